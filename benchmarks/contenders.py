@@ -13,13 +13,13 @@ import numpy as np
 
 from graphs import Case
 from harness import Settings, Timed, Work, timed
-from tcqdb.engine.arrays import Array
-from tcqdb.engine.listing import Batch, list_cores
-from tcqdb.engine.plan import survey
+from tcqdb.base.arrays import Array
+from tcqdb.base.progress import Meter
+from tcqdb.engine.cores.listing import Batch, list_cores
+from tcqdb.engine.cores.plan import survey
 from tcqdb.engine.reduction import reduced
-from tcqdb.engine.search import Search
+from tcqdb.engine.request import Search
 from tcqdb.engine.slices import Slice
-from tcqdb.progress import Meter
 
 Answer = tuple[int, int]
 Pairs = list[tuple[int, int]]

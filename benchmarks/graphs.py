@@ -10,7 +10,7 @@ import polars as pl
 
 import tcqdb
 from harness import Settings, apart
-from tcqdb.engine.arrays import Array
+from tcqdb.base.arrays import Array
 
 
 @dataclass(frozen=True)

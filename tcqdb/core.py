@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pyarrow as pa
 
-from tcqdb.columns import numbered, to_arrow, to_numpy
-from tcqdb.engine.components import component_roots
+from tcqdb.base.arrow_columns import numbered, to_arrow, to_numpy
+from tcqdb.base.times import Clock, Step, Ticks
+from tcqdb.engine.groups.components import component_roots
 from tcqdb.errors import needs_extra
 from tcqdb.query import Vertex
-from tcqdb.times import Clock, Step, Ticks
 
 if TYPE_CHECKING:
     import networkx
@@ -71,7 +71,7 @@ class Core:
     @property
     def edges(self) -> pl.DataFrame:
         """Rows of the table `edges`, in time order."""
-        from tcqdb.frames import to_frame
+        from tcqdb.base.frames import to_frame
 
         return to_frame(self._edges)
 

@@ -6,7 +6,7 @@ import os
 
 from tcqdb.api.outputs import Outputs
 from tcqdb.api.questions import Questions
-from tcqdb.progress import OnProgress
+from tcqdb.base.progress import OnProgress
 
 
 class Database(Questions, Outputs):

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from typing import Any, TypedDict
 
+from tcqdb.base.times import Bound, Duration, as_text
 from tcqdb.errors import UsageError
-from tcqdb.times import Bound, Duration, as_text
 
 Vertex = int | str
 ALGORITHMS = ("auto", "otcd", "tcd", "sweep", "iphc")

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from tcqdb.resources import statement
+from tcqdb.base.resources import statement
 from tcqdb.store.results import Stored
 
 if TYPE_CHECKING:
     import polars as pl
 
-    from tcqdb.session import Session
+    from tcqdb.store.session import Session
 
 
 class Result:
@@ -34,7 +34,7 @@ class Result:
 
     def cores(self, limit: int | None = None) -> pl.DataFrame:
         """This query's rows of the table `cores`, in order of `core_id`."""
-        with self._db.stream(statement("results/cores"), {"query_id": self.query_id}) as rows:
+        with self._db.stream(statement("cores/cores"), {"query_id": self.query_id}) as rows:
             return (rows if limit is None else rows.limit(limit)).pl()
 
     def _repr_html_(self) -> str:

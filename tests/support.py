@@ -124,8 +124,8 @@ def engine(kernels="compiled", tiny=False):
     """With `tiny`, a small graph meets every seam between blocks, batches and parts."""
     limits = [
         "engine.blocks.LEAST_COST", "engine.blocks.SWEEP_BLOCK_EDGES",
-        "engine.blocks.ROW_BLOCK_EDGES", "engine.sweep.CHANGES_AT_ONCE",
-        "engine.rows.CORES_AT_ONCE", "engine.steps.STEPS_AT_ONCE",
+        "engine.blocks.ROW_BLOCK_EDGES", "engine.sweep.core_times.CHANGES_AT_ONCE",
+        "engine.cores.buffers.CORES_AT_ONCE", "engine.sweep.member_steps.STEPS_AT_ONCE",
         "store.projection.PART_EDGES", "store.writing._VERTEX_STEPS_HELD",
     ]  # fmt: skip
     with contextlib.ExitStack() as stack:

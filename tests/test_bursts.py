@@ -96,8 +96,10 @@ def test_bursts_equal_the_definition(data, edges, k, within, growth, tiny):
     limit = 1 if tiny else 1000
     with (
         engine(data.draw(st.sampled_from(["compiled", "plain"])), tiny),
-        mock.patch.multiple("tcqdb.engine.chains", STAGES_AT_ONCE=limit, WORK_AT_ONCE=9 * limit),
-        mock.patch("tcqdb.engine.groups.EDGES_AT_ONCE", limit),
+        mock.patch.multiple(
+            "tcqdb.engine.groups.burst_stages", STAGES_AT_ONCE=limit, WORK_AT_ONCE=9 * limit
+        ),
+        mock.patch("tcqdb.engine.groups.around_vertex.EDGES_AT_ONCE", limit),
         loaded(edges) as db,
     ):
         rows = db.bursts(k, within=within, growth=float(growth), **options).rows()

@@ -191,7 +191,7 @@ def test_users_text_stays_text(cli, tmp_path):
 
 
 def test_further_columns_may_have_any_name_that_our_sql_uses(cli, tmp_path):
-    ours = "".join(path.read_text() for path in (ROOT / "sql").glob("*/*.sql"))
+    ours = "".join(path.read_text() for path in (ROOT / "sql").rglob("*.sql"))
     names = sorted(set(re.findall(r"\b[a-z_]+\b", re.sub("--.*", "", ours))) - {"src", "dst", "t"})
     lines = [["src", "dst", "t", *names], *([*edge, *[1] * len(names)] for edge in EXAMPLE)]
     for name, part in (("old.csv", lines[:-1]), ("new.csv", [lines[0], lines[-1]])):
@@ -253,10 +253,10 @@ def test_a_resolution_that_floors_past_64_bits(cli, tmp_path):
 
 
 def test_a_slow_baseline_warns(cli, example):
-    with mock.patch("tcqdb.engine.listing.LONG_SECONDS", 0):
+    with mock.patch("tcqdb.engine.cores.listing.LONG_SECONDS", 0):
         assert "iphc may take" in cli("query", example, "-k", 2, "--algorithm", "iphc").stderr
         assert cli("query", example, "-k", 2).stderr == ""
-    with mock.patch("tcqdb.engine.ranking.LONG_SECONDS", 0):
+    with mock.patch("tcqdb.engine.cores.ranking.LONG_SECONDS", 0):
         assert "Ranking" in cli("query", example, "-k", 2, "--top", 1, "--by", "density").stderr
 
 

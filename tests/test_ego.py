@@ -33,7 +33,7 @@ def test_ego_equals_the_definition(data, edges, k, kernels, tiny):
         edges = [(f"v{u}", f"v{v}", t) for u, v, t in edges]
     vertex, options = edges[0][0], data.draw(match_options(edges))
     options.pop("contains", None)
-    batches = mock.patch("tcqdb.engine.groups.EDGES_AT_ONCE", 4 if tiny else 1000)
+    batches = mock.patch("tcqdb.engine.groups.around_vertex.EDGES_AT_ONCE", 4 if tiny else 1000)
     with engine(kernels, tiny), batches, loaded(edges) as db:
         history = db.ego(vertex, k, **options).rows()
         companions = db.ego(vertex, k, companions=True, **options).rows()

@@ -166,7 +166,7 @@ def test_compiling_needs_no_writable_install(tmp_path, writable_cache):
         cache.touch()  # no folder can be made here, even by root
     before = set(install.rglob("*"))
     script = (
-        "from tcqdb.engine.components import component_roots; import numpy as np;"
+        "from tcqdb.engine.groups.components import component_roots; import numpy as np;"
         "print(component_roots(np.array([1]), np.array([2]), 3))"
     )
     settings = {"TCQDB_CACHE": str(cache), "TCQDB_KERNELS": "compiled"}

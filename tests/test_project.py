@@ -22,16 +22,14 @@ LAYERS = [
     "present",
     "analysis",
     "result",
-    "session",
     "pipeline",
     "core",
     "store",
-    "ingest catalog columns frames",
+    "ingest catalog",
     "query",
-    "times",
     "engine",
-    "drafts",
-    "errors progress resources",
+    "base",
+    "errors",
 ]
 FORBIDDEN = {"engine": {"duckdb", "pyarrow", "polars", "rich", "typer", "datetime"}}
 ONLY_IN = {"pyspark": "spark", "numba": "engine", "typer": "cli"}
@@ -64,10 +62,12 @@ def test_imports_run_one_way():
     assert wrong == []
 
 
-def test_every_sql_file_is_used():
+def test_every_named_statement_is_used():
     source = "".join(path.read_text() for path in (ROOT / "tcqdb").rglob("*.py"))
-    files = [path for path in (ROOT / "sql").rglob("*.sql") if path.parent.name != "recipes"]
-    assert [path for path in files if not re.search(f"{path.stem}[\"']", source)] == []
+    for path in (ROOT / "sql").glob("*.sql"):
+        names = re.findall(r"^-- name: (.*)", path.read_text(), re.MULTILINE)
+        assert len(names) == len(set(names))
+        assert [name for name in names if not re.search(f"{name}[\"']", source)] == []
 
 
 @pytest.mark.parametrize(

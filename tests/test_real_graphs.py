@@ -7,8 +7,8 @@ import pytest
 
 import tcqdb
 from support import SHARED, needs_shared
-from tcqdb.engine.listing import list_cores
-from tcqdb.progress import Meter
+from tcqdb.base.progress import Meter
+from tcqdb.engine.cores.listing import list_cores
 from tcqdb.query import Query
 
 pytestmark = needs_shared

@@ -136,7 +136,7 @@ def test_the_index_is_used_until_the_edges_change(cli, example):
     with tcqdb.connect(example) as db:
         with mock.patch("tcqdb.pipeline.runner.Run.slice", side_effect=AssertionError):
             assert db.core(k=2, start=2).vertices == ["b", "c", "d"]
-        with mock.patch("tcqdb.engine.listing.all_windows", side_effect=AssertionError):
+        with mock.patch("tcqdb.engine.cores.listing.all_windows", side_effect=AssertionError):
             assert db.query(2, algorithm="iphc").n_cores == db.count(2)
         assert db.info().index == "fresh"
         db.load(frame([("e", "b", 8)]), append=True)
@@ -158,7 +158,7 @@ def test_a_slice_that_cannot_fit_is_refused_with_advice():
         mock.patch("tcqdb.pipeline.slicing._TOO_FEW_TO_MATTER", 0),
     ):
         with (
-            mock.patch("tcqdb.pipeline.memory.available", return_value=5000),
+            mock.patch("tcqdb.base.memory.available", return_value=5000),
             pytest.raises(tcqdb.TcqError, match=r"200 edges needs about .* --max-span"),
         ):
             db.count(2)

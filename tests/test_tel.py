@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 
 import definition
 from support import engine, graphs, ks
-from tcqdb.engine import tel as ops
-from tcqdb.engine.arrays import NONE, ints, offsets
-from tcqdb.engine.growing import GrowingTel
-from tcqdb.engine.otcd import otcd
-from tcqdb.engine.rows import Rows
+from tcqdb.base.arrays import NONE, ints, offsets
+from tcqdb.engine.cores.buffers import Rows
+from tcqdb.engine.paper import tel as ops
+from tcqdb.engine.paper.growing_tel import GrowingTel
+from tcqdb.engine.paper.otcd import otcd
 from tcqdb.engine.slices import Slice
 
 

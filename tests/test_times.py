@@ -9,7 +9,7 @@ import pytest
 
 import tcqdb
 from support import EXAMPLE, expected, loaded, stored
-from tcqdb.times import Clock, as_text
+from tcqdb.base.times import Clock, as_text
 
 UNIX, STAMP, PLAIN = Clock("BIGINT", "s"), Clock("TIMESTAMP"), Clock("BIGINT")
 MARCH = 1709251200  # 2024-03-01

@@ -48,7 +48,7 @@ def small_steps():
     limits = {"EDGES_AT_ONCE": 3, "CORES_AT_ONCE": 4, "MEMBERS_AT_ONCE": 16}
     with (
         mock.patch.multiple("tcqdb.watching.window", **limits),
-        mock.patch("tcqdb.engine.growing._LEAST_ROOM", 2),
+        mock.patch("tcqdb.engine.paper.growing_tel._LEAST_ROOM", 2),
     ):
         yield
 

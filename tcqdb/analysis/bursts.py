@@ -6,12 +6,12 @@ import numpy as np
 import polars as pl
 
 from tcqdb.analysis.frames import Memberships, intervals
-from tcqdb.engine.chains import Stages, chains
-from tcqdb.engine.folding import fold
-from tcqdb.engine.groups import groups, joined
+from tcqdb.base.times import Duration, as_text
+from tcqdb.engine.groups.around_vertex import groups, joined
+from tcqdb.engine.groups.burst_duplicates import fold
+from tcqdb.engine.groups.burst_stages import Stages, chains
 from tcqdb.errors import UsageError
 from tcqdb.pipeline.runner import Run
-from tcqdb.times import Duration, as_text
 
 
 class Bursts:

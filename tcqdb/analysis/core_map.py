@@ -6,10 +6,10 @@ import numpy as np
 import polars as pl
 
 from tcqdb.analysis.overview import Range, time_slots
-from tcqdb.engine.arrays import Array
-from tcqdb.resources import statement
+from tcqdb.base.arrays import Array
+from tcqdb.base.resources import statement
+from tcqdb.base.times import Ticks
 from tcqdb.result import Result
-from tcqdb.times import Ticks
 
 
 def points(result: Result) -> pl.DataFrame:
@@ -30,4 +30,4 @@ def cells(result: Result, starts: Range, ends: Range, n_cells: int) -> Array:
 
 def _fetch(result: Result, name: str, **values: Any) -> pl.DataFrame:
     values["query_id"] = result.query_id
-    return result._db.sql(statement(f"analysis/{name}", **time_slots(result)), values)
+    return result._db.sql(statement(f"overview/{name}", **time_slots(result)), values)

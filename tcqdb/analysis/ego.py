@@ -4,8 +4,8 @@ import numpy as np
 import polars as pl
 
 from tcqdb.analysis.frames import Memberships, intervals, times
-from tcqdb.engine.arrays import Array
-from tcqdb.engine.groups import groups, joined
+from tcqdb.base.arrays import Array
+from tcqdb.engine.groups.around_vertex import groups, joined
 from tcqdb.pipeline.runner import Run
 
 

@@ -4,11 +4,11 @@ import numpy as np
 import polars as pl
 import pyarrow as pa
 
-from tcqdb.columns import to_arrow
-from tcqdb.engine.arrays import Array, ints, offsets
-from tcqdb.engine.groups import Groups
+from tcqdb.base.arrays import Array, ints, offsets
+from tcqdb.base.arrow_columns import to_arrow
+from tcqdb.base.times import Clock
+from tcqdb.engine.groups.around_vertex import Groups
 from tcqdb.pipeline.slicing import Sliced
-from tcqdb.times import Clock
 
 
 def times(sliced: Sliced, ranks: Array) -> pl.Series:

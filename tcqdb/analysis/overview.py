@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from tcqdb.resources import statement
+from tcqdb.base.resources import statement
+from tcqdb.base.times import Ticks
 from tcqdb.store.schema import ranking_sql, span_sql, ticks_sql
-from tcqdb.times import Ticks
 
 if TYPE_CHECKING:
     from tcqdb.result import Result
@@ -54,21 +54,21 @@ def time_slots(result: Result) -> dict[str, str]:
 
 
 def extent(result: Result) -> Extent:
-    [row] = fetch(result, "results/extent", time_slots(result), query_id=result.query_id)
+    [row] = fetch(result, "overview/extent", time_slots(result), query_id=result.query_id)
     return Extent(*map(Range, row[::2], row[1::2]))
 
 
 def best(result: Result, by: str, limit: int) -> list[CoreRow]:
     slots = time_slots(result) | {"ranking": ranking_sql(result._clock, by)}
     limit = min(limit, result.n_cores)
-    rows = fetch(result, "results/leading", slots, query_id=result.query_id, limit=limit)
+    rows = fetch(result, "overview/leading", slots, query_id=result.query_id, limit=limit)
     return [CoreRow(*row) for row in rows]
 
 
 def some_members(result: Result, cores: list[CoreRow], limit: int) -> dict[int, list[str]]:
     """The first few ids of each core."""
     core_ids = [core.core_id for core in cores]
-    return dict(fetch(result, "results/some_members", {}, core_ids=core_ids, limit=limit))
+    return dict(fetch(result, "members/some_members", {}, core_ids=core_ids, limit=limit))
 
 
 def span_histogram(result: Result, spans: Range, most_bins: int) -> list[Bin]:
@@ -79,7 +79,7 @@ def span_histogram(result: Result, spans: Range, most_bins: int) -> list[Bin]:
     needed = max(longest - shortest, longest / 20) / (most_bins - 1) or 1
     width = result._clock.round_durations(needed)[-1]
     values = {"query_id": result.query_id, "width": width}
-    counts = dict(fetch(result, "results/span_histogram", time_slots(result), **values))
+    counts = dict(fetch(result, "overview/span_histogram", time_slots(result), **values))
     return [
         Bin(i * width, (i + 1) * width, counts.get(i, 0))
         for i in range(min(counts), max(counts) + 1)

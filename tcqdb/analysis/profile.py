@@ -9,15 +9,15 @@ import numpy as np
 import polars as pl
 
 from tcqdb.analysis.frames import spans
-from tcqdb.engine.listing import Batch, list_cores
-from tcqdb.engine.phc import for_each_k
-from tcqdb.engine.plan import survey
-from tcqdb.engine.search import Search
+from tcqdb.base.progress import Meter
+from tcqdb.engine.cores.listing import Batch, list_cores
+from tcqdb.engine.cores.plan import survey
+from tcqdb.engine.paper.phc import for_each_k
+from tcqdb.engine.request import Search
+from tcqdb.engine.runtime.threads import in_order
 from tcqdb.engine.slices import Slice
-from tcqdb.engine.threads import in_order
-from tcqdb.engine.totals import Totals, totals
+from tcqdb.engine.sweep.core_counts import Totals, totals
 from tcqdb.pipeline.runner import Run
-from tcqdb.progress import Meter
 
 ENOUGH_MINIMAL = 10
 

@@ -7,9 +7,9 @@ from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from tcqdb.api.queries import Queries
-from tcqdb.drafts import draft_of
+from tcqdb.base.atomic_file import draft_of
+from tcqdb.base.progress import Meter
 from tcqdb.errors import TcqError, UsageError
-from tcqdb.progress import Meter
 from tcqdb.query import whole_number
 from tcqdb.store.connection import is_database, run
 

@@ -6,16 +6,16 @@ import dataclasses
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Unpack
 
+from tcqdb.base.progress import Meter
+from tcqdb.base.resources import statement as sql_file
 from tcqdb.errors import TcqError, UsageError
-from tcqdb.progress import Meter
 from tcqdb.query import EdgeOptions, MatchOptions, Query, QueryOptions, Vertex, whole_number
-from tcqdb.resources import statement as sql_file
 from tcqdb.result import Result
-from tcqdb.session import Session
 from tcqdb.store import results, schema
 from tcqdb.store.connection import translated
 from tcqdb.store.schema import Graph
 from tcqdb.store.selection import blaming_where, earliest_new, known_vertex, selection_of
+from tcqdb.store.session import Session
 from tcqdb.store.summary import Info, summarise
 
 if TYPE_CHECKING:
@@ -151,7 +151,7 @@ class Queries(Session):
                 for stored in results.stored_queries(self._con)
                 if self._is_behind(graph, stored)
             ]
-        return self.sql(sql_file("results/list_queries"), {"behind": behind})
+        return self.sql(sql_file("queries/list_queries"), {"behind": behind})
 
     def drop(self, query_id: int) -> None:
         """Remove a stored query and its cores."""

@@ -8,9 +8,9 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Unpack
 
 from tcqdb.api.queries import Queries
+from tcqdb.base.times import Duration
 from tcqdb.errors import TcqError, UsageError
 from tcqdb.query import MAX_CORES, EdgeOptions, MatchOptions, Query, Vertex, flag, whole_number
-from tcqdb.times import Duration
 
 if TYPE_CHECKING:
     import polars as pl

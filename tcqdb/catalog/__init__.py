@@ -5,9 +5,9 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from tcqdb.base.progress import Meter, OnProgress
 from tcqdb.catalog import entries
 from tcqdb.errors import InputError, UsageError
-from tcqdb.progress import Meter, OnProgress
 
 if TYPE_CHECKING:
     import polars as pl

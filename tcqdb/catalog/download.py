@@ -12,10 +12,10 @@ from pathlib import Path
 from urllib.request import Request, urlopen
 
 from tcqdb import __version__
+from tcqdb.base.atomic_file import draft_of
+from tcqdb.base.progress import Meter
 from tcqdb.catalog.entries import Dataset
-from tcqdb.drafts import draft_of
 from tcqdb.errors import TcqError
-from tcqdb.progress import Meter
 
 _CHUNK = 1 << 18
 _TIMEOUT_SECONDS = 60

@@ -4,7 +4,7 @@ import tomllib
 from dataclasses import dataclass
 from pathlib import Path
 
-from tcqdb.resources import bundled, cache_folder
+from tcqdb.base.resources import bundled, cache_folder
 
 
 @dataclass(frozen=True)

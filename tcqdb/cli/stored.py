@@ -4,8 +4,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from tcqdb.cli.finding import ComponentOption, print_core
-from tcqdb.cli.opening import open_database
+from tcqdb.cli.cores import ComponentOption, print_core
+from tcqdb.cli.graph_argument import open_database
 from tcqdb.cli.options import MAX_CORES, THREADS, DbArgument, Group, Keywords, OutputFlags
 from tcqdb.errors import UsageError
 from tcqdb.present.rows import print_frame, print_rows

@@ -9,13 +9,13 @@ from typing import TypeVar
 
 import numpy as np
 
-from tcqdb.engine.arrays import Array, offsets
+from tcqdb.base.arrays import Array, offsets
+from tcqdb.base.progress import Meter
+from tcqdb.engine.paper.tel import Tel
 from tcqdb.engine.reduction import reduced
-from tcqdb.engine.search import Search
+from tcqdb.engine.request import Search
+from tcqdb.engine.runtime.threads import in_order
 from tcqdb.engine.slices import Slice
-from tcqdb.engine.tel import Tel
-from tcqdb.engine.threads import in_order
-from tcqdb.progress import Meter
 
 Item = TypeVar("Item")
 

@@ -7,10 +7,8 @@ cores. An edge is looked at about twice, and on sparse graphs few remain.
 
 import numpy as np
 
-from tcqdb.engine.arrays import Array, ints
-from tcqdb.engine.jit import Kernel, helper
-from tcqdb.engine.slices import Slice
-from tcqdb.engine.tel import (
+from tcqdb.base.arrays import Array, ints
+from tcqdb.engine.paper.tel import (
     Core,
     Tel,
     add_edge,
@@ -21,6 +19,8 @@ from tcqdb.engine.tel import (
     is_live,
     reset,
 )
+from tcqdb.engine.runtime.jit import Kernel, helper
+from tcqdb.engine.slices import Slice
 
 EVERYONE = ints(0)
 

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from tcqdb.engine.arrays import Array, ints
-from tcqdb.engine.tel import Tel, tel_of
+from tcqdb.base.arrays import Array, ints
+from tcqdb.engine.paper.tel import Tel, tel_of
 
 MAX_EDGES = 2**30 - 1  # the TEL numbers both halves of every pair in 32 bits
 

@@ -1,11 +1,11 @@
 """Rows that hold no edge: why, where, and the error that stops a load."""
 
+from tcqdb.base.resources import literal
 from tcqdb.errors import InputError
 from tcqdb.ingest.edges import HAS_ENDS
 from tcqdb.ingest.raw import plural, shown
 from tcqdb.ingest.time_column import TimeReading
 from tcqdb.ingest.workspace import sql
-from tcqdb.resources import literal
 
 
 def is_good(times: TimeReading) -> str:

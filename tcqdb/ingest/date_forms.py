@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from functools import lru_cache
 
-from tcqdb.resources import literal
+from tcqdb.base.resources import literal
 
 DAY_FIRST, MONTH_FIRST = "day-first", "month-first"
 

@@ -4,13 +4,13 @@ import re
 from dataclasses import dataclass
 from functools import cached_property
 
+from tcqdb.base.resources import literal
 from tcqdb.errors import InputError
 from tcqdb.ingest.columns import Columns, choose_columns
 from tcqdb.ingest.numerals import Habits, mark_in_use
 from tcqdb.ingest.raw import Raw, Rows
 from tcqdb.ingest.values import SMALL_INTEGERS, Reading, id_text, read_extra, storable
 from tcqdb.ingest.workspace import Workspace, select
-from tcqdb.resources import literal
 
 RESERVED = ("edge_id", "src", "dst", "t", "query_id", "core_id", "rowid")
 _TIME_SET = r"^<\[([^,;]*)\]>$"

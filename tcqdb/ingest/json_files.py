@@ -6,6 +6,7 @@ from contextlib import closing
 from dataclasses import replace
 from typing import Any
 
+from tcqdb.base.resources import literal
 from tcqdb.errors import InputError
 from tcqdb.ingest.decoding import blocks, pieces
 from tcqdb.ingest.files import File
@@ -13,7 +14,6 @@ from tcqdb.ingest.json_records import layout_of, pointer, starts_with_record, su
 from tcqdb.ingest.raw import Raw
 from tcqdb.ingest.text import read_lines
 from tcqdb.ingest.workspace import Workspace, sql
-from tcqdb.resources import literal
 
 MAX_DOCUMENT = 1 << 30
 _START = re.compile(r'(?:\s*+(?:#|//|```).*)*+\s*(?:\{\s*["}]|\[\s*(?:[\[{\]]|["\d].*\]\s*\n))')

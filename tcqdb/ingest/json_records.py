@@ -3,9 +3,9 @@
 import json
 from dataclasses import dataclass
 
+from tcqdb.base.resources import literal
 from tcqdb.ingest.raw import Raw
 from tcqdb.ingest.workspace import Workspace, sql
-from tcqdb.resources import literal
 
 LINES = "string_split($text, chr(10))"
 

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 
+from tcqdb.base.resources import literal
 from tcqdb.ingest.dialect import (
     BLANKS,
     COMMENT,
@@ -16,7 +17,6 @@ from tcqdb.ingest.header import find_start, is_header, is_value, usual_width
 from tcqdb.ingest.raw import Raw, Rows, plural, shown
 from tcqdb.ingest.staged import ReadOptions
 from tcqdb.ingest.workspace import Workspace, sql
-from tcqdb.resources import literal
 
 HEAD_LINES = 1000
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", BLANKS: "blanks"}

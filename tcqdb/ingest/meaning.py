@@ -4,6 +4,7 @@ import re
 from contextlib import suppress
 from datetime import datetime
 
+from tcqdb.base.resources import literal
 from tcqdb.errors import UsageError
 from tcqdb.ingest import vocabulary
 from tcqdb.ingest.decoding import check_encoding
@@ -12,7 +13,6 @@ from tcqdb.ingest.edges import Part
 from tcqdb.ingest.staged import ReadOptions
 from tcqdb.ingest.time_column import SPREADSHEET, UNITS, unix_unit
 from tcqdb.ingest.workspace import Workspace
-from tcqdb.resources import literal
 
 SIDES = {"src": "L:", "dst": "R:"}
 """The prefixes that keep the ids of a two-sided graph apart."""

@@ -3,9 +3,9 @@
 import re
 from dataclasses import dataclass
 
+from tcqdb.base.resources import literal
 from tcqdb.ingest.raw import Rows
 from tcqdb.ingest.workspace import Workspace
-from tcqdb.resources import literal
 
 INTEGER = "0|-?[1-9][0-9]*"
 """A plainly written integer: the only spelling that survives being stored as a number."""

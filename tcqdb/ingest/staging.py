@@ -7,6 +7,7 @@ from typing import Any
 
 import duckdb
 
+from tcqdb.base.resources import identifier
 from tcqdb.errors import InputError
 from tcqdb.ingest.bad_rows import bad_rows, is_good, refusal
 from tcqdb.ingest.edges import HAS_ENDS, Edges, Part, assign_roles
@@ -17,7 +18,6 @@ from tcqdb.ingest.staged import ReadOptions, Staged
 from tcqdb.ingest.time_column import TimeReading, read_times
 from tcqdb.ingest.values import ids_are_integers
 from tcqdb.ingest.workspace import Workspace, select
-from tcqdb.resources import identifier
 
 
 @contextmanager

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import duckdb
 
+from tcqdb.base.resources import identifier
 from tcqdb.ingest import json_records
 from tcqdb.ingest.bad_rows import bad_rows, is_good, refusal
 from tcqdb.ingest.decoding import MAX_LINE, Decoder, too_long
@@ -20,7 +21,6 @@ from tcqdb.ingest.staged import ReadOptions
 from tcqdb.ingest.time_column import TimeReading, read_times
 from tcqdb.ingest.values import Reading
 from tcqdb.ingest.workspace import Workspace, select, sql
-from tcqdb.resources import identifier
 
 if TYPE_CHECKING:
     import pyarrow

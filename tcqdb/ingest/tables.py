@@ -8,11 +8,11 @@ from typing import Any
 
 import duckdb
 
+from tcqdb.base.resources import identifier, literal
 from tcqdb.errors import InputError, UsageError
 from tcqdb.ingest.files import File
 from tcqdb.ingest.raw import UNPLACED, Raw
 from tcqdb.ingest.workspace import Workspace, select, sql
-from tcqdb.resources import identifier, literal
 
 _UNNAMED = re.compile(r"(column_?|col|_c|f|V)?\d+")
 

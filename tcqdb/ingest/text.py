@@ -11,6 +11,7 @@ from dataclasses import replace
 
 import duckdb
 
+from tcqdb.base.resources import literal
 from tcqdb.errors import InputError
 from tcqdb.ingest.decoding import BLOCK, MAX_LINE, blocks, encoding_of
 from tcqdb.ingest.dialect import BLANKS, Dialect
@@ -19,7 +20,6 @@ from tcqdb.ingest.json_records import JsonLayout
 from tcqdb.ingest.layout import Layout, find_layout
 from tcqdb.ingest.raw import UNPLACED, Raw, plural
 from tcqdb.ingest.workspace import Workspace, select, sql
-from tcqdb.resources import literal
 
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19]")
 

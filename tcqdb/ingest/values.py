@@ -3,12 +3,12 @@
 import re
 from dataclasses import dataclass
 
+from tcqdb.base.resources import literal
 from tcqdb.ingest.numerals import INTEGER, Habits, Numerals, matches, pattern
 from tcqdb.ingest.raw import shown
 from tcqdb.ingest.time_column import in_utc
 from tcqdb.ingest.vocabulary import is_amount
 from tcqdb.ingest.workspace import Workspace, select
-from tcqdb.resources import literal
 
 SMALL_INTEGERS = re.compile(r"U?(TINYINT|SMALLINT|INTEGER)|BIGINT")
 _MISSING = (

@@ -9,8 +9,8 @@ from typing import Any
 
 import duckdb
 
+from tcqdb.base.resources import statement
 from tcqdb.ingest.staged import ReadOptions
-from tcqdb.resources import statement
 
 _numbers = count(1)
 
@@ -35,7 +35,7 @@ class Workspace(ExitStack):
             self.warnings.append(sentence)
 
     def rows(self, name: str, /, **fragments: object) -> list[tuple[Any, ...]]:
-        """The result of `sql/ingest/<name>.sql`."""
+        """The result of a statement of `sql/ingest.sql`."""
         return self.con.execute(sql(name, **fragments)).fetchall()
 
     def table(self, query: str, parameters: dict[str, Any] | None = None) -> str:

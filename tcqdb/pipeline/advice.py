@@ -3,10 +3,10 @@
 from bisect import bisect_right
 from dataclasses import replace
 
-from tcqdb.engine.plan import Plan
+from tcqdb.base.times import Clock
+from tcqdb.engine.cores.plan import Plan
 from tcqdb.errors import TooManyCoresError
 from tcqdb.query import Query
-from tcqdb.times import Clock
 
 _READABLE = 1_000_000  # a suggestion stays below this where it can
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import pyarrow as pa
 
-from tcqdb.columns import to_arrow
-from tcqdb.engine.phc import for_each_k, windows
+from tcqdb.base.arrow_columns import to_arrow
+from tcqdb.engine.paper.phc import for_each_k, windows
+from tcqdb.engine.runtime.threads import in_order
 from tcqdb.engine.slices import Slice
-from tcqdb.engine.threads import in_order
 from tcqdb.pipeline.runner import Run
 from tcqdb.store import index
 

@@ -10,16 +10,16 @@ from tcqdb.store.schema import Graph
 
 
 def stored_core(con: Connection, graph: Graph, core_id: int) -> Core:
-    query_id = run(con, "results/core_query", core_id=core_id)
+    query_id = run(con, "cores/core_query", core_id=core_id)
     if query_id is None:
-        [(first, last)] = fetch(con, "results/core_ids")
+        [(first, last)] = fetch(con, "cores/core_ids")
         known = (
             f"Stored ids lie between {first} and {last}." if last else "`tcqdb query` stores cores."
         )
         raise TcqError(f"There is no core {core_id}. {known}")
     query = results.stored_query(con, query_id).query
     step = None if query.resolution is None else graph.clock.resolution(query.resolution)
-    edges = fetch_table(con, "results/core_edges", core_id=core_id)
+    edges = fetch_table(con, "members/core_edges", core_id=core_id)
     return Core(edges, query.k, graph.clock, step, core_id)
 
 

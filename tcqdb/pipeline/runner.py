@@ -6,15 +6,15 @@ from math import isqrt
 
 import numpy as np
 
-from tcqdb.columns import to_numpy
-from tcqdb.engine import ranking
-from tcqdb.engine.listing import chosen_algorithm, warn_if_slow
-from tcqdb.engine.phc import Windows
-from tcqdb.engine.plan import Plan, matching, survey
-from tcqdb.engine.schedule import pruning_counts
+from tcqdb.base.arrow_columns import to_numpy
+from tcqdb.base.progress import Meter
+from tcqdb.engine.cores import ranking
+from tcqdb.engine.cores.listing import chosen_algorithm, warn_if_slow
+from tcqdb.engine.cores.plan import Plan, matching, survey
+from tcqdb.engine.paper.phc import Windows
+from tcqdb.engine.paper.pruning import pruning_counts
 from tcqdb.pipeline.advice import too_many
 from tcqdb.pipeline.slicing import BYTES_TO_SLICE, Sliced, Slicer, check_room
-from tcqdb.progress import Meter
 from tcqdb.query import Query
 from tcqdb.store import index, projection, results, writing
 from tcqdb.store.connection import Connection

@@ -6,21 +6,21 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyarrow as pa
 
-from tcqdb.columns import Names, numbered, time_type, to_arrow, to_numpy
-from tcqdb.engine.arrays import Array, ints
-from tcqdb.engine.listing import Batch, list_cores, list_members
-from tcqdb.engine.phc import Windows
-from tcqdb.engine.plan import Plan
+from tcqdb.base import memory
+from tcqdb.base.arrays import Array, ints
+from tcqdb.base.arrow_columns import Names, numbered, time_type, to_arrow, to_numpy
+from tcqdb.base.progress import Meter
+from tcqdb.base.times import Clock, Step
+from tcqdb.engine.cores.listing import Batch, list_cores, list_members
+from tcqdb.engine.cores.plan import Plan
+from tcqdb.engine.paper.phc import Windows
 from tcqdb.engine.reduction import reduced
-from tcqdb.engine.search import Search
+from tcqdb.engine.request import Search
+from tcqdb.engine.runtime.threads import in_order, off_thread
 from tcqdb.engine.slices import MAX_EDGES, Slice
-from tcqdb.engine.steps import Steps
-from tcqdb.engine.threads import in_order, off_thread
+from tcqdb.engine.sweep.member_steps import Steps
 from tcqdb.errors import TcqError
-from tcqdb.pipeline import memory
-from tcqdb.progress import Meter
 from tcqdb.query import Query, Vertex
-from tcqdb.times import Clock, Step
 
 # Peak bytes for each edge, measured on graphs where no edge can be dropped.
 BYTES_TO_SLICE = 150

@@ -8,10 +8,10 @@ from tcqdb.analysis.bursts import Bursts
 from tcqdb.analysis.ego import Ego
 from tcqdb.analysis.frames import in_ticks
 from tcqdb.analysis.profile import suggestion
+from tcqdb.base.times import Clock
 from tcqdb.present.rows import TABLE_ROWS
 from tcqdb.present.terminal import bar, counted, listed, one_line, say, table
 from tcqdb.query import Vertex
-from tcqdb.times import Clock
 
 NAMES, COMPANIONS, BURSTS, BAR = 6, 10, 5, 12
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
+from tcqdb.base.times import Clock
 from tcqdb.present.terminal import bar, counted, listed, notice, one_line, say, table
-from tcqdb.times import Clock
 
 if TYPE_CHECKING:
     from tcqdb.result import Result

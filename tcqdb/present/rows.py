@@ -10,12 +10,12 @@ from dataclasses import dataclass
 from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
+from tcqdb.base.resources import literal
 from tcqdb.present import terminal
-from tcqdb.resources import literal
 
 if TYPE_CHECKING:
+    from tcqdb.base.times import Clock
     from tcqdb.store.connection import Relation
-    from tcqdb.times import Clock
 
 TABLE_ROWS = 20
 _LINES_AT_ONCE = 20_000

@@ -12,12 +12,12 @@ from tcqdb.errors import UsageError
 from tcqdb.ingest import ReadOptions
 from tcqdb.pipeline.runner import Run
 from tcqdb.query import Query, whole_number
-from tcqdb.session import Session
 from tcqdb.spark import _stored
 from tcqdb.spark._edges import chosen_edges
 from tcqdb.spark._job import Job
 from tcqdb.spark._session import located, session, translated
 from tcqdb.store.results import Stored
+from tcqdb.store.session import Session
 
 Source = DataFrame | str | os.PathLike[str] | Session
 Spark = SparkSession | str | None

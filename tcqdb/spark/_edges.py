@@ -8,13 +8,13 @@ from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as sf
 from pyspark.sql import types as st
 
+from tcqdb.base.times import Clock
 from tcqdb.errors import InputError, UsageError
 from tcqdb.ingest import ReadOptions, vocabulary
 from tcqdb.ingest.meaning import check_options
 from tcqdb.ingest.time_column import unix_unit
 from tcqdb.query import Query, Vertex
 from tcqdb.store.selection import as_id, unknown_vertex
-from tcqdb.times import Clock
 
 _EPOCH = "TIMESTAMP_NTZ '1970-01-01 00:00:00'"
 _NAMES_TO_COMPARE = 20

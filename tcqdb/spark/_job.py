@@ -8,6 +8,7 @@ import numpy as np
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as sf
 
+from tcqdb.base.times import Clock
 from tcqdb.engine.slices import MAX_EDGES
 from tcqdb.errors import TcqError
 from tcqdb.pipeline.advice import too_many
@@ -15,7 +16,6 @@ from tcqdb.pipeline.slicing import BYTES_TO_SEARCH, BYTES_TO_SLICE, Slicer
 from tcqdb.query import Query
 from tcqdb.spark import _tasks
 from tcqdb.spark._edges import Edges
-from tcqdb.times import Clock
 
 BLOCK_EDGES = 2_000_000
 BLOCKS_PER_CORE = 2

@@ -10,10 +10,10 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from pyspark.sql import DataFrame, SparkSession
 
-from tcqdb.columns import time_type
+from tcqdb.base.arrow_columns import time_type
+from tcqdb.base.resources import literal
 from tcqdb.errors import UsageError
 from tcqdb.pipeline.runner import Run
-from tcqdb.resources import literal
 from tcqdb.spark._edges import Edges
 from tcqdb.spark._job import Job
 from tcqdb.spark._session import is_local

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyarrow as pa
 
-from tcqdb.columns import to_arrow, to_numpy
-from tcqdb.engine import ranking
-from tcqdb.engine.plan import Plan, matching, survey
-from tcqdb.pipeline import memory
+from tcqdb.base import memory
+from tcqdb.base.arrow_columns import to_arrow, to_numpy
+from tcqdb.base.progress import Meter
+from tcqdb.base.times import Clock, Step, Ticks
+from tcqdb.engine.cores import ranking
+from tcqdb.engine.cores.plan import Plan, matching, survey
 from tcqdb.pipeline.slicing import Sliced, Slicer
-from tcqdb.progress import Meter
-from tcqdb.times import Clock, Step, Ticks
 
 Batches = Iterator[pa.RecordBatch]
 

@@ -8,7 +8,7 @@ from typing import Any
 import duckdb
 import pyarrow as pa
 
-from tcqdb.resources import statement
+from tcqdb.base.resources import statement
 from tcqdb.store.connection import Connection, run
 
 

@@ -9,8 +9,8 @@ from typing import Any
 
 import duckdb
 
+from tcqdb.base.resources import statement
 from tcqdb.errors import TcqError
-from tcqdb.resources import statement
 
 Connection = duckdb.DuckDBPyConnection
 Relation = duckdb.DuckDBPyRelation
@@ -37,7 +37,7 @@ def open_connection(path: Path | None, read_only: bool) -> Connection:
         else:
             _make_sure_of(path, read_only)
             con = duckdb.connect(os.path.abspath(path), read_only)
-        con.execute(statement("schema/session"))
+        con.execute(statement("connection/session"))
         return con
 
 
@@ -84,17 +84,17 @@ def threads_limited(con: Connection, threads: int | None) -> Iterator[None]:
     if threads is None:
         yield
         return
-    before = run(con, "schema/threads")
-    run(con, "schema/set_threads", {"threads": min(threads, before)})
+    before = run(con, "connection/threads")
+    run(con, "connection/set_threads", {"threads": min(threads, before)})
     try:
         yield
     finally:
         with suppress(duckdb.Error):
-            run(con, "schema/set_threads", {"threads": before})
+            run(con, "connection/set_threads", {"threads": before})
 
 
 def run(con: Connection, name: str, /, slots: dict[str, Any] | None = None, **values: Any) -> Any:
-    """Execute `sql/<name>.sql`, and give the first value of its first row, if any."""
+    """Execute a named statement, and give the first value of its first row, if any."""
     rows = fetch(con, name, slots, **values)
     return rows[0][0] if rows else None
 

@@ -4,15 +4,15 @@ import os
 from collections.abc import Collection
 from dataclasses import dataclass
 
+from tcqdb.base.resources import identifier
+from tcqdb.base.times import Clock, utc_now
 from tcqdb.errors import InputError
 from tcqdb.ingest import Staged
-from tcqdb.resources import identifier
 from tcqdb.store import schema
 from tcqdb.store.connection import Connection, fetch, run
 from tcqdb.store.schema import Graph
 from tcqdb.store.summary import Info, summarise
 from tcqdb.store.widening import widen
-from tcqdb.times import Clock, utc_now
 
 # A few edges can repeat stored ones by chance. This many, all of them repeats, cannot.
 _BEYOND_CHANCE = 50
@@ -99,13 +99,13 @@ def insert(con: Connection, relation: str) -> int:
     """Add the edges of a relation whose types fit. Returns how many."""
     last = run(con, "load/last_edge_id")
     run(con, "load/hold", {"staged": relation})
-    if run(con, "edges/time_steps", {"edges": "_tcq_arriving"}):
+    if run(con, "summary/time_steps", {"edges": "_tcq_arriving"}):
         run(con, "load/sort")
     n_edges = run(con, "load/insert", first_row=run(con, "load/first_row"), last_edge_id=last)
     run(con, "load/release")
     if n_edges:
         run(con, "load/advance", last_edge_id=last + n_edges)
-        run(con, "schema/edges_changed")
+        run(con, "load/edges_changed")
     return int(n_edges)
 
 

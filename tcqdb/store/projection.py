@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import pyarrow as pa
 
-from tcqdb.columns import to_arrow
-from tcqdb.engine.arrays import Array
+from tcqdb.base.arrays import Array
+from tcqdb.base.arrow_columns import to_arrow
 from tcqdb.store.arrow import fetch_table, registered
 from tcqdb.store.connection import Connection, fetch, run
 from tcqdb.store.schema import ticks_sql

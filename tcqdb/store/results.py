@@ -4,12 +4,12 @@ import json
 import re
 from dataclasses import asdict, dataclass, fields
 
+from tcqdb.base.resources import statement
+from tcqdb.base.times import Clock, Ticks, utc_now
 from tcqdb.errors import TcqError
 from tcqdb.query import Query
-from tcqdb.resources import statement
 from tcqdb.store.connection import Connection, fetch, run
 from tcqdb.store.schema import Graph, ranking_sql, time_sql
-from tcqdb.times import Clock, Ticks, utc_now
 
 _STEP_TABLES = ("vertex_steps", "edge_steps")
 # A subquery, the clock or chance: the predicate depends on more than the edge that it tests.
@@ -34,7 +34,7 @@ class Stored:
 
 
 def stored_queries(con: Connection) -> list[Stored]:
-    names = [column[0] for column in con.execute(statement("results/queries")).description]
+    names = [column[0] for column in con.execute(statement("queries/queries")).description]
     found = []
     for values in con.fetchall():
         row = dict(zip(names, values, strict=True))
@@ -65,12 +65,12 @@ def record(con: Connection, graph: Graph, query: Query, n_cores: int, seconds: f
         "contains": json.dumps(query.contains, ensure_ascii=False) if query.contains else None,
         "by": query.by if query.top else None,
     }
-    run(con, "results/insert_query", {}, **options, **_outcome(stored))
+    run(con, "queries/insert_query", {}, **options, **_outcome(stored))
     return stored
 
 
 def update(con: Connection, stored: Stored) -> None:
-    run(con, "results/update_query", {}, **_outcome(stored))
+    run(con, "queries/update_query", {}, **_outcome(stored))
 
 
 def _outcome(stored: Stored) -> dict[str, object]:
@@ -79,13 +79,13 @@ def _outcome(stored: Stored) -> dict[str, object]:
 
 
 def drop(con: Connection, query_id: int) -> None:
-    run(con, "results/delete", {"table": "queries"}, query_id=query_id)
+    run(con, "queries/delete", {"table": "queries"}, query_id=query_id)
     drop_cores(con, query_id)
 
 
 def drop_cores(con: Connection, query_id: int) -> None:
     for table in ("cores", *(f"_tcq.{name}" for name in _STEP_TABLES)):
-        run(con, "results/delete", {"table": table}, query_id=query_id)
+        run(con, "queries/delete", {"table": table}, query_id=query_id)
 
 
 def drop_from(con: Connection, clock: Clock, query_id: int, time: Ticks) -> int:
@@ -93,7 +93,7 @@ def drop_from(con: Connection, clock: Clock, query_id: int, time: Ticks) -> int:
 
     def delete(table: str, column: str) -> int:
         slots = {"table": table, "column": column, "time": time_sql(clock, time)}
-        return int(run(con, "results/delete_from", slots, query_id=query_id))
+        return int(run(con, "cores/delete_from", slots, query_id=query_id))
 
     if n_cores := delete("cores", "te"):
         for name in _STEP_TABLES:
@@ -104,9 +104,9 @@ def drop_from(con: Connection, clock: Clock, query_id: int, time: Ticks) -> int:
 def keep_top(con: Connection, graph: Graph, stored: Stored) -> tuple[int, int]:
     """Cut a result back to its top. Returns how many cores are from before `graph`, and since."""
     query_id, slots = stored.query_id, {"ranking": ranking_sql(graph.clock, stored.query.by)}
-    run(con, "results/keep_top", slots, query_id=query_id, top=stored.query.top)
+    run(con, "cores/keep_top", slots, query_id=query_id, top=stored.query.top)
     for table in _STEP_TABLES:
-        run(con, "results/delete_unused_steps", {"table": table}, query_id=query_id)
+        run(con, "cores/delete_unused_steps", {"table": table}, query_id=query_id)
     ids = {"query_id": query_id, "last_core_id": graph.last_core_id}
-    [(n_old, n_new)] = fetch(con, "results/count_old_and_new", {}, **ids)
+    [(n_old, n_new)] = fetch(con, "cores/count_old_and_new", {}, **ids)
     return n_old, n_new

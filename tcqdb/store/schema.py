@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import duckdb
 
+from tcqdb.base.resources import statement
+from tcqdb.base.times import Clock, Ticks
 from tcqdb.errors import TcqError
-from tcqdb.resources import statement
 from tcqdb.store.connection import Connection, fetch, run
-from tcqdb.times import Clock, Ticks
 
 FORMAT_VERSION = 1
 PUBLIC_TABLES = ("edges", "bad_rows", "queries", "cores", "core_vertices", "core_edges")
@@ -53,7 +53,7 @@ def read_graph(con: Connection) -> Graph | None:
 
 
 def column_types(con: Connection, relation: str) -> dict[str, str]:
-    described = con.execute(statement("schema/columns", relation=relation)).description
+    described = con.execute(statement("connection/columns", relation=relation)).description
     return {name: str(kind) for name, kind, *_ in described}
 
 
@@ -63,7 +63,7 @@ def create(
     """Empty tables for edges like `staged`. Ids go on from those of a replaced graph."""
     if replaced:
         run(con, "schema/drop")
-    taken = [name for schema, name in fetch(con, "schema/tables") if schema == "main"]
+    taken = [name for schema, name in fetch(con, "connection/tables") if schema == "main"]
     if clashes := [name for name in PUBLIC_TABLES if name in taken]:
         raise TcqError(
             f"The file has a table of its own named {clashes[0]}, which tcqdb will not alter. "
@@ -76,7 +76,7 @@ def create(
         "span_type": "BIGINT" if clock.type == "BIGINT" else "DOUBLE",
     }
     run(con, "schema/create", types)
-    run(con, "schema/views")
+    run(con, "members/views")
     run(
         con,
         "schema/start_graph",

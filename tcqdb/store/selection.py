@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 
 import duckdb
 
+from tcqdb.base.resources import statement
+from tcqdb.base.times import Clock, Step, Ticks
 from tcqdb.errors import TcqError, UsageError
 from tcqdb.query import Query, Vertex
-from tcqdb.resources import statement
 from tcqdb.store.connection import Connection, cause, fetch, run
 from tcqdb.store.schema import Graph, column_types, ticks_sql, time_sql
-from tcqdb.times import Clock, Step, Ticks
 
 
 @dataclass(frozen=True)

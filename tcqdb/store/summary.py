@@ -35,7 +35,7 @@ def summarise(con: Connection, graph: Graph, keep: bool = False) -> Info:
     if counts[0] != count_edges(con):
         counts = _counted(con, graph)
         if keep:
-            run(con, "edges/keep_summary", summary=json.dumps(counts))
+            run(con, "summary/keep_summary", summary=json.dumps(counts))
     n_edges, n_vertices, n_self_loops, n_times, *ends = counts
     first, last = (None if ticks is None else clock.plain(ticks) for ticks in ends)
     index = {None: "none", n_edges: "fresh"}.get(graph.indexed_edges, "stale")
@@ -48,12 +48,12 @@ def summarise(con: Connection, graph: Graph, keep: bool = False) -> Info:
 def _counted(con: Connection, graph: Graph) -> list[Any]:
     """Counting distinct values is slow, so ordered times and dense ids have quicker ways."""
     slots = {"first": ticks_sql(graph.clock, "min(t)"), "last": ticks_sql(graph.clock, "max(t)")}
-    [(n_edges, n_self_loops, first, last, lowest, highest)] = fetch(con, "edges/summary", slots)
-    [(n_steps_back, n_runs)] = fetch(con, "edges/time_steps", {"edges": "edges"})
-    n_times = run(con, "edges/count_times") if n_steps_back else n_runs
+    [(n_edges, n_self_loops, first, last, lowest, highest)] = fetch(con, "summary/summary", slots)
+    [(n_steps_back, n_runs)] = fetch(con, "summary/time_steps", {"edges": "edges"})
+    n_times = run(con, "summary/count_times") if n_steps_back else n_runs
     if isinstance(lowest, int) and highest - lowest < min(8 * n_edges, 10**8):
         bounds = {"lowest": f"({lowest})", "highest": f"({highest})"}
-        n_vertices = run(con, "edges/count_dense_vertices", bounds)
+        n_vertices = run(con, "summary/count_dense_vertices", bounds)
     else:
-        n_vertices = run(con, "edges/count_vertices")
+        n_vertices = run(con, "summary/count_vertices")
     return [n_edges, n_vertices, n_self_loops, n_times, first, last]

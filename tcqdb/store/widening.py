@@ -1,10 +1,10 @@
 """Make the stored tables fit appended edges, changing a type only where no value changes."""
 
+from tcqdb.base.resources import identifier
+from tcqdb.base.times import Clock
 from tcqdb.errors import InputError
-from tcqdb.resources import identifier
 from tcqdb.store.connection import Connection, run
 from tcqdb.store.schema import column_types
-from tcqdb.times import Clock
 
 _ID_COLUMNS = {"edges": ["src", "dst"], "_tcq.vertex_steps": ["vertex"], "_tcq.phc": ["vertex"]}
 _TIME_COLUMNS = {
@@ -29,14 +29,14 @@ def widen(con: Connection, staged: str) -> list[str]:
     for name, new in list(arriving.items())[3:]:
         old = by_name.get(name.lower())
         if old is None:
-            run(con, "load/add_column", {"column": identifier(name), "type": new})
+            run(con, "widen/add_column", {"column": identifier(name), "type": new})
             notes.append(f"The column {name} is new. It is NULL for the earlier edges.")
         elif (value := _changed_value(con, staged, name, new, old)) is not None:
             wider = new if _changed_value(con, "edges", name, old, new) is None else "VARCHAR"
             _retype(con, {"edges": [name]}, wider)
             notes.append(f"The column {name} is now {wider}, not {old}, to hold {value!r}.")
     if notes:
-        run(con, "schema/views")
+        run(con, "members/views")
     given = {name.lower() for name in arriving} | {"edge_id"}
     if missing := [name for name in stored if name.lower() not in given]:
         notes.append(f"The new edges have no {', '.join(missing)}, which is NULL for them.")
@@ -68,12 +68,12 @@ def _changed_value(con: Connection, relation: str, column: str, now: str, to: st
     if now == to or to == "VARCHAR":
         return None
     slots = {"relation": relation, "column": identifier(column), "from_type": now, "to_type": to}
-    return run(con, "load/changed_by_cast", slots)
+    return run(con, "widen/changed_by_cast", slots)
 
 
 def _retype(con: Connection, columns: dict[str, list[str]], kind: str) -> None:
     for table, names in columns.items():
         for name in names:
-            run(con, "load/retype", {"table": table, "column": identifier(name), "type": kind})
+            run(con, "widen/retype", {"table": table, "column": identifier(name), "type": kind})
             if table == "edges" and kind == "VARCHAR":
-                run(con, "load/unsettle", column=name)
+                run(con, "widen/unsettle", column=name)

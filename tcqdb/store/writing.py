@@ -24,8 +24,8 @@ def write_cores(
         "span": stored_span_sql(graph.clock),
     }
     ids = {"query_id": query_id, "last_core_id": graph.last_core_id}
-    n_cores = insert_batches(con, "results/insert_cores", slots, batches, **ids)
-    run(con, "results/advance_ids", query_id=query_id, n_cores=n_cores)
+    n_cores = insert_batches(con, "cores/insert_cores", slots, batches, **ids)
+    run(con, "cores/advance_ids", query_id=query_id, n_cores=n_cores)
     return n_cores
 
 
@@ -34,7 +34,7 @@ def write_steps(
 ) -> None:
     """Columns: `member, first, last, time`. The table is vertex_steps or edge_steps."""
     ids = {"query_id": query_id, "last_core_id": graph.last_core_id}
-    insert_batches(con, "results/insert_steps", {"table": table}, batches, **ids)
+    insert_batches(con, "cores/insert_steps", {"table": table}, batches, **ids)
 
 
 def write_members(

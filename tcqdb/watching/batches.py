@@ -7,7 +7,7 @@ import polars as pl
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tcqdb.columns import to_numpy
+from tcqdb.base.arrow_columns import to_numpy
 from tcqdb.errors import InputError
 from tcqdb.ingest import ReadOptions, stage
 from tcqdb.ingest.time_column import unix_unit

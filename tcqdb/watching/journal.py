@@ -5,13 +5,13 @@ from dataclasses import asdict, dataclass
 
 import pyarrow as pa
 
+from tcqdb.base.times import Clock, Ticks
 from tcqdb.store import loading, schema
 from tcqdb.store.arrow import fetch_table, registered
 from tcqdb.store.connection import Connection, fetch, run, transaction
 from tcqdb.store.schema import Graph, ticks_sql
 from tcqdb.store.selection import Selection
 from tcqdb.store.widening import widen
-from tcqdb.times import Clock, Ticks
 
 
 @dataclass

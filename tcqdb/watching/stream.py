@@ -10,11 +10,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tcqdb.columns import time_type, to_arrow, to_numpy
+from tcqdb.base.arrow_columns import time_type, to_arrow, to_numpy
+from tcqdb.base.times import Clock, Ticks
 from tcqdb.errors import InputError
 from tcqdb.query import Query
 from tcqdb.store.connection import Connection
-from tcqdb.times import Clock, Ticks
 from tcqdb.watching.window import Window
 
 

@@ -14,15 +14,15 @@ import numpy as np
 import polars as pl
 import pyarrow as pa
 
-from tcqdb.columns import to_arrow, to_numpy
+from tcqdb.base.arrow_columns import to_arrow, to_numpy
+from tcqdb.base.times import Clock, Duration, as_text
 from tcqdb.errors import InputError, TcqError, UsageError
 from tcqdb.ingest.stream import LineReader
 from tcqdb.pipeline.loader import read_options
 from tcqdb.query import Query, Vertex
-from tcqdb.session import Session
 from tcqdb.store.arrow import fetch_table, registered
 from tcqdb.store.connection import translated
-from tcqdb.times import Clock, Duration, as_text
+from tcqdb.store.session import Session
 from tcqdb.watching.batches import Batch, batch_of, narrowed
 from tcqdb.watching.following import starts_with
 from tcqdb.watching.journal import Journal

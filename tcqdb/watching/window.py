@@ -6,20 +6,20 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from tcqdb.columns import Names, time_type, to_arrow, to_numpy
-from tcqdb.engine.arrays import ints
-from tcqdb.engine.growing import GrowingTel
-from tcqdb.engine.plan import Plan, matching, survey
+from tcqdb.base.arrays import ints
+from tcqdb.base.arrow_columns import Names, time_type, to_arrow, to_numpy
+from tcqdb.base.progress import Meter
+from tcqdb.base.times import Clock, Ticks
+from tcqdb.engine.cores.plan import Plan, matching, survey
+from tcqdb.engine.paper.growing_tel import GrowingTel
+from tcqdb.engine.paper.tel import is_empty, tightest_interval
 from tcqdb.engine.reduction import reduced
-from tcqdb.engine.tel import is_empty, tightest_interval
 from tcqdb.pipeline.slicing import Sliced, Slicer
-from tcqdb.progress import Meter
 from tcqdb.query import Query
 from tcqdb.store.arrow import fetch_table, registered
 from tcqdb.store.connection import Connection
 from tcqdb.store.schema import stored_span_sql
 from tcqdb.store.selection import as_id
-from tcqdb.times import Clock, Ticks
 
 EDGES_AT_ONCE = 1 << 15
 CORES_AT_ONCE = 1 << 20

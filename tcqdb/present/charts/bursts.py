@@ -5,7 +5,7 @@ import polars as pl
 
 from tcqdb.analysis.bursts import Bursts
 from tcqdb.analysis.frames import in_ticks
-from tcqdb.engine.arrays import Array
+from tcqdb.base.arrays import Array
 from tcqdb.errors import needs_extra
 from tcqdb.present.charts import canvas
 from tcqdb.present.charts.canvas import AS_TYPED, GREY

@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from tcqdb.drafts import draft_of
-from tcqdb.engine.arrays import Array
+from tcqdb.base.arrays import Array
+from tcqdb.base.atomic_file import draft_of
+from tcqdb.base.times import Clock, Ticks
 from tcqdb.errors import TcqError, UsageError, needs_extra
 from tcqdb.present.terminal import one_line
-from tcqdb.times import Clock, Ticks
 
 with needs_extra("plot"):
     from matplotlib import dates, ticker

@@ -3,8 +3,8 @@
 import numpy as np
 import polars as pl
 
+from tcqdb.base.arrays import Array
 from tcqdb.core import Core
-from tcqdb.engine.arrays import Array
 from tcqdb.errors import needs_extra
 from tcqdb.present.charts import canvas
 from tcqdb.present.charts.canvas import AS_TYPED, INK, Timeline

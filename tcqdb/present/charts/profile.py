@@ -3,9 +3,9 @@
 import polars as pl
 
 from tcqdb.analysis.profile import suggestion
+from tcqdb.base.times import Clock
 from tcqdb.errors import needs_extra
 from tcqdb.present.charts.canvas import BLUE, GREY, ORANGE, count_axis, picture, tidy
-from tcqdb.times import Clock
 
 with needs_extra("plot"):
     from matplotlib.figure import Figure

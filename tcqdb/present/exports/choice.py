@@ -5,13 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from tcqdb.base.resources import statement
 from tcqdb.errors import TcqError, UsageError
 from tcqdb.present.terminal import counted
-from tcqdb.resources import statement
 
 if TYPE_CHECKING:
     from tcqdb.result import Result
-    from tcqdb.session import Session
+    from tcqdb.store.session import Session
 
 KINDS = ("cores", "members", "edges", "core_edges")
 SHEET_ROWS = 1_048_575  # below the header
@@ -21,7 +21,7 @@ BY_IDS = "core_id IN (SELECT unnest($core_ids::BIGINT[]))"
 def membership(condition: str) -> dict[str, str]:
     """The SQL for the vertices and the edge ids of each core that meets `condition`."""
     return {
-        slot: statement("export/membership", chosen=condition, steps=steps, member=member)
+        slot: statement("members/membership", chosen=condition, steps=steps, member=member)
         for slot, steps, member in (
             ("core_vertices", "vertex_steps", "vertex"),
             ("core_edge_ids", "edge_steps", "edge_id"),

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import duckdb
 
+from tcqdb.base.resources import identifier
 from tcqdb.core import Core
 from tcqdb.errors import TcqError, needs_extra
-from tcqdb.resources import identifier
 
 FORMATS = (".graphml", ".gexf")
 # Names that the formats or their readers give a meaning of their own.

@@ -3,8 +3,8 @@
 import re
 from pathlib import Path
 
+from tcqdb.base.resources import identifier, literal, statement
 from tcqdb.present.exports.choice import Choice
-from tcqdb.resources import identifier, literal, statement
 
 _COPY_OPTIONS = {
     ".csv": "FORMAT csv, HEADER",

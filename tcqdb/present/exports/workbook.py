@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
+from tcqdb.base.resources import identifier
 from tcqdb.errors import TcqError
-from tcqdb.resources import identifier
 from tcqdb.store.connection import Relation
 
 _CELL_CHARACTERS = 32_767

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from tcqdb.analysis import overview
 from tcqdb.analysis.overview import Extent, Range, span_histogram
+from tcqdb.base.times import Clock, Ticks
 from tcqdb.present.terminal import counted
-from tcqdb.times import Clock, Ticks
 
 if TYPE_CHECKING:
     from tcqdb.result import Result

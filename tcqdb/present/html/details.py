@@ -6,9 +6,9 @@ from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from tcqdb.analysis.overview import CoreRow, fetch
+from tcqdb.base.resources import identifier
 from tcqdb.present.exports.choice import BY_IDS, membership
 from tcqdb.present.html.layout import positions
-from tcqdb.resources import identifier
 from tcqdb.store.schema import ticks_sql
 
 if TYPE_CHECKING:

@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING, Any
 from tcqdb import __version__
 from tcqdb.analysis import overview
 from tcqdb.analysis.overview import CoreRow
+from tcqdb.base.times import Clock, utc_now
 from tcqdb.errors import needs_extra
 from tcqdb.present.html import charts, details, wording
 from tcqdb.present.terminal import counted
-from tcqdb.times import Clock, utc_now
 
 if TYPE_CHECKING:
     from tcqdb.result import Result

@@ -1,0 +1,19 @@
+-- Settings of a connection, and what a file holds.
+
+-- name: session
+SET enable_progress_bar = false;
+SET python_enable_replacements = false;
+
+-- name: threads
+SELECT current_setting('threads');
+
+-- name: set_threads
+SET threads = {{threads}};
+
+-- name: tables
+SELECT table_schema, lower(table_name)
+FROM information_schema.tables
+WHERE table_catalog = current_database() AND table_schema IN ('main', '_tcq');
+
+-- name: columns
+FROM {{relation}} LIMIT 0;

@@ -1,1 +1,0 @@
-FROM {{edges}} WHERE edge_id IN (SELECT edge_id FROM {{ids}}) ORDER BY t, edge_id;

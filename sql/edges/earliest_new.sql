@@ -1,1 +1,0 @@
-SELECT {{first}} FROM {{edges}} WHERE edge_id > $last_edge_id;

@@ -1,1 +1,0 @@
-SELECT 1 FROM edges WHERE src = $vertex OR dst = $vertex LIMIT 1;

@@ -1,1 +1,0 @@
-UPDATE _tcq.graph SET summary = $summary;

@@ -1,1 +1,0 @@
-SELECT edge_id, src, dst, t FROM {{edges}} {{limit}};

@@ -1,1 +1,0 @@
-SELECT DISTINCT t FROM {{edges}} ORDER BY t;

@@ -1,1 +1,0 @@
-FROM cores WHERE {{chosen}} ORDER BY core_id;

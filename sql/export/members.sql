@@ -1,1 +1,0 @@
-FROM ({{core_vertices}}) ORDER BY core_id, vertex;

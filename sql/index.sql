@@ -1,0 +1,29 @@
+-- The stored PHC-Index.
+
+-- name: clear
+DELETE FROM _tcq.phc;
+
+-- name: insert
+INSERT INTO _tcq.phc FROM {{rows}};
+
+-- name: mark_fresh
+UPDATE _tcq.graph SET indexed_edges = (SELECT count(*) FROM edges);
+
+-- name: size
+SELECT k, count(DISTINCT vertex) AS n_vertices, count(*) AS n_entries FROM _tcq.phc GROUP BY k ORDER BY k;
+
+-- name: bytes
+SELECT count(DISTINCT block_id) * (
+    SELECT block_size FROM pragma_database_size() WHERE database_name = current_database()
+)
+FROM pragma_storage_info('_tcq.phc')
+WHERE block_id >= 0;
+
+-- name: windows
+SELECT vertex, ts, te FROM _tcq.phc WHERE k = $k AND {{in_range}};
+
+-- name: core_edges
+WITH members AS (SELECT DISTINCT vertex FROM _tcq.phc WHERE k = $k AND {{in_range}})
+FROM {{edges}}
+WHERE src IN (FROM members) AND dst IN (FROM members)
+ORDER BY t, edge_id;

@@ -1,1 +1,0 @@
-INSERT INTO _tcq.phc FROM {{rows}};

@@ -1,1 +1,0 @@
-UPDATE _tcq.graph SET indexed_edges = (SELECT count(*) FROM edges);

@@ -1,1 +1,0 @@
-SELECT k, count(DISTINCT vertex) AS n_vertices, count(*) AS n_entries FROM _tcq.phc GROUP BY k ORDER BY k;

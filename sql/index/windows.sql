@@ -1,1 +1,0 @@
-SELECT vertex, ts, te FROM _tcq.phc WHERE k = $k AND {{in_range}};

@@ -1,2 +1,0 @@
--- A table or view that lasts for one load.
-CREATE TEMP {{kind}} {{name}} AS {{query}};

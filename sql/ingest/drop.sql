@@ -1,2 +1,0 @@
--- Removes what create.sql made.
-DROP {{kind}} IF EXISTS temp.main.{{name}};

@@ -1,2 +1,0 @@
--- Fails if DuckDB does not accept an expression.
-SELECT {{value}} IS NULL;

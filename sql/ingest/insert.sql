@@ -1,2 +1,0 @@
--- Adds a block of divided lines.
-INSERT INTO {{table}} {{query}};

@@ -1,1 +1,0 @@
-read_parquet({{path}}, hive_partitioning = false);

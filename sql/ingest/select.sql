@@ -1,1 +1,0 @@
-SELECT {{columns}} FROM {{relation}} WHERE {{where}};

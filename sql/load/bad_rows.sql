@@ -1,1 +1,0 @@
-INSERT INTO bad_rows SELECT source, line, reason, text FROM {{bad_rows}};

@@ -1,1 +1,0 @@
-CREATE OR REPLACE TEMP TABLE _tcq_arriving AS FROM {{staged}};

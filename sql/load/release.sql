@@ -1,1 +1,0 @@
-DROP TABLE _tcq_arriving;

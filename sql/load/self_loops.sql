@@ -1,1 +1,0 @@
-SELECT count(*) FROM edges WHERE edge_id > $last_edge_id AND src = dst;

@@ -1,1 +1,0 @@
-SELECT EXISTS (FROM _tcq.loads WHERE source = $source);

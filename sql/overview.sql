@@ -1,0 +1,36 @@
+-- A stored query at a glance, for reports and pictures.
+
+-- name: extent
+SELECT min({{ts}}), max({{ts}}), min({{te}}), max({{te}}), min({{span}}), max({{span}}),
+       min(n_vertices), max(n_vertices)
+FROM cores
+WHERE query_id = $query_id;
+
+-- name: leading
+SELECT core_id, {{ts}}, {{te}}, n_vertices, n_links, n_edges, n_components
+FROM cores
+WHERE query_id = $query_id
+ORDER BY {{ranking}}, ts, te
+LIMIT $limit;
+
+-- name: span_histogram
+SELECT floor({{span}} / $width)::BIGINT AS bin, count(*)
+FROM cores
+WHERE query_id = $query_id
+GROUP BY bin
+ORDER BY bin;
+
+-- name: map_points
+SELECT {{ts}} AS ts, {{te}} AS te, n_vertices
+FROM cores
+WHERE query_id = $query_id
+ORDER BY n_vertices, core_id;
+
+-- name: map_cells
+-- A grid of $n_cells by $n_cells. The last cell on each axis includes its far side.
+SELECT least(floor(({{ts}} - $first_ts) / $ts_width), $n_cells - 1)::INTEGER AS ts_cell,
+       least(floor(({{te}} - $first_te) / $te_width), $n_cells - 1)::INTEGER AS te_cell,
+       avg(n_vertices) AS mean_vertices
+FROM cores
+WHERE query_id = $query_id
+GROUP BY ALL;

@@ -1,1 +1,0 @@
-SELECT min(core_id), max(core_id) FROM cores;

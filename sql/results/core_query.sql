@@ -1,1 +1,0 @@
-SELECT query_id FROM cores WHERE core_id = $core_id;

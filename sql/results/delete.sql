@@ -1,1 +1,0 @@
-DELETE FROM {{table}} WHERE query_id = $query_id;

@@ -1,0 +1,73 @@
+-- The tables of a database: making, reading and removing them.
+
+-- name: create
+-- Format version 1. What lies in _tcq is private; docs/sql.md describes the rest.
+CREATE SCHEMA IF NOT EXISTS _tcq;
+
+CREATE TABLE edges AS
+SELECT NULL::BIGINT AS edge_id, * FROM {{staged}} LIMIT 0;
+
+CREATE TABLE bad_rows (source VARCHAR, line BIGINT, reason VARCHAR, text VARCHAR);
+
+-- `contains` is a JSON array: DuckDB 1.0 cannot read a list column that 2.0 left empty.
+CREATE TABLE queries (
+    query_id INTEGER, k BIGINT, n_cores BIGINT,
+    start VARCHAR, "end" VARCHAR, "where" VARCHAR, resolution VARCHAR,
+    min_strength BIGINT, max_span VARCHAR, contains VARCHAR, minimal BOOLEAN,
+    top BIGINT, "by" VARCHAR, components BOOLEAN, max_cores BIGINT, threads INTEGER,
+    algorithm VARCHAR, seconds DOUBLE, ran_at TIMESTAMP, last_edge_id BIGINT
+);
+
+CREATE TABLE cores (
+    query_id INTEGER, core_id BIGINT, ts {{time_type}}, te {{time_type}}, span {{span_type}},
+    n_vertices INTEGER, n_links INTEGER, n_edges INTEGER, n_components INTEGER
+);
+
+-- A member is in the cores from first_core to last_core that end at core_time or later.
+CREATE TABLE _tcq.vertex_steps (
+    query_id INTEGER, vertex {{id_type}},
+    first_core BIGINT, last_core BIGINT, core_time {{time_type}}
+);
+CREATE TABLE _tcq.edge_steps (
+    query_id INTEGER, edge_id BIGINT,
+    first_core BIGINT, last_core BIGINT, core_time {{time_type}}
+);
+
+-- The PHC-Index. A vertex is in the k-core of every window around one of its [ts, te].
+CREATE TABLE _tcq.phc (k INTEGER, vertex {{id_type}}, ts {{time_type}}, te {{time_type}});
+
+CREATE TABLE _tcq.loads (source VARCHAR, n_edges BIGINT, loaded_at TIMESTAMP);
+
+-- Where `watch --db` left off: at most one row.
+CREATE TABLE _tcq.watch (
+    reported_edge_id BIGINT, flushed_edge_id BIGINT, n_bytes BIGINT, checksum BIGINT
+);
+
+-- One row. Every later format keeps format_version here, so that older releases can refuse it.
+CREATE TABLE _tcq.graph (
+    format_version INTEGER, time_unit VARCHAR, bipartite BOOLEAN,
+    last_edge_id BIGINT, last_query_id INTEGER, last_core_id BIGINT,
+    indexed_edges BIGINT, -- how many edges the index covers: NULL without one, -1 if it is stale
+    summary VARCHAR       -- what `info` last counted, as JSON
+);
+
+-- name: start_graph
+INSERT INTO _tcq.graph
+VALUES ($version, $time_unit, $bipartite, 0, $last_query_id, $last_core_id, NULL, NULL);
+
+-- name: graph
+FROM _tcq.graph;
+
+-- name: drop
+DROP VIEW IF EXISTS core_vertices;
+DROP VIEW IF EXISTS core_edges;
+DROP TABLE IF EXISTS edges;
+DROP TABLE IF EXISTS bad_rows;
+DROP TABLE IF EXISTS queries;
+DROP TABLE IF EXISTS cores;
+DROP TABLE IF EXISTS _tcq.vertex_steps;
+DROP TABLE IF EXISTS _tcq.edge_steps;
+DROP TABLE IF EXISTS _tcq.phc;
+DROP TABLE IF EXISTS _tcq.loads;
+DROP TABLE IF EXISTS _tcq.watch;
+DROP TABLE IF EXISTS _tcq.graph;

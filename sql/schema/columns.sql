@@ -1,1 +1,0 @@
-FROM {{relation}} LIMIT 0;

@@ -1,1 +1,0 @@
-SELECT {{last}} FROM edges WHERE edge_id <= $last_edge_id;

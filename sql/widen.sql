@@ -1,0 +1,16 @@
+-- Making the stored tables fit appended edges.
+
+-- name: changed_by_cast
+SELECT {{column}}::VARCHAR FROM {{relation}}
+WHERE TRY_CAST(TRY_CAST({{column}} AS {{to_type}}) AS {{from_type}}) IS DISTINCT FROM {{column}}
+LIMIT 1;
+
+-- name: add_column
+ALTER TABLE edges ADD COLUMN {{column}} {{type}};
+
+-- name: retype
+ALTER TABLE {{table}} ALTER {{column}} TYPE {{type}};
+
+-- name: unsettle
+-- Text compares differently, so a predicate on this column may now choose other old edges.
+UPDATE queries SET last_edge_id = 0 WHERE contains(lower("where"), lower($column));

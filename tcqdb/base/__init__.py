@@ -1,0 +1,1 @@
+"""What every layer uses: times, arrays, Arrow columns, files that ship, and progress."""

@@ -1,0 +1,106 @@
+"""Commands that answer questions with cores: profile, ego, bursts."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+from tcqdb.cli.cores import say_no_core
+from tcqdb.cli.graph_argument import open_graph
+from tcqdb.cli.options import (
+    COMPONENTS,
+    MAX_CORES,
+    MAX_SPAN,
+    THREADS,
+    EdgeFlags,
+    GraphArgument,
+    Group,
+    K,
+    Keywords,
+    MatchFlags,
+    OutputFlags,
+    ReadingFlags,
+)
+from tcqdb.present.rows import print_frame
+
+WITHIN_HELP = "Each stage lasts at most D longer than the one before."
+GROWTH_HELP = "Each stage has at least X times the vertices of the one before. Default: 2."
+
+SpanFlags = Annotated[Keywords, Group([MAX_SPAN, THREADS])]
+
+
+def profile(
+    graph: GraphArgument,
+    options: MatchFlags,
+    listing: Annotated[Keywords, Group([COMPONENTS, MAX_CORES])],
+    output: OutputFlags,
+    reading: ReadingFlags,
+) -> None:
+    """Show the number and size of the cores for every k, and suggest one."""
+    from tcqdb.present.answers import print_profile
+
+    with open_graph(graph, reading) as db:
+        rows = db.profile(**options, **listing)
+        if rows.is_empty():
+            say_no_core(db, 1, options, output)
+        if not output.is_table:
+            print_frame(rows, output)
+        elif len(rows):
+            print_profile(rows, db._clock, "max_span" in options, output.limit)
+
+
+def ego(
+    graph: GraphArgument,
+    vertex: Annotated[
+        str, Argument(metavar="V", help="The vertex to follow. Put -- before one like -2.")
+    ],
+    k: K,
+    edges: EdgeFlags,
+    spans: SpanFlags,
+    *,
+    companions: Annotated[
+        bool, Option("--companions", help="List the other vertices, the most constant first.")
+    ] = False,
+    output: OutputFlags,
+    reading: ReadingFlags,
+) -> None:
+    """Follow one vertex: its tightest cores in time order, and who joined and left its group."""
+    from tcqdb.present.answers import print_companions, print_ego
+
+    with open_graph(graph, reading) as db:
+        found = db._ego(vertex, k, **edges, **spans)
+        if found.cores.is_empty():
+            say_no_core(db, k, edges | spans | {"contains": [vertex]}, output)
+        if not output.is_table:
+            print_frame(found.companions() if companions else found.history(), output)
+        elif len(found.cores):
+            (print_companions if companions else print_ego)(found, output.limit)
+
+
+def bursts(
+    graph: GraphArgument,
+    k: K,
+    *,
+    within: Annotated[str, Option(metavar="D", help=WITHIN_HELP)],
+    growth: Annotated[float, Option(metavar="X", help=GROWTH_HELP, show_default=False)] = 2,
+    edges: EdgeFlags,
+    spans: SpanFlags,
+    output: OutputFlags,
+    reading: ReadingFlags,
+) -> None:
+    """Find groups that multiplied in a short time, as ranked chains of stages."""
+    from tcqdb.present.answers import print_bursts
+
+    with open_graph(graph, reading) as db:
+        found = db._bursts(k, within, growth, **edges, **spans)
+        if found.stages.is_empty() and not db.count(k, **edges, **spans):
+            say_no_core(db, k, edges | spans, output)
+        elif found.stages.is_empty():
+            output.say(
+                f"No group in a {k}-core grew {growth:g} times within {within}. Try a longer "
+                "--within or a smaller --growth.",
+                "bold",
+            )
+        if not output.is_table:
+            print_frame(found.stages, output)
+        elif len(found.stages):
+            print_bursts(found, output.limit)

@@ -1,0 +1,56 @@
+"""`query` and `count` with --spark, where no database on this machine need hold the edges."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from tcqdb.cli.graph_argument import open_graph
+from tcqdb.cli.options import Keywords
+from tcqdb.errors import TcqError, UsageError
+
+SparkOption = Annotated[
+    str | None, Option(metavar="MASTER_URL", help="Run on Spark, such as local[*] or yarn.")
+]
+OutputOption = Annotated[
+    str | None, Option("--output", metavar="DIR", help="With --spark: leave the result as Parquet.")
+]
+
+
+@contextmanager
+def _source(graph: str, reading: Keywords) -> Iterator[tuple[Any, Keywords]]:
+    """Spark reads Parquet itself. Anything else is loaded here first."""
+    is_parquet = graph.endswith(".parquet") or "://" in graph or Path(graph).is_dir()
+    if is_parquet and reading.keys() <= {"src", "dst", "time", "time_unit"}:
+        yield graph, reading
+    else:
+        with open_graph(graph, reading) as db:
+            yield db, {}
+
+
+def count_on_spark(graph: str, k: int, master: str, options: Keywords, reading: Keywords) -> int:
+    import tcqdb.spark
+
+    with _source(graph, reading) as (edges, columns):
+        return tcqdb.spark.count(edges, k, spark=master, **options, **columns)
+
+
+def write_on_spark(
+    graph: str, k: int, master: str | None, folder: str, options: Keywords, reading: Keywords
+) -> int:
+    if master is None:
+        raise UsageError(
+            "--output goes with --spark. `tcqdb export` writes stored cores to a file."
+        )
+    if Path(folder).is_file() or any(Path(folder).glob("*")):
+        raise TcqError(f"{folder} is not empty. Give --output a new folder.")
+    import tcqdb.spark
+
+    with (
+        _source(graph, reading) as (edges, columns),
+        tcqdb.spark.query(edges, k, spark=master, **options, **columns) as result,
+    ):
+        result.write(folder)
+        return result.n_cores

@@ -1,0 +1,56 @@
+"""The command that draws pictures."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+from tcqdb.cli.analysis import GROWTH_HELP, WITHIN_HELP
+from tcqdb.cli.graph_argument import open_graph
+from tcqdb.cli.options import MINIMAL, GraphArgument, Group, Keywords, MatchFlags, ReadingFlags
+from tcqdb.errors import UsageError
+from tcqdb.present.terminal import one_line, say
+
+
+def plot(
+    graph: GraphArgument,
+    kind: Annotated[str, Argument(metavar="KIND", help="map, spans, profile, core, ego or burst.")],
+    *,
+    path: Annotated[str, Option("-o", "--output", metavar="FILE", help="A .png, .svg or .pdf.")],
+    query: Annotated[
+        int | None, Option(metavar="ID", help="For map and spans. Default: the latest query.")
+    ] = None,
+    core: Annotated[int | None, Option(metavar="ID", help="For core: a stored core.")] = None,
+    vertex: Annotated[str | None, Option(metavar="V", help="For ego: whom to follow.")] = None,
+    within: Annotated[str | None, Option(metavar="D", help=WITHIN_HELP)] = None,
+    growth: Annotated[float | None, Option(metavar="X", help=GROWTH_HELP)] = None,
+    burst: Annotated[int | None, Option(metavar="N", help="Which burst. Default: 1.")] = None,
+    k: Annotated[int | None, Option("-k", metavar="K", help="The k of the cores.")] = None,
+    options: MatchFlags,
+    minimal: Annotated[Keywords, Group([MINIMAL])],
+    reading: ReadingFlags,
+) -> None:
+    """Draw a picture to a PNG, SVG or PDF file.
+
+    \b
+    map      a query's cores by start and end, coloured by size
+    spans    how long a query's cores last
+    profile  the number and size of the cores for every k
+    core     one core and its edges' times: --core ID, or -k with --from and --to
+    ego      a vertex's group over time: --vertex and -k
+    burst    the stages of a burst: -k and --within
+
+    On a database, map and spans draw a stored query. On edges, they take -k and its options.
+    """
+    from tcqdb.present.charts.canvas import target
+
+    target(path)
+    options |= minimal
+    with open_graph(graph, reading) as db:
+        if kind in ("map", "spans") and db.path is None:
+            if k is None:
+                raise UsageError(f"`plot {kind}` needs -k, as {graph} holds no stored query.")
+            db.query(k, **options)
+            k, options = None, {}
+        chosen = {"query": query, "core": core, "vertex": vertex, "burst": burst}
+        db.plot(kind, path, k=k, within=within, growth=growth, **chosen, **options)
+    say(one_line(f"Wrote {path}."))

@@ -1,0 +1,215 @@
+"""Which cores exist and which are wanted, worked out without listing any.
+
+The cores of one start form a *row*. Two arrays from the sweep describe all rows, and every option
+but a ranking by size keeps one stretch of each row. So a plan takes O(times) space.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from tcqdb.base.arrays import NONE, Array, Bool, Int, ints, offsets
+from tcqdb.base.progress import Meter
+from tcqdb.engine.blocks import Block, over_blocks
+from tcqdb.engine.request import Search
+from tcqdb.engine.runtime.jit import Kernel, helper
+from tcqdb.engine.runtime.threads import off_thread
+from tcqdb.engine.slices import Slice
+from tcqdb.engine.sweep.core_times import Sweep
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """Wants `[ts, te]` where `low[ts] <= te <= high[ts]` and `ts <= last_start[te]`."""
+
+    edges: Slice
+    last_start: Array
+    low: Array
+    high: Array
+    chosen: Array | None = None  # if set, only these of them, as ascending `ts << 32 | te`
+
+    @cached_property
+    def listed(self) -> Array:
+        """Per start, the cores in its stretch."""
+        n = len(self.low)
+        counts = ints(n, 0)
+        scratch = ints(n + 1, 0), ints(n, NONE), ints(n)
+        off_thread(
+            lambda: _count_rows(3 * n)(self.last_start, self.low, self.high, *scratch, counts), n
+        )
+        return counts
+
+    @cached_property
+    def before(self) -> Array:
+        """Per start, how many wanted cores start earlier; then their total."""
+        if self.chosen is None:
+            return offsets(self.listed)
+        return offsets(np.bincount(self.chosen >> 32, minlength=len(self.low)))
+
+    @property
+    def n_cores(self) -> int:
+        return int(self.before[-1])
+
+    @property
+    def reach(self) -> Array:
+        """`high`, but NONE for starts with no wanted core."""
+        return np.where(self.listed > 0, self.high, NONE).astype(np.int32)
+
+    def within(self, max_span: float | None) -> "Plan":
+        return replace(self, high=np.minimum(self.high, self.edges.last_ends(max_span)))
+
+    def only(self, starts: Array | slice) -> "Plan":
+        high = ints(len(self.high), NONE)
+        high[starts] = self.high[starts]
+        return replace(self, high=high)
+
+    def minimal(self) -> "Plan":
+        """Each row's first core, unless a later row's first core ends as early."""
+        never = len(self.low)
+        first = np.where(self.low <= self.high, self.low, never)
+        later = np.append(np.minimum.accumulate(first[::-1])[::-1][1:], never)
+        return replace(self, high=np.where(first < later, first, NONE).astype(np.int32))
+
+    def last_cores(self) -> "Plan":
+        """Each row's longest core."""
+        ends = self.high.copy()
+        _nearest_ends(len(ends))(self.last_start, np.flatnonzero(self.listed), ends, -1)
+        return replace(self, low=np.maximum(ends, self.low), high=self.reach)
+
+    def shortest(self, n: int) -> "Plan":
+        """The n shortest cores, by merging the rows through a heap."""
+        if n >= self.n_cores:
+            return self
+        starts = np.flatnonzero(self.listed)
+        ends = self.low.copy()
+        _nearest_ends(len(starts))(self.last_start, starts, ends, 1)
+        spans = self.edges.times[ends[starts]] - self.edges.times[starts]
+        if n < len(starts):  # only the rows with the n shortest first cores can matter
+            near = spans <= np.partition(spans, n - 1)[n - 1]
+            starts, spans = starts[near], spans[near]
+        heap = starts[np.argsort(spans, kind="stable")[:n]]
+        taken = ints(len(ends), NONE)
+        arguments = self.edges.times, self.last_start, self.high, heap, ends, taken, n
+        off_thread(lambda: _take_shortest(10 * n)(*arguments), n)
+        return replace(self, high=taken)
+
+
+def survey(edges: Slice, search: Search, meter: Meter) -> Plan:
+    """Every core that matches `max_span` and `contains`."""
+    n = edges.n_times
+    high = edges.last_ends(search.max_span)
+    first_end, last_start = ints(n, n), ints(n, NONE)
+
+    def sweep_block(block: Block) -> Iterator[tuple[Array, Array, Array] | None]:
+        watched = block.edges.numbers(search.contains)
+        if watched is None:
+            return
+        sweep = Sweep(block.tel, search.k, search.min_strength, block.n_starts, watched)
+        for changes in sweep:
+            block.done(changes.first, changes.stop)
+            yield None
+        whole_rank = np.append(block.ranks, n)
+        yield (
+            block.ranks,
+            whole_rank[sweep.first_end],
+            np.append(block.ranks, NONE)[sweep.last_start],
+        )
+
+    if search.starts_before is not None and not search.minimal:
+        high = np.where(edges.times < search.starts_before, high, NONE).astype(np.int32)
+    for found in over_blocks(sweep_block, edges, search, high, meter):
+        if found is not None:
+            ranks, ends, starts = found
+            first_end[ranks[: len(ends)]] = ends
+            last_start[ranks] = np.maximum(last_start[ranks], starts)
+    return Plan(edges, last_start, first_end, high)
+
+
+def matching(surveyed: Plan, search: Search) -> Plan:
+    """What is left of a survey after every option but `top`."""
+    plan, times = surveyed.minimal() if search.minimal else surveyed, surveyed.edges.times
+    if search.starts_before is not None:
+        plan = plan.only(times < search.starts_before)
+    if search.ends_from is not None:
+        plan = replace(
+            plan, low=np.maximum(plan.low, int(np.searchsorted(times, search.ends_from)))
+        )
+    return plan
+
+
+@helper
+def _ends_up_to(tree: Array, te: Int) -> Int:
+    total, i = 0, np.int64(te) + 1
+    while i > 0:
+        total += tree[i]
+        i &= i - 1
+    return total
+
+
+@Kernel
+def _count_rows(
+    last_start: Array,
+    low: Array,
+    high: Array,
+    tree: Array,
+    first_of: Array,
+    next_of: Array,
+    counts: Array,
+) -> None:
+    """Go back through the starts with a Fenwick tree of the times at which their cores may end."""
+    n = len(low)
+    for te in range(n):
+        if last_start[te] != NONE:
+            next_of[te], first_of[last_start[te]] = first_of[last_start[te]], te
+    for ts in range(n - 1, -1, -1):
+        end = first_of[ts]
+        while end != NONE:
+            i = np.int64(end) + 1
+            while i <= n:
+                tree[i] += 1
+                i += i & -i
+            end = next_of[end]
+        if low[ts] <= high[ts]:
+            counts[ts] = _ends_up_to(tree, high[ts]) - _ends_up_to(tree, low[ts] - 1)
+
+
+@Kernel
+def _nearest_ends(last_start: Array, starts: Array, ends: Array, step: int) -> None:
+    """Move the ends of rows that have a core until a core ends there."""
+    for i in range(len(starts)):
+        while last_start[ends[starts[i]]] < starts[i]:
+            ends[starts[i]] += step
+
+
+@helper
+def _is_shorter(times: Array, ends: Array, ts: Int, other: Int) -> Bool:
+    span, other_span = times[ends[ts]] - times[ts], times[ends[other]] - times[other]
+    return span < other_span or (span == other_span and ts < other)
+
+
+@Kernel
+def _take_shortest(
+    times: Array, last_start: Array, high: Array, heap: Array, ends: Array, taken: Array, n: int
+) -> None:
+    """`heap` holds starts, by the span of their next core, which ends at `ends`."""
+    size = len(heap)
+    for _ in range(n):
+        ts = heap[0]
+        taken[ts] = ends[ts]
+        ends[ts] += 1
+        while ends[ts] <= high[ts] and last_start[ends[ts]] < ts:
+            ends[ts] += 1
+        if ends[ts] > high[ts]:
+            size -= 1
+            ts = heap[size]
+        place = 0
+        while 2 * place + 1 < size:
+            child = 2 * place + 1
+            if child + 1 < size and _is_shorter(times, ends, heap[child + 1], heap[child]):
+                child += 1
+            if _is_shorter(times, ends, ts, heap[child]):
+                break
+            heap[place], place = heap[child], child
+        heap[place] = ts

@@ -1,0 +1,142 @@
+"""TCD and OTCD: list cores by shrinking a TEL.
+
+One core holds `[ts, the last time]` and loses a time list from the left for each start. A fork of
+it loses time lists from the right, and meets the row's cores from the longest to the shortest.
+
+TCD visits every cell `[ts, te]`. OTCD reads the tightest interval instead. It jumps to its end,
+skips a row with no edge at `ts`, and leaves a row when its last edge at `ts` dies. That does the
+work of the paper's three pruning rules with no table of cells, and meets each core exactly once.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from tcqdb.base.arrays import NONE, ONE, TWO, Int
+from tcqdb.engine.cores.buffers import Cores, Rows, Run, Runs, checked, put
+from tcqdb.engine.paper.tel import (
+    HEAD,
+    LISTS,
+    N_EDGES,
+    N_LINKS,
+    N_VERTICES,
+    TAIL,
+    Core,
+    Tel,
+    core_of,
+    delete_list,
+    empty_core,
+    fork,
+    is_empty,
+    tightest_interval,
+)
+from tcqdb.engine.runtime.jit import Kernel, helper
+
+
+def otcd(tel: Tel, k: int, min_strength: int, rows: Rows) -> Iterator[Run]:
+    return _listed_by(_otcd_rows, tel, k, min_strength, rows)
+
+
+def tcd(tel: Tel, k: int, min_strength: int, rows: Rows) -> Iterator[Run]:
+    return _listed_by(_tcd_rows, tel, k, min_strength, rows)
+
+
+def _listed_by(kernel: Kernel, tel: Tel, k: int, min_strength: int, rows: Rows) -> Iterator[Run]:
+    core, row = core_of(tel, k, min_strength), empty_core(tel, k, min_strength)
+    work = np.where(rows.high >= 0, tel.n_edges, 0)
+    list_rows = kernel(work.sum())
+    for run in Runs(rows, work).between(0, len(rows.low)):
+        yield checked(run, list_rows(tel, core, row, rows, run.first, run.stop, run.cores))
+
+
+@helper
+def _otcd_row(tel: Tel, row: Core, ts: int, low: Int, high: Int, out: Cores, place: Int) -> Int:
+    """Fill `out` backward from `place`, and return where that ended.
+
+    Nearly all the time goes here, so this is `delete_list` spelled out for the last list, with the
+    sizes and both ends of the interval in local variables. It leaves `row` unfit for other use.
+    """
+    strength, degree, doomed, ends = row.strength, row.degree, row.doomed, tel.ends
+    vertices, links, edges = row.state[N_VERTICES], row.state[N_LINKS], row.state[N_EDGES]
+    head, head_stop = np.uint64(row.state[HEAD]), np.uint64(tel.list_start[ts + 1])
+    edge, weak, listed = np.uint64(row.state[TAIL] + 1), row.k - 1, np.int32(NONE)
+    while edge > head:
+        edge -= ONE
+        pair = tel.edge_pair[edge]
+        if strength[pair] == 0:
+            continue
+        te = tel.edge_time[edge]
+        if te != listed:
+            if te < low:
+                break
+            listed = te
+            if te <= high:
+                place -= 1
+                put(out, place, ts, te, vertices, links, edges)
+        if strength[pair] > row.min_strength:
+            strength[pair] -= 1
+            edges -= 1
+            continue
+        links, edges, strength[pair] = links - 1, edges - strength[pair], 0
+        n_doomed = np.uint64(0)
+        for vertex in (ends[TWO * pair], ends[TWO * pair + ONE]):
+            degree[vertex] -= 1
+            doomed[n_doomed] = vertex
+            n_doomed += np.uint64(degree[vertex] == weak)
+        while n_doomed > 0:
+            n_doomed -= ONE
+            vertex = doomed[n_doomed]
+            vertices -= 1
+            half, left = np.uint32(tel.first_half[vertex]), degree[vertex]
+            while left > 0:
+                link = half >> ONE
+                if strength[link] > 0:
+                    links, edges, strength[link] = links - 1, edges - strength[link], 0
+                    other, left = ends[half ^ ONE], left - 1
+                    degree[other] -= 1
+                    doomed[n_doomed] = other
+                    n_doomed += np.uint64(degree[other] == weak)
+                half = np.uint32(tel.next_half[half])
+        while head < head_stop and strength[tel.edge_pair[head]] == 0:
+            head += ONE
+        if head == head_stop:
+            break
+    return place
+
+
+@Kernel
+def _otcd_rows(
+    tel: Tel, core: Core, row: Core, rows: Rows, first: int, stop: int, out: Cores
+) -> int:
+    found = 0
+    for ts in range(first, stop):
+        if is_empty(core) or tightest_interval(tel, core)[0] > ts:
+            continue
+        if rows.low[ts] <= rows.high[ts]:
+            fork(tel, core, row)
+            end = rows.before[ts + 1] - rows.before[first]
+            found += end - _otcd_row(tel, row, ts, rows.low[ts], rows.high[ts], out, end)
+        delete_list(tel, core, ts)
+    return found
+
+
+@Kernel
+def _tcd_rows(
+    tel: Tel, core: Core, row: Core, rows: Rows, first: int, stop: int, out: Cores
+) -> int:
+    found = 0
+    for ts in range(first, stop):
+        if rows.high[ts] >= ts:
+            fork(tel, core, row)
+            place, state = rows.before[ts + 1] - rows.before[first], row.state
+            for te in range(tel.size[LISTS] - 1, ts - 1, -1):
+                if is_empty(row):
+                    break
+                start, end = tightest_interval(tel, row)
+                # Of the cells with the same core, the one that is its tightest interval keeps it.
+                if start == ts and end == te and rows.low[ts] <= te <= rows.high[ts]:
+                    place, found = place - 1, found + 1
+                    put(out, place, ts, te, state[N_VERTICES], state[N_LINKS], state[N_EDGES])
+                delete_list(tel, row, te)
+        delete_list(tel, core, ts)
+    return found

@@ -1,0 +1,47 @@
+"""The PHC-Index: for each k and vertex, the shortest windows whose core holds the vertex.
+
+A vertex is in the core of `[a, b]` exactly when one of its windows lies inside `[a, b]`. The
+windows are the last start and the core time of each of its steps.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from tcqdb.base.arrays import Array, ints
+from tcqdb.engine.reduction import reduced
+from tcqdb.engine.request import Search
+from tcqdb.engine.slices import Slice
+from tcqdb.engine.sweep.member_steps import vertex_steps
+
+
+class Windows(NamedTuple):
+    """In the caller's vertex numbers and times."""
+
+    vertex: Array
+    ts: Array
+    te: Array
+
+
+def windows(edges: Slice, k: int, min_strength: int = 1) -> Iterator[Windows]:
+    n = edges.n_times
+    if n:
+        for steps in vertex_steps(edges.tel(), k, min_strength, ints(n, n - 1), np.arange(n + 1)):
+            times = edges.times
+            yield Windows(edges.vertices[steps.member], times[steps.last], times[steps.time])
+
+
+def all_windows(edges: Slice, k: int, min_strength: int) -> Windows:
+    none = Windows(edges.vertices[:0], edges.times[:0], edges.times[:0])
+    return Windows(*map(np.concatenate, zip(none, *windows(edges, k, min_strength), strict=True)))
+
+
+def for_each_k(edges: Slice, search: Search) -> Iterator[tuple[int, Slice]]:
+    """For k = 1, 2 and so on, the edges that may be in a matching k-core, until there is none."""
+    for k in range(1, len(edges) + 1):
+        reach = edges.last_ends(search.max_span)
+        edges = reduced(edges, k, search.min_strength, reach, search.contains)
+        if not len(edges):
+            return
+        yield k, edges

@@ -1,0 +1,1 @@
+"""Machinery that knows nothing of cores: compiling, threads and heaps."""

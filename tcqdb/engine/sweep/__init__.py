@@ -1,0 +1,1 @@
+"""The sweep: every vertex's core time, kept up to date as the start moves on."""

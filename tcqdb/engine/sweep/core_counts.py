@@ -1,0 +1,114 @@
+"""How many cores there are and how many vertices they hold in all, without listing them.
+
+A segment tree over end times holds, for the current start, the vertices by core time and the times
+at which a core ends. Each node also keeps the sum, over its ends, of its vertices up to that end.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from tcqdb.base.arrays import Array, Int, ints
+from tcqdb.base.progress import Meter
+from tcqdb.engine.blocks import Block, over_blocks
+from tcqdb.engine.cores.plan import Plan
+from tcqdb.engine.request import Search
+from tcqdb.engine.runtime.jit import Kernel, helper
+from tcqdb.engine.slices import Slice
+from tcqdb.engine.sweep.core_times import Changes, Sweep
+
+_VERTICES, _ENDS, _SUM = range(3)
+
+
+class Totals(NamedTuple):
+    n_cores: int
+    n_minimal: int
+    sum_vertices: int
+    shortest_span: float | None
+
+
+def totals(edges: Slice, search: Search, meter: Meter) -> Totals:
+    """Of the cores that match `max_span` and `contains`. `meter` advances by 1."""
+    n, high = edges.n_times, edges.last_ends(search.max_span)
+
+    def work(block: Block) -> Iterator[tuple[Array, Array, Array] | None]:
+        watched = block.edges.numbers(search.contains)
+        if watched is None:
+            return
+        tel, reach = block.tel, block.at_most(high[block.starts])
+        sweep = Sweep(tel, search.k, search.min_strength, block.n_starts, watched)
+        tree, vertex_time = _tree(tel.n_times), ints(tel.n_vertices, tel.n_times)
+        sums = np.zeros((block.n_starts, 2), np.int64)
+        for changes in sweep:
+            _sum_rows(40 * tel.n_edges)(changes, tree, vertex_time, sweep.first_end, reach, sums)
+            block.done(changes.first, changes.stop)
+            yield None
+        yield block.starts, np.append(block.ranks, n)[sweep.first_end], sums
+
+    low, n_cores, sum_vertices = ints(n, n), 0, 0
+    for found in over_blocks(work, edges, search, high, meter):
+        if found is not None:
+            starts, low[starts], sums = found
+            n_cores += int(sums[:, 0].sum())
+            sum_vertices += (int((sums[:, 1] >> 32).sum()) << 32) + int((sums[:, 1] % 2**32).sum())
+    starts = np.flatnonzero(Plan(edges, ints(0), low, high).minimal().high >= 0)
+    spans = edges.times[low[starts]] - edges.times[starts]
+    return Totals(n_cores, len(starts), sum_vertices, spans.min().item() if len(starts) else None)
+
+
+def _tree(n_times: int) -> Array:
+    """Every time is an end, and no vertex is placed. A spare leaf stands for never."""
+    leaves = 1 << n_times.bit_length()
+    tree = np.zeros((2 * leaves, 3), np.int64)
+    tree[leaves : leaves + n_times, _ENDS] = 1
+    while leaves > 1:
+        level = tree[leaves : 2 * leaves, _ENDS]
+        tree[leaves // 2 : leaves, _ENDS] = level[::2] + level[1::2]
+        leaves //= 2
+    return tree
+
+
+@helper
+def _change(tree: Array, time: Int, vertices: int, ends: int) -> None:
+    node = len(tree) // 2 + time
+    tree[node, _VERTICES] += vertices
+    tree[node, _ENDS] += ends
+    tree[node, _SUM] = tree[node, _VERTICES] * tree[node, _ENDS]
+    while node > 1:
+        node >>= 1
+        left, right = 2 * node, 2 * node + 1
+        tree[node, _VERTICES] += vertices
+        tree[node, _ENDS] += ends
+        crossing = tree[left, _VERTICES] * tree[right, _ENDS]
+        tree[node, _SUM] = tree[left, _SUM] + tree[right, _SUM] + crossing
+
+
+@helper
+def _before(tree: Array, time: Int) -> tuple[Int, Int]:
+    """The ends before `time`, and the sum of their cores' vertices."""
+    node, ends, total = len(tree) // 2 + time, 0, 0
+    while node > 1:
+        if node & 1:
+            total += tree[node - 1, _SUM] + tree[node - 1, _VERTICES] * ends
+            ends += tree[node - 1, _ENDS]
+        node >>= 1
+    return ends, total
+
+
+@Kernel
+def _sum_rows(
+    changes: Changes, tree: Array, vertex_time: Array, low: Array, high: Array, sums: Array
+) -> None:
+    vertices, ends = changes.vertices, changes.ends
+    for ts in range(changes.first, changes.stop):
+        for i in range(vertices.at[ts], vertices.at[ts + 1]):
+            _change(tree, vertex_time[vertices.member[i]], -1, 0)
+            _change(tree, vertices.time[i], 1, 0)
+            vertex_time[vertices.member[i]] = vertices.time[i]
+        for i in range(ends.at[ts], ends.at[ts + 1]):
+            _change(tree, ends.member[i], 0, -1)
+        if low[ts] <= high[ts]:
+            ends_to, total_to = _before(tree, high[ts] + 1)
+            ends_before, total_before = _before(tree, low[ts])
+            sums[ts, 0], sums[ts, 1] = ends_to - ends_before, total_to - total_before

@@ -1,0 +1,159 @@
+"""List cores from the sweep's changes.
+
+For the current start, `mass[t]` counts the vertices, links and edges whose core time is `t`. Cores
+end exactly where there is mass, and a core's sizes are the sums up to its end.
+
+Little changes from one start to the next. So each *page* of 64 times keeps its ends and its own
+running sums until a change touches it, and a row is written a page at a time with vector
+instructions. Sums over stretches of about sqrt(times) reach a row's first page.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from tcqdb.base.arrays import NONE, Array, Int, ints
+from tcqdb.engine.cores.buffers import Cores, Rows, Run, Runs, checked
+from tcqdb.engine.paper.tel import Tel
+from tcqdb.engine.runtime.jit import Kernel, helper
+from tcqdb.engine.sweep.core_times import Changes, Sweep
+
+_VERTICES, _LINKS, _EDGES = range(3)
+_PAGE_BITS = 6
+_PAGE = 1 << _PAGE_BITS
+
+
+class _Tally(NamedTuple):
+    never: int
+    shift: int
+    mass: Array
+    coarse: Array  # coarse[t >> shift] includes mass[t]
+    n_ends: Array  # per page; NONE once it was touched
+    pages: Cores  # from each page's first time on: its ends and the sums so far. `ts` is unused
+    vertex_time: Array
+    pair_time: Array
+    n_early: Array  # the pair's edges in the window that come before its core time
+    first_on_time: Array
+
+
+def sweep_rows(tel: Tel, k: int, min_strength: int, rows: Rows) -> Iterator[Run]:
+    never, shift = tel.n_times, max(tel.n_times.bit_length() // 2, _PAGE_BITS)
+    mass = np.zeros((never + 1, 3), np.int32)
+    mass[:never, _EDGES] = np.diff(tel.list_start[: never + 1])
+    tally = _Tally(
+        never,
+        shift,
+        mass,
+        np.add.reduceat(mass, np.arange(0, never + 1, 1 << shift), dtype=np.int32),
+        ints(never // _PAGE + 1, NONE),
+        Cores(*(ints(never + 2 * _PAGE, 0) for _ in Cores._fields)),
+        ints(tel.n_vertices, never),
+        ints(tel.n_pairs, never),
+        ints(tel.n_pairs, 0),
+        tel.pair_first[: tel.n_pairs].copy(),
+    )
+    runs, list_rows = Runs(rows), _list_rows(rows.before[-1] + 16 * tel.n_edges)
+    for changes in Sweep(tel, k, min_strength, len(rows.low)):
+        for run in runs.between(changes.first, changes.stop):
+            yield checked(run, list_rows(tel, changes, tally, rows, run.first, run.stop, run.cores))
+
+
+@helper
+def _move(tally: _Tally, column: Int, amount: Int, old: Int, new: Int) -> None:
+    tally.mass[old, column] -= amount
+    tally.mass[new, column] += amount
+    tally.coarse[old >> tally.shift, column] -= amount
+    tally.coarse[new >> tally.shift, column] += amount
+    tally.n_ends[old >> _PAGE_BITS] = tally.n_ends[new >> _PAGE_BITS] = NONE
+
+
+@helper
+def _replay(tel: Tel, changes: Changes, tally: _Tally, ts: int) -> None:
+    vertices, pairs = changes.vertices, changes.pairs
+    for i in range(vertices.at[ts], vertices.at[ts + 1]):
+        _move(tally, _VERTICES, 1, tally.vertex_time[vertices.member[i]], vertices.time[i])
+        tally.vertex_time[vertices.member[i]] = vertices.time[i]
+    for i in range(pairs.at[ts], pairs.at[ts + 1]):
+        pair, new = pairs.member[i], pairs.time[i]
+        _move(tally, _LINKS, 1, tally.pair_time[pair], new)
+        _move(tally, _EDGES, np.int64(tally.n_early[pair]), tally.pair_time[pair], new)
+        tally.pair_time[pair] = new
+        edge = tally.first_on_time[pair]
+        while edge != NONE and tel.edge_time[edge] < new:
+            _move(tally, _EDGES, 1, tel.edge_time[edge], new)
+            tally.n_early[pair] += 1
+            edge = tel.next_parallel[edge]
+        tally.first_on_time[pair] = edge
+    for expired in range(tel.list_start[max(ts - 1, 0)], tel.list_start[ts]):
+        pair = tel.edge_pair[expired]
+        tally.n_early[pair] -= 1
+        _move(tally, _EDGES, 1, tally.pair_time[pair], np.int32(tally.never))
+
+
+@helper
+def _sum_page(mass: Array, pages: Cores, first: Int, stop: Int) -> Int:
+    """Returns its number of ends."""
+    place, vertices, links, edges = first, 0, 0, 0
+    for te in range(first, stop):
+        if mass[te, _EDGES] > 0:
+            vertices += mass[te, _VERTICES]
+            links += mass[te, _LINKS]
+            edges += mass[te, _EDGES]
+            pages.te[place], pages.n_vertices[place] = te, vertices
+            pages.n_links[place], pages.n_edges[place] = links, edges
+            place += 1
+    return place - first
+
+
+@helper
+def _copy(source: Array, first: Int, n: Int, plus: Int, target: Array, place: Int) -> None:
+    """Whole vectors are quicker than a remainder, and later cores overwrite the excess."""
+    read, write, more = np.uint64(first), np.uint64(place), np.int32(plus)
+    width = min(_PAGE if 4 * n > _PAGE else n, len(target) - place)
+    for i in range(np.uint64(max(width, 0))):
+        target[write + i] = source[read + i] + more
+
+
+@Kernel
+def _list_rows(
+    tel: Tel, changes: Changes, tally: _Tally, rows: Rows, first: int, stop: int, out: Cores
+) -> int:
+    found, mass, coarse, shift, pages = 0, tally.mass, tally.coarse, tally.shift, tally.pages
+    for ts in range(first, stop):
+        _replay(tel, changes, tally, ts)
+        if rows.before[ts] == rows.before[ts + 1]:
+            continue
+        low, high, row_first = np.int64(rows.low[ts]), rows.high[ts], found
+        vertices = links = edges = 0
+        for i in range(ts >> shift, low >> shift):
+            vertices += coarse[i, _VERTICES]
+            links += coarse[i, _LINKS]
+            edges += coarse[i, _EDGES]
+        for i in range(low >> shift << shift, low >> _PAGE_BITS << _PAGE_BITS):
+            vertices += mass[i, _VERTICES]
+            links += mass[i, _LINKS]
+            edges += mass[i, _EDGES]
+        for page in range(low >> _PAGE_BITS, (high >> _PAGE_BITS) + 1):
+            start = page << _PAGE_BITS
+            if tally.n_ends[page] == NONE:
+                tally.n_ends[page] = _sum_page(mass, pages, start, min(start + _PAGE, tally.never))
+            last = end = start + tally.n_ends[page] - 1
+            if last < start:
+                continue
+            while start <= end and pages.te[start] < low:
+                start += 1
+            while start <= end and pages.te[end] > high:
+                end -= 1
+            n = end - start + 1
+            _copy(pages.te, start, n, 0, out.te, found)
+            _copy(pages.n_vertices, start, n, vertices, out.n_vertices, found)
+            _copy(pages.n_links, start, n, links, out.n_links, found)
+            _copy(pages.n_edges, start, n, edges, out.n_edges, found)
+            found += n
+            vertices += pages.n_vertices[last]
+            links += pages.n_links[last]
+            edges += pages.n_edges[last]
+        for place in range(np.uint64(row_first), np.uint64(min(found, len(out.ts)))):
+            out.ts[place] = ts
+    return found

@@ -1,0 +1,306 @@
+"""The core-time sweep.
+
+For a start `ts`, a vertex's *core time* is the least `te` that puts it in the core of `[ts, te]`;
+the number of times stands for never. A pair *forms* at its `min_strength`-th edge from `ts` on,
+and *offers* each end the later of that time and the other end's core time. A vertex's core time is
+its k-th smallest offer. All of these only rise as `ts` advances.
+
+Invariant: each vertex keeps apart its *supporters*, the pairs whose offer was no later than its
+core time when it last looked, and holds its other pairs in a heap, under offers that may have
+risen since. `support` counts the supporters that still hold. When it falls below k, the vertex
+draws on its heap. So the work follows the number of changes, even at a vertex with a million pairs.
+
+The sweep yields its changes, and other modules replay them.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from tcqdb.base.arrays import NONE, Array, Int, indices, ints, offsets
+from tcqdb.engine.paper.tel import (
+    LISTS,
+    N_DOOMED,
+    N_PEELED,
+    PAIRS,
+    TAIL,
+    Core,
+    Tel,
+    core_of,
+    delete_list,
+    is_empty,
+)
+from tcqdb.engine.reduction import EVERYONE
+from tcqdb.engine.runtime.heap import ITEM, sift_down, sift_up
+from tcqdb.engine.runtime.jit import Kernel, helper
+
+CHANGES_AT_ONCE = 1 << 17
+_WAITING, _VERTICES, _PAIRS, _FRONT = range(4)
+
+
+class Log(NamedTuple):
+    """At start `ts`, for i from at[ts] to at[ts + 1] - 1, member[i] gets the core time time[i]."""
+
+    at: Array
+    member: Array
+    time: Array
+
+
+class Changes(NamedTuple):
+    """What changes at the starts from `first` to `stop - 1`. Valid until the sweep goes on."""
+
+    first: int
+    stop: int
+    vertices: Log
+    pairs: Log
+    ends: Log  # times at which no core ends any more; their `time` is unused
+
+
+class _State(NamedTuple):
+    k: int
+    counters: Array  # indexed by _WAITING ... _FRONT
+    vertex_time: Array
+    support: Array
+    room_at: Array  # room[room_at[v]:] holds v's heap, and the part before room_at[v + 1] ...
+    heap_size: Array
+    n_supporters: Array  # ... its supporters
+    room: Array  # offer << 32 | the half at the other end
+    waiting: Array  # a ring of vertices that lack support
+    vertex_noted: Array  # the last start at which the vertex was logged
+    forming_edge: Array
+    forms: Array
+    pair_time: Array
+    pair_noted: Array
+    first_on_time: Array  # the pair's first edge that is not before the pair's core time
+    on_time: Array  # per time, its edges whose core time is their own time
+    first_end: Array
+    last_start: Array
+
+
+class Sweep:
+    """Runs over the first `n_starts` starts of a TEL.
+
+    Afterwards `[ts, te]` is the tightest interval of a core that holds all of `watched` exactly if
+    `te >= first_end[ts]` and `ts <= last_start[te]`.
+    """
+
+    def __init__(
+        self, tel: Tel, k: int, min_strength: int, n_starts: int, watched: Array = EVERYONE
+    ) -> None:
+        n, n_pairs, n_times = tel.n_vertices, tel.n_pairs, tel.n_times
+        self._tel, self._n_starts, self._watched = tel, n_starts, watched
+        self._work = tel.n_edges * (8 + 2 * k)
+        self.first_end, self.last_start = ints(n_starts, n_times), ints(n_times, n_starts - 1)
+        self._state = _State(
+            k=k,
+            counters=np.zeros(4, np.int64),
+            vertex_time=ints(n, n_times),
+            support=ints(n, 0),
+            room_at=offsets(np.bincount(tel.ends[: 2 * n_pairs], minlength=n)),
+            heap_size=ints(n, 0),
+            n_supporters=ints(n, 0),
+            room=np.empty(2 * n_pairs, np.int64),
+            waiting=indices(n),
+            vertex_noted=ints(n, NONE),
+            forming_edge=ints(n_pairs),
+            forms=ints(n_pairs),
+            pair_time=ints(n_pairs, NONE),
+            pair_noted=ints(n_pairs, NONE),
+            first_on_time=tel.pair_first[:n_pairs].copy(),
+            on_time=np.diff(tel.list_start[: n_times + 1]),
+            first_end=self.first_end,
+            last_start=self.last_start,
+        )
+        self._logs = [
+            Log(ints(n_starts + 1), indices(size + CHANGES_AT_ONCE), ints(size + CHANGES_AT_ONCE))
+            for size in (n, n_pairs, n_times)
+        ]
+        _begin(self._work)(tel, core_of(tel, k, min_strength), self._state)
+
+    def __iter__(self) -> Iterator[Changes]:
+        vertices, pairs, ends = self._logs
+        first = 0
+        while first < self._n_starts:
+            changes = Changes(first, self._n_starts, vertices, pairs, ends)
+            first = int(
+                _advance(self._work)(
+                    self._tel, self._state, self._watched, changes, CHANGES_AT_ONCE
+                )
+            )
+            yield changes._replace(stop=first)
+
+
+@Kernel
+def _begin(tel: Tel, core: Core, state: _State) -> None:
+    """Find the core times of the first start by deleting time lists from the right."""
+    core.state[N_DOOMED] = core.state[N_PEELED] = 0
+    while not is_empty(core):
+        te, before = tel.edge_time[core.state[TAIL]], core.state[N_DOOMED]
+        delete_list(tel, core, te)
+        for i in range(before, core.state[N_DOOMED]):
+            state.vertex_time[core.doomed[i]] = te
+    for pair in range(tel.size[PAIRS]):
+        edge = tel.pair_first[pair]
+        offer = np.int64(tel.edge_time[edge])  # pairs come in this order, so these make heaps
+        for half in range(2 * pair, 2 * pair + 2):
+            vertex = tel.ends[half]
+            state.room[state.room_at[vertex] + state.heap_size[vertex]] = offer << 32 | (half ^ 1)
+            state.heap_size[vertex] += 1
+        for _ in range(core.min_strength - 1):
+            edge = tel.next_parallel[edge]
+            if edge == NONE:
+                break
+        state.forming_edge[pair] = edge
+        state.forms[pair] = tel.size[LISTS] if edge == NONE else tel.edge_time[edge]
+    for vertex in range(len(state.waiting)):
+        state.waiting[vertex] = vertex
+    state.counters[_WAITING] = len(state.waiting)
+
+
+@helper
+def _offer(tel: Tel, state: _State, half: Int) -> Int:
+    return np.int64(max(state.forms[half >> 1], state.vertex_time[tel.ends[half]]))
+
+
+@helper
+def _lose_support(state: _State, vertex: Int) -> None:
+    state.support[vertex] -= 1
+    if state.support[vertex] == state.k - 1:
+        place = state.counters[_FRONT] + state.counters[_WAITING]
+        state.waiting[place - len(state.waiting) if place >= len(state.waiting) else place] = vertex
+        state.counters[_WAITING] += 1
+
+
+@helper
+def _note_pair(state: _State, log: Log, pair: Int, ts: int) -> None:
+    if state.pair_noted[pair] != ts:
+        state.pair_noted[pair] = ts
+        log.member[state.counters[_PAIRS]] = pair
+        state.counters[_PAIRS] += 1
+
+
+@helper
+def _expire(tel: Tel, state: _State, log: Log, ts: int) -> None:
+    """The edges just before `ts` leave the window, so their pairs form later."""
+    for edge in range(tel.list_start[ts - 1], tel.list_start[ts]):
+        pair = tel.edge_pair[edge]
+        if state.pair_time[pair] == tel.size[LISTS] or state.forming_edge[pair] == NONE:
+            continue
+        old, forming = state.forms[pair], tel.next_parallel[state.forming_edge[pair]]
+        new = tel.size[LISTS] if forming == NONE else tel.edge_time[forming]
+        state.forming_edge[pair], state.forms[pair] = forming, new
+        _note_pair(state, log, pair, ts)
+        for half in range(2 * pair, 2 * pair + 2):
+            vertex, other = tel.ends[half], tel.ends[half ^ 1]
+            if max(old, state.vertex_time[other]) <= state.vertex_time[vertex] < new:
+                _lose_support(state, vertex)
+
+
+@helper
+def _raise(tel: Tel, state: _State, log: Log, vertex: Int, ts: int) -> None:
+    """Move a vertex to its k-th smallest offer, and tell the neighbours that counted on it."""
+    room, never, old = state.room, tel.size[LISTS], np.int64(state.vertex_time[vertex])
+    base, stop = state.room_at[vertex], state.room_at[vertex + 1]
+    size, first = np.int64(state.heap_size[vertex]), stop - state.n_supporters[vertex]
+    for i in range(first, stop):
+        half = room[i] & ITEM
+        offer = _offer(tel, state, half)
+        if offer > old:
+            room[i] = room[first]
+            first += 1
+            if offer < never:
+                sift_up(room, base, size, offer << 32 | half)
+                size += 1
+    new = old
+    while size > 0 and (stop - first < state.k or room[base] >> 32 <= new):
+        entry = room[base]
+        half = entry & ITEM
+        offer = _offer(tel, state, half)
+        supports = offer < never and offer <= max(new, entry >> 32)
+        if supports or offer == never:
+            size -= 1
+            entry = room[base + size]
+        else:
+            entry = offer << 32 | half
+        sift_down(room, base, size, entry)
+        if supports:
+            new = max(new, offer)
+            first -= 1
+            room[first] = half
+    if stop - first < state.k:
+        new = never
+    state.vertex_time[vertex], state.heap_size[vertex] = new, size
+    state.support[vertex] = state.n_supporters[vertex] = stop - first
+    for i in range(first, stop):
+        pair, other = room[i] >> 1, tel.ends[room[i]]
+        if max(state.forms[pair], state.vertex_time[other]) < new:
+            _note_pair(state, log, pair, ts)
+            if max(state.forms[pair], old) <= state.vertex_time[other]:
+                _lose_support(state, other)
+
+
+@helper
+def _settle_pairs(tel: Tel, state: _State, changes: Changes, ts: int) -> None:
+    """Log the noted pairs whose core time did change, and the times that lose their last edge."""
+    pairs, ends = changes.pairs, changes.ends
+    n_pairs, n_ends = pairs.at[ts], ends.at[ts]
+    for i in range(pairs.at[ts], state.counters[_PAIRS]):
+        pair = pairs.member[i]
+        time = max(_offer(tel, state, 2 * pair), state.vertex_time[tel.ends[2 * pair + 1]])
+        if time == state.pair_time[pair]:
+            continue
+        state.pair_time[pair] = time
+        pairs.member[n_pairs], pairs.time[n_pairs] = pair, time
+        n_pairs += 1
+        edge = state.first_on_time[pair]
+        while edge != NONE and tel.edge_time[edge] < time:
+            te = tel.edge_time[edge]
+            state.on_time[te] -= 1
+            if state.on_time[te] == 0:
+                state.last_start[te] = ts - 1
+                ends.member[n_ends] = te
+                n_ends += 1
+            edge = tel.next_parallel[edge]
+        state.first_on_time[pair] = edge
+    state.counters[_PAIRS] = pairs.at[ts + 1] = n_pairs
+    ends.at[ts + 1] = n_ends
+
+
+@Kernel
+def _advance(tel: Tel, state: _State, watched: Array, changes: Changes, enough: int) -> int:
+    """Sweep from `changes.first` until a log holds `enough`. Returns the next start."""
+    vertices, pairs, ends, counters = changes.vertices, changes.pairs, changes.ends, state.counters
+    vertices.at[changes.first] = pairs.at[changes.first] = ends.at[changes.first] = 0
+    counters[_VERTICES] = counters[_PAIRS] = 0
+    for ts in range(changes.first, changes.stop):
+        if ts == 0:
+            for pair in range(tel.size[PAIRS]):
+                _note_pair(state, pairs, pair, ts)
+        else:
+            _expire(tel, state, pairs, ts)
+        while counters[_WAITING] > 0:
+            vertex = state.waiting[counters[_FRONT]]
+            counters[_WAITING] -= 1
+            counters[_FRONT] += 1
+            if counters[_FRONT] == len(state.waiting):
+                counters[_FRONT] = 0
+            if state.vertex_time[vertex] < tel.size[LISTS]:
+                _raise(tel, state, pairs, vertex, ts)
+                if state.vertex_noted[vertex] != ts:
+                    state.vertex_noted[vertex] = ts
+                    vertices.member[counters[_VERTICES]] = vertex
+                    counters[_VERTICES] += 1
+        vertices.at[ts + 1] = counters[_VERTICES]
+        for i in range(vertices.at[ts], vertices.at[ts + 1]):
+            vertices.time[i] = state.vertex_time[vertices.member[i]]
+        _settle_pairs(tel, state, changes, ts)
+        end = tel.size[LISTS]
+        for edge in range(tel.list_start[ts], tel.list_start[ts + 1]):
+            end = min(end, state.pair_time[tel.edge_pair[edge]])
+        for i in range(len(watched)):
+            end = max(end, state.vertex_time[watched[i]])
+        state.first_end[ts] = end
+        if max(counters[_VERTICES], counters[_PAIRS], ends.at[ts + 1]) >= enough:
+            return ts + 1
+    return changes.stop

@@ -1,0 +1,160 @@
+"""Membership as steps: runs of starts over which a member keeps one core time.
+
+Cores are numbered in order of `(ts, te)`, so a run of starts is a run of cores. The member is in
+those of them that end at its core time or later. A step that no wanted core needs is left out.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from tcqdb.base.arrays import NONE, Array, Int, indices, ints
+from tcqdb.engine.paper.tel import Tel
+from tcqdb.engine.runtime.jit import Kernel, helper
+from tcqdb.engine.sweep.core_times import Changes, Log, Sweep
+
+STEPS_AT_ONCE = 1 << 18
+_STACKED, _VERTEX_STEPS, _EDGE_STEPS = range(3)
+
+
+class Steps(NamedTuple):
+    """`member` is in the cores from `first` to `last` that end at `time` or later."""
+
+    member: Array
+    first: Array
+    last: Array
+    time: Array
+
+
+class _State(NamedTuple):
+    reach: Array  # per start, the last wanted end, or NONE
+    before: Array  # per start, the number of its first core
+    counters: Array
+    stack: Array  # the past starts that reach further than all later ones
+    vertex_time: Array
+    vertex_since: Array
+    pair_time: Array
+    first_in_window: Array
+    edge_since: Array  # empty if edges are not asked for
+
+
+def member_steps(
+    tel: Tel, k: int, min_strength: int, reach: Array, before: Array, with_edges: bool
+) -> Iterator[tuple[int, Steps, Steps]]:
+    """Batches of vertex steps and edge steps, each after the number of starts that are done."""
+    n, n_pairs, n_edges, never = tel.n_vertices, tel.n_pairs, tel.n_edges, tel.n_times
+    state = _State(
+        reach,
+        before,
+        np.zeros(3, np.int64),
+        ints(len(reach)),
+        ints(n, never),
+        ints(n, 0),
+        ints(n_pairs, never),
+        tel.pair_first[:n_pairs].copy(),
+        ints(n_edges if with_edges else 0, 0),
+    )
+    vertices, edges = _room(n), _room(n_edges)
+    close_steps = _close_steps(10 * n_edges)
+    for changes in _to_the_end(tel, Sweep(tel, k, min_strength, len(reach)), len(reach)):
+        ts = changes.first
+        while ts < changes.stop:
+            ts = close_steps(tel, changes, state, ts, vertices, edges, STEPS_AT_ONCE)
+            _, n_vertex_steps, n_edge_steps = state.counters
+            yield min(ts, len(reach)), _copy(vertices, n_vertex_steps), _copy(edges, n_edge_steps)
+
+
+def vertex_steps(
+    tel: Tel, k: int, min_strength: int, reach: Array, before: Array
+) -> Iterator[Steps]:
+    return (batch[1] for batch in member_steps(tel, k, min_strength, reach, before, False))
+
+
+def _room(n_members: int) -> Steps:
+    size = n_members + STEPS_AT_ONCE
+    return Steps(indices(size), np.empty(size, np.int64), np.empty(size, np.int64), ints(size))
+
+
+def _copy(steps: Steps, size: int) -> Steps:
+    return Steps(*(column[:size].copy() for column in steps))
+
+
+def _to_the_end(tel: Tel, sweep: Sweep, n_starts: int) -> Iterator[Changes]:
+    """The sweep's changes, then one more start at which every member leaves."""
+    yield from sweep
+
+    def everyone(size: int) -> Log:
+        at = ints(n_starts + 2, 0)
+        at[-1] = size
+        return Log(at, np.arange(size, dtype=np.uint32), ints(size, tel.n_times))
+
+    yield Changes(n_starts, n_starts + 1, *map(everyone, (tel.n_vertices, tel.n_pairs, 0)))
+
+
+@helper
+def _close(
+    state: _State, out: Steps, counter: int, member: Int, since: Int, ts: int, time: Int
+) -> None:
+    """End a step that held from `since` to `ts - 1`, and keep it if a core there is long enough."""
+    low, high = 0, state.counters[_STACKED]
+    while low < high:
+        middle = (low + high) // 2
+        if state.stack[middle] < since:
+            low = middle + 1
+        else:
+            high = middle
+    if low < state.counters[_STACKED] and state.reach[state.stack[low]] >= time:
+        i = state.counters[counter]
+        out.member[i], out.time[i] = member, time
+        out.first[i], out.last[i] = state.before[since], state.before[ts] - 1
+        state.counters[counter] += 1
+
+
+@helper
+def _close_edge_steps(tel: Tel, pairs: Log, state: _State, ts: int, out: Steps) -> None:
+    for expired in range(tel.list_start[max(ts - 1, 0)], tel.list_start[ts]):
+        pair = tel.edge_pair[expired]
+        state.first_in_window[pair] = tel.next_parallel[expired]
+        time = max(state.pair_time[pair], ts - 1)
+        _close(state, out, _EDGE_STEPS, expired, state.edge_since[expired], ts, time)
+    for i in range(pairs.at[ts], pairs.at[ts + 1]):
+        pair = pairs.member[i]
+        edge = state.first_in_window[pair]
+        while edge != NONE and tel.edge_time[edge] < pairs.time[i]:
+            time = max(state.pair_time[pair], tel.edge_time[edge])
+            _close(state, out, _EDGE_STEPS, edge, state.edge_since[edge], ts, time)
+            state.edge_since[edge] = ts
+            edge = tel.next_parallel[edge]
+        state.pair_time[pair] = pairs.time[i]
+
+
+@Kernel
+def _close_steps(
+    tel: Tel,
+    changes: Changes,
+    state: _State,
+    first: int,
+    vertices: Steps,
+    edges: Steps,
+    enough: int,
+) -> int:
+    """Replay from `first` until there are `enough` steps. Returns the next start."""
+    counters, log = state.counters, changes.vertices
+    counters[_VERTEX_STEPS] = counters[_EDGE_STEPS] = 0
+    for ts in range(first, changes.stop):
+        if ts > 0 and state.reach[ts - 1] != NONE:
+            top = counters[_STACKED]
+            while top > 0 and state.reach[state.stack[top - 1]] <= state.reach[ts - 1]:
+                top -= 1
+            state.stack[top], counters[_STACKED] = ts - 1, top + 1
+        for i in range(log.at[ts], log.at[ts + 1]):
+            vertex = log.member[i]
+            since, time = state.vertex_since[vertex], state.vertex_time[vertex]
+            _close(state, vertices, _VERTEX_STEPS, vertex, since, ts, time)
+            state.vertex_since[vertex], state.vertex_time[vertex] = ts, log.time[i]
+        if len(state.edge_since) > 0:
+            _close_edge_steps(tel, changes.pairs, state, ts, edges)
+        if max(counters[_VERTEX_STEPS], counters[_EDGE_STEPS]) >= enough:
+            return ts + 1
+    return changes.stop

@@ -19,6 +19,7 @@ from tcqdb.engine.cores.listing import Batch, list_cores
 from tcqdb.engine.cores.plan import survey
 from tcqdb.engine.reduction import reduced
 from tcqdb.engine.request import Search
+from tcqdb.engine.rule import Rule
 from tcqdb.engine.slices import Slice
 
 Answer = tuple[int, int]
@@ -41,8 +42,8 @@ def ours(cases: list[Case], algorithm: str, threads: int) -> Work:
         answers: list[Answer] = []
         for (src, dst, t), k in inputs:
             edges = Slice.of(src, dst, t, max(src.max(), dst.max()) + 1)
-            edges = reduced(edges, k, 1, edges.last_ends(None))
-            search = Search(k, algorithm=algorithm, threads=threads)
+            edges = reduced(edges, Rule(k), edges.last_ends(None))
+            search = Search(Rule(k), algorithm=algorithm, threads=threads)
             answers += list_cores(survey(edges, search, Meter()), search, Meter(), digest)
         return _summed(answers)
 

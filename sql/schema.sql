@@ -1,7 +1,8 @@
 -- The tables of a database: making, reading and removing them.
 
 -- name: create
--- Format version 1. What lies in _tcq is private; docs/sql.md describes the rest.
+-- Format version 1, which a new graph then leaves by the same migration as an old one.
+-- What lies in _tcq is private; docs/sql.md describes the rest.
 CREATE SCHEMA IF NOT EXISTS _tcq;
 
 CREATE TABLE edges AS
@@ -53,7 +54,40 @@ CREATE TABLE _tcq.graph (
 
 -- name: start_graph
 INSERT INTO _tcq.graph
-VALUES ($version, $time_unit, $bipartite, 0, $last_query_id, $last_core_id, NULL, NULL);
+VALUES (1, $time_unit, $bipartite, 0, $last_query_id, $last_core_id, NULL, NULL);
+
+-- name: to_format_2
+-- `kind` is cores, episodes or scan. `without` is a JSON array, and `scan` a JSON object.
+ALTER TABLE queries ADD COLUMN IF NOT EXISTS kind VARCHAR DEFAULT 'cores';
+ALTER TABLE queries ADD COLUMN IF NOT EXISTS k_out BIGINT;
+ALTER TABLE queries ADD COLUMN IF NOT EXISTS k_in BIGINT;
+ALTER TABLE queries ADD COLUMN IF NOT EXISTS without VARCHAR;
+ALTER TABLE queries ADD COLUMN IF NOT EXISTS n_episodes BIGINT;
+ALTER TABLE queries ADD COLUMN IF NOT EXISTS sum VARCHAR;
+ALTER TABLE queries ADD COLUMN IF NOT EXISTS scan VARCHAR;
+
+CREATE TABLE _tcq.episodes (
+    query_id INTEGER, episode_id BIGINT, crew_id BIGINT,
+    ts {{time_type}}, te {{time_type}}, span {{span_type}},
+    n_vertices INTEGER, n_links INTEGER, n_edges INTEGER, max_k INTEGER, inside DOUBLE,
+    k BIGINT, k_out BIGINT, k_in BIGINT, max_span {{span_type}}, rank BIGINT, chance DOUBLE
+);
+CREATE TABLE _tcq.episode_vertices (
+    query_id INTEGER, episode_id BIGINT, vertex {{id_type}},
+    degree INTEGER, n_sent INTEGER, n_received INTEGER
+);
+CREATE TABLE _tcq.episode_edges (query_id INTEGER, episode_id BIGINT, edge_id BIGINT);
+
+ALTER TABLE _tcq.graph ADD COLUMN last_episode_id BIGINT DEFAULT 0;
+ALTER TABLE _tcq.graph ADD COLUMN last_crew_id BIGINT DEFAULT 0;
+UPDATE _tcq.graph SET format_version = 2;
+
+-- name: episode_views
+-- Those that tcqdb made, which it knows by the private tables that they read.
+SELECT lower(view_name) FROM duckdb_views()
+WHERE database_name = current_database() AND schema_name = 'main' AND NOT internal
+  AND regexp_full_match(view_name, '(tcq_)*(episodes|episode_vertices|episode_edges|crews)')
+  AND contains(sql, '_tcq.episode');
 
 -- name: graph
 FROM _tcq.graph;
@@ -67,6 +101,9 @@ DROP TABLE IF EXISTS queries;
 DROP TABLE IF EXISTS cores;
 DROP TABLE IF EXISTS _tcq.vertex_steps;
 DROP TABLE IF EXISTS _tcq.edge_steps;
+DROP TABLE IF EXISTS _tcq.episodes;
+DROP TABLE IF EXISTS _tcq.episode_vertices;
+DROP TABLE IF EXISTS _tcq.episode_edges;
 DROP TABLE IF EXISTS _tcq.phc;
 DROP TABLE IF EXISTS _tcq.loads;
 DROP TABLE IF EXISTS _tcq.watch;

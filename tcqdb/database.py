@@ -1,23 +1,39 @@
-"""The public object."""
+"""The public object. Its methods name their options, and hand the work to the layers below.
+
+They import those layers as they are called, so that a command loads only what it uses.
+"""
 
 from __future__ import annotations
 
 import os
+from collections.abc import Iterable
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
 
-from tcqdb.api.outputs import Outputs
-from tcqdb.api.questions import Questions
+from tcqdb.base.keywords import checked
 from tcqdb.base.progress import OnProgress
+from tcqdb.base.times import Bound, Duration
+from tcqdb.query import MAX_CORES, Query, Vertex, Vertices, whole_number
+from tcqdb.result import Result
+from tcqdb.store import results
+from tcqdb.store.connection import Relation
+from tcqdb.store.results import StoredResult
+from tcqdb.store.session import Parameters, Session
+from tcqdb.store.summary import Info, summarise
 
+if TYPE_CHECKING:
+    import polars as pl
+    from matplotlib.figure import Figure
 
-class Database(Questions, Outputs):
-    """One graph and the results stored with it. Use it from one thread at a time."""
+    from tcqdb.core import Core
+    from tcqdb.store.loading import LoadReport
+
+PathLike = str | os.PathLike[str]
 
 
 def connect(
-    path: str | os.PathLike[str] | None = None,
-    *,
-    read_only: bool = False,
-    on_progress: OnProgress | None = None,
+    path: PathLike | None = None, *, read_only: bool = False, on_progress: OnProgress | None = None
 ) -> Database:
     """Open or create a database file, or with no path one in memory.
 
@@ -32,3 +48,439 @@ def connect(
     [(10, 30, 3)]
     """
     return Database(path, read_only=read_only, on_progress=on_progress)
+
+
+class Database:
+    """One graph and the results stored with it. Use it from one thread at a time."""
+
+    def __init__(
+        self,
+        path: PathLike | None = None,
+        *,
+        read_only: bool = False,
+        on_progress: OnProgress | None = None,
+    ) -> None:
+        self._session = Session(path, read_only=read_only, on_progress=on_progress)
+        self.path = self._session.path
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"<tcqdb database {self.path or 'in memory'}>"
+
+    def close(self) -> None:
+        self._session.close()
+
+    # Edges
+
+    @checked
+    def load(
+        self,
+        source: Any,
+        *,
+        append: bool = False,
+        replace: bool = False,
+        allow_duplicates: bool = False,
+        src: str | int | None = None,
+        dst: str | int | None = None,
+        time: str | int | None = None,
+        time_format: str | None = None,
+        time_unit: str | None = None,
+        bipartite: bool | None = None,
+        sheet: str | int | None = None,
+        table: str | None = None,
+        delimiter: str | None = None,
+        encoding: str | None = None,
+        header: bool | None = None,
+        decimal: str | None = None,
+        skip_bad_rows: bool = False,
+    ) -> LoadReport:
+        """Store the edges of files, a data frame, a DuckDB relation or a NetworkX graph.
+
+        What is left as None is worked out from the input, and the report says how.
+
+        append: add to the graph that is there.
+        replace: remove that graph, with its results.
+        allow_duplicates: append edges that are already stored.
+        src, dst, time: the columns, by name or by position from 1.
+        time_format: how dates are written, such as "%d/%m/%Y".
+        time_unit: of numeric times: "s", "ms", "us", "ns", or "none" for no calendar.
+        bipartite: keep the ids of sources and targets apart, as two sides.
+        sheet, table: the sheet of a workbook; the table of a database or member of an archive.
+        delimiter, encoding, decimal: of text, such as ";", "cp1252" and ",".
+        header: whether the first row names the columns.
+        skip_bad_rows: go on past rows that cannot be read, and keep them in `bad_rows`.
+        """
+        arguments = dict(locals())
+        from tcqdb.pipeline.loader import load, reading_among
+
+        reading = reading_among(arguments)
+        return load(self._session, source, reading, append, replace, allow_duplicates)
+
+    def info(self) -> Info:
+        """The graph's size, its range of time, and how its time is read."""
+        with self._session.transaction() as graph:
+            return summarise(self._session.con, graph)
+
+    # Cores
+
+    @checked
+    def query(
+        self,
+        k: int | None = None,
+        *,
+        k_out: int | None = None,
+        k_in: int | None = None,
+        start: Bound | None = None,
+        end: Bound | None = None,
+        where: str | None = None,
+        without: Vertices | None = None,
+        resolution: Duration | None = None,
+        min_strength: int = 1,
+        max_span: Duration | None = None,
+        contains: Vertices | None = None,
+        minimal: bool = False,
+        top: int | None = None,
+        by: str | None = None,
+        components: bool = False,
+        algorithm: str = "auto",
+        max_cores: int = MAX_CORES,
+        threads: int | None = None,
+        stats: bool = False,
+        spark: Any = None,
+    ) -> Result:
+        """Find every distinct core of every window in the range, and store them.
+
+        k: every vertex of a core has at least k links.
+        k_out, k_in: in place of k, the links that it has out and in. On a two-sided graph,
+            those of a source and those of a target.
+        start, end: the range of time, both included: numbers, dates or ISO text.
+        where: use only the edges that meet this SQL condition, such as "amount > 9000".
+        without: drop the edges of these vertices.
+        resolution: floor times to steps of this length, such as "1h", "1d" or "1mo".
+        min_strength: link only the pairs that have this many edges in the window.
+        max_span: keep the cores that last at most this long: a number, a timedelta, or "6h".
+        contains: keep the cores that hold all of these vertices.
+        minimal: keep a core only if no other lies inside its interval.
+        top, by: keep the `top` best by "span" (shortest), "vertices", "edges" or "density".
+        components: count each core's connected components.
+        algorithm: "auto", "otcd", "sweep", "tcd" or "iphc". All give the same cores.
+        max_cores: refuse to store more than this. 0 lifts the limit.
+        threads: by default one for each processor.
+        stats: also keep seconds per phase, and OTCD's pruning counts.
+        spark: a SparkSession or a master URL, on which the work is done.
+        """
+        from tcqdb.pipeline.runner import running
+
+        cells: dict[str, int] = {}
+        with running(self._session, Query.of(locals()), write=True) as run:
+            if spark is None:
+                stored, cells = run.store(stats)
+            else:
+                from tcqdb.spark._api import run_and_store
+
+                with run.meter.phase("run on Spark"):
+                    stored = run_and_store(run, spark)
+        found = StoredResult(self._session, stored, run.graph)
+        return Result(found, run.meter.stats() | cells if stats else None)
+
+    @checked
+    def count(
+        self,
+        k: int | None = None,
+        *,
+        k_out: int | None = None,
+        k_in: int | None = None,
+        start: Bound | None = None,
+        end: Bound | None = None,
+        where: str | None = None,
+        without: Vertices | None = None,
+        resolution: Duration | None = None,
+        min_strength: int = 1,
+        max_span: Duration | None = None,
+        contains: Vertices | None = None,
+        minimal: bool = False,
+        top: int | None = None,
+        by: str | None = None,
+        components: bool = False,
+        algorithm: str = "auto",
+        max_cores: int = MAX_CORES,
+        threads: int | None = None,
+        spark: Any = None,
+    ) -> int:
+        """How many cores `query` would store, without listing any. The options are the same."""
+        from tcqdb.pipeline.runner import running
+
+        query = Query.of(locals())
+        if spark is not None:
+            from tcqdb.spark._api import count_stored
+
+            return count_stored(self._session, query, spark)
+        with running(self._session, query) as run:
+            return run.count()
+
+    @checked
+    def largest_k(
+        self,
+        below: int | None = None,
+        *,
+        start: Bound | None = None,
+        end: Bound | None = None,
+        where: str | None = None,
+        without: Vertices | None = None,
+        resolution: Duration | None = None,
+        min_strength: int = 1,
+        max_span: Duration | None = None,
+        contains: Vertices | None = None,
+        threads: int | None = None,
+    ) -> int:
+        """The largest k (less than `below`) that has a core, or 0. Options are as for `query`."""
+        from tcqdb.pipeline.runner import running
+
+        with running(self._session, Query.of(locals(), k=1)) as run:
+            return run.largest_k(below)
+
+    @checked
+    def core(
+        self,
+        core_id: int | None = None,
+        *,
+        k: int | None = None,
+        k_out: int | None = None,
+        k_in: int | None = None,
+        start: Bound | None = None,
+        end: Bound | None = None,
+        where: str | None = None,
+        without: Vertices | None = None,
+        resolution: Duration | None = None,
+        min_strength: int = 1,
+        contains: Vertices | None = None,
+    ) -> Core:
+        """A stored core by its id, or with `k` the core of the one window from `start` to `end`.
+
+        `contains` keeps the components of these vertices. Other options are as for `query`.
+        """
+        arguments = dict(locals())
+        from tcqdb.core import Core
+        from tcqdb.pipeline.lookup import find_core
+
+        return Core(find_core(self._session, core_id, arguments))
+
+    @checked
+    def index(self, *, threads: int | None = None) -> pl.DataFrame:
+        """Build and store the PHC-Index. Returns rows `k, n_vertices, n_entries`."""
+        from tcqdb.pipeline.indexing import build_index
+
+        return build_index(self._session, threads)
+
+    # Questions. These store nothing.
+
+    @checked
+    def profile(
+        self,
+        *,
+        start: Bound | None = None,
+        end: Bound | None = None,
+        where: str | None = None,
+        without: Vertices | None = None,
+        resolution: Duration | None = None,
+        min_strength: int = 1,
+        max_span: Duration | None = None,
+        contains: Vertices | None = None,
+        components: bool = False,
+        max_cores: int = MAX_CORES,
+        threads: int | None = None,
+    ) -> pl.DataFrame:
+        """For each k that has a core: `k, n_cores, n_minimal, mean_vertices, shortest_span`.
+
+        `components` adds `n_components`, summed over the cores. That lists them, so it is null
+        for a k with more than `max_cores`. Other options are as for `query`.
+        """
+        from tcqdb.analysis.profile import profile_of
+
+        return profile_of(self._session, locals())
+
+    @checked
+    def ego(
+        self,
+        vertex: Vertex,
+        k: int | None = None,
+        *,
+        companions: bool = False,
+        k_out: int | None = None,
+        k_in: int | None = None,
+        start: Bound | None = None,
+        end: Bound | None = None,
+        where: str | None = None,
+        without: Vertices | None = None,
+        resolution: Duration | None = None,
+        min_strength: int = 1,
+        max_span: Duration | None = None,
+        threads: int | None = None,
+    ) -> pl.DataFrame:
+        """The component around `vertex` in each of its tightest cores, in time order.
+
+        Returns rows `ts, te, span, n_vertices, members, joined, left`, or with `companions` rows
+        `vertex, n_cores, share, first, last`, the most constant first. Other options are as for
+        `query`.
+        """
+        from tcqdb.analysis.ego import ego_of
+
+        found = ego_of(self._session, vertex, locals())
+        return found.companions() if companions else found.history()
+
+    @checked
+    def bursts(
+        self,
+        k: int | None = None,
+        *,
+        within: Duration,
+        growth: float = 2,
+        k_out: int | None = None,
+        k_in: int | None = None,
+        start: Bound | None = None,
+        end: Bound | None = None,
+        where: str | None = None,
+        without: Vertices | None = None,
+        resolution: Duration | None = None,
+        min_strength: int = 1,
+        max_span: Duration | None = None,
+        threads: int | None = None,
+    ) -> pl.DataFrame:
+        """Groups that become `growth` times larger in `within` more time, the steepest first.
+
+        Returns a row for each stage: `burst, stage, ts, te, span, n_vertices, growth, n_folded,
+        newcomers`. Other options are as for `query`.
+        """
+        from tcqdb.analysis.bursts import bursts_of
+
+        return bursts_of(self._session, within, growth, locals()).stages
+
+    # Stored results
+
+    def result(self, query_id: int | None = None) -> Result:
+        """A stored query, by default the latest."""
+        return Result(results.stored_result(self._session, query_id))
+
+    def queries(self) -> pl.DataFrame:
+        """The table `queries`, and whether each is `behind` edges that were appended since."""
+        from tcqdb.store.staleness import list_queries
+
+        return list_queries(self._session)
+
+    @checked
+    def refresh(
+        self,
+        query_id: int | None = None,
+        *,
+        max_cores: int | None = None,
+        threads: int | None = None,
+    ) -> pl.DataFrame:
+        """Bring one stored query, or all, up to date with the appended edges.
+
+        Returns rows `query_id, n_cores, n_kept, n_new`. What is kept keeps its id.
+        """
+        from tcqdb.pipeline.refreshing import refresh_all
+
+        return refresh_all(self._session, query_id, max_cores, threads)
+
+    def drop(self, query_id: int) -> None:
+        """Remove a stored query and what it found."""
+        con = self._session.con
+        with self._session.transaction(write=True):
+            query_id = whole_number(query_id, "A query id", 0)
+            results.drop(con, results.stored_query(con, query_id).query_id)
+
+    def sql(
+        self, statement: str, params: Parameters = None, *, write: bool = False
+    ) -> pl.DataFrame:
+        """Run SQL or a recipe by its name. It may change the database only with `write`."""
+        return self._session.sql(statement, params, write=write)
+
+    def stream(
+        self, statement: str, params: Parameters = None, *, write: bool = False
+    ) -> AbstractContextManager[Relation]:
+        """Like `sql`, but gives a lazy DuckDB relation, for more rows than a frame should hold."""
+        return self._session.stream(statement, params, write=write)
+
+    # Files for other people and programs
+
+    @checked
+    def report(
+        self,
+        output: PathLike = "report.html",
+        *,
+        query: int | None = None,
+        limit: int | None = None,
+    ) -> Path:
+        """Write a stored query, by default the latest, as one HTML page that works offline.
+
+        The charts cover all cores. The `limit` leading ones (200) are listed with their networks
+        and edges. Returns the page's path.
+        """
+        from tcqdb.present.files import write_report
+
+        return write_report(self._session, output, query, limit)
+
+    @checked
+    def export(
+        self,
+        output: PathLike,
+        *,
+        rows: str | None = None,
+        query: int | None = None,
+        core: int | Iterable[int] | None = None,
+        max_rows: int | None = None,
+    ) -> int:
+        """Write a stored query (by default the latest), or the cores with the ids `core`.
+
+        The name's ending picks the format: .csv, .parquet, .json or .xlsx, and for one core
+        .graphml or .gexf. `rows` is "cores" (the default), "members", "edges" (each edge once) or
+        "core_edges" (once for each core that holds it). More than `max_rows` (100,000,000; 0 lifts
+        it) are refused. Returns the number of rows, or of a network's edges.
+        """
+        from tcqdb.present.files import export
+
+        return export(self._session, output, rows, query, core, max_rows)
+
+    @checked
+    def plot(
+        self,
+        kind: str,
+        path: PathLike | None = None,
+        *,
+        query: int | None = None,
+        core: int | None = None,
+        vertex: Vertex | None = None,
+        within: Duration | None = None,
+        growth: float | None = None,
+        burst: int | None = None,
+        k: int | None = None,
+        k_out: int | None = None,
+        k_in: int | None = None,
+        start: Bound | None = None,
+        end: Bound | None = None,
+        where: str | None = None,
+        without: Vertices | None = None,
+        resolution: Duration | None = None,
+        min_strength: int | None = None,
+        max_span: Duration | None = None,
+        contains: Vertices | None = None,
+        threads: int | None = None,
+    ) -> Figure:
+        """A matplotlib figure, which is also saved if `path` names a PNG, SVG or PDF file.
+
+        `map` and `spans` draw a stored query: the id `query`, by default the latest. `core` takes
+        the id `core`, or `k` and a window. `profile`, `ego` and `burst` take the keywords of the
+        methods that they draw, and `burst` also the number `burst`, by default 1.
+        """
+        options = {
+            name: one for name, one in locals().items() if name not in ("self", "kind", "path")
+        }
+        from tcqdb.present.charts.pictures import draw
+
+        return draw(self._session, kind, path, options)

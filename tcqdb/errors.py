@@ -26,9 +26,10 @@ class TooManyCoresError(TcqError):
         """The flags of queries that would fit, each with its number of cores."""
 
     def __str__(self) -> str:
-        return self._text("")
+        return self.with_command("")
 
-    def _text(self, command: str) -> str:
+    def with_command(self, command: str) -> str:
+        """The message, with `command` before the flags of each narrower query."""
         lines = [f"  {command}{flags}   # {n:,} cores" for flags, n in self.narrower]
         return "\n".join([f"{self.args[0]} These would fit:", *lines])
 

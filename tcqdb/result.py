@@ -2,44 +2,51 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from tcqdb.base.resources import statement
-from tcqdb.store.results import Stored
+from tcqdb.errors import TcqError
+from tcqdb.store.results import StoredResult
 
 if TYPE_CHECKING:
     import polars as pl
 
-    from tcqdb.store.session import Session
-
 
 class Result:
-    """The cores stay in the database until they are asked for."""
+    """What a query found. It stays in the database until it is asked for."""
 
-    def __init__(self, db: Session, stored: Stored, stats: dict[str, float] | None = None) -> None:
-        self.query_id = stored.query_id
-        self.k = stored.query.k
-        self.n_cores = stored.n_cores
-        self.algorithm = stored.query.algorithm
-        self.seconds = stored.seconds
+    def __init__(self, found: StoredResult, stats: dict[str, float] | None = None) -> None:
+        self.query_id = found.query_id
+        self.k, self.k_out, self.k_in = found.rule.columns.values()
+        self.algorithm = found.query.algorithm
+        self.seconds = found.stored.seconds
         self.stats = stats or {}
         """With `stats=True`: seconds per phase, and OTCD's pruning counts."""
-        self._db, self._query, self._clock = db, stored.query, db._clock
+        self._found, self._size = found, found.stored.size
 
     def __len__(self) -> int:
-        return self.n_cores
+        """As stored now: `refresh` changes it, and after `drop` it is 0."""
+        with suppress(TcqError):  # a closed database leaves the last number that was read
+            self._size = self._found.current_size()
+        return self._size
 
     def __repr__(self) -> str:
-        return f"<query {self.query_id} ({self._query.flags()}): {self.n_cores:,} cores>"
+        return f"<query {self.query_id} ({self._found.query.flags()}): {len(self):,} cores>"
+
+    @property
+    def n_cores(self) -> int:
+        return len(self)
 
     def cores(self, limit: int | None = None) -> pl.DataFrame:
         """This query's rows of the table `cores`, in order of `core_id`."""
-        with self._db.stream(statement("cores/cores"), {"query_id": self.query_id}) as rows:
+        values = {"query_id": self.query_id}
+        with self._found.session.stream(statement("cores/cores"), values) as rows:
             return (rows if limit is None else rows.limit(limit)).pl()
 
     def _repr_html_(self) -> str:
         from html import escape
 
         shown = self.cores(limit=10)
-        more = f" The first {len(shown)}:" if len(shown) < self.n_cores else ""
+        more = f" The first {len(shown)}:" if len(shown) < len(self) else ""
         return f"<p>{escape(repr(self)[1:-1])}.{more}</p>{shown._repr_html_()}"

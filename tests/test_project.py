@@ -17,13 +17,11 @@ LAYERS = [
     "__main__",
     "cli",
     "database watching",
-    "api",
     "spark",
     "present",
     "analysis",
-    "result",
+    "result core",
     "pipeline",
-    "core",
     "store",
     "ingest catalog",
     "query",
@@ -67,7 +65,9 @@ def test_every_named_statement_is_used():
     for path in (ROOT / "sql").glob("*.sql"):
         names = re.findall(r"^-- name: (.*)", path.read_text(), re.MULTILINE)
         assert len(names) == len(set(names))
-        assert [name for name in names if not re.search(f"{name}[\"']", source)] == []
+        assert [
+            name for name in names if not re.search(f"{name.removeprefix('view_')}[\"']", source)
+        ] == []
 
 
 @pytest.mark.parametrize(
@@ -78,7 +78,7 @@ def test_every_named_statement_is_used():
             "bursts close core count drop ego export index info largest_k load plot "
             "profile queries query refresh report result sql stream",
         ),
-        ("Result", "cores"),
+        ("Result", "cores n_cores"),
         ("Core", "components edges members n_links n_vertices te to_networkx ts vertices"),
         ("Watcher", "close feed finish n_late"),
     ],

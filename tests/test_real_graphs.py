@@ -79,9 +79,7 @@ def test_sums_of_listed_sizes(graph, case, algorithm):
                 cores.n_edges.sum(dtype="int64"),
             )
 
-    with graph(case)._run(
-        Query.of(int(case["k"]), options_of(case) | {"algorithm": algorithm})
-    ) as run:
+    with graph(case)._run(Query.of(options_of(case), k=int(case["k"]), algorithm=algorithm)) as run:
         sliced = run.slice()
         found = list_cores(run.plan(sliced), sliced.search, Meter(), sums)
         totals = [sum(column) for column in zip(*found, strict=True)]

@@ -1,6 +1,8 @@
 """Groups that multiply in a short time, as ranked chains of stages."""
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -11,7 +13,9 @@ from tcqdb.engine.groups.around_vertex import groups, joined
 from tcqdb.engine.groups.burst_duplicates import fold
 from tcqdb.engine.groups.burst_stages import Stages, chains
 from tcqdb.errors import UsageError
-from tcqdb.pipeline.runner import Run
+from tcqdb.pipeline.runner import Run, running
+from tcqdb.query import Query
+from tcqdb.store.session import Session
 
 
 class Bursts:
@@ -20,7 +24,7 @@ class Bursts:
     def __init__(self, run: Run, within: Duration, growth: float) -> None:
         if not isinstance(growth, int | float | np.number) or not 1 < growth < math.inf:
             raise UsageError(f"--growth must be a number above 1, such as 2, not {growth!r}.")
-        self.query, self.clock = run.query, run.graph.clock
+        self.query, self.rule, self.clock = run.query, run.resolved.rule, run.graph.clock
         longer = self.clock.duration(as_text(within), "--within")
         self._sliced = sliced = run.slice()
         edges, search, meter = sliced.edges, sliced.search, run.meter
@@ -80,3 +84,10 @@ class Bursts:
             .select("src", "dst", stage=pl.max_horizontal("stage", "stage_src", "stage_dst"))
             .sort("stage", "src", "dst")
         )
+
+
+def bursts_of(
+    session: Session, within: Duration, growth: float, options: Mapping[str, Any]
+) -> Bursts:
+    with running(session, Query.of(options)) as run:
+        return Bursts(run, within, growth)

@@ -9,15 +9,15 @@ from tcqdb.analysis.overview import Range, time_slots
 from tcqdb.base.arrays import Array
 from tcqdb.base.resources import statement
 from tcqdb.base.times import Ticks
-from tcqdb.result import Result
+from tcqdb.store.results import StoredResult
 
 
-def points(result: Result) -> pl.DataFrame:
+def points(result: StoredResult) -> pl.DataFrame:
     """Rows `ts, te, n_vertices` in ticks, the largest core last."""
     return _fetch(result, "map_points")
 
 
-def cells(result: Result, starts: Range, ends: Range, n_cells: int) -> Array:
+def cells(result: StoredResult, starts: Range, ends: Range, n_cells: int) -> Array:
     """The mean vertices of the cores in each cell `[end, start]`; NaN where there is none."""
     axes: dict[str, Ticks] = {}
     for name, (first, last) in (("ts", starts), ("te", ends)):
@@ -28,6 +28,6 @@ def cells(result: Result, starts: Range, ends: Range, n_cells: int) -> Array:
     return grid
 
 
-def _fetch(result: Result, name: str, **values: Any) -> pl.DataFrame:
+def _fetch(result: StoredResult, name: str, **values: Any) -> pl.DataFrame:
     values["query_id"] = result.query_id
-    return result._db.sql(statement(f"overview/{name}", **time_slots(result)), values)
+    return result.session.sql(statement(f"overview/{name}", **time_slots(result)), values)

@@ -1,19 +1,25 @@
 """The life of one vertex's group: its tightest cores, who came and went, and who stayed."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 import polars as pl
 
 from tcqdb.analysis.frames import Memberships, intervals, times
 from tcqdb.base.arrays import Array
 from tcqdb.engine.groups.around_vertex import groups, joined
-from tcqdb.pipeline.runner import Run
+from tcqdb.pipeline.runner import Run, running
+from tcqdb.query import Query, Vertex
+from tcqdb.store.session import Session
 
 
 class Ego:
     """`run` is of the minimal cores that contain one vertex."""
 
     def __init__(self, run: Run) -> None:
-        self.query, self.clock, [self.vertex] = run.query, run.graph.clock, run.slicer.contains
+        self.query, self.rule, self.clock = run.query, run.resolved.rule, run.graph.clock
+        [self.vertex] = run.resolved.contains
         self._sliced = sliced = run.slice()
         plan = run.plan(sliced)
         self._ts = np.flatnonzero(plan.listed)
@@ -74,3 +80,9 @@ class Ego:
         present = np.zeros((len(vertices) + 1, who.n_groups), np.bool_)
         present[row[place], group] = True
         return present[:-1]
+
+
+def ego_of(session: Session, vertex: Vertex, options: Mapping[str, Any]) -> Ego:
+    query = Query.of(options, contains=[vertex], minimal=True, max_cores=0)
+    with running(session, query) as run:
+        return Ego(run)

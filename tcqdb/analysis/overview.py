@@ -9,7 +9,7 @@ from tcqdb.base.times import Ticks
 from tcqdb.store.schema import ranking_sql, span_sql, ticks_sql
 
 if TYPE_CHECKING:
-    from tcqdb.result import Result
+    from tcqdb.store.results import StoredResult
 
 
 class CoreRow(NamedTuple):
@@ -42,42 +42,42 @@ class Bin(NamedTuple):
     n_cores: int
 
 
-def fetch(result: Result, name: str, slots: dict[str, str], /, **values: Any) -> list[Any]:
-    with result._db.stream(statement(name, **slots), values) as rows:
+def fetch(result: StoredResult, name: str, slots: dict[str, str], /, **values: Any) -> list[Any]:
+    with result.session.stream(statement(name, **slots), values) as rows:
         return rows.fetchall()
 
 
-def time_slots(result: Result) -> dict[str, str]:
+def time_slots(result: StoredResult) -> dict[str, str]:
     """The SQL for a core's start, end and span, in ticks."""
-    clock = result._clock
+    clock = result.clock
     return {"ts": ticks_sql(clock, "ts"), "te": ticks_sql(clock, "te"), "span": span_sql(clock)}
 
 
-def extent(result: Result) -> Extent:
+def extent(result: StoredResult) -> Extent:
     [row] = fetch(result, "overview/extent", time_slots(result), query_id=result.query_id)
     return Extent(*map(Range, row[::2], row[1::2]))
 
 
-def best(result: Result, by: str, limit: int) -> list[CoreRow]:
-    slots = time_slots(result) | {"ranking": ranking_sql(result._clock, by)}
+def best(result: StoredResult, by: str, limit: int) -> list[CoreRow]:
+    slots = time_slots(result) | {"ranking": ranking_sql(result.clock, by)}
     limit = min(limit, result.n_cores)
     rows = fetch(result, "overview/leading", slots, query_id=result.query_id, limit=limit)
     return [CoreRow(*row) for row in rows]
 
 
-def some_members(result: Result, cores: list[CoreRow], limit: int) -> dict[int, list[str]]:
+def some_members(result: StoredResult, cores: list[CoreRow], limit: int) -> dict[int, list[str]]:
     """The first few ids of each core."""
     core_ids = [core.core_id for core in cores]
     return dict(fetch(result, "members/some_members", {}, core_ids=core_ids, limit=limit))
 
 
-def span_histogram(result: Result, spans: Range, most_bins: int) -> list[Bin]:
+def span_histogram(result: StoredResult, spans: Range, most_bins: int) -> list[Bin]:
     """Bins of one round width, from the shortest core to the longest."""
     if not result.n_cores:
         return []
     shortest, longest = spans
     needed = max(longest - shortest, longest / 20) / (most_bins - 1) or 1
-    width = result._clock.round_durations(needed)[-1]
+    width = result.clock.round_durations(needed)[-1]
     values = {"query_id": result.query_id, "width": width}
     counts = dict(fetch(result, "overview/span_histogram", time_slots(result), **values))
     return [

@@ -1,9 +1,9 @@
 """How the cores change with k, and which k to try."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
@@ -17,7 +17,9 @@ from tcqdb.engine.request import Search
 from tcqdb.engine.runtime.threads import in_order
 from tcqdb.engine.slices import Slice
 from tcqdb.engine.sweep.core_counts import Totals, totals
-from tcqdb.pipeline.runner import Run
+from tcqdb.pipeline.runner import Run, running
+from tcqdb.query import Query
+from tcqdb.store.session import Session
 
 ENOUGH_MINIMAL = 10
 
@@ -29,9 +31,14 @@ class Suggestion(NamedTuple):
     reason: str
 
 
-def profile(run: Run) -> pl.DataFrame:
+def profile_of(session: Session, options: Mapping[str, Any]) -> pl.DataFrame:
+    with running(session, Query.of(options, k=1)) as run:
+        return _profile(run)
+
+
+def _profile(run: Run) -> pl.DataFrame:
     """`run` is of the 1-cores. A row for each k that has a matching core."""
-    query, meter, sliced = run.query, run.meter, run.slice()
+    query, rule, meter, sliced = run.query, run.resolved.rule, run.meter, run.slice()
     with meter.phase("find the largest k"):
         largest_k = run.largest_k(None)
 
@@ -40,7 +47,9 @@ def profile(run: Run) -> pl.DataFrame:
         return (level for _, level in zip(range(largest_k), every, strict=False))
 
     def sum_up(level: tuple[int, Slice]) -> Iterator[Totals]:
-        yield totals(level[1], replace(sliced.search, k=level[0], threads=1), meter)
+        yield totals(
+            level[1], replace(sliced.search, rule=sliced.search.rule.at(level[0]), threads=1), meter
+        )
 
     with meter.phase("count cores for each k", largest_k):
         found = list(in_order(sum_up, levels(), sliced.search.threads, ahead=2))
@@ -66,7 +75,9 @@ def profile(run: Run) -> pl.DataFrame:
         )
     with meter.phase("count components", largest_k - len(too_many)):
         counts = [
-            None if k in too_many else _components(edges, replace(sliced.search, k=k), meter)
+            None
+            if k in too_many
+            else _components(edges, replace(sliced.search, rule=rule.at(k)), meter)
             for k, edges in levels()
         ]
     return rows.with_columns(n_components=pl.Series(counts, dtype=pl.Int64))

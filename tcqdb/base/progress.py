@@ -31,6 +31,9 @@ class Meter:
             self._name = ""
             self.advance(0)
 
+    def stats(self) -> dict[str, float]:
+        return {f"seconds_to_{name.replace(' ', '_')}": s for name, s in self.seconds.items()}
+
     def advance(self, amount: float) -> None:
         if self._on_progress is not None:
             with self._lock:

@@ -4,8 +4,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from tcqdb.cli.cores import say_no_core
-from tcqdb.cli.graph_argument import open_graph
+from tcqdb.cli.graph_argument import behind, open_graph
+from tcqdb.cli.no_core import say_no_core
 from tcqdb.cli.options import (
     COMPONENTS,
     MAX_CORES,
@@ -14,11 +14,11 @@ from tcqdb.cli.options import (
     EdgeFlags,
     GraphArgument,
     Group,
-    K,
     Keywords,
     MatchFlags,
     OutputFlags,
     ReadingFlags,
+    RuleFlags,
 )
 from tcqdb.present.rows import print_frame
 
@@ -41,11 +41,11 @@ def profile(
     with open_graph(graph, reading) as db:
         rows = db.profile(**options, **listing)
         if rows.is_empty():
-            say_no_core(db, 1, options, output)
+            say_no_core(db, options | {"k": 1}, output)
         if not output.is_table:
             print_frame(rows, output)
         elif len(rows):
-            print_profile(rows, db._clock, "max_span" in options, output.limit)
+            print_profile(rows, behind(db).clock, "max_span" in options, output.limit)
 
 
 def ego(
@@ -53,7 +53,7 @@ def ego(
     vertex: Annotated[
         str, Argument(metavar="V", help="The vertex to follow. Put -- before one like -2.")
     ],
-    k: K,
+    rule: RuleFlags,
     edges: EdgeFlags,
     spans: SpanFlags,
     *,
@@ -64,12 +64,13 @@ def ego(
     reading: ReadingFlags,
 ) -> None:
     """Follow one vertex: its tightest cores in time order, and who joined and left its group."""
+    from tcqdb.analysis.ego import ego_of
     from tcqdb.present.answers import print_companions, print_ego
 
     with open_graph(graph, reading) as db:
-        found = db._ego(vertex, k, **edges, **spans)
+        found = ego_of(behind(db), vertex, rule | edges | spans)
         if found.cores.is_empty():
-            say_no_core(db, k, edges | spans | {"contains": [vertex]}, output)
+            say_no_core(db, rule | edges | spans | {"contains": [vertex]}, output)
         if not output.is_table:
             print_frame(found.companions() if companions else found.history(), output)
         elif len(found.cores):
@@ -78,7 +79,7 @@ def ego(
 
 def bursts(
     graph: GraphArgument,
-    k: K,
+    rule: RuleFlags,
     *,
     within: Annotated[str, Option(metavar="D", help=WITHIN_HELP)],
     growth: Annotated[float, Option(metavar="X", help=GROWTH_HELP, show_default=False)] = 2,
@@ -88,16 +89,17 @@ def bursts(
     reading: ReadingFlags,
 ) -> None:
     """Find groups that multiplied in a short time, as ranked chains of stages."""
+    from tcqdb.analysis.bursts import bursts_of
     from tcqdb.present.answers import print_bursts
 
     with open_graph(graph, reading) as db:
-        found = db._bursts(k, within, growth, **edges, **spans)
-        if found.stages.is_empty() and not db.count(k, **edges, **spans):
-            say_no_core(db, k, edges | spans, output)
+        found = bursts_of(behind(db), within, growth, rule | edges | spans)
+        if found.stages.is_empty() and not db.count(**rule, **edges, **spans):
+            say_no_core(db, rule | edges | spans, output)
         elif found.stages.is_empty():
             output.say(
-                f"No group in a {k}-core grew {growth:g} times within {within}. Try a longer "
-                "--within or a smaller --growth.",
+                f"No group in a {found.rule.core_name} grew {growth:g} times within {within}. "
+                "Try a longer --within or a smaller --growth.",
                 "bold",
             )
         if not output.is_table:

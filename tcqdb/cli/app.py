@@ -117,7 +117,7 @@ def _reporting(graph: str | None) -> Iterator[None]:
     except TcqError as error:
         text = str(error)
         if isinstance(error, TooManyCoresError) and graph is not None:
-            text = error._text(f"tcqdb query {shlex.quote(graph)} ")
+            text = error.with_command(f"tcqdb query {shlex.quote(graph)} ")
         notice(f"Error: {text}", "red")
         raise typer.Exit(2 if isinstance(error, UsageError) else 1) from None
     except KeyboardInterrupt:

@@ -7,7 +7,7 @@ import typer
 
 from tcqdb import catalog
 from tcqdb.cli.app import command
-from tcqdb.cli.graph_argument import _ProgressBar
+from tcqdb.cli.graph_argument import ProgressBar
 from tcqdb.cli.options import OutputFlags
 from tcqdb.present.rows import print_frame
 from tcqdb.present.terminal import notice, say, table
@@ -50,7 +50,7 @@ def fetch(
     ],
 ) -> None:
     """Download data sets into the cache, and print the paths of their files."""
-    on_progress = _ProgressBar() if sys.stderr.isatty() else None
+    on_progress = ProgressBar() if sys.stderr.isatty() else None
     for dataset in [catalog.named(name) for name in names]:
         if dataset.status == "not fetched":
             notice(f"Fetching {dataset.url} (about {dataset.megabytes:g} MB).")

@@ -7,7 +7,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from tcqdb.cli.graph_argument import connect, open_database, open_graph
+from tcqdb.cli.graph_argument import behind, connect, open_database, open_graph
 from tcqdb.cli.options import (
     THREADS,
     DbArgument,
@@ -51,7 +51,7 @@ def load(
                 **reading,
             )
         except BaseException:
-            if is_new and database._is_empty():
+            if is_new and behind(database).is_empty():
                 database.close()
                 path.unlink(missing_ok=True)
             raise
@@ -95,4 +95,4 @@ def index(
         output.say(
             f"PHC-Index: {entries} for k up to {len(sizes)}, {n_bytes / 1e6:,.1f} MB", "bold"
         )
-        print_frame(sizes, output, database._clock)
+        print_frame(sizes, output, behind(database).clock)

@@ -18,11 +18,12 @@ if TYPE_CHECKING:
     from rich.progress import Progress
 
     from tcqdb.database import Database
+    from tcqdb.store.session import Session
 
 _QUIET_SECONDS = 0.4
 
 
-class _ProgressBar:
+class ProgressBar:
     """Appears on a terminal once work has taken a moment, and goes when that work is done."""
 
     def __init__(self) -> None:
@@ -76,8 +77,15 @@ class _ProgressBar:
 
 
 def connect(path: str | None, write: bool) -> Database:
-    on_progress = _ProgressBar() if sys.stderr.isatty() else None
+    on_progress = ProgressBar() if sys.stderr.isatty() else None
     return tcqdb.connect(path, read_only=not write, on_progress=on_progress)
+
+
+def behind(db: Database) -> Session:
+    """For the reports, which need more than the public methods give."""
+    from tcqdb.store.session import session_of
+
+    return session_of(db)
 
 
 def open_database(path: str, write: bool = False) -> Database:

@@ -30,15 +30,15 @@ def _source(graph: str, reading: Keywords) -> Iterator[tuple[Any, Keywords]]:
             yield db, {}
 
 
-def count_on_spark(graph: str, k: int, master: str, options: Keywords, reading: Keywords) -> int:
+def count_on_spark(graph: str, master: str, options: Keywords, reading: Keywords) -> int:
     import tcqdb.spark
 
     with _source(graph, reading) as (edges, columns):
-        return tcqdb.spark.count(edges, k, spark=master, **options, **columns)
+        return tcqdb.spark.count(edges, spark=master, **options, **columns)
 
 
 def write_on_spark(
-    graph: str, k: int, master: str | None, folder: str, options: Keywords, reading: Keywords
+    graph: str, master: str | None, folder: str, options: Keywords, reading: Keywords
 ) -> int:
     if master is None:
         raise UsageError(
@@ -50,7 +50,7 @@ def write_on_spark(
 
     with (
         _source(graph, reading) as (edges, columns),
-        tcqdb.spark.query(edges, k, spark=master, **options, **columns) as result,
+        tcqdb.spark.query(edges, spark=master, **options, **columns) as result,
     ):
         result.write(folder)
         return result.n_cores

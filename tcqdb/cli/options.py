@@ -53,6 +53,13 @@ def _switch(name: str, text: str, negatable: bool = False) -> Parameter:
     )
 
 
+def _rule(**degrees: int) -> Keywords:
+    from tcqdb.query import Query
+
+    Query.of(degrees)  # before any file is read
+    return degrees
+
+
 def _output(format: str = "table", limit: int | None = None) -> Output:
     if format not in ("table", "csv", "json"):
         raise UsageError(f"--format must be table, csv or json, not {format!r}.")
@@ -76,11 +83,20 @@ _READING = [
     _switch("header", "Whether the first row names the columns.", negatable=True),
     _switch("skip_bad_rows", "Go on past rows that cannot be read, and count them."),
 ]
+RULE = [
+    _flag("k", int, "K", "Every vertex of a core has at least K links.", "-k"),
+    _flag(
+        "k_out", int, "A", "In place of -k: at least A links out. Binds the sources of two sides."
+    ),
+    _flag("k_in", int, "B", "In place of -k: at least B links in. Binds the targets of two sides."),
+]
+WITHOUT = _flag("without", list[str], "V", "Drop the edges of V, such as a hub. May repeat.")
 MIN_STRENGTH = _flag("min_strength", int, "H", "Link only pairs with at least H edges.")
 _EDGES = [
     _flag("start", str, "TIME", "The first time: a number, or an ISO date.", "--from"),
     _flag("end", str, "TIME", "The last time. A bare date includes that day.", "--to"),
     _flag("where", list[str], "SQL", "Use only these edges, such as 'amount > 9000'. May repeat."),
+    WITHOUT,
     _flag("resolution", str, "D", "Floor times to steps of D, such as 1h, 1d or 1mo."),
     MIN_STRENGTH,
 ]
@@ -108,6 +124,7 @@ _OUTPUT = [
 ]
 
 ReadingFlags = Annotated[Keywords, Group(_READING)]
+RuleFlags = Annotated[Keywords, Group(RULE, _rule)]
 EdgeFlags = Annotated[Keywords, Group(_EDGES)]
 MatchFlags = Annotated[Keywords, Group(_MATCH)]
 QueryFlags = Annotated[Keywords, Group(_QUERY)]
@@ -117,4 +134,3 @@ DbArgument = Annotated[str, Argument(metavar="DB", help="A tcqdb database file."
 GraphArgument = Annotated[
     str, Argument(metavar="GRAPH", help="A database, an edge file, or the name of a data set.")
 ]
-K = Annotated[int, Option("-k", metavar="K", help="Every vertex of a core has at least K links.")]

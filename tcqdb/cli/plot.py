@@ -5,8 +5,16 @@ from typing import Annotated
 from typer import Argument, Option
 
 from tcqdb.cli.analysis import GROWTH_HELP, WITHIN_HELP
-from tcqdb.cli.graph_argument import open_graph
-from tcqdb.cli.options import MINIMAL, GraphArgument, Group, Keywords, MatchFlags, ReadingFlags
+from tcqdb.cli.graph_argument import behind, open_graph
+from tcqdb.cli.options import (
+    MINIMAL,
+    RULE,
+    GraphArgument,
+    Group,
+    Keywords,
+    MatchFlags,
+    ReadingFlags,
+)
 from tcqdb.errors import UsageError
 from tcqdb.present.terminal import one_line, say
 
@@ -24,7 +32,7 @@ def plot(
     within: Annotated[str | None, Option(metavar="D", help=WITHIN_HELP)] = None,
     growth: Annotated[float | None, Option(metavar="X", help=GROWTH_HELP)] = None,
     burst: Annotated[int | None, Option(metavar="N", help="Which burst. Default: 1.")] = None,
-    k: Annotated[int | None, Option("-k", metavar="K", help="The k of the cores.")] = None,
+    rule: Annotated[Keywords, Group(RULE)],
     options: MatchFlags,
     minimal: Annotated[Keywords, Group([MINIMAL])],
     reading: ReadingFlags,
@@ -42,15 +50,16 @@ def plot(
     On a database, map and spans draw a stored query. On edges, they take -k and its options.
     """
     from tcqdb.present.charts.canvas import target
+    from tcqdb.present.charts.pictures import draw
 
     target(path)
-    options |= minimal
+    options |= rule | minimal
     with open_graph(graph, reading) as db:
         if kind in ("map", "spans") and db.path is None:
-            if k is None:
+            if not rule:
                 raise UsageError(f"`plot {kind}` needs -k, as {graph} holds no stored query.")
-            db.query(k, **options)
-            k, options = None, {}
+            db.query(**options)
+            options = {}
         chosen = {"query": query, "core": core, "vertex": vertex, "burst": burst}
-        db.plot(kind, path, k=k, within=within, growth=growth, **chosen, **options)
+        draw(behind(db), kind, path, chosen | {"within": within, "growth": growth} | options)
     say(one_line(f"Wrote {path}."))

@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from tcqdb.cli.cores import ComponentOption, print_core
-from tcqdb.cli.graph_argument import open_database
+from tcqdb.cli.graph_argument import behind, open_database
 from tcqdb.cli.options import MAX_CORES, THREADS, DbArgument, Group, Keywords, OutputFlags
 from tcqdb.errors import UsageError
 from tcqdb.present.rows import print_frame, print_rows
@@ -20,8 +20,10 @@ def show(
     output: OutputFlags,
 ) -> None:
     """Show the members of one stored core."""
+    from tcqdb.pipeline.lookup import find_core
+
     with open_database(db) as database:
-        found = database.core(core_id, contains=contains)
+        found = find_core(behind(database), core_id, {"contains": contains})
         if not found:
             output.say(f"Core {core_id} does not hold {' and '.join(contains or [])}.", "bold")
         print_core(found, output)
@@ -57,15 +59,17 @@ def queries(db: DbArgument, output: OutputFlags) -> None:
     """List the stored queries, and which are behind appended edges."""
     import polars as pl
 
+    from tcqdb.store.results import stored_result
+
     with open_database(db) as database:
         rows = database.queries()
         if output.is_table:
-            flags = [database.result(one)._query.flags() for one in rows["query_id"]]
+            flags = [stored_result(behind(database), one).query.flags() for one in rows["query_id"]]
             options = pl.Series("options", flags, pl.String)
             rows = rows.select(
                 "query_id", options, "n_cores", "behind", "algorithm", "seconds", "ran_at"
             )
-        print_frame(rows, output, database._clock)
+        print_frame(rows, output, behind(database).clock)
 
 
 def drop(
@@ -90,4 +94,4 @@ def refresh(
 ) -> None:
     """Bring stored queries up to date after `load --append`."""
     with open_database(db, write=True) as database:
-        print_frame(database.refresh(query_id, **options), output, database._clock)
+        print_frame(database.refresh(query_id, **options), output, behind(database).clock)

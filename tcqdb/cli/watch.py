@@ -8,7 +8,15 @@ from typing import Annotated
 from typer import Argument, Option
 
 import tcqdb
-from tcqdb.cli.options import CONTAINS, MIN_STRENGTH, MINIMAL, Group, K, Keywords, ReadingFlags
+from tcqdb.cli.options import (
+    CONTAINS,
+    MIN_STRENGTH,
+    MINIMAL,
+    Group,
+    Keywords,
+    ReadingFlags,
+    RuleFlags,
+)
 from tcqdb.present.rows import print_json_lines
 from tcqdb.present.terminal import counted, notice
 
@@ -16,7 +24,7 @@ from tcqdb.present.terminal import counted, notice
 def watch(
     file: Annotated[str, Argument(metavar="[FILE]", help="A growing file. Default: stdin.")] = "-",
     *,
-    k: K,
+    rule: RuleFlags,
     max_span: Annotated[
         str, Option(metavar="D", help="Report cores that last at most D. It bounds memory.")
     ],
@@ -38,7 +46,7 @@ def watch(
         # Unbuffered, so that a read returns whatever has come.
         stdin = getattr(sys.stdin.buffer, "raw", sys.stdin.buffer)
         source = stdin if file == "-" else stack.enter_context(open(file, "rb", buffering=0))
-        watcher = tcqdb.watch(k, max_span, lateness=lateness, db=db, **options, **reading)
+        watcher = tcqdb.watch(rule["k"], max_span, lateness=lateness, db=db, **options, **reading)
         stack.enter_context(watcher)
         if path and follow and not path.endswith(".gz"):
             notice(f"Following {file} until Ctrl-C. --no-follow stops at its end.", "dim")

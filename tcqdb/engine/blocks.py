@@ -85,7 +85,7 @@ def over_blocks(
         part = edges  # as reduced as it gets, for a first start that reaches the end
         if first > 0 or reach[0] < edges.n_times - 1:
             part = edges.take(slice(edges.list_start[first], edges.list_start[horizon]))
-            part = reduced(part, search.k, search.min_strength, reach[first:stop] - first)
+            part = reduced(part, search.rule, reach[first:stop] - first)
         ranks = (np.searchsorted(edges.times[first:horizon], part.times) + first).astype(np.int32)
         n_starts = int(np.searchsorted(ranks, stop))
         if n_starts == 0:

@@ -19,17 +19,16 @@ from tcqdb.engine.paper.tel import (
     is_live,
     reset,
 )
+from tcqdb.engine.rule import Rule
 from tcqdb.engine.runtime.jit import Kernel, helper
 from tcqdb.engine.slices import Slice
 
 EVERYONE = ints(0)
 
 
-def reduced(
-    edges: Slice, k: int, min_strength: int, reach: Array, contains: Array = EVERYONE
-) -> Slice:
+def reduced(edges: Slice, rule: Rule, reach: Array, contains: Array = EVERYONE) -> Slice:
     """Keep every core `[ts, te]` with `te <= reach[ts]` that holds all of `contains`."""
-    watched = edges.numbers(contains)
+    watched, k, min_strength = edges.numbers(contains), rule.k, rule.min_strength
     if watched is None or max(k, min_strength) > len(edges):
         return edges.take(slice(0))
     tel = empty_tel(len(edges), len(edges.vertices))

@@ -3,14 +3,14 @@
 from dataclasses import dataclass, field
 
 from tcqdb.base.arrays import Array, ints
+from tcqdb.engine.rule import Rule
 
 
 @dataclass(frozen=True, eq=False)
 class Search:
     """Times are on the scale of `Slice.times`, and vertices are the caller's numbers."""
 
-    k: int
-    min_strength: int = 1
+    rule: Rule
     max_span: float | None = None
     contains: Array = field(default_factory=lambda: ints(0))
     minimal: bool = False

@@ -20,7 +20,7 @@ class ReadOptions:
     header: bool | None = None
     skip_bad_rows: bool = False
     decimal: str | None = None
-    _text_columns: frozenset[str] = field(default=frozenset(), compare=False)
+    text_columns: frozenset[str] = field(default=frozenset(), compare=False)
     """In lower case, the further columns that the graph already stores as text."""
 
 

@@ -71,7 +71,7 @@ def read_extra(
 ) -> Reading:
     """The narrowest type that holds every value of a text column. `examples` can only rule out."""
     text = Reading(f"nullif({cell}, '')")
-    if name.lower() in work.options._text_columns:
+    if name.lower() in work.options.text_columns:
         return text
     examples = [example for example in examples[:200] if not re.fullmatch(_MISSING, example)]
     present = f"CASE WHEN NOT {matches(cell, _MISSING)} THEN {cell} END"

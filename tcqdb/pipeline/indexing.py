@@ -1,19 +1,33 @@
-"""Build the PHC-Index for every k. The caller holds the transaction."""
+"""Build the PHC-Index for every k."""
 
 from collections.abc import Iterator
 
 import numpy as np
+import polars as pl
 import pyarrow as pa
 
 from tcqdb.base.arrow_columns import to_arrow
+from tcqdb.base.resources import statement
 from tcqdb.engine.paper.phc import for_each_k, windows
 from tcqdb.engine.runtime.threads import in_order
 from tcqdb.engine.slices import Slice
-from tcqdb.pipeline.runner import Run
+from tcqdb.pipeline.runner import Run, running
+from tcqdb.query import Query
 from tcqdb.store import index
+from tcqdb.store.connection import translated
+from tcqdb.store.session import Session
 
 
-def build_index(run: Run) -> None:
+def build_index(session: Session, threads: int | None) -> pl.DataFrame:
+    """Returns its size for each k."""
+    with running(session, Query.of({"k": 1, "threads": threads}), write=True) as run:
+        _build(run)
+    with translated(session.path):
+        session.con.checkpoint()  # compresses it, so that its size on disk is known
+    return session.sql(statement("index/size"))
+
+
+def _build(run: Run) -> None:
     """`run` is of the 1-cores of all edges."""
     sliced, largest_k = run.slice(), run.largest_k(None)
 

@@ -6,20 +6,25 @@ from collections.abc import Mapping
 from typing import Any
 
 from tcqdb import catalog
-from tcqdb.errors import UsageError
+from tcqdb.base.keywords import check_keywords
+from tcqdb.errors import TcqError, UsageError
 from tcqdb.ingest import ReadOptions, stage
 from tcqdb.store import loading
-from tcqdb.store.connection import Connection, transaction
-from tcqdb.store.schema import Graph, column_types
+from tcqdb.store.connection import Connection, transaction, translated
+from tcqdb.store.schema import Graph, column_types, migrate, read_graph
+from tcqdb.store.session import Session
+
+_READING = [field.name for field in dataclasses.fields(ReadOptions) if field.name != "text_columns"]
+
+
+def reading_among(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of a function's arguments that say how to read edges."""
+    return {name: arguments[name] for name in _READING if name in arguments}
 
 
 def read_options(keywords: Mapping[str, Any], onto: Graph | None = None) -> ReadOptions:
-    known = [field.name for field in dataclasses.fields(ReadOptions) if field.name[0] != "_"]
-    if unknown := keywords.keys() - set(known):
-        raise UsageError(
-            f"There is no option {min(unknown)!r}. The options are {', '.join(known)}."
-        )
-    options = ReadOptions(**keywords, _text_columns=onto.text_columns if onto else frozenset())
+    check_keywords(keywords, _READING)
+    options = ReadOptions(**keywords, text_columns=onto.text_columns if onto else frozenset())
     if onto and onto.bipartite and options.bipartite is None:
         return dataclasses.replace(options, bipartite=True)
     return options
@@ -32,6 +37,27 @@ def _located(source: Any) -> Any:
 
 
 def load(
+    session: Session,
+    source: Any,
+    keywords: Mapping[str, Any],
+    append: bool,
+    replace: bool,
+    allow_duplicates: bool,
+) -> loading.LoadReport:
+    if append and replace:
+        raise UsageError("Give --append or --replace, not both.")
+    session.check_writable()
+    with translated(session.path), session.meter().phase("load edges"):
+        graph = read_graph(session.con)
+        if graph and not (append or replace):
+            raise TcqError(
+                f"{session.name} already holds a graph. Pass --append to add to it, or "
+                "--replace to remove it and its results."
+            )
+        return _load(session.con, graph, source, keywords, append, allow_duplicates)
+
+
+def _load(
     con: Connection,
     graph: Graph | None,
     source: Any,
@@ -45,6 +71,7 @@ def load(
         if graph is None or not append:
             loading.create(con, staged, graph)
         else:
+            migrate(con)
             known = column_types(con, "edges")
             loading.prepare_append(con, staged, graph, options.time_unit is not None)
             if not allow_duplicates:

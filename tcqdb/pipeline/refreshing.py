@@ -1,4 +1,4 @@
-"""Bring a stored query up to date. The caller holds the transaction.
+"""Bring a stored query up to date.
 
 A core depends only on the edges in its window, so the cores that end before the earliest new edge
 stand. That holds for minimal ones too, as whatever lies inside them also ends before it.
@@ -7,17 +7,49 @@ stand. That holds for minimal ones too, as whatever lies inside them also ends b
 from dataclasses import replace
 
 import numpy as np
+import polars as pl
 
+from tcqdb.errors import TcqError, UsageError
 from tcqdb.pipeline.runner import Run
+from tcqdb.query import Query
 from tcqdb.store import results
 from tcqdb.store.results import Stored
-from tcqdb.store.selection import earliest_new
+from tcqdb.store.selection import blaming_where, earliest_new
+from tcqdb.store.session import Session
 
 
-def refresh(run: Run, stored: Stored) -> tuple[int, int]:
+def refresh_all(
+    session: Session, query_id: int | None, max_cores: int | None, threads: int | None
+) -> pl.DataFrame:
+    """One stored query, or all, in one transaction."""
+    con = session.con
+    rows: list[tuple[int, int, int, int]] = []
+    given = Query.of({"k": 1, "max_cores": max_cores, "threads": threads})
+    with session.transaction(write=True):
+        every = query_id is None
+        for stored in (
+            results.stored_queries(con) if every else [results.stored_query(con, query_id)]
+        ):
+            limit = stored.query.max_cores if max_cores is None else given.max_cores
+            query = replace(stored.query, algorithm="auto", threads=given.threads, max_cores=limit)
+            try:
+                with blaming_where(query.where):
+                    run = Run(con, session.graph(), query, session.meter())
+                    n_kept, n_new = _refresh_cores(run, stored)
+            except UsageError as error:
+                raise TcqError(
+                    f"Query {stored.query_id} no longer fits the edges, so nothing was "
+                    f"refreshed. {error} `drop` it, or give `refresh` another query's id."
+                ) from None
+            rows.append((stored.query_id, n_kept + n_new, n_kept, n_new))
+    columns = dict.fromkeys(("query_id", "n_cores", "n_kept", "n_new"), pl.Int64)
+    return pl.DataFrame(rows, columns, orient="row")
+
+
+def _refresh_cores(run: Run, stored: Stored) -> tuple[int, int]:
     """Returns how many cores were kept as they were, and how many are new."""
     con, clock, query = run.con, run.graph.clock, run.query
-    n_kept, n_new = stored.n_cores, 0
+    n_kept, n_new = stored.size, 0
     if stored.is_unsettled and stored.last_edge_id != run.graph.last_edge_id:
         results.drop_cores(con, stored.query_id)
         sliced = run.slice()
@@ -27,8 +59,8 @@ def refresh(run: Run, stored: Stored) -> tuple[int, int]:
         since = clock.floor(np.array([earliest]), run.selection.step).item()
         n_kept -= results.drop_from(con, clock, stored.query_id, since)
         # A top that was full and has lost a core may now take an old core that it had left out.
-        from_scratch = query.top == stored.n_cores > n_kept
-        if not from_scratch and (span := run.slicer.max_span) is not None:
+        from_scratch = query.top == stored.size > n_kept
+        if not from_scratch and (span := run.resolved.max_span) is not None:
             run.selection = run.selection.starting(clock.reaching_back(since, span))
         sliced = run.slice()
         if not from_scratch:
@@ -42,7 +74,7 @@ def refresh(run: Run, stored: Stored) -> tuple[int, int]:
         con,
         replace(
             stored,
-            n_cores=n_kept + n_new,
+            size=n_kept + n_new,
             seconds=round(run.seconds(), 4),
             last_edge_id=run.graph.last_edge_id,
         ),

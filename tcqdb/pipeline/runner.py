@@ -1,6 +1,8 @@
-"""One run of a query: project, plan, guard, list and store. The caller holds the transaction."""
+"""One run of a query: project, plan, guard, list and store."""
 
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from math import isqrt
 
@@ -17,23 +19,24 @@ from tcqdb.pipeline.advice import too_many
 from tcqdb.pipeline.slicing import BYTES_TO_SLICE, Sliced, Slicer, check_room
 from tcqdb.query import Query
 from tcqdb.store import index, projection, results, writing
-from tcqdb.store.connection import Connection
+from tcqdb.store.connection import Connection, threads_limited, translated
 from tcqdb.store.results import Stored
 from tcqdb.store.schema import Graph
-from tcqdb.store.selection import known_vertex, selection_of
+from tcqdb.store.selection import blaming_where, resolved_on, selection_of
+from tcqdb.store.session import Session
 
 
 class Run:
     def __init__(self, con: Connection, graph: Graph, query: Query, meter: Meter) -> None:
         self.con, self.graph, self.query, self.meter = con, graph, query, meter
         self.started = time.perf_counter()
-        self.selection = selection_of(con, graph, query)
-        contains = [known_vertex(con, graph, name) for name in query.contains]
-        self.slicer = Slicer(query, graph.clock, contains)
+        self.resolved = resolved_on(con, graph, query)
+        self.selection = selection_of(con, self.resolved)
+        self.slicer = Slicer(self.resolved)
 
     def slice(self) -> Sliced:
         con, selection, slicer = self.con, self.selection, self.slicer
-        is_bounded = slicer.max_span is not None
+        is_bounded = slicer.asked.max_span is not None
         with self.meter.phase("read edges"):
             if (table := projection.if_small(con, selection)) is not None:
                 return slicer.whole(table)
@@ -93,7 +96,7 @@ class Run:
         found: Sliced | None = None
         while low < high:
             k = (low + high + 1) // 2
-            self.slicer = replace(self.slicer, query=replace(self.query, k=k))
+            self.slicer = Slicer(replace(self.resolved, rule=self.resolved.rule.at(k)))
             sliced = self.slice() if found is None else self.slicer.whole(found.table())
             # Without a limit on the span, whatever is left of the slice is itself a core.
             if len(sliced.edges) and (
@@ -117,5 +120,17 @@ class Run:
     def _stored_index(self, sliced: Sliced) -> Windows | None:
         if self.query.algorithm != "iphc" or not index.applies(self.con, self.graph, self.query):
             return None
-        table = index.windows(self.con, self.selection, self.query.k)
+        table = index.windows(self.con, self.selection, self.resolved.rule.k)
         return Windows(sliced.names.numbers(table["vertex"]), *map(to_numpy, table.columns[1:]))
+
+
+@contextmanager
+def running(session: Session, query: Query, write: bool = False) -> Iterator[Run]:
+    """A run in a transaction of its own."""
+    with (
+        translated(session.path),
+        threads_limited(session.con, query.threads),
+        session.transaction(write) as graph,
+        blaming_where(query.where),
+    ):
+        yield Run(session.con, graph, query, session.meter())

@@ -1,6 +1,6 @@
 """From Arrow edges to the engine's slice, and from the engine's arrays back to Arrow."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,7 +10,7 @@ from tcqdb.base import memory
 from tcqdb.base.arrays import Array, ints
 from tcqdb.base.arrow_columns import Names, numbered, time_type, to_arrow, to_numpy
 from tcqdb.base.progress import Meter
-from tcqdb.base.times import Clock, Step
+from tcqdb.base.times import Clock
 from tcqdb.engine.cores.listing import Batch, list_cores, list_members
 from tcqdb.engine.cores.plan import Plan
 from tcqdb.engine.paper.phc import Windows
@@ -20,7 +20,7 @@ from tcqdb.engine.runtime.threads import in_order, off_thread
 from tcqdb.engine.slices import MAX_EDGES, Slice
 from tcqdb.engine.sweep.member_steps import Steps
 from tcqdb.errors import TcqError
-from tcqdb.query import Query, Vertex
+from tcqdb.query import Resolved
 
 # Peak bytes for each edge, measured on graphs where no edge can be dropped.
 BYTES_TO_SLICE = 150
@@ -92,28 +92,15 @@ class Sliced:
 class Slicer:
     """Slices tables of `edge_id, src, dst, t` for one query."""
 
-    query: Query
-    clock: Clock
-    contains: Sequence[Vertex] = ()
+    asked: Resolved
     keep_all_vertices: bool = False  # also keep the windows whose core lacks one of `contains`
 
-    @property
-    def max_span(self) -> float | None:
-        text = self.query.max_span
-        return None if text is None else self.clock.duration(text, "--max-span")
-
-    @property
-    def step(self) -> Step | None:
-        text = self.query.resolution
-        return None if text is None else self.clock.resolution(text)
-
     def search(self, names: Names) -> Search:
-        query = self.query
+        asked, query = self.asked, self.asked.query
         return Search(
-            k=query.k,
-            min_strength=query.min_strength,
-            max_span=self.max_span,
-            contains=names.numbers(pa.array(self.contains)) if self.contains else ints(0),
+            rule=asked.rule,
+            max_span=asked.max_span,
+            contains=names.numbers(pa.array(asked.contains)) if asked.contains else ints(0),
             minimal=query.minimal,
             top=query.top,
             by=query.by,
@@ -125,7 +112,9 @@ class Slicer:
     def whole(self, table: pa.Table) -> Sliced:
         sliced = off_thread(lambda: self._slice(self._floored(table)), len(table))
         n_edges, threads = len(sliced.edges), sliced.search.threads
-        if self.max_span is None and n_edges > _TOO_FEW_TO_MATTER:  # every thread holds them all
+        if (
+            self.asked.max_span is None and n_edges > _TOO_FEW_TO_MATTER
+        ):  # every thread holds them all
             check_room(n_edges, BYTES_TO_SEARCH)
             threads = int(min(threads, memory.available() / (n_edges * BYTES_TO_SEARCH)))
         return replace(sliced, search=replace(sliced.search, threads=max(threads, 1)))
@@ -134,14 +123,14 @@ class Slicer:
         """For a query with `max_span`: hold only a few stretches of time, and what they leave."""
 
         def overlapping() -> Iterator[pa.Table]:
-            held, span = None, self.max_span or 0
+            held, span = None, self.asked.max_span or 0
             for part in map(self._floored, parts):
                 meter.advance(len(part))
                 held = part if held is None else pa.concat_tables([held, part])
-                check_room(len(held), BYTES_TO_SLICE * self.query.n_threads)
+                check_room(len(held), BYTES_TO_SLICE * self.asked.query.n_threads)
                 times = to_numpy(held["t"])
                 last = times[-1].item() if len(times) else 0
-                first = int(np.searchsorted(times, self.clock.reaching_back(last, span)))
+                first = int(np.searchsorted(times, self.asked.clock.reaching_back(last, span)))
                 if 2 * first >= len(held):
                     yield held
                     held = held.slice(first)
@@ -149,7 +138,10 @@ class Slicer:
 
         kept, n_kept = [], 0
         for table in in_order(
-            lambda part: [self._slice(part).table()], overlapping(), self.query.n_threads, ahead=2
+            lambda part: [self._slice(part).table()],
+            overlapping(),
+            self.asked.query.n_threads,
+            ahead=2,
         ):
             kept.append(table)
             check_room(n_kept := n_kept + len(table), BYTES_TO_SLICE)
@@ -163,21 +155,20 @@ class Slicer:
         if (times[1:] < times[:-1]).any():
             order = np.argsort(times, kind="stable")
             table, times = table.take(to_arrow(order)), times[order]
-        times = self.clock.floor(times, self.step)
+        times = self.asked.clock.floor(times, self.asked.step)
         if len(times) and times.dtype.kind == "i" and int(times[-1]) - int(times[0]) >= 2**63:
             raise TcqError("The times lie more than 2^63 steps apart. Narrow --from and --to.")
-        column = to_arrow(times, time_type(self.clock))
+        column = to_arrow(times, time_type(self.asked.clock))
         return table.set_column(table.column_names.index("t"), "t", column)
 
     def _slice(self, table: pa.Table) -> Sliced:
-        query = self.query
         src, dst, names = numbered(table["src"], table["dst"])
         edges = Slice.of(src, dst, to_numpy(table["t"]), names.size)
         del src, dst
         search = self.search(names)
         watched = ints(0) if self.keep_all_vertices else search.contains
-        edges = reduced(edges, query.k, query.min_strength, edges.last_ends(self.max_span), watched)
-        return Sliced(edges, search, names, to_numpy(table["edge_id"]), self.clock)
+        edges = reduced(edges, search.rule, edges.last_ends(search.max_span), watched)
+        return Sliced(edges, search, names, to_numpy(table["edge_id"]), self.asked.clock)
 
 
 def check_room(n_edges: int, bytes_each: int) -> None:

@@ -44,7 +44,7 @@ def print_profile(rows: pl.DataFrame, clock: Clock, is_bounded: bool, limit: int
 
 def print_ego(ego: Ego, limit: int | None) -> None:
     clock, n_cores = ego.clock, len(ego.cores)
-    found = counted(n_cores, f"tightest {ego.query.k}-core")
+    found = counted(n_cores, f"tightest {ego.rule.core_name}")
     say(one_line(f"{ego.vertex} is in {found}"), "bold")
     shown = in_ticks(ego.history()).head(TABLE_ROWS if limit is None else limit)
     lines = [
@@ -73,7 +73,7 @@ def print_companions(ego: Ego, limit: int | None) -> None:
 def print_bursts(bursts: Bursts, limit: int | None) -> None:
     clock, stages = bursts.clock, in_ticks(bursts.stages)
     n_bursts, n_shown = stages["burst"].n_unique(), BURSTS if limit is None else limit
-    say(f"{counted(n_bursts, 'burst')} of {bursts.query.k}-cores, the steepest first", "bold")
+    say(f"{counted(n_bursts, 'burst')} of {bursts.rule.core_name}s, the steepest first", "bold")
     for chain in stages.filter(pl.col("burst") <= n_shown).partition_by("burst"):
         last = chain.row(-1, named=True)
         sizes = " -> ".join(f"{size:,}" for size in chain["n_vertices"])

@@ -9,8 +9,8 @@ from tcqdb.base.times import Clock
 from tcqdb.present.terminal import bar, counted, listed, notice, one_line, say, table
 
 if TYPE_CHECKING:
-    from tcqdb.result import Result
     from tcqdb.store.loading import LoadReport
+    from tcqdb.store.results import StoredResult
     from tcqdb.store.summary import Info
 
 LEADERS, MEMBERS, BINS = 10, 5, 12
@@ -65,13 +65,16 @@ def print_info(info: Info) -> None:
         say(f"{name:14}{value}")
 
 
-def print_result(result: Result, limit: int | None) -> int | None:
+def print_result(result: StoredResult, limit: int | None) -> int | None:
     """Returns the id of the first core shown."""
     from tcqdb.analysis.overview import best, extent, some_members, span_histogram
 
-    clock, query = result._clock, result._query
-    found = counted(result.n_cores, f"distinct {result.k}-core")
-    say(f"Query {result.query_id}: {found} ({result.algorithm}, {result.seconds:.2f} s)", "bold")
+    clock, query = result.clock, result.query
+    found = counted(result.n_cores, f"distinct {result.rule.core_name}")
+    say(
+        f"Query {result.query_id}: {found} ({query.algorithm}, {result.stored.seconds:.2f} s)",
+        "bold",
+    )
     spans = extent(result).span
     bins = span_histogram(result, spans, BINS)
     most = max(one.n_cores for one in bins)

@@ -2,24 +2,29 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
-from typing import Any, Self
+from contextlib import AbstractContextManager, ExitStack, contextmanager
+from dataclasses import fields
+from typing import TYPE_CHECKING, Any, Self, Union
 
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as sf
 
+from tcqdb.base.keywords import check_keywords
 from tcqdb.errors import UsageError
 from tcqdb.ingest import ReadOptions
-from tcqdb.pipeline.runner import Run
+from tcqdb.pipeline.runner import Run, running
 from tcqdb.query import Query, whole_number
 from tcqdb.spark import _stored
 from tcqdb.spark._edges import chosen_edges
 from tcqdb.spark._job import Job
 from tcqdb.spark._session import located, session, translated
 from tcqdb.store.results import Stored
-from tcqdb.store.session import Session
+from tcqdb.store.session import Session, session_of
 
-Source = DataFrame | str | os.PathLike[str] | Session
+if TYPE_CHECKING:
+    from tcqdb.database import Database
+
+Source = Union[DataFrame, str, os.PathLike[str], "Database"]
 Spark = SparkSession | str | None
 _READING = ("src", "dst", "time", "time_unit")
 
@@ -79,7 +84,12 @@ class SparkResult:
 
 
 def query(
-    edges: Source, k: int, *, spark: Spark = None, blocks: int | None = None, **options: Any
+    edges: Source,
+    k: int | None = None,
+    *,
+    spark: Spark = None,
+    blocks: int | None = None,
+    **options: Any,
 ) -> SparkResult:
     """Every distinct k-core of a Spark DataFrame, a Parquet path or a `Database`.
 
@@ -93,7 +103,12 @@ def query(
 
 
 def count(
-    edges: Source, k: int, *, spark: Spark = None, blocks: int | None = None, **options: Any
+    edges: Source,
+    k: int | None = None,
+    *,
+    spark: Spark = None,
+    blocks: int | None = None,
+    **options: Any,
 ) -> int:
     """How many cores `query` would give, without listing any."""
     with translated(), _counted(edges, k, spark, blocks, options) as job:
@@ -102,7 +117,7 @@ def count(
 
 def run_and_store(run: Run, spark: Spark) -> Stored:
     with translated(), session(spark) as started, _stored.scratch_folder(started) as folder:
-        job = Job(_stored.exported(run, started, folder), run.query, None)
+        job = Job(_stored.exported(run, started, folder), None)
         try:
             job.settle()
             return _stored.store(run, job, folder)
@@ -110,12 +125,29 @@ def run_and_store(run: Run, spark: Spark) -> Stored:
             job.release()
 
 
-@contextmanager
+def count_stored(stored: Session, asked: Query, spark: Spark) -> int:
+    with translated(), _job(stored, asked, ReadOptions(), spark, None) as job:
+        return job.n_cores
+
+
 def _counted(
-    source: Source, k: int, spark: Spark, blocks: int | None, options: dict[str, Any]
-) -> Iterator[Job]:
+    source: Source, k: int | None, spark: Spark, blocks: int | None, options: dict[str, Any]
+) -> AbstractContextManager[Job]:
     reading = ReadOptions(**{name: options.pop(name) for name in _READING if name in options})
-    asked, n_blocks = Query.of(k, options), blocks and whole_number(blocks, "blocks", 1)
+    check_keywords(options, [field.name for field in fields(Query) if field.name != "sum"])
+    asked, n_blocks = Query.of(options, k=k), blocks and whole_number(blocks, "blocks", 1)
+    edges = source if isinstance(source, DataFrame | str | os.PathLike) else session_of(source)
+    return _job(edges, asked, reading, spark, n_blocks)
+
+
+@contextmanager
+def _job(
+    source: DataFrame | str | os.PathLike[str] | Session,
+    asked: Query,
+    reading: ReadOptions,
+    spark: Spark,
+    n_blocks: int | None,
+) -> Iterator[Job]:
     if isinstance(source, Session) and reading != ReadOptions():
         raise UsageError("A database has its columns already. Leave out src, dst and time.")
     with ExitStack() as stack:
@@ -124,7 +156,7 @@ def _counted(
         )
         if isinstance(source, Session):
             folder = stack.enter_context(_stored.scratch_folder(started))
-            with source._run(asked) as run:
+            with running(source, asked) as run:
                 edges = _stored.exported(run, started, folder)
         else:
             frame = (
@@ -133,6 +165,6 @@ def _counted(
                 else started.read.parquet(located(started, source))
             )
             edges = chosen_edges(frame, asked, reading)
-        job = Job(edges, asked, n_blocks)
+        job = Job(edges, n_blocks)
         stack.callback(job.release)
         yield job

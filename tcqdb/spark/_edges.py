@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from difflib import get_close_matches
+from functools import partial
 
 from pyspark.errors import AnalysisException
 from pyspark.sql import Column, DataFrame
@@ -13,7 +14,7 @@ from tcqdb.errors import InputError, UsageError
 from tcqdb.ingest import ReadOptions, vocabulary
 from tcqdb.ingest.meaning import check_options
 from tcqdb.ingest.time_column import unix_unit
-from tcqdb.query import Query, Vertex
+from tcqdb.query import Query, Resolved, Vertex
 from tcqdb.store.selection import as_id, unknown_vertex
 
 _EPOCH = "TIMESTAMP_NTZ '1970-01-01 00:00:00'"
@@ -23,9 +24,12 @@ _NAMES_TO_COMPARE = 20
 @dataclass(frozen=True)
 class Edges:
     rows: DataFrame  # without self-loops
-    clock: Clock
-    contains: list[Vertex]
+    asked: Resolved
     has_zone: bool = False
+
+    @property
+    def clock(self) -> Clock:
+        return self.asked.clock
 
     def time(self, ticks: str) -> Column:
         """A column of ticks as times again. Spark has no type for nanoseconds."""
@@ -73,9 +77,11 @@ def chosen_edges(frame: DataFrame, query: Query, reading: ReadOptions) -> Edges:
         )
     unit = reading.time_unit or (None if first is None else unix_unit(first, last))
     clock = Clock(time_type, None if unit == "none" or time_type == "TIMESTAMP" else unit)
-    contains = [_known_vertex(rows, id_type, name) for name in query.contains]
+    asked = query.resolve(clock, False, partial(_known_vertex, rows, id_type))
 
-    start, end = clock.range(query.start, query.end)
+    start, end = asked.start, asked.end
+    for column in ("src", "dst") if asked.without else ():
+        rows = rows.where(~sf.col(column).isin(list(asked.without)))
     rows = rows.where(sf.col("src") != sf.col("dst"))
     rows = rows if start is None else rows.where(ticks >= start)
     rows = rows if end is None else rows.where(ticks <= end)
@@ -84,7 +90,7 @@ def chosen_edges(frame: DataFrame, query: Query, reading: ReadOptions) -> Edges:
     except AnalysisException as error:
         raise UsageError(f"--where: {str(error).strip().splitlines()[0]}") from None
     rows = rows.select("edge_id", "src", "dst", ticks.alias("t"))
-    return Edges(rows, clock, contains, isinstance(kinds[2], st.TimestampType))
+    return Edges(rows, asked, isinstance(kinds[2], st.TimestampType))
 
 
 def _roles(frame: DataFrame, reading: ReadOptions) -> list[Column]:

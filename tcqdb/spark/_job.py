@@ -13,7 +13,6 @@ from tcqdb.engine.slices import MAX_EDGES
 from tcqdb.errors import TcqError
 from tcqdb.pipeline.advice import too_many
 from tcqdb.pipeline.slicing import BYTES_TO_SEARCH, BYTES_TO_SLICE, Slicer
-from tcqdb.query import Query
 from tcqdb.spark import _tasks
 from tcqdb.spark._edges import Edges
 
@@ -25,21 +24,19 @@ _SURELY_FITS = 1_000_000
 class Job:
     """Counts as it is made. Cores and steps are numbered from 0, and their times are ticks."""
 
-    def __init__(self, edges: Edges, query: Query, n_blocks: int | None) -> None:
+    def __init__(self, edges: Edges, n_blocks: int | None) -> None:
+        given, query = edges.asked, edges.asked.query
         self.edges, self.query = edges, query
         self._spark, clock = edges.rows.sparkSession, edges.clock
-        given = Slicer(query, clock)
-        span = None if given.max_span is None else repr(given.max_span)
+        is_bounded = given.max_span is not None
         plain = Clock("DOUBLE" if clock.type == "DOUBLE" else "BIGINT")
-        slicer = Slicer(
-            replace(query, max_span=span, resolution=None, threads=1), plain, edges.contains
-        )
+        slicer = Slicer(replace(given, query=replace(query, threads=1), clock=plain, step=None))
         types = dict(edges.rows.dtypes)
         self._id, self._time = types["src"], types["t"]
 
-        rows = edges.rows if span else _shrunk(edges.rows, query.k, query.min_strength)
+        rows = edges.rows if is_bounded else _shrunk(edges.rows, given.rule.k, query.min_strength)
         n_edges = rows.count()
-        n_blocks = n_blocks or self._n_blocks(n_edges if span else 0)
+        n_blocks = n_blocks or self._n_blocks(n_edges if is_bounded else 0)
         quantiles = sf.percentile_approx(
             "t", [i / n_blocks for i in range(n_blocks)], 100 * n_blocks
         )

@@ -39,7 +39,7 @@ def exported(run: Run, spark: SparkSession, folder: Path) -> Edges:
     path, clock = folder / "edges.parquet", run.graph.clock
     slots = run.selection.slots | {"time": ticks_sql(clock, "t"), "path": literal(str(path))}
     execute(run.con, "spark/export", slots)
-    return Edges(spark.read.parquet(f"file://{path}"), clock, list(run.slicer.contains))
+    return Edges(spark.read.parquet(f"file://{path}"), run.resolved)
 
 
 def store(run: Run, job: Job, folder: Path) -> Stored:

@@ -29,7 +29,7 @@ class Blocks:
 
     def deal(self, batches: Batches) -> Batches:
         """Copy each edge to every block whose cores can reach it."""
-        span = self.slicer.max_span
+        span = self.slicer.asked.max_span
         reaches = [] if span is None else [self.clock.reaching_on(cut, span) for cut in self.cuts]
         for batch in batches:
             times = self.clock.floor(to_numpy(batch["t"]), self.step)

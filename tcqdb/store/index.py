@@ -21,6 +21,7 @@ def write(con: Connection, batches: Iterable[pa.RecordBatch]) -> None:
 
 def applies(con: Connection, graph: Graph, query: Query) -> bool:
     is_plain = query.where is None and query.resolution is None and query.min_strength == 1
+    is_plain = is_plain and query.k is not None and not query.without
     return is_plain and graph.indexed_edges is not None and graph.indexed_edges == count_edges(con)
 
 

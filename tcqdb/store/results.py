@@ -2,15 +2,18 @@
 
 import json
 import re
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, replace
 
 from tcqdb.base.resources import statement
 from tcqdb.base.times import Clock, Ticks, utc_now
+from tcqdb.engine.rule import Rule
 from tcqdb.errors import TcqError
 from tcqdb.query import Query
-from tcqdb.store.connection import Connection, fetch, run
+from tcqdb.store.connection import Connection, fetch, run, translated
 from tcqdb.store.schema import Graph, ranking_sql, time_sql
+from tcqdb.store.session import Session
 
+_LISTS = ("contains", "without")  # columns of JSON
 _STEP_TABLES = ("vertex_steps", "edge_steps")
 # A subquery, the clock or chance: the predicate depends on more than the edge that it tests.
 _LOOKS_AROUND = re.compile(r"\bselect\b|\(\s*from\b|\b(now|today|random)\s*\(|current_", re.I)
@@ -22,9 +25,15 @@ class Stored:
 
     query_id: int
     query: Query
-    n_cores: int
+    size: int  # how many cores or episodes
     seconds: float
     last_edge_id: int
+    kind: str = "cores"  # or episodes, or scan
+    scan: str | None = None  # what a scan was asked and what it measured, as JSON
+
+    @property
+    def has_episodes(self) -> bool:
+        return self.kind != "cores"
 
     @property
     def is_unsettled(self) -> bool:
@@ -33,17 +42,56 @@ class Stored:
         return where is not None and (not self.last_edge_id or bool(_LOOKS_AROUND.search(where)))
 
 
+@dataclass(frozen=True)
+class StoredResult:
+    """A stored query with the open database that holds it: what reports and pictures read."""
+
+    session: Session
+    stored: Stored
+    graph: Graph
+
+    @property
+    def query_id(self) -> int:
+        return self.stored.query_id
+
+    @property
+    def query(self) -> Query:
+        return self.stored.query
+
+    @property
+    def rule(self) -> Rule:
+        return self.query.rule(self.graph.bipartite)
+
+    @property
+    def clock(self) -> Clock:
+        return self.graph.clock
+
+    @property
+    def n_cores(self) -> int:
+        return 0 if self.stored.has_episodes else self.stored.size
+
+    def current_size(self) -> int:
+        slots = {"column": "n_episodes" if self.stored.has_episodes else "n_cores"}
+        with translated(self.session.path), self.session.con.cursor() as con:
+            return run(con, "queries/size", slots, query_id=self.query_id) or 0
+
+
+def stored_result(session: Session, query_id: int | None) -> StoredResult:
+    with session.transaction() as graph:
+        return StoredResult(session, stored_query(session.con, query_id), graph)
+
+
 def stored_queries(con: Connection) -> list[Stored]:
     names = [column[0] for column in con.execute(statement("queries/queries")).description]
     found = []
     for values in con.fetchall():
         row = dict(zip(names, values, strict=True))
-        options = {field.name: row[field.name] for field in fields(Query)}
-        options["contains"] = json.loads(options["contains"] or "[]")
-        query = Query.of(options.pop("k"), options)
-        found.append(
-            Stored(row["query_id"], query, row["n_cores"], row["seconds"], row["last_edge_id"])
-        )
+        lists = {name: json.loads(row.get(name) or "[]") for name in _LISTS}
+        kind = row.get("kind") or "cores"  # format 1 has only cores
+        size = row["n_cores" if kind == "cores" else "n_episodes"]
+        outcome = size, row["seconds"], row["last_edge_id"], kind, row.get("scan")
+        query = Query.of(row, **lists, k=1 if kind == "scan" else row["k"])
+        found.append(Stored(row["query_id"], replace(query, k=row["k"]), *outcome))
     return sorted(found, key=lambda stored: stored.query_id)
 
 
@@ -59,12 +107,20 @@ def stored_query(con: Connection, query_id: int | None) -> Stored:
     )
 
 
-def record(con: Connection, graph: Graph, query: Query, n_cores: int, seconds: float) -> Stored:
-    stored = Stored(graph.last_query_id + 1, query, n_cores, round(seconds, 4), graph.last_edge_id)
-    options = asdict(query) | {
-        "contains": json.dumps(query.contains, ensure_ascii=False) if query.contains else None,
-        "by": query.by if query.top else None,
-    }
+def record(
+    con: Connection,
+    graph: Graph,
+    query: Query,
+    size: int,
+    seconds: float,
+    kind: str = "cores",
+    scan: str | None = None,
+) -> Stored:
+    outcome = size, round(seconds, 4), graph.last_edge_id, kind, scan
+    stored = Stored(graph.last_query_id + 1, query, *outcome)
+    options = asdict(query) | {"by": query.by if query.top else None, "kind": kind}
+    for name in _LISTS:
+        options[name] = json.dumps(options[name], ensure_ascii=False) if options[name] else None
     run(con, "queries/insert_query", {}, **options, **_outcome(stored))
     return stored
 
@@ -74,13 +130,19 @@ def update(con: Connection, stored: Stored) -> None:
 
 
 def _outcome(stored: Stored) -> dict[str, object]:
-    names = "query_id", "n_cores", "seconds", "last_edge_id"
-    return {name: getattr(stored, name) for name in names} | {"now": utc_now()}
+    names = "query_id", "seconds", "last_edge_id", "scan"
+    return {name: getattr(stored, name) for name in names} | {
+        "n_cores": None if stored.has_episodes else stored.size,
+        "n_episodes": stored.size if stored.has_episodes else None,
+        "now": utc_now(),
+    }
 
 
 def drop(con: Connection, query_id: int) -> None:
     run(con, "queries/delete", {"table": "queries"}, query_id=query_id)
     drop_cores(con, query_id)
+    for table in ("episodes", "episode_vertices", "episode_edges"):
+        run(con, "queries/delete", {"table": f"_tcq.{table}"}, query_id=query_id)
 
 
 def drop_cores(con: Connection, query_id: int) -> None:

@@ -9,14 +9,16 @@ from tcqdb.base.times import Clock, Ticks
 from tcqdb.errors import TcqError
 from tcqdb.store.connection import Connection, fetch, run
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 PUBLIC_TABLES = ("edges", "bad_rows", "queries", "cores", "core_vertices", "core_edges")
+EPISODE_VIEWS = ("episodes", "episode_vertices", "episode_edges", "crews")
 
 
 @dataclass(frozen=True)
 class Graph:
     """What a database says of its graph."""
 
+    format_version: int
     id_type: str
     clock: Clock
     text_columns: frozenset[str]  # in lower case
@@ -26,6 +28,8 @@ class Graph:
     last_core_id: int
     indexed_edges: int | None
     summary: str | None
+    last_episode_id: int = 0
+    last_crew_id: int = 0
 
 
 def format_version(con: Connection, name: str) -> int | None:
@@ -44,12 +48,12 @@ def format_version(con: Connection, name: str) -> int | None:
 
 def read_graph(con: Connection) -> Graph | None:
     try:
-        [(_, unit, *rest)] = fetch(con, "schema/graph")
+        [(version, unit, *rest)] = fetch(con, "schema/graph")
     except duckdb.CatalogException:
         return None
     types = column_types(con, "edges")
     texts = frozenset(name.lower() for name, kind in types.items() if kind == "VARCHAR")
-    return Graph(types["src"], Clock(types["t"], unit), texts, *rest)
+    return Graph(version, types["src"], Clock(types["t"], unit), texts, *rest)
 
 
 def column_types(con: Connection, relation: str) -> dict[str, str]:
@@ -76,16 +80,45 @@ def create(
         "span_type": "BIGINT" if clock.type == "BIGINT" else "DOUBLE",
     }
     run(con, "schema/create", types)
-    run(con, "members/views")
     run(
         con,
         "schema/start_graph",
-        version=FORMAT_VERSION,
         time_unit=clock.unit,
         bipartite=bipartite,
         last_query_id=replaced.last_query_id if replaced else 0,
         last_core_id=replaced.last_core_id if replaced else 0,
     )
+    migrate(con)
+    if replaced:
+        ids = {"last_episode_id": replaced.last_episode_id, "last_crew_id": replaced.last_crew_id}
+        run(con, "episodes/set_last_ids", {}, **ids)
+        renew_views(con)
+
+
+def migrate(con: Connection) -> None:
+    """Bring an older format up to date. Every write calls this, inside its transaction."""
+    if run(con, "schema/graph") < 2:
+        types = column_types(con, "cores") | column_types(con, "_tcq.vertex_steps")
+        slots = {"id_type": types["vertex"], "time_type": types["ts"], "span_type": types["span"]}
+        run(con, "schema/to_format_2", slots)
+        run(con, "members/views")
+
+
+def renew_views(con: Connection, of_episodes: bool = False) -> list[str]:
+    """Make the views anew, as they keep the types that their tables had.
+
+    Those of episodes come with the first such result, so until then their names are free for
+    users. One whose name a user has taken gets `tcq_` before it. Returns the taken names.
+    """
+    run(con, "members/views")
+    ours = {name for (name,) in fetch(con, "schema/episode_views")}
+    used = {name for schema, name in fetch(con, "connection/tables") if schema == "main"} - ours
+    for view in EPISODE_VIEWS if ours or of_episodes else ():
+        name = view
+        while name in used:
+            name = f"tcq_{name}"
+        run(con, f"episodes/view_{view}", {"name": name})
+    return [view for view in EPISODE_VIEWS if view in used]
 
 
 def ticks_sql(clock: Clock, time: str) -> str:

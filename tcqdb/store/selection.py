@@ -5,13 +5,14 @@ import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 
 import duckdb
 
-from tcqdb.base.resources import statement
+from tcqdb.base.resources import literal, statement
 from tcqdb.base.times import Clock, Step, Ticks
 from tcqdb.errors import TcqError, UsageError
-from tcqdb.query import Query, Vertex
+from tcqdb.query import Query, Resolved, Vertex
 from tcqdb.store.connection import Connection, cause, fetch, run
 from tcqdb.store.schema import Graph, column_types, ticks_sql, time_sql
 
@@ -25,6 +26,7 @@ class Selection:
     end: Ticks | None = None
     where: str | None = None
     step: Step | None = None
+    without: tuple[Vertex, ...] = ()
 
     def in_range(self, first: str = "t", last: str = "t") -> str:
         bounds = (f"{first} >= ", self.start), (f"{last} <= ", self.end)
@@ -34,17 +36,26 @@ class Selection:
     @property
     def slots(self) -> dict[str, str]:
         """Fills `{{edges}}` in a statement."""
-        where = self.where or "true"
-        return {"edges": statement("edges/selected", in_range=self.in_range(), where=where)}
+        tests = [self.in_range()]
+        if self.without:
+            ids = ", ".join(literal(v) if isinstance(v, str) else str(v) for v in self.without)
+            tests += [f"src NOT IN ({ids})", f"dst NOT IN ({ids})"]
+        chosen = {"in_range": " AND ".join(tests), "where": self.where or "true"}
+        return {"edges": statement("edges/selected", **chosen)}
 
     def starting(self, start: Ticks) -> "Selection":
         return replace(self, start=start if self.start is None else max(start, self.start))
 
 
-def selection_of(con: Connection, graph: Graph, query: Query) -> Selection:
-    clock = graph.clock
-    step = None if query.resolution is None else clock.resolution(query.resolution)
-    selection = Selection(clock, *clock.range(query.start, query.end), query.where, step)
+def resolved_on(con: Connection, graph: Graph, query: Query) -> Resolved:
+    return query.resolve(graph.clock, graph.bipartite, partial(known_vertex, con, graph))
+
+
+def selection_of(con: Connection, asked: Resolved) -> Selection:
+    query = asked.query
+    selection = Selection(
+        asked.clock, asked.start, asked.end, query.where, asked.step, asked.without
+    )
     if query.where is not None:
         columns = ", ".join(column_types(con, "edges"))
         try:

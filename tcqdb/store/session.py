@@ -13,24 +13,19 @@ from tcqdb.base.progress import Meter, OnProgress
 from tcqdb.base.resources import recipe
 from tcqdb.base.times import Clock
 from tcqdb.errors import TcqError
-from tcqdb.query import Query
 from tcqdb.store import schema
 from tcqdb.store.connection import (
     Relation,
     fetch,
     open_connection,
     run,
-    threads_limited,
     transaction,
     translated,
 )
 from tcqdb.store.schema import Graph
-from tcqdb.store.selection import blaming_where
 
 if TYPE_CHECKING:
     import polars as pl
-
-    from tcqdb.pipeline.runner import Run
 
 Parameters = Sequence[Any] | Mapping[str, Any] | None
 _NOT_IN_POLARS = re.compile(r"\b(UHUGEINT|BIGNUM|BIT|UNION)\b|INTERVAL\W")
@@ -46,12 +41,12 @@ class Session:
     ) -> None:
         self.path = None if path in (None, ":memory:") else Path(path or "").expanduser()
         self._read_only, self._on_progress = read_only, on_progress
-        self._con = open_connection(self.path, read_only)
+        self.con = open_connection(self.path, read_only)
         try:
             with translated(self.path):
-                self._is_ours = schema.format_version(self._con, str(self.path)) is not None
+                self._is_ours = schema.format_version(self.con, str(self.path)) is not None
         except TcqError:
-            self._con.close()
+            self.con.close()
             raise
 
     def __enter__(self) -> Self:
@@ -60,12 +55,9 @@ class Session:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def __repr__(self) -> str:
-        return f"<tcqdb database {self.path or 'in memory'}>"
-
     def close(self) -> None:
         with translated(self.path):
-            self._con.close()
+            self.con.close()
 
     def sql(
         self, statement: str, params: Parameters = None, *, write: bool = False
@@ -87,73 +79,71 @@ class Session:
         self, statement: str, params: Parameters = None, *, write: bool = False
     ) -> Iterator[Relation]:
         """Like `sql`, but gives a lazy DuckDB relation, for more rows than a frame should hold."""
-        con, statement = self._con, recipe(statement) or statement
+        con, statement = self.con, recipe(statement) or statement
         if self._read_only:
             self._check_ours()
         with translated(self.path), nullcontext() if write else transaction(con, read_only=True):
             if write:
-                self._check_writable()
+                self.check_writable()
                 self._forget_counts_if_edges_change(statement)
             rows = con.sql(statement, params=_plain(params) if params else None)
             yield con.sql("SELECT NULL::BOOLEAN AS success LIMIT 0") if rows is None else rows
 
     @property
-    def _name(self) -> str:
+    def name(self) -> str:
         return str(self.path or "The database")
 
     @property
-    def _clock(self) -> Clock:
+    def clock(self) -> Clock:
         with translated(self.path):
-            return self._graph().clock
+            return self.graph().clock
 
-    def _graph(self) -> Graph:
-        if graph := schema.read_graph(self._con):
+    def graph(self) -> Graph:
+        if graph := schema.read_graph(self.con):
             return graph
-        if self.path is not None and not self._is_empty():
+        if self.path is not None and not self.is_empty():
             raise TcqError(
                 f"{self.path} is a DuckDB file, but not a tcqdb database. To read edges from one "
                 f"of its tables: tcqdb load graph.duckdb {self.path} --table NAME"
             )
-        raise TcqError(f"{self._name} holds no graph yet. `load` stores one.")
+        raise TcqError(f"{self.name} holds no graph yet. `load` stores one.")
 
     def _check_ours(self) -> None:
         """Outside any transaction, which a missing table would abort."""
         if not self._is_ours:
             with translated(self.path):
-                self._graph()
+                self.graph()
             self._is_ours = True
 
-    def _is_empty(self) -> bool:
-        return not fetch(self._con, "connection/tables")
+    def is_empty(self) -> bool:
+        return not fetch(self.con, "connection/tables")
 
-    def _check_writable(self) -> None:
+    def check_writable(self) -> None:
         if self._read_only:
-            raise TcqError(f"{self._name} is open for reading only.")
+            raise TcqError(f"{self.name} is open for reading only.")
 
     @contextmanager
-    def _transaction(self, write: bool = False) -> Iterator[Graph]:
+    def transaction(self, write: bool = False) -> Iterator[Graph]:
         if write:
-            self._check_writable()
+            self.check_writable()
         self._check_ours()
-        with translated(self.path), transaction(self._con):
-            yield self._graph()
+        with translated(self.path), transaction(self.con):
+            if write:
+                schema.migrate(self.con)
+            yield self.graph()
 
-    @contextmanager
-    def _run(self, query: Query, write: bool = False) -> Iterator[Run]:
-        from tcqdb.pipeline.runner import Run
-
-        with (
-            translated(self.path),
-            threads_limited(self._con, query.threads),
-            self._transaction(write) as graph,
-            blaming_where(query.where),
-        ):
-            yield Run(self._con, graph, query, Meter(self._on_progress))
+    def meter(self) -> Meter:
+        return Meter(self._on_progress)
 
     def _forget_counts_if_edges_change(self, statement: str) -> None:
         changes = r"\b(update|delete|insert|merge|truncate|alter|drop|copy|replace)\b.*\bedges\b"
-        if self._is_ours and re.search(changes, statement, re.IGNORECASE | re.DOTALL):
-            run(self._con, "load/edges_changed")
+        if re.search(changes, statement, re.IGNORECASE | re.DOTALL) and schema.read_graph(self.con):
+            run(self.con, "load/edges_changed")
+
+
+def session_of(db: Any) -> Session:
+    """The one way from a public `Database` to what is behind it, for the commands and Spark."""
+    return db._session
 
 
 def _plain(value: Any) -> Any:

@@ -4,15 +4,21 @@ from tcqdb.base.resources import identifier
 from tcqdb.base.times import Clock
 from tcqdb.errors import InputError
 from tcqdb.store.connection import Connection, run
-from tcqdb.store.schema import column_types
+from tcqdb.store.schema import column_types, renew_views
 
-_ID_COLUMNS = {"edges": ["src", "dst"], "_tcq.vertex_steps": ["vertex"], "_tcq.phc": ["vertex"]}
+_ID_COLUMNS = {
+    "edges": ["src", "dst"],
+    "_tcq.vertex_steps": ["vertex"],
+    "_tcq.phc": ["vertex"],
+    "_tcq.episode_vertices": ["vertex"],
+}
 _TIME_COLUMNS = {
     "edges": ["t"],
     "cores": ["ts", "te"],
     "_tcq.vertex_steps": ["core_time"],
     "_tcq.edge_steps": ["core_time"],
     "_tcq.phc": ["ts", "te"],
+    "_tcq.episodes": ["ts", "te"],
 }
 
 
@@ -36,7 +42,7 @@ def widen(con: Connection, staged: str) -> list[str]:
             _retype(con, {"edges": [name]}, wider)
             notes.append(f"The column {name} is now {wider}, not {old}, to hold {value!r}.")
     if notes:
-        run(con, "members/views")
+        renew_views(con)
     given = {name.lower() for name in arriving} | {"edge_id"}
     if missing := [name for name in stored if name.lower() not in given]:
         notes.append(f"The new edges have no {', '.join(missing)}, which is NULL for them.")
@@ -59,7 +65,7 @@ def _widen_time(con: Connection, staged: str, old: str, new: str) -> bool:
         )
     _retype(con, _TIME_COLUMNS, new)
     if new == "DOUBLE":
-        _retype(con, {"cores": ["span"]}, new)
+        _retype(con, {"cores": ["span"], "_tcq.episodes": ["span", "max_span"]}, new)
     return True
 
 

@@ -60,6 +60,7 @@ class Journal:
             if self.graph is None:
                 schema.create(con, rows, clock, bipartite, None)
             else:
+                schema.migrate(con)
                 notes += widen(con, rows)
             loading.insert(con, rows)
             self._write_marks()

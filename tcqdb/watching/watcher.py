@@ -56,7 +56,7 @@ def watch(
     if max_span is None:
         raise UsageError("watch needs --max-span, which bounds its memory.")
     options = {"min_strength": min_strength, "contains": contains, "minimal": minimal}
-    query = Query.of(k, options | {"max_span": max_span, "threads": 1})
+    query = Query.of(options, k=k, max_span=max_span, threads=1)
     return Watcher(query, as_text(lateness), db, reading)
 
 
@@ -81,7 +81,7 @@ class Watcher:
         self._said: set[str] = set()
         self._options = read_options(reading)
         self._session = Session(db)
-        self._con = self._session._con
+        self._con = self._session.con
         with self._working():
             self._journal = None if db is None else Journal(self._con)
         if graph := self._journal and self._journal.graph:

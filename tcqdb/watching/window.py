@@ -31,8 +31,9 @@ class Window:
         self._con, self._query, self._clock = con, query, clock
         kind = "BIGINT" if pa.types.is_integer(id_type) else "VARCHAR"
         self._contains = [as_id(kind, name) for name in query.contains]
-        self._slicer = Slicer(query, clock, [v for v in self._contains if v is not None])
-        self._span = self._slicer.max_span or 0
+        asked = replace(query, contains=()).resolve(clock, False, str)
+        known = tuple(v for v in self._contains if v is not None)
+        self._slicer, self._span = Slicer(replace(asked, contains=known)), asked.max_span or 0
         self._ids = pa.nulls(0, id_type)
         self._tel = GrowingTel(np.dtype(float if clock.type == "DOUBLE" else np.int64))
 
@@ -64,8 +65,8 @@ class Window:
             done = stop
 
     def _cores_ending_from(self, since: Ticks) -> Iterator[pa.Table]:
-        query, tel = self._query, self._tel
-        core = tel.core(query.k, query.min_strength)
+        rule, tel = self._slicer.asked.rule, self._tel
+        core = tel.core(rule.k, rule.min_strength)
         if None in self._contains or is_empty(core):
             return
         if tel.times[tightest_interval(tel.tel, core)[1]] < since:
@@ -73,7 +74,7 @@ class Window:
         edges, names = tel.edges(core), Names(len(self._ids), dictionary=self._ids)
         search = replace(self._slicer.search(names), ends_from=since)
         reach = edges.last_ends(self._span)
-        edges = reduced(edges, query.k, query.min_strength, reach, search.contains)
+        edges = reduced(edges, rule, reach, search.contains)
         plan = matching(survey(edges, search, Meter()), search)
         sliced = Sliced(edges, search, names, ints(1, 0), self._clock)
         for part in _by_ends(plan, 0, edges.n_times - 1):

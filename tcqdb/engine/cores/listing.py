@@ -79,7 +79,7 @@ def list_cores(
 ) -> Iterator[Item]:
     """What `digest`, run on the worker threads, makes of each block's batches, in order."""
     algorithm = chosen_algorithm(plan, search)
-    k, strength = search.k, search.min_strength
+    k, strength = search.rule.k, search.rule.min_strength
     is_baseline = algorithm in ("tcd", "iphc")
     reach = plan.high if is_baseline else plan.reach
     if algorithm == "iphc" and index is None:
@@ -139,8 +139,8 @@ def list_members(
         before = plan.before[np.append(starts, starts[-1] + 1)]
         for stop, of_vertices, of_edges in member_steps(
             block.tel,
-            search.k,
-            search.min_strength,
+            search.rule.k,
+            search.rule.min_strength,
             block.at_most(reach[starts]),
             before,
             with_edges,

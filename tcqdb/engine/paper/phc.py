@@ -41,7 +41,7 @@ def for_each_k(edges: Slice, search: Search) -> Iterator[tuple[int, Slice]]:
     """For k = 1, 2 and so on, the edges that may be in a matching k-core, until there is none."""
     for k in range(1, len(edges) + 1):
         reach = edges.last_ends(search.max_span)
-        edges = reduced(edges, k, search.min_strength, reach, search.contains)
+        edges = reduced(edges, search.rule.at(k), reach, search.contains)
         if not len(edges):
             return
         yield k, edges

@@ -32,7 +32,7 @@ def burst_chart(bursts: Bursts, number: int) -> Figure:
     n_rows = -(-len(shown) // COLUMNS)
     n_columns = -(-len(shown) // n_rows)
     title = f"Burst {number}: from {stages['n_vertices'][0]:,} to {len(names):,} vertices"
-    subtitle = f"{bursts.query.k}-cores from {clock.time_text(stages['ts'][0])}."
+    subtitle = f"{bursts.rule.core_name}s from {clock.time_text(stages['ts'][0])}."
     subtitle += " A colour for each stage's newcomers."
     subtitle += f" At most {MOST_LINKS:,} links are drawn." * (len(pairs) > MOST_LINKS)
     figure = canvas.picture(title, subtitle, max(3.6 * n_columns, 9), 0.8 + 4 * n_rows)

@@ -9,7 +9,7 @@ from tcqdb.analysis.overview import extent, span_histogram
 from tcqdb.errors import needs_extra
 from tcqdb.present.charts.canvas import BLUE, GREY, Timeline, count_axis, picture, tidy
 from tcqdb.present.terminal import counted
-from tcqdb.result import Result
+from tcqdb.store.results import StoredResult
 
 with needs_extra("plot"):
     from matplotlib.figure import Figure
@@ -18,10 +18,10 @@ MOST_POINTS = 20_000
 CELLS, BINS, BIN_LABELS = 200, 40, 8
 
 
-def core_map(result: Result) -> Figure:
+def core_map(result: StoredResult) -> Figure:
     starts, ends, *_ = extent(result)
-    x, y = Timeline(result._clock, *starts), Timeline(result._clock, *ends)
-    figure = picture(f"{_found(result)} by start and end", result._query.flags(), 7.6, 7)
+    x, y = Timeline(result.clock, *starts), Timeline(result.clock, *ends)
+    figure = picture(f"{_found(result)} by start and end", result.query.flags(), 7.6, 7)
     axes = figure.subplots()
     tidy(axes)
     diagonal = np.array([starts[0], ends[1]])  # where a core would take no time
@@ -44,18 +44,18 @@ def core_map(result: Result) -> Figure:
     return figure
 
 
-def span_chart(result: Result) -> Figure:
+def span_chart(result: StoredResult) -> Figure:
     bins = span_histogram(result, extent(result).span, BINS)
-    figure = picture(f"{_found(result)} by span", result._query.flags(), 8, 4.6)
+    figure = picture(f"{_found(result)} by span", result.query.flags(), 8, 4.6)
     axes = figure.subplots()
     tidy(axes, "span", "cores")
     axes.bar([i + 0.5 for i in range(len(bins))], [one.n_cores for one in bins], 0.92, color=BLUE)
     bounds = [bins[0].low, *(one.high for one in bins)]
     places = range(0, len(bounds), -(-len(bins) // BIN_LABELS))
-    axes.set_xticks(places, [result._clock.duration_text(bounds[i]) for i in places])
+    axes.set_xticks(places, [result.clock.duration_text(bounds[i]) for i in places])
     count_axis(axes.yaxis)
     return figure
 
 
-def _found(result: Result) -> str:
-    return counted(result.n_cores, f"distinct {result.k}-core")
+def _found(result: StoredResult) -> str:
+    return counted(result.n_cores, f"distinct {result.rule.core_name}")

@@ -25,7 +25,7 @@ def ego_chart(ego: Ego) -> Figure:
     order = np.argsort(present @ np.arange(len(ts)) / present.sum(axis=1), kind="stable")
 
     title = f"The group around {canvas.label(ego.vertex)}"
-    cores = counted(len(ts), f"tightest {ego.query.k}-core")
+    cores = counted(len(ts), f"tightest {ego.rule.core_name}")
     rows_height = 0.7 + 0.2 * len(order)
     subtitle = f"{cores}, {counted(len(companions), 'companion')}"
     figure = canvas.picture(title, subtitle, 9.5, 3.8 + rows_height)

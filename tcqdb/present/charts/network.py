@@ -4,8 +4,9 @@ import numpy as np
 import polars as pl
 
 from tcqdb.base.arrays import Array
-from tcqdb.core import Core
+from tcqdb.base.frames import to_frame
 from tcqdb.errors import needs_extra
+from tcqdb.pipeline.subgraph import Subgraph
 from tcqdb.present.charts import canvas
 from tcqdb.present.charts.canvas import AS_TYPED, INK, Timeline
 from tcqdb.present.terminal import counted
@@ -25,24 +26,28 @@ FEW = 12  # so many vertices are drawn large, on a circle
 _COLOURS = ListedColormap(colormaps["viridis"](np.linspace(0, 0.88, 256)))
 
 
-def core_chart(core: Core) -> Figure:
-    clock, (first, last) = core._clock, core._interval or (0, 0)
-    timeline, members = Timeline(clock, first, last), core.members()
+def core_chart(core: Subgraph) -> Figure:
+    clock, (first, last) = core.clock, core.interval or (0, 0)
+    timeline, members = Timeline(clock, first, last), pl.DataFrame(core.members)
     names = members.sort("degree", descending=True, maintain_order=True)["vertex"][:MOST_VERTICES]
     names = members["vertex"].filter(members["vertex"].is_in(names.implode()))
-    ticks = clock.floor(core.edges["t"].to_physical().to_numpy(), core._step)
-    edges = core.edges.select(
+    ticks = clock.floor(to_frame(core.edges)["t"].to_physical().to_numpy(), core.step)
+    edges = to_frame(core.edges).select(
         pl.col("src", "dst").replace_strict(
             names, pl.int_range(len(names), eager=True), default=-1
         ),
         t=pl.Series(timeline.at(ticks)),
     )
 
-    sizes = f"{counted(core.n_vertices, 'vertex', 'vertices')}, {counted(core.n_edges, 'edge')}"
-    title = f"The {core.k}-core" if core.core_id is None else f"Core {core.core_id} (k = {core.k})"
+    sizes = f"{counted(len(members), 'vertex', 'vertices')}, {counted(len(edges), 'edge')}"
+    title = (
+        f"The {core.rule.core_name}"
+        if core.core_id is None
+        else f"Core {core.core_id} (k = {core.rule.k})"
+    )
     subtitle = f"{clock.time_text(first)} to {clock.time_text(last)}"
     subtitle += f" ({clock.duration_text(last - first)})"
-    if len(names) < core.n_vertices:
+    if len(names) < len(members):
         subtitle += f". The network shows the {len(names)} vertices with the most links."
     figure = canvas.picture(f"{title}: {sizes}", subtitle, 11, 5.2 if len(names) <= FEW else 6.8)
     left, right = figure.subplots(1, 2, width_ratios=[1, 1.15])

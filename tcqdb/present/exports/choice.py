@@ -10,7 +10,7 @@ from tcqdb.errors import TcqError, UsageError
 from tcqdb.present.terminal import counted
 
 if TYPE_CHECKING:
-    from tcqdb.result import Result
+    from tcqdb.store.results import StoredResult
     from tcqdb.store.session import Session
 
 KINDS = ("cores", "members", "edges", "core_edges")
@@ -74,12 +74,12 @@ class Choice:
         return int(first)
 
 
-def of_query(result: Result) -> Choice:
-    return Choice(result._db, "query_id = $query_id", {"query_id": result.query_id})
+def of_query(result: StoredResult) -> Choice:
+    return Choice(result.session, "query_id = $query_id", {"query_id": result.query_id})
 
 
 def of_cores(db: Session, core_ids: list[int]) -> Choice:
-    db._graph()  # says so if there is none
+    db.graph()  # says so if there is none
     choice = Choice(db, BY_IDS, {"core_ids": core_ids})
     if missing := choice.fetch(choice.sql("missing_cores")):
         raise TcqError(f"There is no core {missing[0][0]}. The table cores has the stored ids.")

@@ -6,8 +6,8 @@ from pathlib import Path
 import duckdb
 
 from tcqdb.base.resources import identifier
-from tcqdb.core import Core
 from tcqdb.errors import TcqError, needs_extra
+from tcqdb.pipeline.subgraph import Subgraph
 
 FORMATS = (".graphml", ".gexf")
 # Names that the formats or their readers give a meaning of their own.
@@ -19,14 +19,14 @@ _NUMBER = re.compile(r"U?(TINY|SMALL)INT|U?INTEGER|BIGINT|FLOAT|DOUBLE")
 _NOT_IN_XML = re.compile(rb"[\x00-\x08\x0b\x0c\x0e-\x1f]|\xef\xbf[\xbe\xbf]")
 
 
-def write(core: Core, form: str, path: Path) -> None:
+def write(core: Subgraph, form: str, path: Path) -> None:
     with needs_extra("plot"):
         import networkx
 
     graph = networkx.MultiDiGraph()
-    graph.add_nodes_from((member.pop("vertex"), member) for member in core._members.to_pylist())
+    graph.add_nodes_from((member.pop("vertex"), member) for member in core.members.to_pylist())
     with duckdb.connect() as con:
-        edges = con.from_arrow(core._edges)
+        edges = con.from_arrow(core.edges)
         kinds = dict(zip(edges.columns, map(str, edges.types), strict=True))
         columns = [_attribute(name, kinds, form) for name in kinds]
         records = edges.select(", ".join(columns)).to_arrow_table().to_pylist()

@@ -32,7 +32,7 @@ def write(choice: Choice, kind: str, form: str, path: Path) -> None:
             file=literal(str(path)),
             options=_COPY_OPTIONS[form],
         )
-        choice.db._con.execute(copy, choice.values)
+        choice.db.con.execute(copy, choice.values)
 
 
 def _for_json(column: str, kind: str) -> str:

@@ -11,7 +11,7 @@ from tcqdb.base.times import Clock, Ticks
 from tcqdb.present.terminal import counted
 
 if TYPE_CHECKING:
-    from tcqdb.result import Result
+    from tcqdb.store.results import StoredResult
 
 MOST_POINTS = 2_000
 _BINS, _CELLS = 30, 90
@@ -37,10 +37,10 @@ class Axis:
         return {"title": {"text": self.title}, "type": "date" if self.calendar else "linear"}
 
 
-def histogram(result: Result, extent: Extent) -> dict[str, Any]:
+def histogram(result: StoredResult, extent: Extent) -> dict[str, Any]:
     text, axis = (
-        result._clock.duration_text,
-        _duration_axis(result._clock, "Span", extent.span.high),
+        result.clock.duration_text,
+        _duration_axis(result.clock, "Span", extent.span.high),
     )
     bins = span_histogram(result, extent.span, _BINS if result.n_cores > 200 else _BINS // 2)
     return {
@@ -55,9 +55,9 @@ def histogram(result: Result, extent: Extent) -> dict[str, Any]:
     }
 
 
-def core_map(result: Result, extent: Extent) -> dict[str, Any]:
+def core_map(result: StoredResult, extent: Extent) -> dict[str, Any]:
     """Two views, `te` and `span`, each against the start."""
-    clock, whole = result._clock, Range(extent.ts.low, extent.te.high)
+    clock, whole = result.clock, Range(extent.ts.low, extent.te.high)
     across = _time_axis(clock, "Start", whole)
     ups = {
         "te": _time_axis(clock, "End", whole),
@@ -78,8 +78,8 @@ def first_view(extent: Extent) -> str:
     return "span" if extent.span.high < (extent.te.high - extent.ts.low) / 20 else "te"
 
 
-def _points(result: Result, across: Axis, ups: dict[str, Axis]) -> dict[str, dict[str, Any]]:
-    clock = result._clock
+def _points(result: StoredResult, across: Axis, ups: dict[str, Axis]) -> dict[str, dict[str, Any]]:
+    clock = result.clock
     cores = overview.best(result, "vertices", MOST_POINTS)[::-1]  # the largest are drawn on top
     shared = {
         "x": [across.at(core.ts) for core in cores],
@@ -97,9 +97,11 @@ def _points(result: Result, across: Axis, ups: dict[str, Axis]) -> dict[str, dic
     }
 
 
-def _cells(result: Result, extent: Extent, across: Axis, name: str, up: Axis) -> dict[str, Any]:
+def _cells(
+    result: StoredResult, extent: Extent, across: Axis, name: str, up: Axis
+) -> dict[str, Any]:
     slots, x, y = overview.time_slots(result), extent.ts, getattr(extent, name)
-    x_width, y_width = (_cell_width(result._clock, one) for one in (x, y))
+    x_width, y_width = (_cell_width(result.clock, one) for one in (x, y))
     cells = overview.fetch(
         result,
         "report/cells",

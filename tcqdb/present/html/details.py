@@ -12,7 +12,7 @@ from tcqdb.present.html.layout import positions
 from tcqdb.store.schema import ticks_sql
 
 if TYPE_CHECKING:
-    from tcqdb.result import Result
+    from tcqdb.store.results import StoredResult
 
 MOST_VERTICES, MOST_LINKS, MOST_EDGES = 100, 600, 1_000
 """For each core."""
@@ -33,14 +33,14 @@ def affordable(cores: list[CoreRow]) -> list[CoreRow]:
     return taken
 
 
-def networks(result: Result, cores: list[CoreRow]) -> dict[int, dict[str, Any]]:
+def networks(result: StoredResult, cores: list[CoreRow]) -> dict[int, dict[str, Any]]:
     """By core id. A link is two places in `names`, and its strength."""
     found = fetch(
         result,
         "report/networks",
         membership(BY_IDS),
         core_ids=[core.core_id for core in cores],
-        named=list(result._query.contains),
+        named=list(result.query.contains),
         most_vertices=MOST_VERTICES,
         most_links=MOST_LINKS,
     )
@@ -57,13 +57,15 @@ def networks(result: Result, cores: list[CoreRow]) -> dict[int, dict[str, Any]]:
     }
 
 
-def edges(result: Result, cores: list[CoreRow]) -> tuple[dict[str, Any], dict[int, list[int]]]:
+def edges(
+    result: StoredResult, cores: list[CoreRow]
+) -> tuple[dict[str, Any], dict[int, list[int]]]:
     """One table of edges that the cores share, and by core id the places of its earliest."""
-    with result._db.stream("FROM edges") as table:
+    with result.session.stream("FROM edges") as table:
         extras = [name for name in table.columns if name not in _OWN_COLUMNS]
         kinds = dict(zip(table.columns, map(str, table.types), strict=True))
     texts = ["src::VARCHAR", "dst::VARCHAR", *map(_clipped, extras)]
-    slots = {"cells": f"[{', '.join(texts)}]", "t": ticks_sql(result._clock, "t")}
+    slots = {"cells": f"[{', '.join(texts)}]", "t": ticks_sql(result.clock, "t")}
     [(edge_bytes,)] = fetch(result, "report/edge_bytes", slots)
     limit = _fair_share([core.n_edges for core in cores], EDGE_BYTES / (edge_bytes + 30))
     core_ids = [core.core_id for core in cores]
@@ -76,7 +78,7 @@ def edges(result: Result, cores: list[CoreRow]) -> tuple[dict[str, Any], dict[in
     shared = {
         "columns": ["t", "src", "dst", *extras],
         "isNumber": [False] * 3 + [any(word in kinds[x] for word in is_number) for x in extras],
-        "rows": [[result._clock.time_text(t), *cells] for _, t, cells in found],
+        "rows": [[result.clock.time_text(t), *cells] for _, t, cells in found],
     }
     return shared, {core_id: sorted(map(place.__getitem__, ids)) for core_id, ids in firsts.items()}
 

@@ -18,22 +18,22 @@ from tcqdb.present.html import charts, details, wording
 from tcqdb.present.terminal import counted
 
 if TYPE_CHECKING:
-    from tcqdb.result import Result
+    from tcqdb.store.results import StoredResult
     from tcqdb.store.summary import Info
 
 _BEHIND = "Edges were appended after this query ran, and are not in it. tcqdb refresh adds them."
 
 
-def render(result: Result, info: Info, is_behind: bool, limit: int) -> str:
-    path = result._db.path
+def render(result: StoredResult, info: Info, is_behind: bool, limit: int) -> str:
+    path = result.session.path
     name = path.name if path else "graph.duckdb"  # never the folder: the page is sent on
-    title = counted(result.n_cores, f"distinct {result.k}-core")
+    title = counted(result.n_cores, f"distinct {result.rule.core_name}")
     slots = {
-        "title": escape(title if result.n_cores else f"No {result.k}-core"),
+        "title": escape(title if result.n_cores else f"No {result.rule.core_name}"),
         "source": escape(f"{name + ', q' if path else 'Q'}uery {result.query_id}"),
         "lead": escape(wording.lead(result)),
         "conditions": _terms(wording.conditions(result, info)),
-        "command": escape(f"tcqdb query {shlex.quote(name)} {result._query.flags()}"),
+        "command": escape(f"tcqdb query {shlex.quote(name)} {result.query.flags()}"),
         "warning": f'<p class="warning">{_BEHIND}</p>' if is_behind else "",
         "made": f"tcqdb {__version__} on {utc_now():%Y-%m-%d at %H:%M} UTC",
         "style": _asset("page.css"),
@@ -42,12 +42,12 @@ def render(result: Result, info: Info, is_behind: bool, limit: int) -> str:
     return _filled("page.html", slots)
 
 
-def _findings(result: Result, limit: int, db_name: str) -> str:
+def _findings(result: StoredResult, limit: int, db_name: str) -> str:
     with needs_extra("plot"):
         from plotly.offline import get_plotlyjs
 
     extent = overview.extent(result)
-    leading = overview.best(result, result._query.by, limit)
+    leading = overview.best(result, result.query.by, limit)
     has_largest = max(core.n_vertices for core in leading) < extent.n_vertices.high
     cores = leading + (overview.best(result, "vertices", 1) if has_largest else [])
     opened = details.affordable(cores)
@@ -61,7 +61,7 @@ def _findings(result: Result, limit: int, db_name: str) -> str:
         "edges": edges,
         "cores": [
             core | {"network": networks.get(row.core_id), "edges": edges_of.get(row.core_id)}
-            for row, core in zip(cores, _described(cores, result._clock), strict=True)
+            for row, core in zip(cores, _described(cores, result.clock), strict=True)
         ],
     }
     is_binned = result.n_cores > charts.MOST_POINTS

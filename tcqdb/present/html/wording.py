@@ -8,7 +8,7 @@ from tcqdb.analysis.overview import Extent, Range
 from tcqdb.present.terminal import counted
 
 if TYPE_CHECKING:
-    from tcqdb.result import Result
+    from tcqdb.store.results import StoredResult
     from tcqdb.store.summary import Info
 
 LEADING = {
@@ -19,9 +19,9 @@ LEADING = {
 }
 
 
-def lead(result: Result) -> str:
-    query = result._query
-    others = "one other member" if query.k == 1 else f"{query.k:,} other members"
+def lead(result: StoredResult) -> str:
+    query = result.query
+    others = "one other member" if query.k == 1 else f"{result.rule.k:,} other members"
     often = f", at least {query.min_strength:,} times with each" if query.min_strength > 1 else ""
     meaning = (
         f"A {query.k}-core is a group in which, within one stretch of time, every member dealt "
@@ -35,8 +35,8 @@ def lead(result: Result) -> str:
     )
 
 
-def conditions(result: Result, info: Info) -> list[tuple[str, str]]:
-    query = result._query
+def conditions(result: StoredResult, info: Info) -> list[tuple[str, str]]:
+    query = result.query
     bounds = [f"{word} {at}" for word, at in (("from", query.start), ("to", query.end)) if at]
     facts = {
         "Graph": f"{counted(info.n_edges, 'edge')} among "
@@ -53,8 +53,8 @@ def conditions(result: Result, info: Info) -> list[tuple[str, str]]:
     return [(name, str(text)) for name, text in facts.items() if text]
 
 
-def figures(result: Result, extent: Extent) -> list[tuple[str, str]]:
-    clock = result._clock
+def figures(result: StoredResult, extent: Extent) -> list[tuple[str, str]]:
+    clock = result.clock
 
     def between(low: str, high: str) -> str:
         return low if low == high else f"{low} to {high}"
@@ -70,13 +70,13 @@ def figures(result: Result, extent: Extent) -> list[tuple[str, str]]:
     ]
 
 
-def listed(result: Result, n_leading: int, has_largest: bool, n_opened: int) -> str:
+def listed(result: StoredResult, n_leading: int, has_largest: bool, n_opened: int) -> str:
     n_listed = n_leading + has_largest
     if n_listed == result.n_cores:
         text = "Every core is listed."
     else:
         text = (
-            f"Listed are the {n_leading:,} {LEADING[result._query.by]} of {result.n_cores:,} cores"
+            f"Listed are the {n_leading:,} {LEADING[result.query.by]} of {result.n_cores:,} cores"
             f"{', and the largest' if has_largest else ''}. Sorting and searching cover only these."
         )
     if n_opened < n_listed:

@@ -1,1 +1,0 @@
-"""The methods of `Database`, a class for each group."""

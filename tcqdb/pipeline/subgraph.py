@@ -1,0 +1,77 @@
+"""The edges of one core or episode, held in memory, and what follows from them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+
+from tcqdb.base.arrow_columns import numbered, to_arrow, to_numpy
+from tcqdb.base.times import Clock, Step, Ticks
+from tcqdb.engine.groups.components import component_roots
+from tcqdb.engine.rule import Rule
+from tcqdb.query import Vertex
+
+
+@dataclass(frozen=True, eq=False)
+class Subgraph:
+    edges: pa.Table  # rows of the table `edges`, in time order
+    rule: Rule
+    clock: Clock
+    step: Step | None
+    core_id: int | None = None
+    episode_id: int | None = None
+
+    def __bool__(self) -> bool:
+        return len(self.edges) > 0
+
+    def __str__(self) -> str:
+        if self.interval is None:
+            return f"empty {self.name}"
+        ts, te = map(self.clock.time_text, self.interval)
+        sizes = f"{len(self.members):,} vertices, {len(self.edges):,} edges"
+        return f"{self.name}: {sizes}, {ts} to {te}"
+
+    @property
+    def name(self) -> str:
+        if self.episode_id is not None:
+            return f"episode {self.episode_id}"
+        return self.rule.core_name + ("" if self.core_id is None else f" {self.core_id}")
+
+    @cached_property
+    def interval(self) -> tuple[Ticks, Ticks] | None:
+        ticks = self.clock.floor(to_numpy(self.edges["t"]), self.step)
+        return (ticks.min().item(), ticks.max().item()) if len(ticks) else None
+
+    @cached_property
+    def members(self) -> pa.Table:
+        """Rows `vertex, degree, component`. With direction, a degree is the links out and in."""
+        src, dst, names = numbered(self.edges["src"], self.edges["dst"])
+        ends = (src, dst) if self.rule.is_directed else (np.minimum(src, dst), np.maximum(src, dst))
+        links = np.unique(ends[0].astype(np.int64) << 32 | ends[1])
+        degree = np.bincount(np.concatenate([links >> 32, links % 2**32]), minlength=names.size)
+        present = np.flatnonzero(degree)
+        roots = component_roots(src, dst, names.size)[present]
+        table = pa.table(
+            {
+                "vertex": names.of(present),
+                "degree": to_arrow(degree[present]),
+                "root": to_arrow(roots),
+            }
+        ).sort_by("vertex")
+        _, first, group, size = np.unique(
+            to_numpy(table["root"]), return_index=True, return_inverse=True, return_counts=True
+        )
+        component = (np.argsort(np.lexsort((first, -size))) + 1)[group]
+        order = np.lexsort((-to_numpy(table["degree"]), component))
+        return table.set_column(2, "component", to_arrow(component)).take(to_arrow(order))
+
+    def around(self, vertices: list[Vertex]) -> Subgraph:
+        """The components that hold `vertices`; empty if one of them is not here."""
+        src, dst, names = numbered(self.edges["src"], self.edges["dst"])
+        roots, wanted = component_roots(src, dst, names.size), names.numbers(pa.array(vertices))
+        is_there = np.isin(wanted, np.concatenate([src, dst])).all()
+        chosen = np.flatnonzero(np.isin(roots[src], roots[wanted] if is_there else []))
+        return replace(self, edges=self.edges.take(to_arrow(chosen)), core_id=None)

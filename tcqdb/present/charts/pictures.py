@@ -1,0 +1,97 @@
+"""The kinds of picture: the options that each takes, and the analysis that it draws."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from tcqdb.analysis.bursts import bursts_of
+from tcqdb.analysis.ego import ego_of
+from tcqdb.analysis.profile import profile_of
+from tcqdb.errors import TcqError, UsageError
+from tcqdb.pipeline.lookup import find_core
+from tcqdb.present.charts import bursts, canvas, cores, ego, network, profile
+from tcqdb.query import EDGE_OPTIONS, RULE_OPTIONS, flag, whole_number
+from tcqdb.store.results import stored_result
+from tcqdb.store.session import Session
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_GROUPS = (*EDGE_OPTIONS, "max_span", "threads")
+# For each kind of picture, the options that it needs and those that it also takes.
+_PICTURES: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
+    "map": ((), ("query",)),
+    "spans": ((), ("query",)),
+    "profile": ((), (*_GROUPS, "contains")),
+    "core": ((), ("core", *RULE_OPTIONS, "contains", *EDGE_OPTIONS)),
+    "ego": (("vertex", "k"), ("k_out", "k_in", *_GROUPS)),
+    "burst": (("k", "within"), ("k_out", "k_in", "growth", "burst", *_GROUPS)),
+}
+
+
+def draw(
+    session: Session, kind: str, path: str | os.PathLike[str] | None, options: Mapping[str, Any]
+) -> Figure:
+    given = {name: value for name, value in options.items() if value is not None}
+    _check_options(kind, given)
+    target = None if path is None else canvas.target(path)
+    figure = _figure(session, kind, given)
+    if target is not None:
+        canvas.save(figure, target)
+    return figure
+
+
+def _figure(session: Session, kind: str, options: dict[str, Any]) -> Figure:
+    if kind in ("map", "spans"):
+        query_id = whole_number(options["query"], "--query", 0) if options else None
+        result = stored_result(session, query_id)
+        _check_found(result.n_cores > 0, f"Query {result.query_id} has no core")
+        return cores.core_map(result) if kind == "map" else cores.span_chart(result)
+    if kind == "profile":
+        rows = profile_of(session, options)
+        _check_found(len(rows) > 0, "No k has a core")
+        return profile.profile_chart(rows, session.clock)
+    if kind == "core":
+        core = find_core(session, options.get("core"), options)
+        _check_found(bool(core), f"No {core.rule.core_name} matches")
+        return network.core_chart(core)
+    if kind == "ego":
+        life = ego_of(session, options["vertex"], options)
+        _check_found(len(life.cores) > 0, f"No {life.rule.core_name} holds {life.vertex!r}")
+        return ego.ego_chart(life)
+    number = whole_number(options.get("burst", 1), "--burst", 1)
+    found = bursts_of(session, options["within"], options.get("growth", 2), options)
+    n_bursts = found.stages["burst"].n_unique()
+    if number > n_bursts:
+        raise TcqError(
+            f"There is no burst {number}: these options find {n_bursts:,}. A longer --within "
+            "or a smaller --growth may find more."
+        )
+    return bursts.burst_chart(found, number)
+
+
+def _check_options(kind: str, options: Mapping[str, Any]) -> None:
+    if kind not in _PICTURES:
+        raise UsageError(
+            f"The kind of picture must be one of {', '.join(_PICTURES)}, not {kind!r}."
+        )
+    needed, optional = _PICTURES[kind]
+    if extra := [name for name in options if name not in needed + optional]:
+        advice = (
+            "It draws a stored query: run `tcqdb query` first, and choose one with --query."
+            if "query" in optional
+            else f"It takes {', '.join(map(flag, needed + optional))}."
+        )
+        raise UsageError(f"`plot {kind}` takes no {flag(extra[0])}. {advice}")
+    given = options.keys() | ({"k"} if options.keys() & set(RULE_OPTIONS) else set())
+    if missing := [name for name in needed if name not in given]:
+        raise UsageError(f"`plot {kind}` needs {' and '.join(map(flag, missing))}.")
+    if kind == "core" and not given & {"core", "k"}:
+        raise UsageError("`plot core` needs --core ID, or -k with a window's --from and --to.")
+
+
+def _check_found(is_found: bool, problem: str) -> None:
+    if not is_found:
+        raise TcqError(f"{problem}, so there is nothing to draw. Try a smaller k or wider options.")

@@ -3,15 +3,17 @@
 import argparse
 import inspect
 import tempfile
+from importlib import import_module
 from pathlib import Path
 
-import suites
 from harness import Settings, print_tables
 
+# Each public function of a file suite_*.py is a suite.
 SUITES = {
     name: function
-    for name, function in vars(suites).items()
-    if inspect.isfunction(function) and function.__module__ == "suites" and name[0] != "_"
+    for path in sorted(Path(__file__).parent.glob("suite_*.py"))
+    for name, function in vars(import_module(path.stem)).items()
+    if inspect.isfunction(function) and function.__module__ == path.stem and name[0] != "_"
 }
 SYNTHETIC = ("youtube", "stackoverflow", "shapes", "spark")
 

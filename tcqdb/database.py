@@ -88,7 +88,10 @@ class Database:
         src: str | int | None = None,
         dst: str | int | None = None,
         time: str | int | None = None,
+        split: str | None = None,
+        group: str | int | None = None,
         time_format: str | None = None,
+        time_zone: str | None = None,
         time_unit: str | None = None,
         bipartite: bool | None = None,
         sheet: str | int | None = None,
@@ -107,6 +110,9 @@ class Database:
         replace: remove that graph, with its results.
         allow_duplicates: append edges that are already stored.
         src, dst, time: the columns, by name or by position from 1.
+        split: what parts several ids or times in one cell, such as ";". Each gives an edge.
+        group: a column that lists a group, such as authors. Each pair in it gives an edge.
+        time_zone: of times that name none: a zone such as "Europe/Paris", or a column of zones.
         time_format: how dates are written, such as "%d/%m/%Y".
         time_unit: of numeric times: "s", "ms", "us", "ns", or "none" for no calendar.
         bipartite: keep the ids of sources and targets apart, as two sides.

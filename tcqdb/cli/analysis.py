@@ -4,6 +4,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from tcqdb.cli.flags import Group, Keywords
 from tcqdb.cli.graph_argument import behind, open_graph
 from tcqdb.cli.no_core import say_no_core
 from tcqdb.cli.options import (
@@ -13,13 +14,11 @@ from tcqdb.cli.options import (
     THREADS,
     EdgeFlags,
     GraphArgument,
-    Group,
-    Keywords,
     MatchFlags,
     OutputFlags,
-    ReadingFlags,
     RuleFlags,
 )
+from tcqdb.cli.reading_flags import ReadingFlags
 from tcqdb.present.rows import print_frame
 
 WITHIN_HELP = "Each stage lasts at most D longer than the one before."

@@ -13,7 +13,7 @@ from typing import Annotated, Any
 import typer
 
 from tcqdb import __version__
-from tcqdb.cli.options import Group
+from tcqdb.cli.flags import Group
 from tcqdb.errors import TcqError, TooManyCoresError, UsageError
 from tcqdb.present.terminal import notice
 

@@ -6,18 +6,12 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from tcqdb.base.resources import statement
+from tcqdb.cli.flags import Keywords
 from tcqdb.cli.graph_argument import behind, open_graph
 from tcqdb.cli.no_core import say_no_core
 from tcqdb.cli.on_spark import OutputOption, SparkOption, count_on_spark, write_on_spark
-from tcqdb.cli.options import (
-    EdgeFlags,
-    GraphArgument,
-    Keywords,
-    OutputFlags,
-    QueryFlags,
-    ReadingFlags,
-    RuleFlags,
-)
+from tcqdb.cli.options import EdgeFlags, GraphArgument, OutputFlags, QueryFlags, RuleFlags
+from tcqdb.cli.reading_flags import ReadingFlags
 from tcqdb.present.rows import Output, print_frame, print_record, print_rows
 
 if TYPE_CHECKING:

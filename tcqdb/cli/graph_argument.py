@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import tcqdb
-from tcqdb.cli.options import Keywords
+from tcqdb.cli.flags import Keywords
 from tcqdb.errors import TcqError, UsageError
 from tcqdb.present import terminal
 

@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
+from tcqdb.cli.flags import Keywords
 from tcqdb.cli.graph_argument import behind
-from tcqdb.cli.options import Keywords
 from tcqdb.present.rows import Output
 from tcqdb.present.terminal import one_line
 

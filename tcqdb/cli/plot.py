@@ -5,16 +5,10 @@ from typing import Annotated
 from typer import Argument, Option
 
 from tcqdb.cli.analysis import GROWTH_HELP, WITHIN_HELP
+from tcqdb.cli.flags import Group, Keywords
 from tcqdb.cli.graph_argument import behind, open_graph
-from tcqdb.cli.options import (
-    MINIMAL,
-    RULE,
-    GraphArgument,
-    Group,
-    Keywords,
-    MatchFlags,
-    ReadingFlags,
-)
+from tcqdb.cli.options import MINIMAL, RULE, GraphArgument, MatchFlags
+from tcqdb.cli.reading_flags import ReadingFlags
 from tcqdb.errors import UsageError
 from tcqdb.present.terminal import one_line, say
 

@@ -5,8 +5,9 @@ from typing import Annotated
 from typer import Argument, Option
 
 from tcqdb.cli.cores import ComponentOption, print_core
+from tcqdb.cli.flags import Group, Keywords
 from tcqdb.cli.graph_argument import behind, open_database
-from tcqdb.cli.options import MAX_CORES, THREADS, DbArgument, Group, Keywords, OutputFlags
+from tcqdb.cli.options import MAX_CORES, THREADS, DbArgument, OutputFlags
 from tcqdb.errors import UsageError
 from tcqdb.present.rows import print_frame, print_rows
 from tcqdb.present.terminal import counted, notice, say

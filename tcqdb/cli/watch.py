@@ -8,15 +8,9 @@ from typing import Annotated
 from typer import Argument, Option
 
 import tcqdb
-from tcqdb.cli.options import (
-    CONTAINS,
-    MIN_STRENGTH,
-    MINIMAL,
-    Group,
-    Keywords,
-    ReadingFlags,
-    RuleFlags,
-)
+from tcqdb.cli.flags import Group, Keywords
+from tcqdb.cli.options import CONTAINS, MIN_STRENGTH, MINIMAL, RuleFlags
+from tcqdb.cli.reading_flags import ReadingFlags
 from tcqdb.present.rows import print_json_lines
 from tcqdb.present.terminal import counted, notice
 

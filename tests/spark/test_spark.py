@@ -13,6 +13,8 @@ from hypothesis import strategies as st
 
 import definition
 import tcqdb
+from engine.test_definition import check_query
+from engine.test_real_graphs import QUERIES, options_of
 from support import (
     EXAMPLE,
     ROOT,
@@ -25,8 +27,6 @@ from support import (
     needs_shared,
     query_options,
 )
-from test_definition import check_query
-from test_real_graphs import QUERIES, options_of
 
 pytest.importorskip("pyspark", reason="needs the extra `spark`")
 

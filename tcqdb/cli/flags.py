@@ -1,0 +1,52 @@
+"""How a flag is declared, and how several reach a command as one value."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from inspect import Parameter
+from typing import Annotated, Any
+
+from typer import Option
+
+from tcqdb.errors import UsageError
+
+Keywords = dict[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """Flags that reach a command as one value, made from those that were given."""
+
+    flags: Sequence[Parameter]
+    make: Callable[..., Any] = dict
+
+    def collect(self, values: Keywords) -> Any:
+        taken = {flag: values.pop(flag.name) for flag in self.flags}
+        given = {f.name: value for f, value in taken.items() if value != f.default}
+        return self.make(**{name: _merged(name, value) for name, value in given.items()})
+
+
+def _merged(name: str, value: Any) -> Any:
+    """These flags are lists only so that a repeat cannot silently replace the one before."""
+    if name not in ("where", "sheet", "table"):
+        return value
+    if len(value) == 1:
+        return value[0]
+    if name == "where":
+        return " AND ".join(f"({condition})" for condition in value)
+    raise UsageError(f"Give --{name} once. `load --append` adds another {name}.")
+
+
+def valued(name: str, kind: Any, metavar: str, text: str, flag: str = "") -> Parameter:
+    option = Option(flag or "--" + name.replace("_", "-"), metavar=metavar, help=text)
+    return Parameter(
+        name, Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[kind | None, option]
+    )
+
+
+def switch(name: str, text: str, negatable: bool = False) -> Parameter:
+    flag = name.replace("_", "-")
+    option = Option(f"--{flag}/--no-{flag}" if negatable else f"--{flag}", help=text)
+    kind, default = (bool | None, None) if negatable else (bool, False)
+    return Parameter(
+        name, Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind, option]
+    )

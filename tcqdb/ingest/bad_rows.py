@@ -2,9 +2,9 @@
 
 from tcqdb.base.resources import literal
 from tcqdb.errors import InputError
-from tcqdb.ingest.edges import HAS_ENDS
-from tcqdb.ingest.raw import plural, shown
-from tcqdb.ingest.time_column import TimeReading
+from tcqdb.ingest.edge_relation import HAS_ENDS
+from tcqdb.ingest.raw_table import plural, shown
+from tcqdb.ingest.values.times import TimeReading
 from tcqdb.ingest.workspace import sql
 
 
@@ -15,7 +15,7 @@ def is_good(times: TimeReading) -> str:
 def bad_rows(relation: str, times: TimeReading, labels: dict[str, str]) -> str:
     """Selects `source, place, line, reason, text`."""
     return sql(
-        "bad_rows",
+        "staging/bad_rows",
         relation=relation,
         good=is_good(times),
         expected=literal(times.expected),

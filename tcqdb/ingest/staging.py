@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import duckdb
@@ -10,14 +10,42 @@ import duckdb
 from tcqdb.base.resources import identifier
 from tcqdb.errors import InputError
 from tcqdb.ingest.bad_rows import bad_rows, is_good, refusal
-from tcqdb.ingest.edges import HAS_ENDS, Edges, Part, assign_roles
-from tcqdb.ingest.meaning import SIDES, check_ids, check_options, end_sql, is_bipartite, time_unit
-from tcqdb.ingest.raw import plural
-from tcqdb.ingest.sources import read_sources, reading
-from tcqdb.ingest.staged import ReadOptions, Staged
-from tcqdb.ingest.time_column import TimeReading, read_times
-from tcqdb.ingest.values import ids_are_integers
+from tcqdb.ingest.columns.id_checks import check_ids, is_bipartite
+from tcqdb.ingest.edge_relation import HAS_ENDS, Edges, Part, assign_roles
+from tcqdb.ingest.formats.detection import read_sources, reading
+from tcqdb.ingest.options import ReadOptions, check_options
+from tcqdb.ingest.raw_table import plural
+from tcqdb.ingest.values.ids import SIDES, end_sql, ids_are_integers
+from tcqdb.ingest.values.time_units import time_unit
+from tcqdb.ingest.values.times import TimeReading, read_times
 from tcqdb.ingest.workspace import Workspace, select
+
+
+@dataclass
+class Staged:
+    """Checked edges, ready to be copied into the store."""
+
+    relation: str
+    """A temporary table or view, in input order: `src, dst, t` (no NULL), then other columns."""
+    id_type: str
+    """BIGINT or VARCHAR."""
+    time_type: str
+    """BIGINT, DOUBLE, TIMESTAMP or TIMESTAMP_NS."""
+    time_unit: str | None
+    """s, ms, us or ns where numeric times are Unix time."""
+    bipartite: bool
+    source: str
+    """The input's name, for people."""
+    inputs: list[str]
+    """The name of each input."""
+    columns: dict[str, str]
+    """For `src`, `dst` and `time`, the input column: its name, or `column 3`."""
+    notes: list[str] = field(default_factory=list)
+    """What was assumed, a sentence each."""
+    warnings: list[str] = field(default_factory=list)
+    n_bad_rows: int = 0
+    bad_rows: str | None = None
+    """A temporary table or view of skipped rows: `source, line BIGINT, reason, text`."""
 
 
 @contextmanager
@@ -54,7 +82,7 @@ def _stage(work: Workspace, name: str, parts: list[Part]) -> Staged:
     times = replace(times, sql=times.shortcut or times.sql)
     checked = select(relation, f"CASE WHEN {HAS_ENDS} THEN {times.sql} END AS t")
     extremes = "t" if times.type in ("BIGINT", "DOUBLE") else "0"
-    [(n_rows, n_good, first, last)] = work.rows("check", relation=checked, number=extremes)
+    [(n_rows, n_good, first, last)] = work.rows("staging/check", relation=checked, number=extremes)
     skipped, good = None, "true"
     if n_good < n_rows:
         if any(part.raw.locate for part in parts):
@@ -74,7 +102,7 @@ def _stage(work: Workspace, name: str, parts: list[Part]) -> Staged:
         relation=work.view(typed),
         id_type="BIGINT" if integers else "VARCHAR",
         time_type=times.type,
-        time_unit=time_unit(work, parts[0], times.type, first, last),
+        time_unit=time_unit(work, labels["time"], parts[0].times(), times.type, first, last),
         bipartite=bipartite,
         source=name,
         inputs=[part.raw.source for part in parts],
@@ -101,6 +129,6 @@ def _set_aside(
     """The table of bad rows, if the load may go on without them."""
     rows = f"({bad_rows(relation, times, labels)})"
     if not work.options.skip_bad_rows or not n_good:
-        [first] = work.rows("first_rows", relation=rows, n=1)
+        [first] = work.first(rows)
         raise refusal(first, n_bad, can_skip=n_good > 0)
     return work.table(select(rows, "source", "line", "reason", "text"))

@@ -10,7 +10,7 @@ from typing import Any
 import duckdb
 
 from tcqdb.base.resources import statement
-from tcqdb.ingest.staged import ReadOptions
+from tcqdb.ingest.options import ReadOptions
 
 _numbers = count(1)
 
@@ -35,8 +35,14 @@ class Workspace(ExitStack):
             self.warnings.append(sentence)
 
     def rows(self, name: str, /, **fragments: object) -> list[tuple[Any, ...]]:
-        """The result of a statement of `sql/ingest.sql`."""
+        """The result of the statement `job/name` of `sql/ingest_<job>.sql`."""
         return self.con.execute(sql(name, **fragments)).fetchall()
+
+    def first(self, relation: str, n: int = 1) -> list[tuple[Any, ...]]:
+        return self.rows("staging/first_rows", relation=relation, n=n)
+
+    def any(self, relation: str, where: str = "true") -> bool:
+        return bool(self.first(select(relation, "1", where=where)))
 
     def table(self, query: str, parameters: dict[str, Any] | None = None) -> str:
         return self._create("TABLE", query, parameters)
@@ -60,13 +66,13 @@ class Workspace(ExitStack):
     def _create(self, kind: str, query: str, parameters: dict[str, Any] | None) -> str:
         name = f"_tcq_{next(_numbers)}"
         self.callback(self._drop, kind, name)
-        self.con.execute(sql("create", kind=kind, name=name, query=query), parameters)
+        self.con.execute(sql("staging/create", kind=kind, name=name, query=query), parameters)
         return name
 
     # A failure to tidy up must not hide the error that ended the load.
     def _drop(self, kind: str, name: str) -> None:
         with suppress(duckdb.Error):
-            self.con.execute(sql("drop", kind=kind, name=name))
+            self.con.execute(sql("staging/drop", kind=kind, name=name))
 
     def _unregister(self, name: str) -> None:
         with suppress(duckdb.Error):
@@ -74,9 +80,9 @@ class Workspace(ExitStack):
 
 
 def sql(name: str, /, **fragments: object) -> str:
-    return statement(f"ingest/{name}", **fragments)
+    return statement(f"ingest_{name}", **fragments)
 
 
 def select(relation: str, *columns: str, where: str = "true") -> str:
     """A subquery that stands wherever a table's name can."""
-    return f"({sql('select', relation=relation, columns=', '.join(columns), where=where)})"
+    return f"({sql('staging/select', relation=relation, columns=', '.join(columns), where=where)})"

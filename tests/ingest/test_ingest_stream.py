@@ -8,7 +8,7 @@ from ingest_support import connect
 
 from tcqdb.errors import InputError
 from tcqdb.ingest import ReadOptions
-from tcqdb.ingest.stream import LineReader
+from tcqdb.ingest.line_reader import LineReader
 
 
 def feed(*batches, **options):

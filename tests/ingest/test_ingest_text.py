@@ -4,7 +4,7 @@ import pytest
 from ingest_support import load_text
 
 from tcqdb.errors import InputError, UsageError
-from tcqdb.ingest import decoding
+from tcqdb.ingest.formats import decoding
 
 CLEAN = "from,to,time\nZoë,Bob,1\nBob,Cy,2\n"
 EDGES = [("Zoë", "Bob", 1), ("Bob", "Cy", 2)]

@@ -7,7 +7,7 @@ import pytest
 from ingest_support import load_text
 
 from tcqdb.errors import InputError
-from tcqdb.ingest.raw import SAMPLE_ROWS
+from tcqdb.ingest.raw_table import SAMPLE_ROWS
 
 
 def with_times(folder, *times, **options):

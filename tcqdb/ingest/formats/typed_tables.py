@@ -10,15 +10,15 @@ import duckdb
 
 from tcqdb.base.resources import identifier, literal
 from tcqdb.errors import InputError, UsageError
-from tcqdb.ingest.files import File
-from tcqdb.ingest.raw import UNPLACED, Raw
+from tcqdb.ingest.formats.unpacking import File
+from tcqdb.ingest.raw_table import UNPLACED, Raw
 from tcqdb.ingest.workspace import Workspace, select, sql
 
 _UNNAMED = re.compile(r"(column_?|col|_c|f|V)?\d+")
 
 
 def read_parquet(work: Workspace, file: File) -> Raw:
-    return _typed(work, file.name, sql("read_parquet", path=literal(str(file.path))))
+    return _typed(work, file.name, sql("formats/read_parquet", path=literal(str(file.path))))
 
 
 def read_arrow_file(work: Workspace, file: File) -> Raw:
@@ -29,7 +29,7 @@ def read_arrow_file(work: Workspace, file: File) -> Raw:
 
 def read_database(work: Workspace, file: File) -> Raw:
     """A table or view of a DuckDB file, which is opened read-only."""
-    for database, path in work.rows("databases"):
+    for database, path in work.rows("formats/databases"):
         if path and Path(path).resolve() == file.path:
             table = _choose_table(work, work.con, file, database)
             return _typed(work, file.name, work.table(select(table, "*")))
@@ -40,7 +40,7 @@ def read_database(work: Workspace, file: File) -> Raw:
         # This process has the file open already, and DuckDB shares it only on the same terms.
         other = duckdb.connect(str(file.path))
     with other:
-        [(database,)] = other.execute(sql("current_database")).fetchall()
+        [(database,)] = other.execute(sql("formats/current_database")).fetchall()
         rows = other.sql(select(_choose_table(work, other, file, database), "*"))
         return _from_arrow(work, file.name, _relation_to_arrow(rows))
 
@@ -50,7 +50,7 @@ def _choose_table(
 ) -> str:
     tables = {
         name if schema == "main" else f"{schema}.{name}": (database, schema, name)
-        for schema, name in con.execute(sql("tables"), [database]).fetchall()
+        for schema, name in con.execute(sql("formats/tables"), [database]).fetchall()
     }
     if not tables:
         raise InputError(f"{file.name} holds no table.")
@@ -171,7 +171,7 @@ def _from_arrow(work: Workspace, source: str, table: Any) -> Raw:
 
 
 def _typed(work: Workspace, source: str, rows: str, names: list[str] | None = None) -> Raw:
-    schema = work.rows("describe", relation=rows)
+    schema = work.rows("formats/describe", relation=rows)
     names = [name.strip() for name in names or [column[0] for column in schema]]
     cells = [f"{identifier(column[0])} AS c{i}" for i, column in enumerate(schema)]
     text = ", ".join(f"c{i}::VARCHAR" for i in range(len(schema)))

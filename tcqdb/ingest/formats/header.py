@@ -4,10 +4,10 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
-from tcqdb.ingest import vocabulary
-from tcqdb.ingest.date_forms import date_form
-from tcqdb.ingest.raw import Rows
-from tcqdb.ingest.staged import ReadOptions
+from tcqdb.ingest.columns import vocabulary
+from tcqdb.ingest.options import ReadOptions
+from tcqdb.ingest.raw_table import Rows
+from tcqdb.ingest.values.date_forms import date_form
 
 MAX_PREAMBLE = 40
 

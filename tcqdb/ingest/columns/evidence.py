@@ -4,9 +4,9 @@ import math
 import re
 from itertools import pairwise
 
-from tcqdb.ingest.date_forms import date_form
-from tcqdb.ingest.header import is_value
-from tcqdb.ingest.time_column import unix_unit
+from tcqdb.ingest.formats.header import is_value
+from tcqdb.ingest.values.date_forms import date_form
+from tcqdb.ingest.values.time_units import unix_unit
 
 _CLOCK = re.compile(r"\d\d?:\d\d(:\d\d([.,]\d+)?)?( ?[AaPp][Mm])?(Z| ?[+-][\d:]+| UTC)?")
 _COMPACT_DAY = re.compile(r"(19|20)\d\d[01]\d[0-3]\d")

@@ -8,16 +8,16 @@ from typing import Any
 
 from tcqdb.base.resources import literal
 from tcqdb.errors import InputError
-from tcqdb.ingest.decoding import blocks, pieces
-from tcqdb.ingest.files import File
-from tcqdb.ingest.json_records import layout_of, pointer, starts_with_record, survey
-from tcqdb.ingest.raw import Raw
-from tcqdb.ingest.text import read_lines
+from tcqdb.ingest.formats.decoding import blocks, pieces
+from tcqdb.ingest.formats.json_records import layout_of, pointer, starts_with_record, survey
+from tcqdb.ingest.formats.text import read_lines
+from tcqdb.ingest.formats.unpacking import File
+from tcqdb.ingest.raw_table import Raw
 from tcqdb.ingest.workspace import Workspace, sql
 
 MAX_DOCUMENT = 1 << 30
-_START = re.compile(r'(?:\s*+(?:#|//|```).*)*+\s*(?:\{\s*["}]|\[\s*(?:[\[{\]]|["\d].*\]\s*\n))')
-_FENCE = re.compile(r"\A(?:\s*+(?:#|//|```).*)++|```\s*\Z")
+_START = re.compile(r'(?:\s*(?:#|//|```).*\n)*\s*(?:\{\s*["}]|\[\s*(?:[\[{\]]|["\d].*\]\s*\n))')
+_FENCE = re.compile(r"\A(?:\s*(?:#|//|```).*\n)+|```\s*\Z")
 _EDGE_KEYS = ("edges", "links", "data", "records", "rows", "transactions", "result", "results")
 
 
@@ -52,7 +52,7 @@ def _keep_lines(removed: re.Match[str]) -> str:
 
 
 def _read_document(work: Workspace, source: str, text: str) -> Raw | None:
-    [(valid,)] = work.con.execute(sql("json_valid"), {"text": text}).fetchall()
+    [(valid,)] = work.con.execute(sql("formats/json_valid"), {"text": text}).fetchall()
     if not valid:
         text = _as_list(source, text)
     path, names = "", None

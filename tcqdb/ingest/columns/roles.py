@@ -4,9 +4,9 @@ import re
 from dataclasses import dataclass
 
 from tcqdb.errors import InputError, UsageError
-from tcqdb.ingest import vocabulary
-from tcqdb.ingest.content import Content
-from tcqdb.ingest.raw import Raw, Rows, plural
+from tcqdb.ingest.columns import vocabulary
+from tcqdb.ingest.columns.evidence import Content
+from tcqdb.ingest.raw_table import Raw, Rows, plural
 from tcqdb.ingest.workspace import Workspace
 
 _FLAGS = "--src, --dst and --time, each a name or a position from 1"

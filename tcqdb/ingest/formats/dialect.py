@@ -5,8 +5,6 @@ from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 
-from tcqdb.errors import UsageError
-
 BLANKS = " "
 """The delimiter that stands for any run of spaces and tabs."""
 PADDING = " \t\u00a0"
@@ -14,7 +12,6 @@ COMMENT = r"[ \t]*(?:[#%]|```|// )"
 MARKED_ID = r"[ \t]*[#%][^\s#%]"
 """The start of a line that looks like a comment, but may begin with an id such as `#tag`."""
 
-_NAMED = {"tab": "\t", "\\t": "\t", "space": BLANKS, "whitespace": BLANKS, "comma": ","}
 _QUOTED = r'"(?:[^"]|"")*"'
 _DATE_AND_CLOCK = r"\d+[-/.]\d+[-/.]\d+ \d+:\d[^ \t]*(?: [AaPp][Mm]\b)?(?: [+-]\d\d:?\d\d\b| UTC)?"
 _NUMBERS = re.compile(r"[-+.\deE \t]+|\d+ +\d+ +[\d.]+ [^\t]*")
@@ -58,9 +55,9 @@ class Dialect:
         if '"' not in text:
             return text, ""
         mark = r" \t" if self.delimiter == BLANKS else re.escape(self.delimiter)
-        inside = r'"(?:[^"]++|"")*+'
-        field = rf'(?: *{inside}" *(?=[{mark}\n])|(?! *")[^{mark}\n]*+)'
-        record = re.compile(rf"(?:{field}[{mark}])*+(?:{field}(?=\n)|(?P<open> *{inside}\Z))")
+        inside = r'"[^"]*(?:""[^"]*)*'
+        field = rf'(?: *{inside}" *(?=[{mark}\n])|(?! *")[^{mark}\n]*)'
+        record = re.compile(rf"(?:{field}[{mark}])*(?:{field}(?=\n)|(?P<open> *{inside}\Z))")
         done, copied, position = [], 0, 0
         unfinished = re.compile(self.open_quote, re.MULTILINE)
         while odd := unfinished.search(text, position):
@@ -73,13 +70,6 @@ class Dialect:
             done.append(found[0].replace("\n", "\r") + "\n" * found[0].count("\n"))
             copied = position = found.end()
         return "".join(done) + text[copied:], ""
-
-
-def check_delimiter(given: str) -> str:
-    delimiter = _NAMED.get(given.lower(), given)
-    if len(delimiter) != 1 or delimiter in '"\r\n\0' or delimiter.isalnum():
-        raise UsageError(f"--delimiter takes one punctuation mark, tab or space, not {given!r}.")
-    return delimiter
 
 
 def _outside_quotes(mark: str, text: str) -> bool:

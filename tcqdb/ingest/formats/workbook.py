@@ -3,10 +3,10 @@
 from typing import Any
 
 from tcqdb.errors import InputError
-from tcqdb.ingest.columns import choose_columns
-from tcqdb.ingest.files import File
-from tcqdb.ingest.header import find_start
-from tcqdb.ingest.raw import Raw, plural, shown
+from tcqdb.ingest.columns.roles import choose_columns
+from tcqdb.ingest.formats.header import find_start
+from tcqdb.ingest.formats.unpacking import File
+from tcqdb.ingest.raw_table import Raw, plural, shown
 from tcqdb.ingest.workspace import Workspace, select, sql
 
 _HEAD_ROWS = 200
@@ -79,10 +79,12 @@ def _read_sheet(
         texts.columns + numbers.columns, [f"{kind}{i}" for kind in "sn" for i in range(width)]
     )
     cells = [f"c{i}" for i in range(width)]
-    values = (f"{sql('sheet_cell', text=f's{i}', number=f'n{i}')} AS c{i}" for i in range(width))
+    values = (
+        f"{sql('formats/sheet_cell', text=f's{i}', number=f'n{i}')} AS c{i}" for i in range(width)
+    )
     numbered = select(work.register(grid), *values, "row_number() OVER () AS line")
     table = work.table(select(numbered, "*", where=f"concat({', '.join(cells)}) <> ''"))
-    head = work.rows("first_rows", relation=table, n=_HEAD_ROWS)
+    head = work.first(table, _HEAD_ROWS)
     if not (rows := [[cell or "" for cell in row[:-1]] for row in head]):
         return None
     start = find_start(rows, work.options)

@@ -6,10 +6,11 @@ from functools import cached_property
 
 from tcqdb.base.resources import literal
 from tcqdb.errors import InputError
-from tcqdb.ingest.columns import Columns, choose_columns
-from tcqdb.ingest.numerals import Habits, mark_in_use
-from tcqdb.ingest.raw import Raw, Rows
-from tcqdb.ingest.values import SMALL_INTEGERS, Reading, id_text, read_extra, storable
+from tcqdb.ingest.columns.roles import Columns, choose_columns
+from tcqdb.ingest.raw_table import Raw, Rows
+from tcqdb.ingest.values.further_columns import Reading, read_extra, storable
+from tcqdb.ingest.values.ids import SMALL_INTEGERS, id_text
+from tcqdb.ingest.values.numerals import Habits, mark_in_use
 from tcqdb.ingest.workspace import Workspace, select
 
 RESERVED = ("edge_id", "src", "dst", "t", "query_id", "core_id", "rowid")
@@ -60,7 +61,7 @@ def assign_roles(work: Workspace, raws: list[Raw]) -> list[Part]:
     parts: list[Part] = []
     for raw in raws:
         sample = raw.sample(work)
-        if not sample and not work.rows("first_rows", relation=raw.relation, n=1):
+        if not sample and not work.first(raw.relation):
             continue
         first = parts[0] if parts else None
         if (
@@ -88,7 +89,7 @@ def _extra_names(work: Workspace, raw: Raw, sample: Rows, columns: Columns) -> d
             wanted[i] = name
         elif raw.konect and i == 2:
             wanted[i] = "weight"
-        elif any(row[i] for row in sample) or _has_values(work, raw, i):
+        elif any(row[i] for row in sample) or work.any(raw.relation, f"c{i}::VARCHAR <> ''"):
             wanted[i] = f"column{i + 1}"
     taken, extras = set(RESERVED), {}
     spoken_for = {name.lower() for name in wanted.values()}
@@ -101,11 +102,6 @@ def _extra_names(work: Workspace, raw: Raw, sample: Rows, columns: Columns) -> d
         taken.add(name.lower())
         extras[name] = i
     return extras
-
-
-def _has_values(work: Workspace, raw: Raw, column: int) -> bool:
-    filled = select(raw.relation, "1", where=f"c{column}::VARCHAR <> ''")
-    return bool(work.rows("first_rows", relation=filled, n=1))
 
 
 class Edges:

@@ -18,6 +18,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from tcqdb.errors import InputError
+from tcqdb.ingest.formats import marks
 from tcqdb.ingest.workspace import Workspace
 
 MAX_NESTING = 4
@@ -85,25 +86,22 @@ def unpack(work: Workspace, path: str) -> File:
     """The file's content, told by its first bytes and never by its name."""
     file = File(display_name(path), _on_disk(work, path))
     for _ in range(MAX_NESTING):
-        start = file.start()
-        if opener := _decompressor(start):
+        kind = marks.kind_of(file.start())
+        if opener := _DECOMPRESSORS.get(kind):
             with opener(file.path) as stream:
                 file = File(file.name, _spool(work, stream))
-        elif start[257:262] == b"ustar":
+        elif kind == marks.TAR:
             with tarfile.open(file.path) as tar:
                 member = _choose(work, file, [m.name for m in tar if m.isfile()])
                 file = File(f"{file.name}:{member}", _spool(work, tar.extractfile(member)))
-        elif start.startswith(b"PK\x03\x04") and not is_workbook(file):
+        elif kind == marks.ZIP and not _is_workbook(file):
             file = _unzip(work, file)
         else:
             return file
     raise InputError(f"{file.name} is packed more than {MAX_NESTING - 1} times. Unpack it first.")
 
 
-def is_workbook(file: File) -> bool:
-    start = file.start()
-    if not start.startswith(b"PK\x03\x04"):
-        return start.startswith(b"\xd0\xcf\x11\xe0")
+def _is_workbook(file: File) -> bool:
     with zipfile.ZipFile(file.path) as archive:
         return bool({"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & {*archive.namelist()})
 
@@ -128,18 +126,18 @@ def _spool(work: Workspace, stream: Any) -> Path:
     return path
 
 
-def _decompressor(start: bytes) -> Callable[[Path], Any] | None:
-    if start.startswith(b"\x1f\x8b"):
-        return gzip.open
-    if re.match(rb"BZh[1-9](1AY&SY|\x17rE8P)", start):
-        return bz2.open
-    if start.startswith(b"\xfd7zXZ\x00"):
-        return lzma.open
-    if start.startswith(b"\x28\xb5\x2f\xfd"):
-        import pyarrow
+def _open_zstd(path: Path) -> Any:
+    import pyarrow
 
-        return lambda path: pyarrow.input_stream(str(path), compression="zstd")
-    return None
+    return pyarrow.input_stream(str(path), compression="zstd")
+
+
+_DECOMPRESSORS: dict[str | None, Callable[[Path], Any]] = {
+    marks.GZIP: gzip.open,
+    marks.BZIP2: bz2.open,
+    marks.XZ: lzma.open,
+    marks.ZSTD: _open_zstd,
+}
 
 
 def _unzip(work: Workspace, file: File) -> File:

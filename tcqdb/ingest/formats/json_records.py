@@ -4,7 +4,7 @@ import json
 from dataclasses import dataclass
 
 from tcqdb.base.resources import literal
-from tcqdb.ingest.raw import Raw
+from tcqdb.ingest.raw_table import Raw
 from tcqdb.ingest.workspace import Workspace, sql
 
 LINES = "string_split($text, chr(10))"
@@ -40,7 +40,7 @@ class JsonLayout:
             for i, path in enumerate(self.pointers)
         )
         return sql(
-            "split_json",
+            "formats/split_json",
             cells=", ".join(cells),
             pointers=", ".join(map(literal, self.pointers)),
             records=self.records,
@@ -77,7 +77,9 @@ def starts_with_record(text: str) -> bool:
 
 def survey(work: Workspace, text: str, records: str = LINES) -> tuple[list[str], int]:
     """The keys of the objects in order of appearance, and the length of the longest array."""
-    shapes = work.con.execute(sql("json_shapes", records=records), {"text": text}).fetchall()
+    shapes = work.con.execute(
+        sql("formats/json_shapes", records=records), {"text": text}
+    ).fetchall()
     keys = dict.fromkeys(key for shape, _ in shapes for key in shape)
     return list(keys), max((length for _, length in shapes), default=0)
 

@@ -13,12 +13,12 @@ import duckdb
 
 from tcqdb.base.resources import literal
 from tcqdb.errors import InputError
-from tcqdb.ingest.decoding import BLOCK, MAX_LINE, blocks, encoding_of
-from tcqdb.ingest.dialect import BLANKS, Dialect
-from tcqdb.ingest.files import File
-from tcqdb.ingest.json_records import JsonLayout
-from tcqdb.ingest.layout import Layout, find_layout
-from tcqdb.ingest.raw import UNPLACED, Raw, plural
+from tcqdb.ingest.formats.decoding import BLOCK, MAX_LINE, blocks, encoding_of
+from tcqdb.ingest.formats.dialect import BLANKS, Dialect
+from tcqdb.ingest.formats.json_records import JsonLayout
+from tcqdb.ingest.formats.text_layout import Layout, find_layout
+from tcqdb.ingest.formats.unpacking import File
+from tcqdb.ingest.raw_table import UNPLACED, Raw, plural
 from tcqdb.ingest.workspace import Workspace, select, sql
 
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19]")
@@ -49,9 +49,9 @@ def read_text(work: Workspace, file: File) -> Raw | None:
 def read_lines(work: Workspace, file: File, layout: Layout | JsonLayout) -> Raw:
     table = work.table(layout.query(""), {"text": "", "before": 0})
     for text, before in _records(work, file, layout):
-        insert = sql("insert", table=table, query=layout.query(text))
+        insert = sql("formats/insert", table=table, query=layout.query(text))
         work.con.execute(insert, {"text": text, "before": before})
-    [(n_comments,)] = work.rows("count", relation=table, where="fault = ''")
+    [(n_comments,)] = work.rows("staging/count", relation=table, where="fault = ''")
     if n_comments:
         work.note(f"Passed over {plural(n_comments, 'comment line')} among the edges.")
     return layout.raw(file.name, select(table, "*", where="fault IS DISTINCT FROM ''"))
@@ -88,7 +88,7 @@ def _read_directly(work: Workspace, file: File, layout: Layout) -> Raw | None:
         return None
     columns = [f"c{i}" for i in range(layout.width)]
     query = sql(
-        "read_csv",
+        "formats/read_csv",
         cells=", ".join(c if kind == "BIGINT" else f"trim({c}) AS {c}" for c in columns),
         types=", ".join(f"{c}: '{kind}'" for c in columns),
         path=literal(str(file.path)),
@@ -99,7 +99,7 @@ def _read_directly(work: Workspace, file: File, layout: Layout) -> Raw | None:
         table = work.table(query)
     except (duckdb.InvalidInputException, duckdb.ConversionException):
         return None
-    first = work.rows("first_rows", relation=table, n=1)
+    first = work.first(table)
     if [["" if c is None else str(c) for c in row] for row in first] != layout.head[:1]:
         return None
     raw = layout.raw(file.name, select(table, "*", UNPLACED))

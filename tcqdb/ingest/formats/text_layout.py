@@ -4,18 +4,17 @@ import re
 from dataclasses import dataclass
 
 from tcqdb.base.resources import literal
-from tcqdb.ingest.dialect import (
+from tcqdb.ingest.formats.dialect import (
     BLANKS,
     COMMENT,
     MARKED_ID,
     PADDING,
     Dialect,
-    check_delimiter,
     detect,
 )
-from tcqdb.ingest.header import find_start, is_header, is_value, usual_width
-from tcqdb.ingest.raw import Raw, Rows, plural, shown
-from tcqdb.ingest.staged import ReadOptions
+from tcqdb.ingest.formats.header import find_start, is_header, is_value, usual_width
+from tcqdb.ingest.options import ReadOptions, check_delimiter
+from tcqdb.ingest.raw_table import Raw, Rows, plural, shown
 from tcqdb.ingest.workspace import Workspace, sql
 
 HEAD_LINES = 1000
@@ -79,7 +78,7 @@ class Layout:
             fields = f"list_transform({fields}, lambda f: {trim.format('f[:-2]')})"
             if delimiter != "\t":
                 unclosed = f"regexp_matches(text, {literal(self.dialect.open_quote)})"
-            fields = sql("unquote", fields=fields)
+            fields = sql("formats/unquote", fields=fields)
         elif delimiter == BLANKS:
             fields = "list_filter(string_split(replace(text, chr(9), ' '), ' '), lambda f: f <> '')"
         else:
@@ -88,7 +87,7 @@ class Layout:
         if self.width > self.n_columns:
             cells[-1] = f"array_to_string(fields[{self.n_columns}:], {mark})"
         return sql(
-            "split_lines",
+            "formats/split_lines",
             cells=", ".join(f"{trim.format(cell)} AS c{i}" for i, cell in enumerate(cells)),
             fields=fields,
             unclosed=unclosed,
@@ -152,7 +151,7 @@ def _arrange(lines: list[str], dialect: Dialect, options: ReadOptions) -> Layout
 
 
 def _is_comment(line: str, row: list[str], widths: set[int] | None) -> bool:
-    """The rule of `split_lines.sql`, for the first lines."""
+    """The rule of `formats/split_lines`, for the first lines."""
     if not re.match(COMMENT, line):
         return False
     if not re.match(MARKED_ID, line) or len(row) < 3 or (widths and len(row) not in widths):

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from tcqdb.base.resources import literal
-from tcqdb.ingest.raw import Rows
+from tcqdb.ingest.raw_table import Rows
 from tcqdb.ingest.workspace import Workspace
 
 INTEGER = "0|-?[1-9][0-9]*"
@@ -56,14 +56,14 @@ class Numerals:
     """The spellings in a whole column. Each maps to its count and an example."""
 
     spellings: dict[str, tuple[int, str]]
-    """The keys are those of `numerals.sql`."""
+    """The keys are those of `values/numerals`."""
     longest: int
 
     @classmethod
     def of(cls, work: Workspace, relation: str, text: str, leading_zeros: bool) -> "Numerals":
         whole = "[0-9]+" if leading_zeros else "(?:0|[1-9][0-9]*)"
         found = work.rows(
-            "numerals",
+            "values/numerals",
             relation=relation,
             text=text,
             integer=literal(f"-?{whole}"),

@@ -39,7 +39,7 @@ class Raw:
         """The first rows as text. They guide guesses, and never settle a type."""
         cells = (f"coalesce(c{i}::VARCHAR, '')" for i in range(len(self.types)))
         relation = select(self.relation, *cells, where="fault IS NULL")
-        return [list(row) for row in work.rows("first_rows", relation=relation, n=SAMPLE_ROWS)]
+        return [list(row) for row in work.first(relation, SAMPLE_ROWS)]
 
     def label(self, column: int) -> str:
         return (self.names and self.names[column]) or f"column {column + 1}"

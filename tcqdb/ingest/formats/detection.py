@@ -12,26 +12,19 @@ from typing import Any
 import duckdb
 
 from tcqdb.errors import InputError, TcqError, UsageError
-from tcqdb.ingest import files, json_files, tables
-from tcqdb.ingest.raw import Raw
-from tcqdb.ingest.text import read_text
-from tcqdb.ingest.workbook import read_workbook
+from tcqdb.ingest.formats import json_files, marks, typed_tables, unpacking
+from tcqdb.ingest.formats.text import read_text
+from tcqdb.ingest.formats.workbook import read_workbook
+from tcqdb.ingest.raw_table import Raw
 from tcqdb.ingest.workspace import Workspace
 
 _DAMAGE = (EOFError, zlib.error, lzma.LZMAError, tarfile.TarError, zipfile.BadZipFile)
-_FOREIGN = {
-    b"SQLite format 3": "an SQLite database",
-    b"%PDF-": "a PDF document",
-    b"7z\xbc\xaf": "a 7-Zip archive",
-    b"Rar!\x1a": "a RAR archive",
-    b"<?xml": "XML",
-    b"<!DOCTYPE": "a web page",
-    b"<!doctype": "a web page",
-    b"<html": "a web page",
-    b"<table": "an HTML table",
-    b"\xff\xff\xff\xff": "an Arrow stream",
-    b"version https://git-lfs": "a Git LFS pointer",
-    b"%%MatrixMarket": "a Matrix Market file, which has no time column",
+_READERS = {
+    marks.PARQUET: typed_tables.read_parquet,
+    marks.ARROW: typed_tables.read_arrow_file,
+    marks.DUCKDB: typed_tables.read_database,
+    marks.OLD_WORKBOOK: read_workbook,
+    marks.ZIP: read_workbook,  # any other is unpacked by now
 }
 
 
@@ -60,14 +53,14 @@ def read_sources(work: Workspace, source: Any) -> list[Raw]:
     for item in given:
         if not isinstance(item, str | os.PathLike):
             with reading(f"the {type(item).__name__}"):
-                parts.append(tables.read_object(work, item))
+                parts.append(typed_tables.read_object(work, item))
             continue
         with reading(str(item)):
-            paths = files.expand(item)
+            paths = unpacking.expand(item)
         for path in paths:
-            name = files.display_name(path)
+            name = unpacking.display_name(path)
             with reading(name):
-                raw = _read_file(work, files.unpack(work, path))
+                raw = _read_file(work, unpacking.unpack(work, path))
             if raw is None:
                 empty.append(name)
             else:
@@ -75,27 +68,20 @@ def read_sources(work: Workspace, source: Any) -> list[Raw]:
                 read.append(path)
     if not parts:
         raise InputError(f"There are no edges in {', '.join(empty)}: no rows of data.")
-    for first, copy in files.copies(read):
+    for first, copy in unpacking.copies(read):
         cause = "is named twice" if os.path.samefile(first, copy) else "is a copy of another input"
-        work.warn(f"{files.display_name(copy)} {cause}, so its edges are loaded twice.")
+        work.warn(f"{unpacking.display_name(copy)} {cause}, so its edges are loaded twice.")
     for name in empty:
         work.warn(f"There are no edges in {name}.")
     return parts
 
 
-def _read_file(work: Workspace, file: files.File) -> Raw | None:
-    start = file.start()
-    if start.startswith(b"PAR1"):
-        return tables.read_parquet(work, file)
-    if start.startswith(b"ARROW1"):
-        return tables.read_arrow_file(work, file)
-    if start[8:12] == b"DUCK" and b"\0" in start:
-        return tables.read_database(work, file)
-    if files.is_workbook(file):
-        return read_workbook(work, file)
-    for mark, kind in _FOREIGN.items():
-        if start.startswith(mark):
-            raise InputError(f"{file.name} is {kind}. Save the edges as CSV or Parquet.")
+def _read_file(work: Workspace, file: unpacking.File) -> Raw | None:
+    kind = marks.kind_of(file.start())
+    if kind in _READERS:
+        return _READERS[kind](work, file)
+    if kind:
+        raise InputError(f"{file.name} is {kind}. Save the edges as CSV or Parquet.")
     if json_files.is_json(text := json_files.first_text(work, file)):
         return json_files.read_json(work, file, text)
     return read_text(work, file)

@@ -1,16 +1,15 @@
-"""Settles the types of the ids and of the further columns, from all of their values."""
+"""Settles the types of the further columns, from all of their values."""
 
 import re
 from dataclasses import dataclass
 
 from tcqdb.base.resources import literal
-from tcqdb.ingest.numerals import INTEGER, Habits, Numerals, matches, pattern
-from tcqdb.ingest.raw import shown
-from tcqdb.ingest.time_column import in_utc
-from tcqdb.ingest.vocabulary import is_amount
+from tcqdb.ingest.columns.vocabulary import is_amount
+from tcqdb.ingest.raw_table import shown
+from tcqdb.ingest.values.numerals import Habits, Numerals, matches, pattern
+from tcqdb.ingest.values.times import in_utc
 from tcqdb.ingest.workspace import Workspace, select
 
-SMALL_INTEGERS = re.compile(r"U?(TINYINT|SMALLINT|INTEGER)|BIGINT")
 _MISSING = (
     r"|NA|N/A|n/a|na|null|NULL|None|NaN|nan|NaT|<NA>|-|\?|\\N"
     r"|#N/A|#DIV/0!|#VALUE!|#REF!|#NUM!|#NAME\?"
@@ -35,30 +34,6 @@ class Reading:
     """Whether a value that was not seen yet can be read in the same way."""
 
 
-def id_text(cell: str, kind: str) -> str:
-    """An id of any type as text. A float's 17.0 is 17."""
-    if kind in ("FLOAT", "DOUBLE"):
-        return (
-            f"CASE WHEN NOT isfinite({cell}) THEN NULL WHEN {cell} = floor({cell}) "
-            f"AND abs({cell}) < 1e38 THEN {cell}::HUGEINT::VARCHAR ELSE {cell}::VARCHAR END"
-        )
-    if kind.startswith("DECIMAL"):
-        return rf"regexp_replace({cell}::VARCHAR, '\.0+$', '')"
-    if kind == "BLOB":
-        return f"coalesce(try(decode({cell})), '0x' || lower(hex({cell})))"
-    return f"{cell}::VARCHAR"
-
-
-def ids_are_integers(work: Workspace, relation: str) -> bool:
-    """Whether `src` and `dst`, as text, are plain integers of 64 bits in every row."""
-    plain = (
-        f"{matches(end, INTEGER)} AND (strlen({end}) < 19 OR try_cast({end} AS BIGINT) IS NOT NULL)"
-        for end in ("src", "dst")
-    )
-    others = select(relation, "1", where=f"NOT ({' AND '.join(plain)})")
-    return not work.rows("first_rows", relation=others, n=1)
-
-
 def storable(cell: str, kind: str) -> Reading:
     """A typed column, in a type that every DuckDB client since 1.0, and polars, can read."""
     if kind in ("TIMESTAMPTZ_NS", "TIMESTAMP WITH TIME ZONE"):
@@ -78,16 +53,14 @@ def read_extra(
     values = select(relation, f"{present} AS {cell}")
     if not examples:
         found = select(values, cell, where=f"{cell} IS NOT NULL")
-        examples = [example for (example,) in work.rows("first_rows", relation=found, n=200)]
+        examples = [example for (example,) in work.first(found, 200)]
     if not examples:
         return Reading(text.sql, f"{present} IS NULL")
     for kind, spelling in _SPELLED.items():
         if all(re.fullmatch(spelling, example) for example in examples):
             value = f"try_cast({present} AS {kind})"
             fits = f"({present} IS NULL OR ({matches(cell, spelling)} AND {value} IS NOT NULL))"
-            if not work.rows(
-                "first_rows", relation=select(relation, "1", where=f"NOT {fits}"), n=1
-            ):
+            if not work.any(relation, f"NOT {fits}"):
                 return Reading(value, fits)
     bare = present
     if len(signs := {sign for example in examples for sign in _CURRENCY.findall(example)}) == 1:
@@ -142,7 +115,7 @@ def _numbers(
     limit = f"strlen({text}) <= {max(size, numerals.longest)}"
     if numerals.longest > size:
         [(before, after, significant, in_64_bits, exponent)] = work.rows(
-            "digits", relation=select(relation, f"{plain} AS written")
+            "values/digits", relation=select(relation, f"{plain} AS written")
         )
         exact = in_64_bits if whole else exponent or (before <= 15 and significant <= 17)
         if not exact and before + after > 38:

@@ -1,0 +1,111 @@
+-- From text, JSON, sheets and tables to grids of cells.
+
+-- name: read_csv
+-- A tidy file. Nothing is left to DuckDB's sniffer, and anything irregular is an error.
+SELECT {{cells}}
+FROM read_csv(
+    {{path}}, columns = { {{types}} }, delim = {{delimiter}}, skip = {{skip}},
+    auto_detect = false, header = false, quote = '"', escape = '"', strict_mode = true,
+    compression = 'none', hive_partitioning = false
+);
+
+-- name: split_lines
+-- Divides lines into cells. Blank lines and repeats of the header are dropped.
+-- A line that starts like a comment is an edge only if it has an edge's shape, as `#tag,ann,5` has.
+SELECT
+    {{cells}},
+    line + $before AS line,
+    CASE
+        WHEN CASE WHEN regexp_matches(text, {{comment}}) THEN
+            NOT regexp_matches(text, {{marked_id}})
+            OR len(fields) NOT BETWEEN {{least}} AND {{most}}
+            OR NOT regexp_matches(array_to_string(fields[2:], chr(10)), '(?m)^ *-?\d')
+            OR regexp_full_match(fields[1] || ' ' || fields[2], '[#%]\d+ +\d+')
+        END THEN ''
+        WHEN {{unclosed}} THEN 'a quote is never closed'
+        WHEN len(fields) BETWEEN {{least}} AND {{most}} THEN NULL
+        WHEN len(fields) < {{least}} OR trim(array_to_string(fields[{{most}} + 1:], '')) <> ''
+        THEN 'expected {{least}} fields and found ' || len(fields)
+    END AS fault,
+    text
+FROM (
+    SELECT line, text, {{fields}} AS fields
+    FROM unnest(string_split($text, chr(10))) WITH ORDINALITY AS lines(text, line)
+    WHERE NOT regexp_full_match(text, {{blank}}) AND text <> {{header}}
+);
+
+-- name: unquote
+-- A list of fields without their quotes, and with their line breaks back.
+list_transform({{fields}}, lambda f: CASE
+    WHEN regexp_full_match(f, '"(?:[^"]|"")*"')
+    THEN replace(replace(f[2:-2], '""', '"'), chr(13), chr(10))
+    ELSE f
+END);
+
+-- name: insert
+-- Adds a block of divided lines.
+INSERT INTO {{table}} {{query}};
+
+-- name: json_valid
+SELECT json_valid($text);
+
+-- name: json_shapes
+-- Each set of keys, or length of array, that the records have, in order of appearance.
+SELECT keys, length
+FROM (
+    SELECT
+        line,
+        CASE WHEN json_valid(text) THEN json_keys(text) END AS keys,
+        CASE WHEN json_valid(text) THEN json_array_length(text) END AS length
+    FROM unnest({{records}}) WITH ORDINALITY AS records(text, line)
+)
+WHERE keys IS NOT NULL
+GROUP BY ALL
+ORDER BY min(line);
+
+-- name: split_json
+-- Takes cells out of JSON records. Comments have an empty fault.
+SELECT
+    {{cells}},
+    line + $before AS line,
+    CASE
+        WHEN cells IS NOT NULL THEN NULL
+        WHEN regexp_matches(text, '^\s*(#|//|```)') THEN ''
+        ELSE 'the record is not valid JSON'
+    END AS fault,
+    text
+FROM (
+    SELECT
+        line,
+        text,
+        CASE WHEN json_valid(text) THEN json_extract_string(text, [{{pointers}}]) END AS cells
+    FROM unnest({{records}}) WITH ORDINALITY AS records(text, line)
+    WHERE NOT regexp_full_match(text, '\s*')
+);
+
+-- name: sheet_cell
+-- A cell as text: a number with all its digits, and a time of day without a date.
+CASE
+    WHEN regexp_full_match({{text}}, '-?\d+(\.\d+)?') AND TRY_CAST({{text}} AS DOUBLE) <> {{number}}
+        THEN {{number}}::VARCHAR
+    ELSE trim(regexp_replace({{text}}, '^1899-12-3[01] ', ''))
+END;
+
+-- name: read_parquet
+read_parquet({{path}}, hive_partitioning = false);
+
+-- name: describe
+DESCRIBE SELECT * FROM {{relation}};
+
+-- name: databases
+SELECT database_name, path FROM duckdb_databases();
+
+-- name: current_database
+SELECT current_database();
+
+-- name: tables
+-- The tables and views of one database.
+SELECT table_schema, table_name
+FROM information_schema.tables
+WHERE table_catalog = ?
+ORDER BY table_schema <> 'main', table_schema, table_name;

@@ -1,0 +1,53 @@
+-- From grids of cells to checked edges.
+
+-- name: select
+SELECT {{columns}} FROM {{relation}} WHERE {{where}};
+
+-- name: first_rows
+-- The first rows, in input order. Also asks whether there is any.
+SELECT * FROM {{relation}} LIMIT {{n}};
+
+-- name: count
+SELECT count(*) FROM {{relation}} WHERE {{where}};
+
+-- name: create
+-- A table or view that lasts for one load.
+CREATE TEMP {{kind}} {{name}} AS {{query}};
+
+-- name: drop
+-- Removes what `create` made.
+DROP {{kind}} IF EXISTS temp.main.{{name}};
+
+-- name: check
+-- The one pass that every input gets. A bad row has no t.
+SELECT count(*), count(t), min({{number}}), max({{number}}) FROM {{relation}};
+
+-- name: bad_rows
+-- The rows that hold no edge, each with its first fault.
+SELECT
+    source,
+    place,
+    line,
+    CASE
+        WHEN fault IS NOT NULL THEN fault
+        WHEN src IS NULL THEN 'there is no id in ' || {{src}}
+        WHEN dst IS NULL THEN 'there is no id in ' || {{dst}}
+        WHEN coalesce(t::VARCHAR, '') = '' THEN 'there is no time in ' || {{time}}
+        ELSE 'the time ' || to_json(left(t::VARCHAR, 60)) || ' is not ' || {{expected}}
+    END AS reason,
+    text
+FROM {{relation}}
+WHERE NOT {{good}};
+
+-- name: shared_id
+-- An id that occurs at both ends, if there is one.
+SELECT src FROM {{relation}} INTERSECT SELECT dst FROM {{relation}} ORDER BY 1 LIMIT 1;
+
+-- name: no_optimizer
+-- For queries over a few lines of text, where optimizing costs more than it saves.
+PRAGMA disable_optimizer;
+
+-- name: stream_batch
+-- A batch of edges. The first column is NULL where a row does not fit the types so far.
+SELECT CASE WHEN {{fits}} AND parsed IS NOT NULL THEN true END, {{ends}}, parsed AS t {{extras}}
+FROM (SELECT *, {{time}} AS parsed FROM {{relation}});

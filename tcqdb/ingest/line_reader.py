@@ -1,0 +1,213 @@
+"""Reads a stream of lines batch by batch, by the rules that apply to a file."""
+
+import warnings
+from dataclasses import dataclass, replace
+from functools import lru_cache, partial
+from typing import TYPE_CHECKING, Any
+
+import duckdb
+
+from tcqdb.base.resources import identifier
+from tcqdb.ingest.bad_rows import bad_rows, is_good, refusal
+from tcqdb.ingest.columns.id_checks import is_bipartite
+from tcqdb.ingest.edge_relation import HAS_ENDS, Edges, Part, assign_roles
+from tcqdb.ingest.formats import json_records
+from tcqdb.ingest.formats.decoding import MAX_LINE, Decoder, too_long
+from tcqdb.ingest.formats.detection import reading
+from tcqdb.ingest.formats.header import MAX_PREAMBLE, is_value
+from tcqdb.ingest.formats.json_records import JsonLayout
+from tcqdb.ingest.formats.text_layout import Layout, find_layout
+from tcqdb.ingest.options import ReadOptions, check_options
+from tcqdb.ingest.values.further_columns import Reading
+from tcqdb.ingest.values.ids import SIDES, end_sql
+from tcqdb.ingest.values.time_units import time_unit
+from tcqdb.ingest.values.times import TimeReading, read_times
+from tcqdb.ingest.workspace import Workspace, select, sql
+
+if TYPE_CHECKING:
+    import pyarrow
+
+_NOT_COMMENT = "fault IS DISTINCT FROM ''"
+
+
+@dataclass(frozen=True)
+class _Plan:
+    """How batches are read, until one holds a value that does not fit."""
+
+    edges: Edges
+    times: TimeReading
+    extras: dict[str, Reading]
+
+
+def _parse(con: duckdb.DuckDBPyConnection, query: str) -> duckdb.Statement:
+    return con.extract_statements(query)[0]
+
+
+class LineReader:
+    """Settles the layout from the first lines, and keeps it.
+
+    A batch costs one query. Where a value does not fit the types so far, they are settled again
+    from that batch together with the ones that settled them before, so they only widen.
+    """
+
+    def __init__(self, options: ReadOptions, source: str = "the stream") -> None:
+        check_options(options)
+        self.options = options
+        self.source = source
+        self.time_unit: str | None = None
+        self.bipartite = bool(options.bipartite)
+        self.columns: dict[str, str] = {}
+        self.notes: list[str] = []
+        """What was assumed, warnings included. Later batches may add to it."""
+        self.n_bad_rows = 0
+        self.skipped: list[pyarrow.Table] = []
+        """The bad rows of the last batch."""
+        self._decoder: Decoder | None = None
+        self._layout: Layout | JsonLayout | None = None
+        self._plan: _Plan | None = None
+        self._waiting = ""
+        self._evidence = ""
+        self._examples: list[str] = []
+        self._n_lines = 0
+        # Batches touch no table, and planning them takes longer than running them.
+        self._engine = duckdb.connect(config={"threads": 1})
+        self._engine.execute(sql("staging/no_optimizer"))
+        self._parse = lru_cache(maxsize=8)(partial(_parse, self._engine))
+
+    def read(self, con: duckdb.DuckDBPyConnection, data: bytes) -> "pyarrow.Table":
+        """The edges in `data`, which is whole lines: `src` and `dst` as text, `t`, the rest."""
+        return self._read(con, data, final=False)
+
+    def finish(self, con: duckdb.DuckDBPyConnection) -> "pyarrow.Table":
+        """At the end of the stream, reads or refuses any lines that were held back."""
+        return self._read(con, b"", final=True)
+
+    def _read(self, con: duckdb.DuckDBPyConnection, data: bytes, final: bool) -> "pyarrow.Table":
+        with Workspace(con, self.options) as work, reading(self.source):
+            text, self.skipped = self._records(work, data, final), []
+            before = self._n_lines
+            self._n_lines += text.count("\n")
+            table = self._edges(work, text, before)
+            self.notes += [note for note in work.notes + work.warnings if note not in self.notes]
+            return table
+
+    def _records(self, work: Workspace, data: bytes, final: bool) -> str:
+        """The lines that can be read now. A header or an open quote waits for more."""
+        if self._decoder is None:
+            if not data:
+                return ""
+            self._decoder = Decoder(self.source, data, self.options.encoding)
+        text = self._waiting + self._decoder.decode(work, data, final)
+        if text and not text.endswith("\n"):
+            text += "\n"
+        if len(text) > MAX_LINE:
+            for n, line in enumerate(text.split("\n"), self._n_lines + 1):
+                if len(line) > MAX_LINE:
+                    raise too_long(self.source, n)
+        if self._layout is None:
+            self._layout = self._find_layout(work, text, final)
+            if self._layout is None:
+                self._waiting = text
+                return ""
+            self._n_lines = self._layout.skip
+            text = text.split("\n", self._layout.skip)[-1]
+        text, self._waiting = self._layout.fold(text)
+        if final or self._waiting.count("\n") > MAX_PREAMBLE:
+            text, self._waiting = text + self._waiting, ""
+        return text
+
+    def _find_layout(self, work: Workspace, text: str, final: bool) -> Layout | JsonLayout | None:
+        if json_records.starts_with_record(text):
+            return json_records.layout_of(*json_records.survey(work, text))
+        if (layout := find_layout(text, self.options)) is None:
+            return None
+        has_edge = any(len(row) >= 3 and any(map(is_value, row)) for row in layout.head)
+        if not (has_edge or final or len(layout.head) > MAX_PREAMBLE):
+            return None
+        layout.report(work)
+        return layout
+
+    def _edges(self, work: Workspace, text: str, before: int) -> "pyarrow.Table":
+        if self._plan is None and text.strip():
+            self._settle(work, text)
+        if self._plan is None:
+            import pyarrow
+
+            fields = [("src", pyarrow.string()), ("dst", pyarrow.string()), ("t", pyarrow.int64())]
+            return pyarrow.schema(fields).empty_table()
+        table = self._convert(self._plan, text, before)
+        if table.column(0).null_count and self._settle(work, text):
+            table = self._convert(self._plan, text, before)
+        if n_bad := table.column(0).null_count:
+            query = bad_rows(self._relation(self._plan, text), self._plan.times, self.columns)
+            rows = work.con.sql(query, params={"text": text, "before": before})
+            if not self.options.skip_bad_rows:
+                first: Any = rows.fetchall()[0]
+                raise refusal(first, n_bad)
+            self.skipped = [rows.to_arrow_table()]
+            self.n_bad_rows += n_bad
+            table = table.filter(table.column(0).is_valid())
+        return table.remove_column(0)
+
+    def _relation(self, plan: _Plan, text: str) -> str:
+        assert self._layout is not None
+        lines = select(f"({self._layout.query(text)})", "*", where=_NOT_COMMENT)
+        return plan.edges.relation([replace(plan.edges.parts[0].raw, relation=lines)])
+
+    def _convert(self, plan: _Plan, text: str, before: int) -> "pyarrow.Table":
+        """The batch, after a first column that is NULL where a row does not fit the plan."""
+        query = sql(
+            "staging/stream_batch",
+            relation=self._relation(plan, text),
+            time=plan.times.sql,
+            fits=" AND ".join([HAS_ENDS, *(extra.fits for extra in plan.extras.values())]),
+            ends=", ".join(
+                f"{end_sql(end, False, True, self.bipartite)} AS {end}" for end in SIDES
+            ),
+            extras="".join(f", {r.sql} AS {identifier(name)}" for name, r in plan.extras.items()),
+        )
+        with warnings.catch_warnings():
+            # DuckDB advises `sql` to save a copy, but that plans the query a second time.
+            warnings.filterwarnings("ignore", "Arrow output on a DB-API result")
+            parameters = {"text": text, "before": before}
+            return self._engine.execute(self._parse(query), parameters).to_arrow_table()
+
+    def _settle(self, work: Workspace, text: str) -> bool:
+        """Plans for `text` and for the batches behind earlier plans. True if the plan changed."""
+        assert self._layout is not None
+        lines = self._evidence + text
+        table = work.table(self._layout.query(lines), {"text": lines, "before": 0})
+        raw = self._layout.raw(self.source, select(table, "*", where=_NOT_COMMENT))
+        if self._plan is None:
+            parts = assign_roles(work, [raw])
+        else:
+            first = self._plan.edges.parts[0]
+            parts = [Part(raw, raw.sample(work), first.columns, first.extras)]
+        edges = Edges(work, parts)
+        relation = edges.relation()
+        with_ends = select(relation, "t", where=HAS_ENDS)
+        examples = self._examples or edges.times()
+        times = read_times(work, with_ends, edges.time_type, examples, edges.habits)
+        good = select(relation, "*", where=is_good(times))
+        plan = _Plan(edges, times, edges.read_extras(work, is_good(times)))
+        if not self._examples:
+            self._describe(work, plan, good)
+        if self._plan and (plan.times, plan.extras) == (self._plan.times, self._plan.extras):
+            return False
+        self._plan, self._evidence = plan, lines
+        if times.order:
+            self.options = replace(self.options, time_format=times.order)
+        return True
+
+    def _describe(self, work: Workspace, plan: _Plan, good: str) -> None:
+        part, times = plan.edges.parts[0], plan.times
+        self.columns = part.labels()
+        self.bipartite = is_bipartite(work, [part], good)
+        number = "t" if times.type in ("BIGINT", "DOUBLE") else "0"
+        checked = select(good, f"{times.sql} AS t")
+        [(_, n_good, first, last)] = work.rows("staging/check", relation=checked, number=number)
+        if n_good:
+            self._examples = plan.edges.times()
+            self.time_unit = time_unit(
+                work, self.columns["time"], part.times(), times.type, first, last
+            )

@@ -1,0 +1,58 @@
+"""How to read edges, as the user says it."""
+
+import codecs
+from dataclasses import dataclass, field
+
+from tcqdb.errors import UsageError
+
+UNITS = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
+_NAMED = {"tab": "\t", "\\t": "\t", "space": " ", "whitespace": " ", "comma": ","}
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """How to read edges. Whatever is None is worked out from the input."""
+
+    src: str | int | None = None
+    dst: str | int | None = None
+    time: str | int | None = None
+    time_format: str | None = None
+    time_unit: str | None = None
+    bipartite: bool | None = None
+    sheet: str | int | None = None
+    table: str | None = None
+    delimiter: str | None = None
+    encoding: str | None = None
+    header: bool | None = None
+    skip_bad_rows: bool = False
+    decimal: str | None = None
+    text_columns: frozenset[str] = field(default=frozenset(), compare=False)
+    """In lower case, the further columns that the graph already stores as text."""
+
+
+def check_options(options: ReadOptions) -> None:
+    if options.time_unit not in (None, "none", *UNITS):
+        raise UsageError(f"--time-unit is s, ms, us, ns or none, not {options.time_unit!r}.")
+    if options.decimal not in (None, ".", ","):
+        raise UsageError(f"--decimal is a point or a comma, not {options.decimal!r}.")
+    if options.encoding is not None:
+        check_encoding(options.encoding)
+    if options.delimiter is not None:
+        check_delimiter(options.delimiter)
+
+
+def check_encoding(name: str) -> str:
+    try:
+        "a".encode(name)
+    except (LookupError, ValueError):
+        raise UsageError(
+            f"--encoding {name} is not known. Try utf-8, utf-16, cp1252, cp1251, gbk or shift_jis."
+        ) from None
+    return codecs.lookup(name).name
+
+
+def check_delimiter(given: str) -> str:
+    delimiter = _NAMED.get(given.lower(), given)
+    if len(delimiter) != 1 or delimiter in '"\r\n\0' or delimiter.isalnum():
+        raise UsageError(f"--delimiter takes one punctuation mark, tab or space, not {given!r}.")
+    return delimiter

@@ -5,15 +5,20 @@ from __future__ import annotations
 import os
 from collections.abc import Collection, Iterable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from tcqdb.base.atomic_file import draft_of
 from tcqdb.errors import TcqError, UsageError
+from tcqdb.present.terminal import one_line
 from tcqdb.query import whole_number
 from tcqdb.store.connection import is_database, run
 from tcqdb.store.results import StoredResult, stored_result
 from tcqdb.store.session import Session
 from tcqdb.store.staleness import list_queries
 from tcqdb.store.summary import summarise
+
+if TYPE_CHECKING:
+    import polars as pl
 
 LEADING_CORES = 200
 MAX_ROWS = 100_000_000
@@ -42,16 +47,11 @@ def export(
     query: int | None,
     core: int | Iterable[int] | None,
     max_rows: int | None,
+    episode: int | Iterable[int] | None = None,
 ) -> int:
     from tcqdb.present.exports import choice, networks, tables
 
-    path = destination(output, (*tables.FORMATS, *networks.FORMATS))
-    with session.transaction():
-        if path.exists() and run(session.con, "load/was_loaded", source=path.name):
-            raise TcqError(
-                f"{path} has the name of a file that this graph was loaded from, so it is "
-                "not overwritten. Give -o another name."
-            )
+    path = table_destination(session, output, (*tables.FORMATS, *networks.FORMATS))
     form = path.suffix.lower()
     limit = MAX_ROWS if max_rows is None else whole_number(max_rows, "--max-rows", 0)
     if core is None:
@@ -73,8 +73,56 @@ def export(
     else:
         n_rows = chosen.count(rows or "cores", limit, is_sheet=form == ".xlsx")
         with draft_of(path) as draft, session.meter().phase("write the rows"):
-            tables.write(chosen, rows or "cores", form, draft)
+            tables.write(
+                session, chosen.sql(rows or "cores"), chosen.values, rows or "cores", form, draft
+            )
     return n_rows
+
+
+def write_frame(
+    session: Session, frame: pl.DataFrame, output: str | os.PathLike[str], title: str
+) -> Path:
+    """Write rows that are not stored, in any format of tables. `title` names a sheet."""
+    from tcqdb.present.exports import choice, tables
+    from tcqdb.store.arrow import registered
+
+    path = table_destination(session, output)
+    form = path.suffix.lower()
+    if form == ".xlsx" and len(frame) > choice.SHEET_ROWS:
+        raise TcqError(
+            f"There are {len(frame):,} rows, and a sheet holds {choice.SHEET_ROWS:,}. A .csv or "
+            ".parquet file holds more."
+        )
+    with (
+        draft_of(path) as draft,
+        session.meter().phase("write the rows"),
+        registered(session.con, frame.to_arrow()) as rows,
+    ):
+        tables.write(session, f"FROM {rows}", {}, title, form, draft)
+    return path
+
+
+def table_destination(
+    session: Session, output: str | os.PathLike[str], endings: Collection[str] = ()
+) -> Path:
+    """Where rows may go: neither over a database, nor over the graph's input."""
+    from tcqdb.present.exports.tables import FORMATS
+
+    path = destination(output, endings or FORMATS)
+    with session.transaction():
+        if path.exists() and run(session.con, "load/was_loaded", source=path.name):
+            raise TcqError(
+                f"{path} has the name of a file that this graph was loaded from, so it is "
+                "not overwritten. Give -o another name."
+            )
+    return path
+
+
+def wrote(output: str | os.PathLike[str], what: str) -> str:
+    """The line that a command prints once its file is there."""
+    size = Path(output).expanduser().stat().st_size
+    shown = f"{size / 1e6:,.1f} MB" if size >= 10**6 else f"{size / 1e3:,.1f} kB"
+    return one_line(f"Wrote {output} ({shown}): {what}.")
 
 
 def _result(session: Session, query: int | None) -> StoredResult:
@@ -87,4 +135,6 @@ def destination(output: str | os.PathLike[str], endings: Collection[str]) -> Pat
         raise TcqError(f"{path} is a database, which is never overwritten. Give -o another name.")
     if path.suffix.lower() not in endings:
         raise UsageError(f"-o {output} must end in one of {', '.join(endings)}.")
+    if not path.parent.is_dir():
+        raise TcqError(f"Cannot write {path}: the folder {path.parent} does not exist.")
     return path

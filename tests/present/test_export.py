@@ -13,6 +13,8 @@ from hypothesis import strategies as st
 
 import tcqdb
 from support import EXAMPLE, expected, frame, graphs, ks, loaded, query_options
+from tcqdb.present.files import write_frame
+from tcqdb.store.session import session_of
 
 FORMATS = ["csv", "parquet", "json", "xlsx"]
 AWKWARD = [
@@ -174,14 +176,38 @@ def test_too_many_rows_are_refused_beforehand(tmp_path):
 
 @pytest.mark.parametrize(
     ("form", "memo", "message"),
-    [("xlsx", "x" * 40_000, "40,000 characters"), ("gexf", "a\x07b", r"character '\\x07'")],
-    ids=["long text", "control character"],
+    [
+        ("xlsx", "x" * 40_000, "40,000 characters"),
+        ("xlsx", "😀" * 16_384, "32,768 characters"),
+        ("gexf", "a\x07b", r"character '\\x07'"),
+    ],
+    ids=["long text", "long in UTF-16", "control character"],
 )
 def test_a_failure_leaves_the_old_file(tmp_path, form, memo, message):
     (path := tmp_path / f"out.{form}").write_text("old")
     with ring([1, 2, 3], [1, 2, 3], memo=memo) as db, pytest.raises(tcqdb.TcqError, match=message):
         db.export(path, rows="edges")
     assert [one.read_text() for one in tmp_path.iterdir()] == ["old"]
+
+
+def test_a_cell_takes_text_up_to_its_limit(tmp_path):
+    with ring([1, 2, 3], [1, 2, 3], memo=(memo := "😀" * 16_383 + "é")) as db:
+        db.export(tmp_path / "edges.xlsx", rows="edges")
+    assert openpyxl.load_workbook(tmp_path / "edges.xlsx")["edges"]["E2"].value == memo
+
+
+def test_a_frame_is_written_under_the_same_guards(tmp_path):
+    frame(EXAMPLE).write_csv(source := tmp_path / "in.csv")
+    rows = pl.DataFrame({"vertex": ["=a", "b"], "max_k": [2, None]})
+    with tcqdb.connect(tmp_path / "g.duckdb") as db:
+        db.load(source)
+    with tcqdb.connect(tmp_path / "g.duckdb", read_only=True) as db:
+        for form in FORMATS:
+            path = write_frame(session_of(db), rows, tmp_path / f"scores.{form}", "scores")
+            assert getattr(pl, f"read_{form.replace('xlsx', 'excel')}")(path).equals(rows)
+        for path in (source, db.path):
+            with pytest.raises(tcqdb.TcqError, match="overwritten"):
+                write_frame(session_of(db), rows, path, "scores")
 
 
 def test_command(cli, example, tmp_path):

@@ -2,9 +2,10 @@
 
 import re
 from pathlib import Path
+from typing import Any
 
 from tcqdb.base.resources import identifier, literal, statement
-from tcqdb.present.exports.choice import Choice
+from tcqdb.store.session import Session
 
 _COPY_OPTIONS = {
     ".csv": "FORMAT csv, HEADER",
@@ -14,12 +15,14 @@ _COPY_OPTIONS = {
 FORMATS = (*_COPY_OPTIONS, ".xlsx")
 
 
-def write(choice: Choice, kind: str, form: str, path: Path) -> None:
-    with choice.db.stream(sql := choice.sql(kind), choice.values) as rows:
+def write(
+    session: Session, sql: str, values: dict[str, Any], title: str, form: str, path: Path
+) -> None:
+    with session.stream(sql, values) as rows:
         if form == ".xlsx":
             from tcqdb.present.exports.workbook import write_sheet
 
-            write_sheet(rows, kind, path)
+            write_sheet(rows, title, path)
             return
         columns = [
             f"{_for_json(name, str(type_)) if form == '.json' else name} AS {name}"
@@ -32,7 +35,7 @@ def write(choice: Choice, kind: str, form: str, path: Path) -> None:
             file=literal(str(path)),
             options=_COPY_OPTIONS[form],
         )
-        choice.db.con.execute(copy, choice.values)
+        session.con.execute(copy, values)
 
 
 def _for_json(column: str, kind: str) -> str:

@@ -17,6 +17,11 @@ from tcqdb.errors import TcqError
 from tcqdb.store.connection import Relation
 
 _CELL_CHARACTERS = 32_767
+# A sheet counts UTF-16 units, so a character past U+FFFF, such as an emoji, counts twice.
+_LENGTH = (
+    r"if(strlen({0}) <= 16383, length({0}),"
+    r" length(regexp_replace({0}, '[\x{{10000}}-\x{{10FFFF}}]', '..', 'g')))"
+)
 _ROWS_AT_ONCE = 10_000
 _FIFTEEN_DIGITS = "isfinite({0}::DOUBLE) AND printf('%.15g', {0}::DOUBLE)::DOUBLE = {0}::DOUBLE"
 _ON_THE_CALENDAR = "{0} >= DATE '1900-03-01' AND year({0}) <= 9999"
@@ -96,7 +101,8 @@ def _survey(rows: Relation) -> tuple[list[_Style], list[int]]:
         kind, column = f"{type_} time" if is_time else type_, identifier(name)
         candidates.append([style for style in _STYLES if re.fullmatch(style.types, kind, re.S)])
         fits = (f"bool_and({style.fits.format(column)}) IS NOT false" for style in candidates[-1])
-        checks += [f"[{', '.join(fits)}]", f"coalesce(max(length({column}::VARCHAR)), 0)"]
+        length = _LENGTH.format(f"{column}::VARCHAR")
+        checks += [f"[{', '.join(fits)}]", f"coalesce(max({length}), 0)"]
     [found] = rows.aggregate(", ".join(checks)).fetchall()
     styles = [some[fits.index(True)] for some, fits in zip(candidates, found[::2], strict=True)]
     widths = []
@@ -104,7 +110,7 @@ def _survey(rows: Relation) -> tuple[list[_Style], list[int]]:
         if longest > _CELL_CHARACTERS:
             raise TcqError(
                 f"The column {name} holds a text of {longest:,} characters, and a cell takes "
-                f"{_CELL_CHARACTERS:,}. Export to .csv or .parquet."
+                f"{_CELL_CHARACTERS:,} (an emoji counts as two). Export to .csv or .parquet."
             )
         widths.append(min(max(longest, len(name) + 2) + 3, 60))
     return styles, widths

@@ -1,0 +1,43 @@
+"""Lists of members in words. On a two-sided graph they say how many are on each side."""
+
+from collections.abc import Iterable, Sequence
+
+from tcqdb.present.terminal import counted, listed
+
+SOURCE_PREFIX = "L:"
+"""What the id of a source starts with, on a two-sided graph."""
+
+
+def is_source(vertex: object) -> bool:
+    return str(vertex).startswith(SOURCE_PREFIX)
+
+
+def count_sources(vertices: Iterable[object], two_sided: bool) -> int | None:
+    """None if the graph has no sides."""
+    return sum(map(is_source, vertices)) if two_sided else None
+
+
+def size_text(n_vertices: int, n_sources: int | None) -> str:
+    """`8 vertices`, or `5 sources and 3 targets`."""
+    if n_sources is None:
+        return counted(n_vertices, "vertex", "vertices")
+    return f"{counted(n_sources, 'source')} and {counted(n_vertices - n_sources, 'target')}"
+
+
+def member_list(vertices: Sequence[object], limit: int, two_sided: bool) -> str:
+    """About `limit` ids: `a b c and 2 more`, or `3 sources: L:a L:b ...; 1 target: R:x`."""
+    return sampled_list(vertices, len(vertices), count_sources(vertices, two_sided), limit)
+
+
+def sampled_list(some: Sequence[object], n_vertices: int, n_sources: int | None, limit: int) -> str:
+    """As `member_list`, from a few ids of each side and the counts of all."""
+    if n_sources is None:
+        n_left = n_vertices - len(some[:limit])
+        return listed(some[:limit]) + (f" and {n_left:,} more" if n_left else "")
+    parts = []
+    for side, n_all in (("source", n_sources), ("target", n_vertices - n_sources)):
+        ids = [one for one in some if is_source(one) == (side == "source")][: -(-limit // 2)]
+        parts += [f"{counted(n_all, side)}: {listed(ids)}{' ...' * (len(ids) < n_all)}"] * (
+            n_all > 0
+        )
+    return "; ".join(parts)

@@ -18,12 +18,27 @@ LONG_SECONDS = 25.0  # such work runs only once
 MOST_RUNS = 15
 
 
+class Skipped(Exception):
+    """A suite raises this when it lacks something. The run goes on with the next."""
+
+
 @dataclass(frozen=True)
 class Settings:
-    shared: Path
+    shared_folder: Path
     scratch: Path
     enum: Path | None
     scale: float
+
+    @property
+    def has_shared(self) -> bool:
+        return (self.shared_folder / "data").is_dir()
+
+    @property
+    def shared(self) -> Path:
+        """The folder of data/, cases/ and tools/. Without it, a suite that asks is skipped."""
+        if not self.has_shared:
+            raise Skipped(f"it needs the public graphs in {self.shared_folder / 'data'}.")
+        return self.shared_folder
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Annotated, Any
 
 import typer
@@ -21,6 +22,9 @@ INTERRUPTED = 130
 
 # Each command is the function of its name in a module of this package, in the order of --help.
 COMMANDS = {
+    "scan": "scan",
+    "episodes": "episodes",
+    "scores": "episodes",
     "load": "edges",
     "info": "edges",
     "query": "cores",
@@ -41,6 +45,7 @@ COMMANDS = {
     "watch": "watch",
     "datasets": "datasets",
 }
+COMMANDS = {name: home for name, home in COMMANDS.items() if find_spec(f"tcqdb.cli.{home}")}
 
 
 def build_app(only: str | None = None) -> typer.Typer:

@@ -5,7 +5,6 @@ the same functions as ordinary Python. Kernels allocate nothing, which lets numb
 counting, and they release the GIL.
 """
 
-import hashlib
 import logging
 import os
 import threading
@@ -13,9 +12,11 @@ import time
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
+from types import FunctionType
 from typing import Any, TypeVar
 
 from tcqdb.base.resources import cache_folder
+from tcqdb.engine.runtime.fingerprint import fingerprint
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -76,11 +77,11 @@ class Kernel:
     def _cached(self) -> bool:
         if self._on_disk is None:
             pattern = f"*/*.{self._function.__name__}-*.nbi"
-            self._on_disk = any(_folder().glob(pattern))
+            self._on_disk = any(_folder(self._function).glob(pattern))
         return self._on_disk
 
     def _compile(self) -> Callable[..., Any]:
-        keeps = _make_writable(_folder())
+        keeps = _make_writable(_folder(self._function))
         if not self._cached() and not _Process.announced:
             _Process.announced = True
             _log.warning(
@@ -97,21 +98,26 @@ class Kernel:
         while _unregistered:
             register_jitable(forceinline=True, **options)(_unregistered.pop())
         # numba reads its cache folder when it wraps a function; other code keeps its own setting.
-        theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_folder())
+        theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_folder(self._function))
         try:
-            return numba.njit(nogil=True, cache=keeps, **options)(self._function)
+            function = _anchored(self._function) if keeps else self._function
+            return numba.njit(nogil=True, cache=keeps, **options)(function)
         finally:
             numba.config.CACHE_DIR = theirs
 
 
 @cache
-def _folder() -> Path:
-    """Named after the engine's source, as numba notices no change in a helper's file."""
-    here = Path(__file__).parent.parent
-    digest = hashlib.sha256(os.fsencode(here))
-    for source in sorted(here.rglob("*.py")):
-        digest.update(source.read_bytes())
-    return cache_folder() / "kernels" / digest.hexdigest()[:16]
+def _folder(function: Callable[..., Any]) -> Path:
+    return cache_folder() / "kernels" / f"{function.__name__}-{fingerprint(function)[:16]}"
+
+
+def _anchored(function: Any) -> Callable[..., Any]:
+    """A copy that claims to come from its cache folder, as numba files code by its path."""
+    anchor = _folder(function) / "kernel.py"
+    if not anchor.exists():
+        anchor.touch()
+    code = function.__code__.replace(co_filename=str(anchor), co_firstlineno=1)
+    return FunctionType(code, function.__globals__, argdefs=function.__defaults__)
 
 
 def _make_writable(folder: Path) -> bool:

@@ -3,6 +3,10 @@
 -- name: session
 SET enable_progress_bar = false;
 SET python_enable_replacements = false;
+SET autoinstall_known_extensions = false;
+-- Not the machine's zone and calendar, so that a --where chooses the same edges everywhere.
+SET TimeZone = 'UTC';
+SET Calendar = 'gregorian';
 
 -- name: threads
 SELECT current_setting('threads');

@@ -1,17 +1,23 @@
 -- Storing staged edges, in the order of one load.
 
 -- name: repeats
--- How many new edges there are, how many equal a stored one, and whether the name was seen before.
-WITH arriving AS MATERIALIZED (SELECT {{cast_columns}} FROM {{staged}})
+-- How many new edges there are, and how many equal a stored one.
+WITH arriving AS MATERIALIZED (SELECT {{cast_columns}} FROM {{staged}} AS new WHERE {{fits}})
 SELECT
-    (SELECT count(*) FROM arriving),
+    (SELECT count(*) FROM {{staged}}),
     (SELECT count(*) FROM (
         FROM arriving
         INTERSECT ALL
         SELECT {{columns}} FROM edges
-        WHERE t >= (SELECT min(t) FROM arriving) AND t <= (SELECT max(t) FROM arriving)
-    )),
-    EXISTS (FROM _tcq.loads WHERE list_contains($sources::VARCHAR[], source));
+        WHERE {{is_old}}
+          AND t >= (SELECT min(t) FROM arriving) AND t <= (SELECT max(t) FROM arriving)
+    ));
+
+-- name: any_loaded
+SELECT EXISTS (FROM _tcq.loads WHERE list_contains($sources::VARCHAR[], source));
+
+-- name: newest
+SELECT {{last}} FROM {{edges}};
 
 -- name: last_edge_id
 SELECT greatest(max(edge_id), (SELECT last_edge_id FROM _tcq.graph)) FROM edges;

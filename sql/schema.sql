@@ -78,6 +78,12 @@ CREATE TABLE _tcq.episode_vertices (
 );
 CREATE TABLE _tcq.episode_edges (query_id INTEGER, episode_id BIGINT, edge_id BIGINT);
 
+-- For `watch --db`: how far it has come, as JSON; the late edges; the stored part of each file.
+ALTER TABLE _tcq.watch ADD COLUMN progress VARCHAR;
+CREATE TABLE _tcq.late_edges (edge_id BIGINT);
+CREATE TABLE _tcq.watched_files (source VARCHAR, n_bytes BIGINT, checksum BIGINT);
+INSERT INTO _tcq.watched_files SELECT NULL, n_bytes, checksum FROM _tcq.watch WHERE n_bytes > 0;
+
 ALTER TABLE _tcq.graph ADD COLUMN last_episode_id BIGINT DEFAULT 0;
 ALTER TABLE _tcq.graph ADD COLUMN last_crew_id BIGINT DEFAULT 0;
 UPDATE _tcq.graph SET format_version = 2;
@@ -107,4 +113,6 @@ DROP TABLE IF EXISTS _tcq.episode_edges;
 DROP TABLE IF EXISTS _tcq.phc;
 DROP TABLE IF EXISTS _tcq.loads;
 DROP TABLE IF EXISTS _tcq.watch;
+DROP TABLE IF EXISTS _tcq.late_edges;
+DROP TABLE IF EXISTS _tcq.watched_files;
 DROP TABLE IF EXISTS _tcq.graph;

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
+from tcqdb.base.duckdb_files import connect_in_memory
 from tcqdb.base.resources import literal
 from tcqdb.present import terminal
 
@@ -54,9 +55,7 @@ def print_json_lines(rows: Relation) -> None:
 
 def print_frame(frame: Any, output: Output, clock: Clock | None = None) -> None:
     """Of a polars or Arrow table."""
-    import duckdb
-
-    with duckdb.connect() as con:
+    with connect_in_memory() as con:
         print_rows(con.from_arrow(frame), output, clock)
 
 

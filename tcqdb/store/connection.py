@@ -1,6 +1,5 @@
 """Opening a database file, transactions, and DuckDB's errors in our words."""
 
-import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -9,60 +8,37 @@ from typing import Any
 
 import duckdb
 
+from tcqdb.base.duckdb_files import connect_in_memory, connect_to_file, is_database
 from tcqdb.base.resources import statement
 from tcqdb.errors import TcqError
+from tcqdb.store import new_file
 
 Connection = duckdb.DuckDBPyConnection
 Relation = duckdb.DuckDBPyRelation
 
-# Users bring their own client, so files keep the oldest layout that every DuckDB 1.x reads.
-_STORAGE = "v1.0.0"
 
-
-def is_database(path: Path) -> bool:
-    """Whether it is a DuckDB file. A pipe is left unread."""
-    if not path.is_file():
-        return False
-    try:
-        with path.open("rb") as file:
-            return file.read(12)[8:] == b"DUCK"
-    except OSError as error:
-        raise TcqError(f"Cannot read {path}: {error.strerror}.") from None
-
-
-def open_connection(path: Path | None, read_only: bool) -> Connection:
+def open_connection(path: Path | None, read_only: bool, wait: float | None = None) -> Connection:
+    """Waits `wait` seconds, by default a few, for another process to let go of the file."""
     with translated(path):
         if path is None:
-            con = duckdb.connect()
-        else:
-            _make_sure_of(path, read_only)
-            con = duckdb.connect(os.path.abspath(path), read_only)
-        con.execute(statement("connection/session"))
-        return con
+            return connect_in_memory()
+        _make_sure_of(path, read_only)
+        return connect_to_file(path, read_only, wait)
 
 
 def _make_sure_of(path: Path, read_only: bool) -> None:
     if is_database(path):
         return
-    if path.exists() and (read_only or not path.is_file() or path.stat().st_size):
+    is_other = path.exists() and (read_only or not path.is_file() or path.stat().st_size)
+    if is_other and not is_database(path):  # which another process may just have made
         raise TcqError(
             f"{path} is not a tcqdb database. If it holds edges, load it into one: "
             f"tcqdb load graph.duckdb {path}"
         )
-    if read_only:
+    if not read_only:
+        new_file.create(path)
+    elif not is_other:
         raise TcqError(f"{path} does not exist. `tcqdb load` creates a database.")
-    if not path.parent.is_dir():
-        raise TcqError(f"Cannot create {path}: the folder {path.parent} does not exist.")
-    # Made under another name, so that a crash leaves no half file, and so that this setting does
-    # not keep other connections of the process from opening the file.
-    fresh = path.absolute().with_name(f".{path.name}.{os.getpid()}.duckdb")
-    try:
-        duckdb.connect(fresh, config={"storage_compatibility_version": _STORAGE}).close()
-        if not is_database(path):
-            fresh.replace(path)
-    finally:
-        with suppress(OSError):
-            fresh.unlink()
 
 
 @contextmanager
@@ -132,12 +108,6 @@ def translated(path: Path | None) -> Iterator[None]:
 
 def _explained(error: duckdb.Error, path: Path | str) -> str:
     text = cause(error)
-    if re.search("Could not set lock|used by another process|already open in", text):
-        holder = re.search(r"PID \d+", text)
-        return (
-            f"{path} is in use by another process{f' ({holder[0]})' if holder else ''}. A database "
-            "takes one writer or many readers: try again when that one has finished."
-        )
     if "different configuration" in text:
         return f"{path} is already open in this process with other settings. Close it there first."
     if re.search("No space left|quota exceeded|File too large", text):

@@ -1,15 +1,13 @@
 """Copy staged edges into a new graph, or onto the stored one. The caller holds the transaction."""
 
-import os
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from tcqdb.base.resources import identifier
-from tcqdb.base.times import Clock, utc_now
+from tcqdb.base.times import Clock
 from tcqdb.errors import InputError
 from tcqdb.ingest import Staged
-from tcqdb.store import schema
-from tcqdb.store.connection import Connection, fetch, run
+from tcqdb.store import appending, schema
+from tcqdb.store.connection import Connection, run
 from tcqdb.store.schema import Graph
 from tcqdb.store.summary import Info, summarise
 from tcqdb.store.widening import widen
@@ -41,43 +39,21 @@ def create(con: Connection, staged: Staged, replaced: Graph | None) -> None:
 
 
 def prepare_append(con: Connection, staged: Staged, graph: Graph, unit_given: bool) -> None:
-    if staged.bipartite != graph.bipartite:
-        raise InputError(
-            "The graph is two-sided, so append with --bipartite."
-            if graph.bipartite
-            else "The graph is not two-sided, but the new edges are. Append with --no-bipartite."
-        )
-    unit, new_unit = graph.clock.unit, staged.time_unit
-    if unit != new_unit and (unit_given or (unit and new_unit)) and not graph.clock.is_timestamp:
-        raise InputError(
-            f"The graph's times are {graph.clock}, but the new ones are "
-            f"{Clock(staged.time_type, new_unit)}. Convert them, or pass --time-unit "
-            f"{unit or 'none'} if they are on the graph's scale."
-        )
-    if unit != new_unit and not Clock(staged.time_type).is_timestamp:
-        staged.warnings.append(
-            f"The new times look like {Clock(staged.time_type, new_unit)}, but are stored on the "
-            f"graph's scale, as {graph.clock}."
-        )
+    clock = Clock(staged.time_type, staged.time_unit)
+    staged.warnings += appending.check_fit(graph, clock, staged.bipartite, unit_given)
+    staged.warnings += appending.check_times(con, staged.relation, graph, unit_given)
     staged.notes += widen(con, staged.relation)
 
 
-def check_repeats(con: Connection, staged: Staged, is_file: bool, known: Collection[str]) -> None:
+def check_repeats(
+    con: Connection, staged: Staged, is_file: bool, known: Collection[str], up_to: int | None = None
+) -> None:
     """Refuse edges that are evidently stored already, and point out any other overlap.
 
-    Only the `known` columns are compared, as the stored edges have NULL in new ones.
+    Only the stored edges with an id `up_to` this one count, as a stream does not repeat itself.
     """
-    stored = {name.lower(): kind for name, kind in schema.column_types(con, "edges").items()}
-    old = {name.lower() for name in known}
-    names = [name for name in schema.column_types(con, staged.relation) if name.lower() in old]
-    slots = {
-        "staged": staged.relation,
-        "columns": ", ".join(map(identifier, names)),
-        "cast_columns": ", ".join(
-            f"{identifier(name)}::{stored[name.lower()]} AS {identifier(name)}" for name in names
-        ),
-    }
-    [(n_edges, n_repeats, seen)] = fetch(con, "load/repeats", slots, sources=_names(staged))
+    n_edges, n_repeats = appending.count_repeats(con, staged.relation, known, up_to)
+    seen = appending.was_loaded(con, staged.inputs)
     if n_repeats == n_edges > 0 and ((seen and is_file) or n_edges >= _BEYOND_CHANCE):
         raise InputError(
             f"All {n_edges:,} edges of {staged.source} are already in the graph, so nothing was "
@@ -88,11 +64,6 @@ def check_repeats(con: Connection, staged: Staged, is_file: bool, known: Collect
             f"{n_repeats:,} of the {n_edges:,} new edges were already in the graph. They now "
             "count twice, as parallel edges."
         )
-
-
-def _names(staged: Staged) -> list[str]:
-    """The same however the paths to the files were typed."""
-    return list(map(os.path.basename, staged.inputs))
 
 
 def insert(con: Connection, relation: str) -> int:
@@ -111,7 +82,7 @@ def insert(con: Connection, relation: str) -> int:
 
 def finish(con: Connection, staged: Staged) -> LoadReport:
     n_edges = insert(con, staged.relation)
-    run(con, "load/record", sources=_names(staged), n_edges=n_edges, now=utc_now())
+    appending.record_sources(con, staged.inputs, n_edges)
     if staged.bad_rows:
         run(con, "load/bad_rows", {"bad_rows": staged.bad_rows})
     graph = schema.read_graph(con)

@@ -9,7 +9,9 @@ from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
+from tcqdb.base.duckdb_files import disconnect
 from tcqdb.base.progress import Meter, OnProgress
+from tcqdb.base.relations import arrow_with_text
 from tcqdb.base.resources import recipe
 from tcqdb.base.times import Clock
 from tcqdb.errors import TcqError
@@ -38,15 +40,16 @@ class Session:
         *,
         read_only: bool = False,
         on_progress: OnProgress | None = None,
+        wait: float | None = None,
     ) -> None:
         self.path = None if path in (None, ":memory:") else Path(path or "").expanduser()
         self._read_only, self._on_progress = read_only, on_progress
-        self.con = open_connection(self.path, read_only)
+        self.con = open_connection(self.path, read_only, wait)
         try:
             with translated(self.path):
                 self._is_ours = schema.format_version(self.con, str(self.path)) is not None
         except TcqError:
-            self.con.close()
+            self.close()
             raise
 
     def __enter__(self) -> Self:
@@ -57,7 +60,7 @@ class Session:
 
     def close(self) -> None:
         with translated(self.path):
-            self.con.close()
+            disconnect(self.con, self.path)
 
     def sql(
         self, statement: str, params: Parameters = None, *, write: bool = False
@@ -66,13 +69,7 @@ class Session:
         from tcqdb.base.frames import to_frame
 
         with self.stream(statement, params, write=write) as rows:
-            columns = [
-                f"#{i}::VARCHAR" if _NOT_IN_POLARS.search(str(kind)) else f"#{i}"
-                for i, kind in enumerate(rows.types, 1)
-            ]
-            is_cast = any(column.endswith("VARCHAR") for column in columns)
-            table = (rows.select(", ".join(columns)) if is_cast else rows).to_arrow_table()
-            return to_frame(table.rename_columns(rows.columns))
+            return to_frame(arrow_with_text(rows, _NOT_IN_POLARS))
 
     @contextmanager
     def stream(

@@ -91,7 +91,8 @@ def test_a_first_load_that_is_killed_can_be_repeated(tmp_path, many_edges):
     assert process("load", path, "bank").returncode == 0
 
 
-def test_one_writer_or_many_readers(db):
+def test_one_writer_or_many_readers(db, monkeypatch):
+    monkeypatch.setenv("TCQDB_LOCK_WAIT", "0")
     with tcqdb.connect(db):
         assert_clean_failure(process("query", db, "-k", 2, "--to", 9), "in use by another process")
     with tcqdb.connect(db, read_only=True):

@@ -1,0 +1,115 @@
+"""The rules for adding edges to a stored graph, which `load --append` and `watch --db` share."""
+
+import os
+from collections.abc import Collection, Iterable
+
+from tcqdb.base.resources import identifier
+from tcqdb.base.times import Clock, Ticks, utc_now
+from tcqdb.errors import InputError
+from tcqdb.store.connection import Connection, fetch, run
+from tcqdb.store.schema import Graph, column_types, ticks_sql
+
+# From 1973 to 2103: the numbers that are taken for Unix time when a file is read.
+_FIRST_SECOND, _LAST_SECOND = 100_000_000, 4_200_000_000
+_UNITS = ("s", "ms", "us", "ns")
+
+
+def check_fit(graph: Graph, clock: Clock, bipartite: bool, unit_given: bool) -> list[str]:
+    """Refuse edges with other sides or another unit of time. Returns warnings."""
+    if bipartite != graph.bipartite:
+        raise InputError(
+            "The graph is two-sided, so append with --bipartite."
+            if graph.bipartite
+            else "The graph is not two-sided, but the new edges are. Append with --no-bipartite."
+        )
+    check_unit(graph.clock, clock, unit_given)
+    if graph.clock.unit != clock.unit and not clock.is_timestamp:
+        return [
+            f"The new times look like {clock}, but are stored on the graph's scale, as "
+            f"{graph.clock}."
+        ]
+    return []
+
+
+def check_unit(clock: Clock, new: Clock, unit_given: bool) -> None:
+    is_stated = unit_given or (clock.unit and new.unit)
+    if clock.unit != new.unit and is_stated and not clock.is_timestamp:
+        raise InputError(
+            f"The graph's times are {clock}, but the new ones are {new}. Convert them, or pass "
+            f"--time-unit {clock.unit or 'none'} if they are on the graph's scale."
+        )
+
+
+def absurd_from(clock: Clock) -> Ticks | None:
+    """The first time that is too far in the future to be meant. None without a calendar."""
+    return None if clock.per_second is None else _LAST_SECOND * clock.per_second
+
+
+def check_times(con: Connection, relation: str, graph: Graph, unit_given: bool) -> list[str]:
+    """Refuse even one time in a finer unit than the graph's, and warn of other absurd ones."""
+    kind = column_types(con, relation)["t"]
+    clock = Clock(kind, graph.clock.unit)
+    limit = absurd_from(clock)
+    if limit is None or unit_given or clock.is_timestamp != graph.clock.is_timestamp:
+        return []
+    newest = run(con, "load/newest", {"last": ticks_sql(clock, "max(t)"), "edges": relation})
+    if newest is None or newest < limit:
+        return []
+    stored = run(con, "load/newest", {"last": ticks_sql(graph.clock, "max(t)"), "edges": "edges"})
+    if stored is not None and stored >= (absurd_from(graph.clock) or 0):
+        return []
+    for finer in (Clock(kind, unit) for unit in _UNITS if not clock.is_timestamp):
+        if _FIRST_SECOND <= newest / (finer.per_second or 1) < _LAST_SECOND:
+            raise InputError(
+                f"The graph's times are {graph.clock}, but the new time {newest} looks like "
+                f"{finer}. Convert it, or pass --time-unit {clock.unit} if it is on the graph's "
+                "scale."
+            )
+    return [f"The new time {clock.time_text(newest)} lies after the year 2100. Is it meant?"]
+
+
+def count_repeats(
+    con: Connection,
+    relation: str,
+    known: Collection[str] | None = None,
+    last_edge_id: int | None = None,
+) -> tuple[int, int]:
+    """How many edges there are, and how many equal a stored one with an id up to `last_edge_id`.
+
+    Only the `known` columns are compared, by default all that are stored. After `widen`, name
+    those from before it, as the stored edges have NULL in new ones.
+    """
+    stored = {name.lower(): kind for name, kind in column_types(con, "edges").items()}
+    compared = {name.lower() for name in (stored if known is None else known)} - {"edge_id"}
+    names, casts, fits = [], [], ["true"]
+    for name, kind in column_types(con, relation).items():
+        if name.lower() in compared:
+            column, to = identifier(name), stored[name.lower()]
+            names.append(column)
+            casts.append(f"TRY_CAST({column} AS {to}) AS {column}")
+            if to not in (kind, "VARCHAR"):  # a value that the stored type would change is new
+                back = f"TRY_CAST(TRY_CAST(new.{column} AS {to}) AS {kind})"
+                fits.append(f"{back} IS NOT DISTINCT FROM new.{column}")
+    slots = {
+        "staged": relation,
+        "columns": ", ".join(names),
+        "cast_columns": ", ".join(casts),
+        "fits": " AND ".join(fits),
+        "is_old": "true" if last_edge_id is None else f"edge_id <= {last_edge_id:d}",
+    }
+    [(n_edges, n_repeats)] = fetch(con, "load/repeats", slots)
+    return n_edges, n_repeats
+
+
+def was_loaded(con: Connection, inputs: Iterable[str]) -> bool:
+    """Whether edges came from a file with one of these names."""
+    return bool(run(con, "load/any_loaded", sources=_names(inputs)))
+
+
+def record_sources(con: Connection, inputs: Iterable[str], n_edges: int | None) -> None:
+    run(con, "load/record", sources=_names(inputs), n_edges=n_edges, now=utc_now())
+
+
+def _names(inputs: Iterable[str]) -> list[str]:
+    """The same however the paths to the files were typed."""
+    return list(map(os.path.basename, inputs))

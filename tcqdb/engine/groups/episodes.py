@@ -1,0 +1,62 @@
+"""Episodes: the groups of at most one span, merged wherever they share an edge.
+
+Every such group lies inside a group of a window of that span, so only those windows are looked at.
+The episodes of a stretch of time are parts of the episodes of the whole.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tcqdb.base.arrays import NONE, Array, ints
+from tcqdb.base.progress import Meter
+from tcqdb.engine.halving.live_edges import Live, levels, live_edges
+from tcqdb.engine.halving.stays import Stays, Windows
+from tcqdb.engine.request import Search
+from tcqdb.engine.slices import Slice
+
+
+class Labels(NamedTuple):
+    """For each edge of a slice."""
+
+    root: Array  # the first edge of its episode, or NONE
+    max_k: Array  # the largest k of a core that holds it; 0 under a rule with direction
+
+
+def label_edges(edges: Slice, search: Search, meter: Meter) -> Labels:
+    """Uses the rule, the span and the threads of `search`. `meter` advances by 1."""
+    rule = search.rule
+    stays = Stays.of(edges, rule, Windows.longest(edges.last_ends(search.max_span)))
+    live = live_edges(stays, rule, search.threads, meter)
+    max_k = ints(len(edges), 0)
+    if not rule.is_directed and (live.first != NONE).any():
+        max_k[live.root != NONE] = rule.k
+        denser = stays.clipped(live.first, live.last)
+        for k, entered in levels(denser, rule.at(rule.k + 1), search.threads):
+            max_k[entered != NONE] = k
+    return Labels(live.root, max_k)
+
+
+def history(edges: Slice, search: Search) -> Live:
+    """How the episodes come about. Window i is the one that ends at the time of rank i.
+
+    At that time, the edges that have `entered` and the `joins` made so far give the episodes of
+    the edges up to then. `joins` are not in order of time.
+    """
+    stays = Stays.of(edges, search.rule, Windows.ending(edges, search.max_span))
+    return live_edges(stays, search.rule, search.threads, Meter())
+
+
+def edge_scores(edges: Slice, search: Search, past: bool) -> tuple[Array, Array]:
+    """For each edge its `max_k`, and with `past` its k in the window that ends at its time."""
+    rule, span = search.rule.at(1), search.max_span
+    windows = Windows.ending(edges, span) if past else Windows.longest(edges.last_ends(span))
+    max_k, past_k = ints(len(edges), 0), ints(len(edges) if past else 0, 0)
+    # With strength 1, every edge is in the 1-core of each window that holds it.
+    least = 1 + (rule.min_strength == 1)
+    max_k[:] = past_k[:] = least - 1
+    for k, entered in levels(Stays.of(edges, rule, windows), rule.at(least), search.threads):
+        max_k[entered != NONE] = k
+        if past:
+            past_k[np.flatnonzero(entered == edges.rank)] = k
+    return max_k, past_k

@@ -1,0 +1,233 @@
+"""For each vertex, the runs of windows in whose core it is.
+
+For a range of windows, peel the links of any of them: what falls is out for all. Then peel the
+links of all of them: what stands is in for all. Each half of the range goes on with the links of
+the undecided vertices alone. A link that lasts through the range to a vertex that is in is dropped,
+and its other end needs one link less.
+
+A half's links are some of the whole's, so they are moved to the front of one array, in place.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from tcqdb.base.arrays import NONE, Array, Bool, Int, ints, offsets
+from tcqdb.base.progress import Meter
+from tcqdb.engine.halving.stays import DST, FIRST, LAST, SRC, Stays
+from tcqdb.engine.rule import Rule
+from tcqdb.engine.runtime.jit import Kernel, helper
+from tcqdb.engine.runtime.threads import in_order
+
+STAYS_PER_THREAD = 10_000  # fewer are not worth one
+WORK_AT_ONCE = 1 << 22
+
+# A vertex has eight cells in one array. An end of a link is the cell of the counter that it feeds:
+# the first two hold each counter's surplus, and the next two what each needs.
+_CELLS, _NEED, _IN_UNTIL, _HEAD, _RUN = 8, 2, 4, 5, 6
+_PLENTY = 1 << 30
+# A frame of the stack, and what a paused search keeps.
+_FROM, _TO, _SIZE, _DROPPED, _HALVES = range(5)
+_DEPTH, _ACTIVE, _UNREAD, _NEXT, _END = range(5)
+
+
+class Runs(NamedTuple):
+    """Those of vertex v are from `at[v]` to `at[v + 1] - 1`, in order."""
+
+    at: Array
+    first: Array
+    last: Array
+
+
+def vertex_runs(stays: Stays, rule: Rule, threads: int, meter: Meter) -> Runs:
+    """`meter` advances by 1."""
+    windows, n_vertices = stays.windows, len(stays.edges.vertices)
+    # A block of windows reaches as far as the newest time of its first one.
+    block_end = windows.last[np.cumsum(np.bincount(windows.first, minlength=windows.size)) - 1]
+    starts = np.ascontiguousarray(stays.rows[:, FIRST])
+    n_parts = max(min(threads, len(stays) // STAYS_PER_THREAD), 1)
+    cuts = np.unique([0, *starts[np.arange(1, n_parts) * len(starts) // n_parts], windows.size])
+
+    def search(part: int) -> Iterator[Array]:
+        first, stop = cuts[part], cuts[part + 1]
+        rows = stays.rows[: np.searchsorted(starts, stop), :4]
+        links = rows[rows[:, LAST] >= first] if first else rows.copy()
+        cells = _cells(links, rule, n_vertices)
+        scratch = ints(2 * len(links)), ints(n_vertices), np.empty((34, 5), np.int64)
+        state = np.array([NONE, 0, 0, first, stop], np.int64)
+        runs = np.empty((3 * n_vertices, 3), np.int32)
+        while state[_DEPTH] != NONE or state[_NEXT] < stop:
+            unread = state[_UNREAD]
+            size = _halve(30 * len(links))(
+                links, block_end, cells, *scratch, state, runs, WORK_AT_ONCE
+            )
+            meter.advance((state[_UNREAD] - unread) / max(len(links), 1) / (len(cuts) - 1))
+            yield runs[:size].copy()
+
+    parts = range(len(cuts) - 1 if len(stays) else 0)
+    if len(parts) > 1:
+        found = in_order(lambda part: [np.concatenate(list(search(part)))], parts, threads)
+    else:
+        found = (some for part in parts for some in search(part))
+    runs = np.concatenate([np.empty((0, 3), np.int32), *found])
+    order = np.argsort(runs[:, 0].astype(np.int64) << 32 | runs[:, 1])
+    at = offsets(np.bincount(runs[:, 0], minlength=n_vertices))
+    return Runs(at, runs[order, 1], runs[order, 2])
+
+
+def _cells(links: Array, rule: Rule, n_vertices: int) -> Array:
+    """Also turns the ends of `links` from vertices into cells."""
+    cells = np.zeros((n_vertices, _CELLS), np.int32)
+    cells[:, _IN_UNTIL] = NONE
+    needs = (rule.k_out, rule.k_in) if rule.is_directed else (rule.k, 0)
+    for end in (SRC, DST):
+        bound = links[:, end] if rule.is_directed and rule.two_sided else slice(None)
+        cells[bound, _NEED + end] = min(needs[end], _PLENTY)
+        links[:, end] = links[:, end] * _CELLS + (end if rule.is_directed else 0)
+    return cells.ravel()
+
+
+@helper
+def _swap(links: Array, i: Int, j: Int) -> None:
+    for column in range(4):
+        links[i, column], links[j, column] = links[j, column], links[i, column]
+
+
+@helper
+def _is_short(cells: Array, end: Int) -> Bool:
+    return (cells[end] | cells[end ^ 1]) < 0
+
+
+@helper
+def _peel(links: Array, size: Int, start: Int, cells: Array, chain: Array, queue: Array) -> Int:
+    """Move the links of the core to the front, and return how many they are.
+
+    Plain passes are quickest while they drop much. Lists of each vertex's links then finish it.
+    """
+    for i in range(size):
+        for side in range(2):
+            base = links[i, side] & -_CELLS
+            is_in = cells[base + _IN_UNTIL] >= start
+            cells[base] = 0 if is_in else -cells[base + _NEED]
+            cells[base + 1] = 0 if is_in else -cells[base + _NEED + 1]
+            cells[base + _HEAD] = NONE
+    for i in range(size):
+        cells[links[i, SRC]] += 1
+        cells[links[i, DST]] += 1
+    loss = 1
+    while True:
+        kept = 0
+        for i in range(size):
+            u, v = links[i, SRC], links[i, DST]
+            if _is_short(cells, u) | _is_short(cells, v):
+                cells[u] -= loss
+                cells[v] -= loss
+            else:
+                _swap(links, i, kept)
+                kept += 1
+        if kept == size or loss == 0:
+            return kept
+        if 16 * kept > 15 * size:
+            loss = n_queued = 0
+            for half in range(2 * kept):
+                end = links[half >> 1, half & 1]
+                head = (end & -_CELLS) + _HEAD
+                if cells[head] == NONE and _is_short(cells, end):
+                    queue[n_queued] = head
+                    n_queued += 1
+                chain[half], cells[head] = cells[head], half
+            while n_queued:
+                n_queued -= 1
+                half = cells[queue[n_queued]]
+                while half != NONE:
+                    other = links[half >> 1, 1 - (half & 1)]
+                    if cells[other] == 0 and cells[other ^ 1] >= 0:
+                        queue[n_queued] = (other & -_CELLS) + _HEAD
+                        n_queued += 1
+                    cells[other] -= 1
+                    half = chain[half]
+        size = kept
+
+
+@Kernel
+def _halve(
+    links: Array,
+    block_end: Array,
+    cells: Array,
+    chain: Array,
+    queue: Array,
+    stack: Array,
+    state: Array,
+    runs: Array,
+    budget: int,
+) -> int:
+    """Go on until `budget` is spent or `runs` may overflow. Returns how many runs it wrote."""
+    depth, n_runs = state[_DEPTH], 0
+    while budget > 0 and n_runs + len(queue) <= len(runs):
+        if depth == NONE:  # take the next block, with the links that last into it or begin in it
+            start = state[_NEXT]
+            if start == state[_END]:
+                break
+            stop, size = min(block_end[start], state[_END] - 1), 0
+            for i in range(state[_ACTIVE]):
+                if links[i, LAST] >= start:
+                    _swap(links, i, size)
+                    size += 1
+            while state[_UNREAD] < len(links) and links[state[_UNREAD], FIRST] <= stop:
+                _swap(links, state[_UNREAD], size)
+                state[_UNREAD] += 1
+                size += 1
+            state[_ACTIVE], state[_NEXT] = size, stop + 1
+        elif stack[depth, _HALVES] == 2 or stack[depth, _SIZE] == 0:
+            for i in range(stack[depth, _SIZE], stack[depth, _DROPPED]):
+                cells[links[i, SRC] + _NEED] += 1
+                cells[links[i, DST] + _NEED] += 1
+            depth -= 1
+            continue
+        else:
+            start, stop, size = stack[depth, _FROM], stack[depth, _TO], stack[depth, _SIZE]
+            middle = (start + stop) // 2
+            start, stop = (middle + 1, stop) if stack[depth, _HALVES] else (start, middle)
+            stack[depth, _HALVES] += 1
+        budget -= size + 1
+
+        n_possible = 0
+        for is_narrow in range(1 + (start < stop)):
+            begins, ends = (start, stop) if is_narrow else (stop, start)
+            kept = 0
+            for i in range(size):
+                if (links[i, FIRST] <= begins) & (links[i, LAST] >= ends):
+                    _swap(links, i, kept)
+                    kept += 1
+            size = _peel(links, kept, start, cells, chain, queue)
+            n_possible = max(n_possible, size)
+        for half in range(2 * size):
+            base = links[half >> 1, half & 1] & -_CELLS
+            if cells[base + _IN_UNTIL] < start:
+                run = cells[base + _RUN]
+                if run >= n_runs or runs[run, 0] != base // _CELLS or runs[run, 2] != start - 1:
+                    run = cells[base + _RUN] = n_runs
+                    runs[run, 0], runs[run, 1] = base // _CELLS, start
+                    n_runs += 1
+                runs[run, 2] = cells[base + _IN_UNTIL] = stop
+        if start == stop or n_possible == 0:
+            continue
+
+        kept = 0
+        for i in range(n_possible):
+            u, v = links[i, SRC], links[i, DST]
+            n_sure = int(links[i, FIRST] <= start and links[i, LAST] >= stop)
+            n_sure += int(cells[(u & -_CELLS) + _IN_UNTIL] >= start)
+            n_sure += int(cells[(v & -_CELLS) + _IN_UNTIL] >= start)
+            if n_sure >= 2:
+                cells[u + _NEED] -= 1
+                cells[v + _NEED] -= 1
+            else:
+                _swap(links, i, kept)
+                kept += 1
+        depth += 1
+        stack[depth, _FROM], stack[depth, _TO], stack[depth, _HALVES] = start, stop, 0
+        stack[depth, _SIZE], stack[depth, _DROPPED] = kept, n_possible
+    state[_DEPTH] = depth
+    return n_runs

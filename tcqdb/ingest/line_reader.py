@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import duckdb
 
+from tcqdb.base.duckdb_files import connect_in_memory
 from tcqdb.base.resources import identifier
 from tcqdb.ingest.bad_rows import bad_rows, is_good, refusal
 from tcqdb.ingest.columns.id_checks import is_bipartite
@@ -70,7 +71,7 @@ class LineReader:
         self._examples: list[str] = []
         self._n_lines = 0
         # Batches touch no table, and planning them takes longer than running them.
-        self._engine = duckdb.connect(config={"threads": 1})
+        self._engine = connect_in_memory(threads=1)
         self._engine.execute(sql("staging/no_optimizer"))
         self._parse = lru_cache(maxsize=8)(partial(_parse, self._engine))
 

@@ -11,9 +11,7 @@ from pyspark.sql import types as st
 
 from tcqdb.base.times import Clock
 from tcqdb.errors import InputError, UsageError
-from tcqdb.ingest import ReadOptions, vocabulary
-from tcqdb.ingest.meaning import check_options
-from tcqdb.ingest.time_column import unix_unit
+from tcqdb.ingest import ReadOptions, check_options, unix_unit, vocabulary
 from tcqdb.query import Query, Resolved, Vertex
 from tcqdb.store.selection import as_id, unknown_vertex
 

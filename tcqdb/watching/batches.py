@@ -9,8 +9,7 @@ import pyarrow.compute as pc
 
 from tcqdb.base.arrow_columns import to_numpy
 from tcqdb.errors import InputError
-from tcqdb.ingest import ReadOptions, stage
-from tcqdb.ingest.time_column import unix_unit
+from tcqdb.ingest import ReadOptions, stage, unix_unit
 from tcqdb.store.arrow import fetch_table
 from tcqdb.store.connection import Connection
 

@@ -2,7 +2,6 @@
 
 import os
 import queue
-import re
 import threading
 import time
 import zlib
@@ -10,19 +9,18 @@ from collections.abc import Iterable, Iterator
 from typing import BinaryIO
 
 from tcqdb.errors import InputError
-from tcqdb.ingest.decoding import MAX_LINE
+from tcqdb.ingest import MAX_LINE, kind_of
 
 CHUNK_BYTES = 1 << 19
 _POLL_SECONDS = 0.05
 _GZIP = b"\x1f\x8b"
-_NOT_TEXT = re.compile(rb"PK\x03\x04|PAR1\x15|ARROW1\0|\xd0\xcf\x11|\xfd7zXZ|\(\xb5/\xfd|BZh.1AY&")
 
 
 def whole_lines(file: BinaryIO, follow: bool) -> Iterator[bytes]:
     """Chunks that end at a line's end. With `follow`, the end of the file is not the end."""
     rest = b""
     for n, chunk in enumerate(_unzipped(_gathered(_chunks(file, follow)))):
-        if n == 0 and _NOT_TEXT.match(chunk):
+        if n == 0 and kind_of(chunk):
             raise InputError(
                 "The input is not text. watch reads delimited text and JSON Lines; for workbooks, "
                 "Parquet and archives, use `load --append` and `refresh`."

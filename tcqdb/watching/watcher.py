@@ -17,7 +17,7 @@ import pyarrow as pa
 from tcqdb.base.arrow_columns import to_arrow, to_numpy
 from tcqdb.base.times import Clock, Duration, as_text
 from tcqdb.errors import InputError, TcqError, UsageError
-from tcqdb.ingest.stream import LineReader
+from tcqdb.ingest import LineReader
 from tcqdb.pipeline.loader import read_options
 from tcqdb.query import Query, Vertex
 from tcqdb.store.arrow import fetch_table, registered

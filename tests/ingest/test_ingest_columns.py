@@ -133,6 +133,13 @@ def test_clashing_names_are_kept_under_others(tmp_path):
     assert "Edge_ID is kept as input_Edge_ID" in loaded.said
 
 
+@pytest.mark.parametrize("account", ["account_id", "id_user"])
+def test_accounts_and_objects_are_two_sides_unasked(tmp_path, account):
+    text = f"object_id,{account},content_id,timestamp_share\n1,2,3,1623881091.0\n"
+    assert load_text(tmp_path, text).rows == [("L:2", "R:1", 1623881091, 3)]
+    assert load_text(tmp_path, text, bipartite=False).edges == [(2, 1, 1623881091)]
+
+
 def test_two_sides(tmp_path):
     text = "user_id,item_id,timestamp\n0,0,1\n"
     assert "--bipartite" in load_text(tmp_path, text).staged.warnings[0]

@@ -11,6 +11,7 @@ import tarfile
 import tempfile
 import zipfile
 from datetime import UTC, date, datetime, time
+from decimal import Decimal
 
 import duckdb
 import networkx as nx
@@ -232,6 +233,11 @@ def test_typed_ids_and_missing_values():
 )
 def test_objects(make):
     assert load(make(COLUMNS)).rows == EDGES
+
+
+def test_a_whole_float_among_objects_is_its_integer():
+    frame = pd.DataFrame({"u": [3.0, "a", "3.0"], "v": ["a", 3, Decimal("3.00")], "t": [1, 2, 3]})
+    assert load(frame).edges == [("3", "a", 1), ("a", "3", 2), ("3.0", "3", 3)]
 
 
 def test_objects_that_hold_no_edges():

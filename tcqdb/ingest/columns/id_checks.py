@@ -42,6 +42,10 @@ def is_bipartite(work: Workspace, parts: list[Part], relation: str) -> bool:
     if bipartite is None and any(part.raw.konect == "bip" for part in parts):
         work.note("The header says that the graph is bipartite; --no-bipartite overrides it.")
         bipartite = True
+    unasked = (bipartite, work.options.src, work.options.dst) == (None, None, None)
+    if unasked and vocabulary.accounts_and_objects(labels["src"], labels["dst"]):
+        work.note("Accounts and objects are read as two sides; --no-bipartite overrides it.")
+        bipartite = True
     if bipartite:
         sides = " and ".join(f"{prefix} in {labels[end]}" for end, prefix in SIDES.items())
         work.note(f"The two sides are kept apart: ids begin with {sides}.")

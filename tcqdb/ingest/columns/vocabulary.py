@@ -37,7 +37,7 @@ _LETTERS = [("u", "v"), ("i", "j"), ("u", "i"), ("s", "d"), ("s", "t"), ("a", "b
 _ACTORS = _set("user customer client reviewer author card cardholder student member editor visitor")
 _THINGS = _set(
     "item product movie merchant page article song track artist book business course asin "
-    "paper tag terminal shop store repo target"
+    "paper tag terminal shop store repo target object"
 )
 _KEYS = _set("id ids idx index key no num number nr hash address addr account acct acc iban wallet")
 _VERTICES = _KEYS | _ACTORS | _set("node vertex name person ip email phone party entity actor tx")
@@ -119,7 +119,14 @@ def is_row_number(name: str) -> bool:
 def two_sided(first: str, second: str) -> bool:
     """Whether the names are of two kinds of thing, such as users and items."""
     one, other = (set(words(name)) - _KEYS - {"name"} for name in (first, second))
-    return bool(one and other and one <= _ACTORS and other <= _THINGS)
+    is_two = bool(one and other and one <= _ACTORS and other <= _THINGS)
+    return is_two or accounts_and_objects(first, second)
+
+
+def accounts_and_objects(first: str, second: str) -> bool:
+    """Whether these are the names that tools for coordinated behaviour give to their two sides."""
+    one, other = (set(words(name)) - {"id"} for name in (first, second))
+    return one in ({"account"}, {"user"}) and other == {"object"}
 
 
 def is_ours(names: list[str]) -> bool:

@@ -1,19 +1,25 @@
 """Reads inputs whose columns have types: Parquet, Arrow, DuckDB files, frames and graphs."""
 
+import math
 import re
 import sys
 from dataclasses import replace
+from decimal import Decimal
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
 import duckdb
 
+from tcqdb.base.duckdb_files import connect_to_read
+from tcqdb.base.relations import arrow_with_text
 from tcqdb.base.resources import identifier, literal
 from tcqdb.errors import InputError, UsageError
 from tcqdb.ingest.formats.unpacking import File
 from tcqdb.ingest.raw_table import UNPLACED, Raw
 from tcqdb.ingest.workspace import Workspace, select, sql
 
+_NOT_IN_ARROW = re.compile(r"^(U?HUGEINT|BIGNUM)$")
 _UNNAMED = re.compile(r"(column_?|col|_c|f|V)?\d+")
 
 
@@ -33,13 +39,7 @@ def read_database(work: Workspace, file: File) -> Raw:
         if path and Path(path).resolve() == file.path:
             table = _choose_table(work, work.con, file, database)
             return _typed(work, file.name, work.table(select(table, "*")))
-    config: dict[str, Any] = {"autoinstall_known_extensions": False}
-    try:
-        other = duckdb.connect(str(file.path), read_only=True, config=config)
-    except duckdb.ConnectionException:
-        # This process has the file open already, and DuckDB shares it only on the same terms.
-        other = duckdb.connect(str(file.path))
-    with other:
+    with connect_to_read(file.path) as other:
         [(database,)] = other.execute(sql("formats/current_database")).fetchall()
         rows = other.sql(select(_choose_table(work, other, file, database), "*"))
         return _from_arrow(work, file.name, _relation_to_arrow(rows))
@@ -88,12 +88,7 @@ def read_object(work: Workspace, source: Any) -> Raw:
 
 
 def _relation_to_arrow(rows: duckdb.DuckDBPyRelation) -> Any:
-    """Arrow has no integers past 64 bits, so those travel as text."""
-    columns = (
-        f"#{i}::VARCHAR" if str(kind) in ("HUGEINT", "UHUGEINT", "BIGNUM") else f"#{i}"
-        for i, kind in enumerate(rows.types, 1)
-    )
-    table = rows.project(", ".join(columns)).to_arrow_table().rename_columns(rows.columns)
+    table = arrow_with_text(rows, _NOT_IN_ARROW)
     for i, kind in enumerate(rows.types):
         if str(kind) == "HUGEINT":
             table = table.set_column(i, rows.columns[i], _as_decimal(table.column(i)))
@@ -137,13 +132,13 @@ def _pandas_to_arrow(frame: Any) -> Any:
 def _graph_to_arrow(graph: Any) -> Any:
     import pyarrow
 
-    if len(set(map(str, graph))) < len(graph):
+    if len(set(map(_as_text, graph))) < len(graph):
         raise InputError("Two vertices of the NetworkX graph print alike, as 1 and '1' do.")
     edges = list(graph.edges(data=True))
     sources, targets, data = zip(*edges, strict=True) if edges else ((), (), ())
     ends = [sources, targets]
     if not all(isinstance(vertex, int | str) for vertex in graph):
-        ends = [tuple(map(str, end)) for end in ends]
+        ends = [tuple(map(_as_text, end)) for end in ends]
     keys = list(dict.fromkeys(key for attributes in data for key in attributes))
     columns = [*ends, *([attributes.get(key) for attributes in data] for key in keys)]
     return pyarrow.Table.from_arrays(list(map(_array, columns)), ["src", "dst", *map(str, keys)])
@@ -156,11 +151,17 @@ def _array(values: Any) -> Any:
     try:
         return pyarrow.array(values, from_pandas=True)
     except (pyarrow.ArrowException, OverflowError, TypeError):
-        missing = ("None", "nan", "<NA>", "NaT")
-        return pyarrow.array(
-            [v if isinstance(v, str) else None if str(v) in missing else str(v) for v in values],
-            pyarrow.string(),
-        )
+        return pyarrow.array(list(map(_as_text, values)), pyarrow.string())
+
+
+def _as_text(value: Any) -> str | None:
+    """The number 3.0 is the id 3, as in a column of floats. The string "3.0" is not."""
+    if isinstance(value, str):
+        return value
+    if (text := str(value)) in ("None", "nan", "NaN", "<NA>", "NaT"):
+        return None
+    is_whole = isinstance(value, Real | Decimal) and math.isfinite(value) and value == int(value)
+    return str(int(value)) if is_whole and not isinstance(value, bool) else text
 
 
 def _from_arrow(work: Workspace, source: str, table: Any) -> Raw:

@@ -17,6 +17,8 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+from tcqdb.base.descriptors import first_bytes
+from tcqdb.base.duckdb_files import is_database
 from tcqdb.errors import InputError
 from tcqdb.ingest.formats import marks
 from tcqdb.ingest.workspace import Workspace
@@ -38,8 +40,7 @@ class File:
     """Seekable, uncompressed, and free of characters that DuckDB would take for a glob."""
 
     def start(self, size: int = 512) -> bytes:
-        with self.path.open("rb") as stream:
-            return stream.read(size)
+        return first_bytes(self.path, size)
 
 
 def expand(source: str | os.PathLike[str]) -> list[str]:
@@ -66,7 +67,7 @@ def expand(source: str | os.PathLike[str]) -> list[str]:
 
 def copies(paths: list[str]) -> Iterator[tuple[str, str]]:
     """Each file that has the bytes of an earlier one, after that one."""
-    paths = list(filter(os.path.isfile, paths))
+    paths = [path for path in paths if os.path.isfile(path) and not is_database(path)]
     sizes = Counter(map(os.path.getsize, paths))
     seen: dict[bytes, str] = {}
     for path in paths:
@@ -113,7 +114,8 @@ def _on_disk(work: Workspace, path: str) -> Path:
         return _spool(work, sys.stdin.buffer)
     if os.path.isfile(path):
         real = os.path.realpath(path)
-        if os.path.isfile(real) and not re.search(r"[*?\[\udc80-\udcff]", real):
+        is_plain = not re.search(r"[*?\[\udc80-\udcff]", real)
+        if os.path.isfile(real) and (is_plain or is_database(real)):
             return Path(real)
     with open(path, "rb") as stream:
         return _spool(work, stream)

@@ -3,8 +3,17 @@
 from collections import Counter
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 import networkx as nx
+
+
+class Directed(NamedTuple):
+    """A rule with direction. It can stand wherever a `k` does."""
+
+    k_out: int
+    k_in: int
+    two_sided: bool = False
 
 
 @dataclass(frozen=True)
@@ -23,9 +32,26 @@ class Core:
 
 
 def window_graph(edges, k, a, b, min_strength=1):
-    """The links of the core of [a, b], for edges (src, dst, t)."""
+    """The links of the core of [a, b], for edges (src, dst, t). With direction, a DiGraph."""
+    if isinstance(k, Directed):
+        strength = Counter((u, v) for u, v, t in edges if u != v and a <= t <= b)
+        return _peeled(nx.DiGraph(pair for pair, n in strength.items() if n >= min_strength), k)
     strength = Counter(frozenset((u, v)) for u, v, t in edges if u != v and a <= t <= b)
     return nx.k_core(nx.Graph(tuple(pair) for pair, n in strength.items() if n >= min_strength), k)
+
+
+def _peeled(graph, rule):
+    sources = {u for u, v in graph.edges}
+
+    def stands(v):
+        pays, is_paid = graph.out_degree(v) >= rule.k_out, graph.in_degree(v) >= rule.k_in
+        if rule.two_sided:
+            return graph.degree(v) > 0 and (pays if v in sources else is_paid)
+        return pays and is_paid
+
+    while fallen := [v for v in graph if not stands(v)]:
+        graph.remove_nodes_from(fallen)
+    return graph
 
 
 def window_core(edges, k, a, b, min_strength=1):
@@ -34,16 +60,16 @@ def window_core(edges, k, a, b, min_strength=1):
     if not inside:
         return None
     times = [edges[i][2] for i in inside]
-    sizes = graph.number_of_edges(), nx.number_connected_components(graph)
+    sizes = graph.number_of_edges(), nx.number_connected_components(nx.Graph(graph))
     return Core(min(times), max(times), frozenset(graph), frozenset(inside), *sizes)
 
 
-def chosen_edges(edges, start=None, end=None, keep=None, resolution=None):
+def chosen_edges(edges, start=None, end=None, keep=None, resolution=None, without=()):
     """Edges that are left out become self-loops, so that positions stay."""
     chosen = []
     for i, (u, v, t) in enumerate(edges):
         is_in = (start is None or start <= t) and (end is None or t <= end)
-        is_in = is_in and (keep is None or keep(i))
+        is_in = is_in and (keep is None or keep(i)) and u not in without and v not in without
         chosen.append((u, v if is_in else u, t // resolution * resolution if resolution else t))
     return chosen
 

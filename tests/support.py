@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 
 import definition
 import tcqdb
+from tcqdb.engine.rule import Rule
 
 ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"
@@ -20,6 +21,7 @@ needs_shared = pytest.mark.skipif(
     not SHARED.is_dir(), reason="the real graphs in ../shared are not part of the project"
 )
 TCQDB = [sys.executable, "-m", "tcqdb"]
+SOURCE, TARGET = "L:", "R:"  # how the ids of a two-sided graph begin
 
 # The example of docs/concepts.md.
 EXAMPLE = [
@@ -55,6 +57,10 @@ def match_options(draw, edges):
         "max_span": draw(sometimes(st.integers(0, 7))),
         "contains": draw(sometimes(st.lists(st.sampled_from(vertices), min_size=1, max_size=2))),
     }
+    # The first edge's source stays, as tests follow it.
+    others = [v for v in vertices if v != edges[0][0] and v not in (options["contains"] or [])]
+    if others and draw(st.integers(0, 4)) == 4:
+        options["without"] = draw(st.lists(st.sampled_from(others), min_size=1, max_size=2))
     return {name: value for name, value in options.items() if value is not None}
 
 
@@ -72,6 +78,37 @@ def query_options(draw, edges):
 
 
 ks = st.sampled_from([2, 1, 2, 3])
+_OUT_AND_IN = st.sampled_from([(1, 1), (2, 1), (1, 2), (1, 0), (0, 1), (2, 2), (0, 2), (3, 1)])
+rules = st.one_of(ks, _OUT_AND_IN.map(lambda needs: definition.Directed(*needs)))
+"""A `k` for the definition, on a graph of one side. `rule_options` makes keywords of it."""
+
+
+@st.composite
+def graphs_and_rules(draw, **sizes):
+    """`(edges, k)`, under any rule. A third of the graphs have two sides, which `loaded` sees."""
+    edges, k = draw(graphs(**sizes)), draw(rules)
+    if draw(st.integers(0, 2)) < 2:
+        return edges, k
+    edges = [(f"{SOURCE}{u}", f"{TARGET}{v}", t) for u, v, t in edges]
+    return edges, k if isinstance(k, int) else k._replace(two_sided=True)
+
+
+def is_two_sided(edges):
+    return any(str(u).startswith(SOURCE) for u, *_ in edges)
+
+
+def rule_options(k):
+    return {"k": k} if isinstance(k, int) else {"k_out": k.k_out, "k_in": k.k_in}
+
+
+def rule_flags(k):
+    return ["-k", k] if isinstance(k, int) else ["--k-out", k.k_out, "--k-in", k.k_in]
+
+
+def engine_rule(k, min_strength=1):
+    if isinstance(k, int):
+        return Rule(k, min_strength=min_strength)
+    return Rule(0, k.k_out, k.k_in, min_strength, k.two_sided)
 
 
 def expected(edges, k, options):
@@ -81,6 +118,9 @@ def expected(edges, k, options):
 
 
 def frame(edges, first_position=0):
+    """Two sides lose their prefixes, which loading with `bipartite` puts back."""
+    if is_two_sided(edges):
+        edges = [(u.removeprefix(SOURCE), v.removeprefix(TARGET), t) for u, v, t in edges]
     rows = [(*edge, first_position + i) for i, edge in enumerate(edges)]
     return pl.DataFrame(
         rows, ["src", "dst", "t", "position"], orient="row", infer_schema_length=None
@@ -89,7 +129,7 @@ def frame(edges, first_position=0):
 
 def loaded(edges, path=None):
     db = tcqdb.connect(path)
-    db.load(frame(edges))
+    db.load(frame(edges), bipartite=is_two_sided(edges) or None)
     return db
 
 

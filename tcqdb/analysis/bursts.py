@@ -66,11 +66,11 @@ class Bursts:
         edges = pl.DataFrame(self._sliced.table()).filter(
             pl.col("t").is_between(stages["ts"].head(1), stages["te"].tail(1))
         )
-        ends = edges.select(
-            pl.min_horizontal("src", "dst").alias("src"),
-            pl.max_horizontal("src", "dst").alias("dst"),
-            "t",
-        )
+        ends = edges.select("src", "dst", "t")
+        if not self.rule.is_directed:
+            ends = ends.with_columns(
+                src=pl.min_horizontal("src", "dst"), dst=pl.max_horizontal("src", "dst")
+            )
         formed = ends.filter(
             pl.int_range(1, pl.len() + 1).over("src", "dst") == self.query.min_strength
         )

@@ -91,7 +91,7 @@ def over_blocks(
         if n_starts == 0:
             return ()
         running = total[np.append(ranks[:n_starts], stop)] / max(total[-1], 1)
-        return work(Block(part, part.tel(), ranks, n_starts, running, meter))
+        return work(Block(part, part.tel(search.rule), ranks, n_starts, running, meter))
 
     if total[-1] < LEAST_COST:
         return (item for cut in cuts() for item in run(cut))

@@ -13,10 +13,13 @@ from tcqdb.engine.paper.tel import (
     Tel,
     add_edge,
     add_list,
+    clear_vertex,
+    counter_at,
     decompose,
     empty_core,
     empty_tel,
     is_live,
+    n_links_at,
     reset,
 )
 from tcqdb.engine.rule import Rule
@@ -28,11 +31,11 @@ EVERYONE = ints(0)
 
 def reduced(edges: Slice, rule: Rule, reach: Array, contains: Array = EVERYONE) -> Slice:
     """Keep every core `[ts, te]` with `te <= reach[ts]` that holds all of `contains`."""
-    watched, k, min_strength = edges.numbers(contains), rule.k, rule.min_strength
-    if watched is None or max(k, min_strength) > len(edges):
+    watched = edges.numbers(contains)
+    if watched is None or max(rule.k, rule.k_out, rule.k_in, rule.min_strength) > len(edges):
         return edges.take(slice(0))
-    tel = empty_tel(len(edges), len(edges.vertices))
-    core = empty_core(tel, k, min_strength)
+    tel = empty_tel(len(edges), len(edges.vertices), rule)
+    core = empty_core(tel, rule)
     keep = np.zeros(len(edges), np.bool_)
     _mark_window_cores(3 * len(edges))(
         edges.src, edges.dst, edges.list_start, reach, watched, tel, core, ints(len(edges)), keep
@@ -44,19 +47,25 @@ def reduced(edges: Slice, rule: Rule, reach: Array, contains: Array = EVERYONE) 
 @helper
 def _drop_sparse(src: Array, dst: Array, core: Core, window: Array, size: int) -> int:
     """Thin `window` by counting edges, which is far cheaper than telling links apart."""
-    enough, count = core.k * core.min_strength, core.degree
+    count = core.degree
+    enough_out, enough_in = core.need[0] * core.min_strength, core.need[1] * core.min_strength
     for i in range(size):
-        count[src[window[i]]] = count[dst[window[i]]] = 0
+        clear_vertex(core, src[window[i]])
+        clear_vertex(core, dst[window[i]])
     for i in range(size):
-        count[src[window[i]]] += 1
-        count[dst[window[i]]] += 1
+        count[counter_at(core, src[window[i]], 0)] += 1
+        count[counter_at(core, dst[window[i]], 1)] += 1
     while True:
         kept = 0
         for i in range(size):
             edge = window[i]
-            is_sparse = int(min(count[src[edge]], count[dst[edge]]) < enough)
-            count[src[edge]] -= is_sparse
-            count[dst[edge]] -= is_sparse
+            out, into = counter_at(core, src[edge], 0), counter_at(core, dst[edge], 1)
+            spare = min(count[out] - enough_out, count[into] - enough_in)
+            if core.split:
+                spare = min(spare, count[out ^ 1] - enough_in, count[into ^ 1] - enough_out)
+            is_sparse = int(spare < 0)
+            count[out] -= is_sparse
+            count[into] -= is_sparse
             window[kept] = edge
             kept += 1 - is_sparse
         if 16 * kept >= 15 * size:
@@ -94,10 +103,10 @@ def _mark_window_cores(
         for i in range(size):
             add_edge(tel, src[window[i]], dst[window[i]])
         for i in range(len(watched)):
-            core.degree[watched[i]] = 0
+            clear_vertex(core, watched[i])
         decompose(tel, core, 0)
         for i in range(len(watched)):
-            if core.degree[watched[i]] == 0:
+            if n_links_at(core, watched[i]) == 0:
                 size = 0
         for i in range(size):
             if is_live(tel, core, i):

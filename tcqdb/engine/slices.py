@@ -7,6 +7,7 @@ import numpy as np
 
 from tcqdb.base.arrays import Array, ints
 from tcqdb.engine.paper.tel import Tel, tel_of
+from tcqdb.engine.rule import Rule
 
 MAX_EDGES = 2**30 - 1  # the TEL numbers both halves of every pair in 32 bits
 
@@ -74,8 +75,8 @@ class Slice:
     def last_ends(self, max_span: float | None) -> Array:
         return last_ends(self.times, max_span)
 
-    def tel(self) -> Tel:
-        return tel_of(self.src, self.dst, self.rank, len(self.vertices))
+    def tel(self, rule: Rule) -> Tel:
+        return tel_of(self.src, self.dst, self.rank, len(self.vertices), rule)
 
 
 def last_ends(times: Array, max_span: float | None) -> Array:

@@ -9,6 +9,7 @@ import pyarrow as pa
 from tcqdb.base.arrow_columns import to_arrow
 from tcqdb.base.resources import statement
 from tcqdb.engine.paper.phc import for_each_k, windows
+from tcqdb.engine.rule import Rule
 from tcqdb.engine.runtime.threads import in_order
 from tcqdb.engine.slices import Slice
 from tcqdb.pipeline.runner import Run, running
@@ -34,7 +35,7 @@ def _build(run: Run) -> None:
     def entries(level: tuple[int, Slice]) -> Iterator[pa.RecordBatch]:
         k, edges = level
         # Held until k is done, so that threads do not wait for each other's turn to write.
-        for found in list(windows(edges, k)):
+        for found in list(windows(edges, Rule(k))):
             columns = {
                 "k": to_arrow(np.full(len(found.ts), k, np.int32)),
                 "vertex": sliced.names.of(found.vertex),

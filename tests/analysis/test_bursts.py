@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 
 import definition
 import tcqdb
-from support import ROOT, engine, expected, graphs, loaded, match_options
+from support import ROOT, engine, expected, graphs_and_rules, loaded, match_options, rule_options
 
 
 class Group(NamedTuple):
@@ -80,16 +80,16 @@ def bursts_by_definition(edges, k, within, growth, options):
             before = vertices
 
 
-@settings(max_examples=100)
+@settings(max_examples=150)
 @given(
     st.data(),
-    graphs(max_vertices=14),
-    st.sampled_from([2, 1, 2, 3]),
+    graphs_and_rules(max_vertices=14),
     st.sampled_from([3, 1, 8, 0]),
     st.sampled_from(["1.2", "1.5", "2"]),
     st.booleans(),
 )
-def test_bursts_equal_the_definition(data, edges, k, within, growth, tiny):
+def test_bursts_equal_the_definition(data, case, within, growth, tiny):
+    edges, k = case
     edges = sorted(edges, key=lambda edge: edge[2])  # so that both break ties alike
     options = data.draw(st.one_of(st.just({}), match_options(edges))).copy()
     options.pop("contains", None)
@@ -102,7 +102,7 @@ def test_bursts_equal_the_definition(data, edges, k, within, growth, tiny):
         mock.patch("tcqdb.engine.groups.around_vertex.EDGES_AT_ONCE", limit),
         loaded(edges) as db,
     ):
-        rows = db.bursts(k, within=within, growth=float(growth), **options).rows()
+        rows = db.bursts(within=within, growth=float(growth), **rule_options(k), **options).rows()
     assert rows == list(bursts_by_definition(edges, k, within, Fraction(growth), options))
 
 

@@ -9,7 +9,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import tcqdb
-from support import engine, expected, graphs, ks, loaded, match_options
+from support import (
+    engine,
+    expected,
+    graphs_and_rules,
+    is_two_sided,
+    loaded,
+    match_options,
+    rule_options,
+)
 
 
 def history_by_definition(edges, vertex, k, options):
@@ -27,16 +35,17 @@ def companions_of(vertex, history):
         yield other, len(shared), len(shared) / len(history), shared[0][0], shared[-1][1]
 
 
-@given(st.data(), graphs(), ks, st.sampled_from(["compiled", "plain"]), st.booleans())
-def test_ego_equals_the_definition(data, edges, k, kernels, tiny):
-    if data.draw(st.booleans()):
+@given(st.data(), graphs_and_rules(), st.sampled_from(["compiled", "plain"]), st.booleans())
+def test_ego_equals_the_definition(data, case, kernels, tiny):
+    edges, k = case
+    if not is_two_sided(edges) and data.draw(st.booleans()):
         edges = [(f"v{u}", f"v{v}", t) for u, v, t in edges]
     vertex, options = edges[0][0], data.draw(match_options(edges))
     options.pop("contains", None)
     batches = mock.patch("tcqdb.engine.groups.around_vertex.EDGES_AT_ONCE", 4 if tiny else 1000)
     with engine(kernels, tiny), batches, loaded(edges) as db:
-        history = db.ego(vertex, k, **options).rows()
-        companions = db.ego(vertex, k, companions=True, **options).rows()
+        history = db.ego(vertex, **rule_options(k), **options).rows()
+        companions = db.ego(vertex, companions=True, **rule_options(k), **options).rows()
     assert history == list(history_by_definition(edges, vertex, k, options))
     assert companions == sorted(companions_of(vertex, history), key=lambda row: (-row[1], row[0]))
 

@@ -8,8 +8,21 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import definition
-from support import engine, expected, graphs, ks, loaded, match_options, query_options, stored
+from support import (
+    engine,
+    expected,
+    graphs,
+    graphs_and_rules,
+    ks,
+    loaded,
+    match_options,
+    query_options,
+    rule_options,
+    stored,
+)
 from tcqdb.query import ALGORITHMS
+
+WITH_DIRECTION = ("sweep", "otcd", "tcd", "auto")
 
 
 def check_query(db, edges, k, options, components, **how):
@@ -17,14 +30,17 @@ def check_query(db, edges, k, options, components, **how):
     right = expected(edges, k, options)
     if not components:
         right = [replace(core, n_components=None) for core in right]
-    result = db.query(k, components=components, **options, **how)
-    assert result.n_cores == db.count(k, **options, **how) == len(right)
+    options = options | rule_options(k)
+    result = db.query(components=components, **options, **how)
+    assert result.n_cores == db.count(**options, **how) == len(right)
     assert stored(db, result.query_id) == dict(enumerate(right, 1))
 
 
-@settings(max_examples=300)
-@given(st.data(), graphs(), ks, st.sampled_from(ALGORITHMS), st.integers(1, 3), st.booleans())
-def test_query_equals_the_definition(data, edges, k, algorithm, threads, components):
+@settings(max_examples=500)
+@given(st.data(), graphs_and_rules(), st.integers(1, 3), st.booleans())
+def test_query_equals_the_definition(data, case, threads, components):
+    edges, k = case
+    algorithm = data.draw(st.sampled_from(ALGORITHMS if isinstance(k, int) else WITH_DIRECTION))
     options = data.draw(query_options(edges))
     kernels = data.draw(st.sampled_from(["compiled", "plain"]))
     with engine(kernels, tiny=data.draw(st.booleans())), loaded(edges) as db:
@@ -48,19 +64,23 @@ def test_other_kinds_of_ids_and_times(rename, rescale, edges, k, span, tiny):
         assert list(stored(db, result.query_id).values()) == expected(edges, k, options)
 
 
-@given(graphs(), ks, st.integers(-4, 4), st.integers(0, 9), st.integers(1, 2), st.booleans())
-def test_the_core_of_one_window(edges, k, start, length, min_strength, indexed):
+@settings(max_examples=100)
+@given(graphs_and_rules(), st.integers(-4, 4), st.integers(0, 9), st.integers(1, 2), st.booleans())
+def test_the_core_of_one_window(case, start, length, min_strength, indexed):
+    edges, k = case
     window = {"start": start, "end": start + length, "min_strength": min_strength}
+    window |= rule_options(k)
     graph = definition.window_graph(edges, k, start, start + length, min_strength)
     right = definition.window_core(edges, k, start, start + length, min_strength)
     with engine(), loaded(edges) as db:
         if indexed:
             db.index()
-        core = db.core(k=k, **window)
-        around = db.core(k=k, contains=edges[0][0], **window)
+        core = db.core(**window)
+        around = db.core(contains=edges[0][0], **window)
     assert core.vertices == sorted(graph)
     assert dict(core.members().select("vertex", "degree").rows()) == dict(graph.degree)
-    components = sorted(map(sorted, nx.connected_components(graph)), key=lambda c: (-len(c), c))
+    parts = nx.connected_components(nx.Graph(graph))
+    components = sorted(map(sorted, parts), key=lambda c: (-len(c), c))
     assert core.components() == components
     assert set(core.edges["position"]) == (right.edges if right else set())
     assert (core.ts, core.te) == ((right.ts, right.te) if right else (None, None))
@@ -77,10 +97,11 @@ def test_largest_k(data, edges):
     assert largest == 0 or expected(edges, largest, options)
 
 
-@given(st.data(), graphs(), ks)
-def test_every_stored_step_is_needed(data, edges, k):
+@given(st.data(), graphs_and_rules())
+def test_every_stored_step_is_needed(data, case):
+    edges, k = case
     with engine(tiny=True), loaded(edges) as db:
-        db.query(k, **data.draw(query_options(edges)))
+        db.query(**rule_options(k), **data.draw(query_options(edges)))
         for table in ("vertex_steps", "edge_steps"):
             unused = f"""FROM _tcq.{table} WHERE NOT EXISTS (
                 FROM cores WHERE core_id BETWEEN first_core AND last_core AND te >= core_time)"""

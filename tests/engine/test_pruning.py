@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import definition
-from support import EXAMPLE, engine, graphs, ks, loaded
+from support import EXAMPLE, engine, graphs, loaded, rule_options, rules
 
 
 def literal_counts(edges, k, max_span=None):
@@ -54,11 +54,11 @@ def literal_counts(edges, k, max_span=None):
 
 def reported(edges, k, **options):
     with loaded(edges) as db:
-        stats = db.query(k, algorithm="otcd", stats=True, **options).stats
+        stats = db.query(algorithm="otcd", stats=True, **rule_options(k), **options).stats
     return {name: n for name, n in stats.items() if n and not name.startswith("seconds")}
 
 
-@given(graphs(max_edges=24), ks, st.none() | st.integers(0, 9), st.booleans())
+@given(graphs(max_edges=24), rules, st.none() | st.integers(0, 9), st.booleans())
 def test_counts_equal_the_table_and_add_up(edges, k, max_span, contains):
     with engine(tiny=True):
         counts = Counter(reported(edges, k, max_span=max_span, contains=edges[0][:contains]))

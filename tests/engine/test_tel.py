@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import definition
-from support import engine, graphs, ks
+from support import engine, engine_rule, graphs, rules
 from tcqdb.base.arrays import NONE, ints, offsets
 from tcqdb.engine.cores.buffers import Rows
 from tcqdb.engine.paper import tel as ops
@@ -19,12 +19,13 @@ def ordered(edges):
     return sorted((edge for edge in [(0, 1, 0), *edges] if edge[0] != edge[1]), key=lambda e: e[2])
 
 
-@given(st.data(), graphs(), ks, st.integers(1, 2))
+@given(st.data(), graphs(), rules, st.integers(1, 2))
 def test_deleting_edges_and_time_lists_keeps_the_core(data, edges, k, min_strength):
     edges = ordered(edges)
     sliced = Slice.of(*np.array(edges).T, 8)
-    tel, rank = sliced.tel(), sliced.rank.tolist()
-    core, left = ops.core_of(tel, k, min_strength), list(edges)
+    rule = engine_rule(k, min_strength)
+    tel, rank = sliced.tel(rule), sliced.rank.tolist()
+    core, left = ops.core_of(tel, rule), list(edges)
     for victim, whole_list in data.draw(
         st.lists(st.tuples(st.integers(0, len(edges) - 1), st.booleans()))
     ):
@@ -52,10 +53,10 @@ def test_deleting_edges_and_time_lists_keeps_the_core(data, edges, k, min_streng
             }
 
 
-@given(graphs(), ks, st.integers(1, 9), st.integers(1, 7))
+@given(graphs(), rules, st.integers(1, 9), st.integers(1, 7))
 def test_otcd_runs_on_a_growing_tel_at_any_moment(edges, k, span, step):
     edges = [(u, v, t + 13 * lap) for lap in range(3) for u, v, t in ordered(edges)[:20]]
-    growing, names = GrowingTel(np.dtype(np.int64)), []
+    growing, names = GrowingTel(np.dtype(np.int64), engine_rule(k)), []
     for stop in range(step, len(edges), step):
         if (kept := growing.make_room(step)) is not None:
             names = [names[number] for number in kept]
@@ -69,7 +70,7 @@ def test_otcd_runs_on_a_growing_tel_at_any_moment(edges, k, span, step):
         high = np.where(np.arange(n) < growing.first_list, NONE, n - 1).astype(np.int32)
         before = offsets(np.bincount([times.index(core.ts) for core in right], minlength=n))
         with engine():
-            runs = otcd(growing.tel, k, 1, Rows(ints(n, 0), high, before))
+            runs = otcd(growing.tel, engine_rule(k), Rows(ints(n, 0), high, before))
             found = [row for run in runs for row in zip(*run.cores, strict=True)]
         assert [(times[ts], times[te], *sizes) for ts, te, *sizes in found] == [
             (c.ts, c.te, len(c.vertices), c.n_links, len(c.edges)) for c in right
@@ -77,7 +78,7 @@ def test_otcd_runs_on_a_growing_tel_at_any_moment(edges, k, span, step):
 
 
 def test_dropped_time_lists_give_their_memory_back():
-    growing, rooms = GrowingTel(np.dtype(np.int64)), set()
+    growing, rooms = GrowingTel(np.dtype(np.int64), engine_rule(1)), set()
     for time in range(2000):
         growing.make_room(1)
         growing.add(np.array([0]), np.array([1]), np.array([time]))
@@ -91,6 +92,6 @@ def test_dropped_time_lists_give_their_memory_back():
 def test_a_hub_keeps_its_neighbours_apart():
     graph = nx.wheel_graph(300)
     src, dst = np.array(graph.edges).T
-    tel = Slice.of(src, dst, np.arange(len(src)), 300).tel()
+    tel = Slice.of(src, dst, np.arange(len(src)), 300).tel(engine_rule(3))
     assert tel.n_pairs == graph.number_of_edges()
-    assert len(set(ops.edges_at(tel, ops.core_of(tel, 3, 1), 0))) == 299
+    assert len(set(ops.edges_at(tel, ops.core_of(tel, engine_rule(3)), 0))) == 299

@@ -78,12 +78,11 @@ def list_cores(
     index: Windows | None = None,
 ) -> Iterator[Item]:
     """What `digest`, run on the worker threads, makes of each block's batches, in order."""
-    algorithm = chosen_algorithm(plan, search)
-    k, strength = search.rule.k, search.rule.min_strength
+    algorithm, rule = chosen_algorithm(plan, search), search.rule
     is_baseline = algorithm in ("tcd", "iphc")
     reach = plan.high if is_baseline else plan.reach
     if algorithm == "iphc" and index is None:
-        index = off_thread(lambda: all_windows(plan.edges, k, strength))
+        index = off_thread(lambda: all_windows(plan.edges, rule))
 
     def runs(block: Block) -> Iterator[Run]:
         starts = block.starts
@@ -92,15 +91,13 @@ def list_cores(
         low = block.at_least(plan.low[starts] if is_bound else starts)
         rows = Rows(low, block.at_most(reach[starts]), offsets(plan.listed[starts]))
         if algorithm == "iphc" and index is not None:
-            return iphc(block, strength, rows, index)
+            return iphc(block, rule.min_strength, rows, index)
         method = {"otcd": otcd, "tcd": tcd, "sweep": sweep_rows}[algorithm]
-        return method(block.tel, k, strength, rows)
+        return method(block.tel, rule, rows)
 
     def batches(block: Block) -> Iterator[Batch]:
         ranks = block.ranks
-        counter = (
-            RowComponents(block.tel, k, strength, block.n_starts) if search.components else None
-        )
+        counter = RowComponents(block.tel, rule, block.n_starts) if search.components else None
         for first, stop, cores in runs(block):
             if plan.chosen is not None:
                 keys = ranks[cores.ts].astype(np.int64) << 32 | ranks[cores.te]
@@ -139,8 +136,7 @@ def list_members(
         before = plan.before[np.append(starts, starts[-1] + 1)]
         for stop, of_vertices, of_edges in member_steps(
             block.tel,
-            search.rule.k,
-            search.rule.min_strength,
+            search.rule,
             block.at_most(reach[starts]),
             before,
             with_edges,

@@ -106,7 +106,7 @@ def survey(edges: Slice, search: Search, meter: Meter) -> Plan:
         watched = block.edges.numbers(search.contains)
         if watched is None:
             return
-        sweep = Sweep(block.tel, search.rule.k, search.rule.min_strength, block.n_starts, watched)
+        sweep = Sweep(block.tel, search.rule, block.n_starts, watched)
         for changes in sweep:
             block.done(changes.first, changes.stop)
             yield None

@@ -79,7 +79,8 @@ class _Best:
 
 def _best(plan: Plan, search: Search, n: int, meter: Meter) -> Array:
     """The n best cores, as ascending `ts << 32 | te`."""
-    highest = 1.0 if search.by == "density" else np.inf
+    # With direction, two vertices can have two links.
+    highest = 1.0 + search.rule.is_directed if search.by == "density" else np.inf
 
     def best_of_block(batches: Iterator[Batch]) -> Iterator[tuple[Array, Array] | None]:
         best = _Best(n)

@@ -44,8 +44,8 @@ def groups(
 
     def work(batch: slice) -> Iterator[Groups]:
         sizes = stop[batch] - first[batch]
-        tel = empty_tel(int(sizes.max()), n)
-        core = empty_core(tel, search.rule.k, search.rule.min_strength)
+        tel = empty_tel(int(sizes.max()), n, search.rule)
+        core = empty_core(tel, search.rule)
         out = Groups(np.zeros(len(sizes) + 1, np.int64), ints(np.minimum(2 * sizes, n).sum()))
         windows = first[batch], stop[batch], anchor[batch]
         _gather_all(3 * sizes.sum())(edges.src, edges.dst, *windows, tel, core, ints(n, NONE), out)

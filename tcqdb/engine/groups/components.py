@@ -11,6 +11,7 @@ import numpy as np
 from tcqdb.base.arrays import NONE, Array, Int, ints
 from tcqdb.engine.cores.buffers import Cores
 from tcqdb.engine.paper.tel import Tel
+from tcqdb.engine.rule import Rule
 from tcqdb.engine.runtime.jit import Kernel, helper
 from tcqdb.engine.sweep.core_times import Changes, Sweep
 
@@ -26,8 +27,8 @@ class _State(NamedTuple):
 class RowComponents:
     """Counts the components of cores that come in order, each row within one call."""
 
-    def __init__(self, tel: Tel, k: int, min_strength: int, n_starts: int) -> None:
-        self._tel, self._sweep = tel, iter(Sweep(tel, k, min_strength, n_starts))
+    def __init__(self, tel: Tel, rule: Rule, n_starts: int) -> None:
+        self._tel, self._sweep = tel, iter(Sweep(tel, rule, n_starts))
         self._changes, self._ts = next(self._sweep), 0
         self._work = n_starts * tel.n_edges
         n_pairs = tel.n_pairs

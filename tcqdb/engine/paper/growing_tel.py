@@ -9,6 +9,7 @@ import numpy as np
 
 from tcqdb.base.arrays import Array, ints
 from tcqdb.engine.paper.tel import EDGES, Core, core_of, empty_tel, extend, live_edges
+from tcqdb.engine.rule import Rule
 from tcqdb.engine.slices import Slice, ranks_of
 
 _LEAST_ROOM = 64
@@ -17,8 +18,9 @@ _LEAST_ROOM = 64
 class GrowingTel:
     """`tel` is an ordinary TEL at any moment. Its lists before `first_list` are dropped."""
 
-    def __init__(self, time_type: np.dtype) -> None:
-        self.tel = empty_tel(_LEAST_ROOM, 2 * _LEAST_ROOM)
+    def __init__(self, time_type: np.dtype, rule: Rule = Rule(1)) -> None:  # noqa: B008
+        self._rule = rule
+        self.tel = empty_tel(_LEAST_ROOM, 2 * _LEAST_ROOM, rule)
         self.first_list = 0
         self._times = np.empty(_LEAST_ROOM, time_type)
 
@@ -39,7 +41,8 @@ class GrowingTel:
         live = self._slice(np.arange(n_dropped, n_held))
         if 2 * (len(live) + n_edges) > self.room:
             room = 2 * (len(live) + n_edges)
-            self.tel, self._times = empty_tel(room, 2 * room), np.empty(room, self._times.dtype)
+            self.tel = empty_tel(room, 2 * room, self._rule)
+            self._times = np.empty(room, self._times.dtype)
         self.tel.size[EDGES] = self.first_list = 0
         self._extend(live.src, live.dst, live.rank, live.times)
         return live.vertices
@@ -54,12 +57,13 @@ class GrowingTel:
     def drop_before(self, time: float) -> None:
         self.first_list = max(self.first_list, int(np.searchsorted(self.times, time)))
 
-    def core(self, k: int, min_strength: int) -> Core:
+    def core(self, k: int = 0, min_strength: int = 1) -> Core:
         """Of the edges that are not dropped."""
-        return core_of(self.tel, k, min_strength, self._first_edge)
+        rule = Rule(k, min_strength=min_strength) if k else self._rule
+        return core_of(self.tel, rule, self._first_edge)
 
     def edges(self, core: Core | None = None) -> Slice:
-        """Those of `core`, or all that are not dropped. Which end is which is not kept."""
+        """Those of `core`, or all that are not dropped. Only direction keeps the ends in order."""
         if core is None:
             return self._slice(np.arange(self._first_edge, self.tel.n_edges))
         return self._slice(np.flatnonzero(live_edges(self.tel, core)))

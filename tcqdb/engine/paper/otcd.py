@@ -30,19 +30,20 @@ from tcqdb.engine.paper.tel import (
     is_empty,
     tightest_interval,
 )
+from tcqdb.engine.rule import Rule
 from tcqdb.engine.runtime.jit import Kernel, helper
 
 
-def otcd(tel: Tel, k: int, min_strength: int, rows: Rows) -> Iterator[Run]:
-    return _listed_by(_otcd_rows, tel, k, min_strength, rows)
+def otcd(tel: Tel, rule: Rule, rows: Rows) -> Iterator[Run]:
+    return _listed_by(_otcd_rows, tel, rule, rows)
 
 
-def tcd(tel: Tel, k: int, min_strength: int, rows: Rows) -> Iterator[Run]:
-    return _listed_by(_tcd_rows, tel, k, min_strength, rows)
+def tcd(tel: Tel, rule: Rule, rows: Rows) -> Iterator[Run]:
+    return _listed_by(_tcd_rows, tel, rule, rows)
 
 
-def _listed_by(kernel: Kernel, tel: Tel, k: int, min_strength: int, rows: Rows) -> Iterator[Run]:
-    core, row = core_of(tel, k, min_strength), empty_core(tel, k, min_strength)
+def _listed_by(kernel: Kernel, tel: Tel, rule: Rule, rows: Rows) -> Iterator[Run]:
+    core, row = core_of(tel, rule), empty_core(tel, rule)
     work = np.where(rows.high >= 0, tel.n_edges, 0)
     list_rows = kernel(work.sum())
     for run in Runs(rows, work).between(0, len(rows.low)):
@@ -55,11 +56,13 @@ def _otcd_row(tel: Tel, row: Core, ts: int, low: Int, high: Int, out: Cores, pla
 
     Nearly all the time goes here, so this is `delete_list` spelled out for the last list, with the
     sizes and both ends of the interval in local variables. It leaves `row` unfit for other use.
+    Here `doomed` is a stack of counters, and a vertex that is removed marks its other counter.
     """
     strength, degree, doomed, ends = row.strength, row.degree, row.doomed, tel.ends
     vertices, links, edges = row.state[N_VERTICES], row.state[N_LINKS], row.state[N_EDGES]
     head, head_stop = np.uint64(row.state[HEAD]), np.uint64(tel.list_start[ts + 1])
-    edge, weak, listed = np.uint64(row.state[TAIL] + 1), row.k - 1, np.int32(NONE)
+    edge, listed = np.uint64(row.state[TAIL] + 1), np.int32(NONE)
+    split, need = np.uint64(row.split), row.need
     while edge > head:
         edge -= ONE
         pair = tel.edge_pair[edge]
@@ -79,23 +82,30 @@ def _otcd_row(tel: Tel, row: Core, ts: int, low: Int, high: Int, out: Cores, pla
             continue
         links, edges, strength[pair] = links - 1, edges - strength[pair], 0
         n_doomed = np.uint64(0)
-        for vertex in (ends[TWO * pair], ends[TWO * pair + ONE]):
-            degree[vertex] -= 1
-            doomed[n_doomed] = vertex
-            n_doomed += np.uint64(degree[vertex] == weak)
+        for end in (TWO * pair, TWO * pair + ONE):
+            counter = ends[end] << split | end & split
+            doomed[n_doomed] = counter
+            n_doomed += np.uint64(degree[counter] == need[end & ONE])
+            degree[counter] -= 1
         while n_doomed > 0:
             n_doomed -= ONE
-            vertex = doomed[n_doomed]
+            counter = np.uint64(doomed[n_doomed])
+            left = np.int64(degree[counter])
+            if split:
+                if left == NONE:
+                    continue
+                left, degree[counter ^ ONE] = left + degree[counter ^ ONE], NONE
             vertices -= 1
-            half, left = np.uint32(tel.first_half[vertex]), degree[vertex]
+            half = np.uint32(tel.first_half[counter >> split])
             while left > 0:
                 link = half >> ONE
                 if strength[link] > 0:
                     links, edges, strength[link] = links - 1, edges - strength[link], 0
-                    other, left = ends[half ^ ONE], left - 1
-                    degree[other] -= 1
+                    end, left = half ^ ONE, left - 1
+                    other = ends[end] << split | end & split
                     doomed[n_doomed] = other
-                    n_doomed += np.uint64(degree[other] == weak)
+                    n_doomed += np.uint64(degree[other] == need[end & ONE])
+                    degree[other] -= 1
                 half = np.uint32(tel.next_half[half])
         while head < head_stop and strength[tel.edge_pair[head]] == 0:
             head += ONE

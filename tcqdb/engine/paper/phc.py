@@ -12,6 +12,7 @@ import numpy as np
 from tcqdb.base.arrays import Array, ints
 from tcqdb.engine.reduction import reduced
 from tcqdb.engine.request import Search
+from tcqdb.engine.rule import Rule
 from tcqdb.engine.slices import Slice
 from tcqdb.engine.sweep.member_steps import vertex_steps
 
@@ -24,17 +25,17 @@ class Windows(NamedTuple):
     te: Array
 
 
-def windows(edges: Slice, k: int, min_strength: int = 1) -> Iterator[Windows]:
+def windows(edges: Slice, rule: Rule) -> Iterator[Windows]:
     n = edges.n_times
     if n:
-        for steps in vertex_steps(edges.tel(), k, min_strength, ints(n, n - 1), np.arange(n + 1)):
+        for steps in vertex_steps(edges.tel(rule), rule, ints(n, n - 1), np.arange(n + 1)):
             times = edges.times
             yield Windows(edges.vertices[steps.member], times[steps.last], times[steps.time])
 
 
-def all_windows(edges: Slice, k: int, min_strength: int) -> Windows:
+def all_windows(edges: Slice, rule: Rule) -> Windows:
     none = Windows(edges.vertices[:0], edges.times[:0], edges.times[:0])
-    return Windows(*map(np.concatenate, zip(none, *windows(edges, k, min_strength), strict=True)))
+    return Windows(*map(np.concatenate, zip(none, *windows(edges, rule), strict=True)))
 
 
 def for_each_k(edges: Slice, search: Search) -> Iterator[tuple[int, Slice]]:

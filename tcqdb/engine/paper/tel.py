@@ -8,6 +8,10 @@ A `Core` holds what deletion changes, so copying it forks the graph. An edge is 
 `gone` and its pair has a `strength`. `HEAD` and `TAIL` are the first and last live edges: they
 only move inward, which costs O(1) for each edge ever deleted and makes the tightest interval O(1).
 
+Each half of a link feeds a *counter* of its vertex, and a vertex falls when a counter is short of
+its need. Under the plain rule a vertex has one counter. With direction, pairs are ordered and a
+vertex has two, for links out and in; on two sides it has just the one of its side.
+
 Both take O(edges) space. Adding a time list, adding an edge and deleting one are O(1).
 """
 
@@ -17,13 +21,16 @@ from typing import NamedTuple
 import numpy as np
 
 from tcqdb.base.arrays import NONE, Array, Bool, Int, indices, ints
+from tcqdb.engine.rule import Rule
 from tcqdb.engine.runtime.jit import Kernel, helper
 
 EDGES, PAIRS, LISTS, MASK = range(4)
 N_VERTICES, N_LINKS, N_EDGES, HEAD, TAIL, N_DOOMED, N_PEELED = range(7)
+_FALLEN = -2
 
 
 class Tel(NamedTuple):
+    is_ordered: bool  # whether a pair's even half is its source, and not just its lower vertex
     size: Array  # indexed by EDGES, PAIRS, LISTS and MASK (the used part of `table`, less one)
     list_start: Array  # time list i is the edges list_start[i] to list_start[i + 1] - 1
     edge_time: Array  # the edge's time list
@@ -55,18 +62,20 @@ class Tel(NamedTuple):
 
 
 class Core(NamedTuple):
-    k: int
+    need: Array  # of the counters that even and odd halves feed
+    split: int  # 1 if vertex v has the counters 2v and 2v + 1, and 0 if it has the counter v
     min_strength: int
     state: Array  # indexed by N_VERTICES ... N_PEELED
     gone: Array  # per edge
     strength: Array  # per pair: its live edges, or 0 once it is no link
-    degree: Array
-    doomed: Array  # vertices in the order in which their degree fell below k
+    degree: Array  # per counter
+    doomed: Array  # vertices in the order in which they fell short
 
 
-def empty_tel(n_edges: int, n_vertices: int) -> Tel:
+def empty_tel(n_edges: int, n_vertices: int, rule: Rule) -> Tel:
     """Room for this many edges. It must be `reset` before use."""
     return Tel(
+        is_ordered=rule.is_directed,
         size=np.zeros(4, np.int64),
         list_start=ints(n_edges + 2),
         edge_time=ints(n_edges),
@@ -82,22 +91,25 @@ def empty_tel(n_edges: int, n_vertices: int) -> Tel:
     )
 
 
-def empty_core(tel: Tel, k: int, min_strength: int) -> Core:
-    room, n = len(tel.edge_time), tel.n_vertices
+def empty_core(tel: Tel, rule: Rule) -> Core:
+    split = int(rule.is_directed and not rule.two_sided)
+    need = np.array([rule.k or rule.k_out, rule.k or rule.k_in], np.int64)
+    need = np.maximum(need, 1 - split)  # a vertex with no link is in no core
+    room, n = len(tel.edge_time), tel.n_vertices << split
     state, gone = np.zeros(7, np.int64), np.empty(room, np.uint8)
-    return Core(k, min_strength, state, gone, ints(room), ints(n), indices(n + 1))
+    return Core(need, split, rule.min_strength, state, gone, ints(room), ints(n), indices(n + 1))
 
 
-def tel_of(src: Array, dst: Array, time: Array, n_vertices: int) -> Tel:
+def tel_of(src: Array, dst: Array, time: Array, n_vertices: int, rule: Rule) -> Tel:
     """The TEL of edges in time order, whose times are ranks from 0 with no gap."""
-    tel = empty_tel(len(src), n_vertices)
+    tel = empty_tel(len(src), n_vertices, rule)
     extend(2 * len(src))(tel, src, dst, time, len(src))
     return tel._replace(table=ints(0))  # only adding needs the table
 
 
-def core_of(tel: Tel, k: int, min_strength: int, first_edge: int = 0) -> Core:
+def core_of(tel: Tel, rule: Rule, first_edge: int = 0) -> Core:
     """The core of the edges from `first_edge` on."""
-    core = empty_core(tel, k, min_strength)
+    core = empty_core(tel, rule)
     _decompose(2 * tel.n_edges)(tel, core, first_edge)
     return core
 
@@ -147,11 +159,12 @@ def add_list(tel: Tel) -> None:
 @helper
 def add_edge(tel: Tel, src: int, dst: int) -> None:
     """Add an edge, not a self-loop, to the last time list."""
-    low, high = np.int64(min(src, dst)), np.int64(max(src, dst))
-    mixed = low * 1_640_531_527 + high * 1_013_904_243
+    even = np.int64(src if tel.is_ordered else min(src, dst))
+    odd = np.int64(src) + np.int64(dst) - even
+    mixed = even * 1_640_531_527 + odd * 1_013_904_243
     slot = (mixed ^ (mixed >> 27)) & tel.size[MASK]
     pair = np.int64(tel.table[slot])
-    while pair != NONE and (tel.ends[2 * pair] != low or tel.ends[2 * pair + 1] != high):
+    while pair != NONE and (tel.ends[2 * pair] != even or tel.ends[2 * pair + 1] != odd):
         slot = (slot + 1) & tel.size[MASK]
         pair = np.int64(tel.table[slot])
     edge = tel.size[EDGES]
@@ -160,7 +173,7 @@ def add_edge(tel: Tel, src: int, dst: int) -> None:
         tel.size[PAIRS] += 1
         tel.table[slot] = pair
         tel.pair_first[pair] = edge
-        tel.ends[2 * pair], tel.ends[2 * pair + 1] = low, high
+        tel.ends[2 * pair], tel.ends[2 * pair + 1] = even, odd
         for half in range(2 * pair, 2 * pair + 2):
             vertex = tel.ends[half]
             if tel.first_half[vertex] == NONE:
@@ -195,6 +208,32 @@ def extend(tel: Tel, src: Array, dst: Array, time: Array, room: int) -> None:
 @helper
 def is_live(tel: Tel, core: Core, edge: Int) -> Bool:
     return core.strength[tel.edge_pair[edge]] > 0 and core.gone[edge] == 0
+
+
+@helper
+def counter_at(core: Core, vertex: Int, side: Int) -> Int:
+    """The counter that a vertex's halves feed, if they are even or odd as `side` is."""
+    return np.int64(vertex) << core.split | side & core.split
+
+
+@helper
+def n_links_at(core: Core, vertex: Int) -> Int:
+    out, into = core.degree[counter_at(core, vertex, 0)], core.degree[counter_at(core, vertex, 1)]
+    return out + into * core.split
+
+
+@helper
+def clear_vertex(core: Core, vertex: Int) -> None:
+    core.degree[counter_at(core, vertex, 0)] = core.degree[counter_at(core, vertex, 1)] = 0
+
+
+@helper
+def _spare_links(tel: Tel, core: Core, half: Int) -> Int:
+    """How far the half's counter is above its need; far below 0 if its twin is short."""
+    counter = counter_at(core, tel.ends[half], half)
+    if core.split and core.degree[counter ^ 1] < core.need[(half & 1) ^ 1]:
+        return _FALLEN
+    return core.degree[counter] - core.need[half & 1]
 
 
 @helper
@@ -233,10 +272,9 @@ def unlink(tel: Tel, core: Core, pair: Int) -> None:
     core.state[N_LINKS] -= 1
     core.strength[pair] = 0
     for half in range(2 * pair, 2 * pair + 2):
-        vertex = tel.ends[half]
-        core.degree[vertex] -= 1
-        if core.degree[vertex] == core.k - 1:
-            core.doomed[core.state[N_DOOMED]] = vertex
+        core.degree[counter_at(core, tel.ends[half], half)] -= 1
+        if _spare_links(tel, core, half) == -1:
+            core.doomed[core.state[N_DOOMED]] = tel.ends[half]
             core.state[N_DOOMED] += 1
 
 
@@ -255,15 +293,16 @@ def delete_edge(tel: Tel, core: Core, edge: Int) -> None:
 
 @helper
 def peel(tel: Tel, core: Core) -> None:
-    """Remove vertices with fewer than k links until none is left, then tighten the interval."""
+    """Remove vertices with too few links until none is left, then tighten the interval."""
     while core.state[N_PEELED] < core.state[N_DOOMED]:
         vertex = core.doomed[core.state[N_PEELED]]
         core.state[N_PEELED] += 1
         core.state[N_VERTICES] -= 1
-        half = tel.first_half[vertex]
-        while core.degree[vertex] > 0:
+        half, left = tel.first_half[vertex], n_links_at(core, vertex)
+        while left > 0:
             if core.strength[half >> 1] > 0:
                 unlink(tel, core, half >> 1)
+                left -= 1
             half = tel.next_half[half]
     if not is_empty(core):
         while not is_live(tel, core, core.state[HEAD]):
@@ -287,9 +326,9 @@ def decompose(tel: Tel, core: Core, first_edge: Int) -> None:
     for i in range(len(core.state)):
         core.state[i] = 0
     core.state[TAIL] = n_edges - 1
-    for pair in range(n_pairs):
-        core.strength[pair] = core.degree[tel.ends[2 * pair]] = 0
-        core.degree[tel.ends[2 * pair + 1]] = 0
+    for half in range(2 * n_pairs):
+        core.strength[half >> 1] = 0
+        clear_vertex(core, tel.ends[half])
     for edge in range(n_edges):
         core.gone[edge] = edge < first_edge
         core.strength[tel.edge_pair[edge]] += edge >= first_edge
@@ -300,11 +339,11 @@ def decompose(tel: Tel, core: Core, first_edge: Int) -> None:
         core.state[N_LINKS] += 1
         core.state[N_EDGES] += core.strength[pair]
         for half in range(2 * pair, 2 * pair + 2):
-            core.degree[tel.ends[half]] += 1
-            core.state[N_VERTICES] += core.degree[tel.ends[half]] == core.k
+            core.degree[counter_at(core, tel.ends[half], half)] += 1
+            core.state[N_VERTICES] += _spare_links(tel, core, half) == 0
     for pair in range(n_pairs):
-        weakest = min(core.degree[tel.ends[2 * pair]], core.degree[tel.ends[2 * pair + 1]])
-        if core.strength[pair] > 0 and weakest < core.k:
+        weakest = min(_spare_links(tel, core, 2 * pair), _spare_links(tel, core, 2 * pair + 1))
+        if core.strength[pair] > 0 and weakest < 0:
             unlink(tel, core, pair)
     peel(tel, core)
 
@@ -323,5 +362,5 @@ def fork(tel: Tel, core: Core, copy: Core) -> None:
         copy.gone[edge] = core.gone[edge]
     for pair in range(tel.size[PAIRS]):
         copy.strength[pair] = core.strength[pair]
-    for vertex in range(len(core.degree)):
-        copy.degree[vertex] = core.degree[vertex]
+    for counter in range(len(core.degree)):
+        copy.degree[counter] = core.degree[counter]

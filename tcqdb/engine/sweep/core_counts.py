@@ -37,7 +37,7 @@ def totals(edges: Slice, search: Search, meter: Meter) -> Totals:
         if watched is None:
             return
         tel, reach = block.tel, block.at_most(high[block.starts])
-        sweep = Sweep(tel, search.rule.k, search.rule.min_strength, block.n_starts, watched)
+        sweep = Sweep(tel, search.rule, block.n_starts, watched)
         tree, vertex_time = _tree(tel.n_times), ints(tel.n_vertices, tel.n_times)
         sums = np.zeros((block.n_starts, 2), np.int64)
         for changes in sweep:

@@ -16,6 +16,7 @@ import numpy as np
 from tcqdb.base.arrays import NONE, Array, Int, ints
 from tcqdb.engine.cores.buffers import Cores, Rows, Run, Runs, checked
 from tcqdb.engine.paper.tel import Tel
+from tcqdb.engine.rule import Rule
 from tcqdb.engine.runtime.jit import Kernel, helper
 from tcqdb.engine.sweep.core_times import Changes, Sweep
 
@@ -37,7 +38,7 @@ class _Tally(NamedTuple):
     first_on_time: Array
 
 
-def sweep_rows(tel: Tel, k: int, min_strength: int, rows: Rows) -> Iterator[Run]:
+def sweep_rows(tel: Tel, rule: Rule, rows: Rows) -> Iterator[Run]:
     never, shift = tel.n_times, max(tel.n_times.bit_length() // 2, _PAGE_BITS)
     mass = np.zeros((never + 1, 3), np.int32)
     mass[:never, _EDGES] = np.diff(tel.list_start[: never + 1])
@@ -54,7 +55,7 @@ def sweep_rows(tel: Tel, k: int, min_strength: int, rows: Rows) -> Iterator[Run]
         tel.pair_first[: tel.n_pairs].copy(),
     )
     runs, list_rows = Runs(rows), _list_rows(rows.before[-1] + 16 * tel.n_edges)
-    for changes in Sweep(tel, k, min_strength, len(rows.low)):
+    for changes in Sweep(tel, rule, len(rows.low)):
         for run in runs.between(changes.first, changes.stop):
             yield checked(run, list_rows(tel, changes, tally, rows, run.first, run.stop, run.cores))
 

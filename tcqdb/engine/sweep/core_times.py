@@ -32,6 +32,7 @@ from tcqdb.engine.paper.tel import (
     is_empty,
 )
 from tcqdb.engine.reduction import EVERYONE
+from tcqdb.engine.rule import Rule
 from tcqdb.engine.runtime.heap import ITEM, sift_down, sift_up
 from tcqdb.engine.runtime.jit import Kernel, helper
 
@@ -58,7 +59,8 @@ class Changes(NamedTuple):
 
 
 class _State(NamedTuple):
-    k: int
+    split: int
+    need: Array  # per counter
     counters: Array  # indexed by _WAITING ... _FRONT
     vertex_time: Array
     support: Array
@@ -85,21 +87,26 @@ class Sweep:
     `te >= first_end[ts]` and `ts <= last_start[te]`.
     """
 
-    def __init__(
-        self, tel: Tel, k: int, min_strength: int, n_starts: int, watched: Array = EVERYONE
-    ) -> None:
+    def __init__(self, tel: Tel, rule: Rule, n_starts: int, watched: Array = EVERYONE) -> None:
         n, n_pairs, n_times = tel.n_vertices, tel.n_pairs, tel.n_times
         self._tel, self._n_starts, self._watched = tel, n_starts, watched
-        self._work = tel.n_edges * (8 + 2 * k)
+        core = core_of(tel, rule)
+        self._work = tel.n_edges * (8 + 2 * int(core.need.max()))
+        sides = np.tile(np.arange(2, dtype=np.uint32), n_pairs)
+        fed = tel.ends[: 2 * n_pairs] << core.split | sides & core.split
+        n_counters = n << core.split
+        need = np.resize(core.need, n_counters)
+        need[fed] = core.need[sides]
         self.first_end, self.last_start = ints(n_starts, n_times), ints(n_times, n_starts - 1)
         self._state = _State(
-            k=k,
+            split=core.split,
+            need=need,
             counters=np.zeros(4, np.int64),
             vertex_time=ints(n, n_times),
-            support=ints(n, 0),
-            room_at=offsets(np.bincount(tel.ends[: 2 * n_pairs], minlength=n)),
-            heap_size=ints(n, 0),
-            n_supporters=ints(n, 0),
+            support=ints(n_counters, 0),
+            room_at=offsets(np.bincount(fed, minlength=n_counters)),
+            heap_size=ints(n_counters, 0),
+            n_supporters=ints(n_counters, 0),
             room=np.empty(2 * n_pairs, np.int64),
             waiting=indices(n),
             vertex_noted=ints(n, NONE),
@@ -116,7 +123,7 @@ class Sweep:
             Log(ints(n_starts + 1), indices(size + CHANGES_AT_ONCE), ints(size + CHANGES_AT_ONCE))
             for size in (n, n_pairs, n_times)
         ]
-        _begin(self._work)(tel, core_of(tel, k, min_strength), self._state)
+        _begin(self._work)(tel, core, self._state)
 
     def __iter__(self) -> Iterator[Changes]:
         vertices, pairs, ends = self._logs
@@ -144,9 +151,9 @@ def _begin(tel: Tel, core: Core, state: _State) -> None:
         edge = tel.pair_first[pair]
         offer = np.int64(tel.edge_time[edge])  # pairs come in this order, so these make heaps
         for half in range(2 * pair, 2 * pair + 2):
-            vertex = tel.ends[half]
-            state.room[state.room_at[vertex] + state.heap_size[vertex]] = offer << 32 | (half ^ 1)
-            state.heap_size[vertex] += 1
+            counter = _counter(tel, state, half)
+            state.room[state.room_at[counter] + state.heap_size[counter]] = offer << 32 | (half ^ 1)
+            state.heap_size[counter] += 1
         for _ in range(core.min_strength - 1):
             edge = tel.next_parallel[edge]
             if edge == NONE:
@@ -164,9 +171,17 @@ def _offer(tel: Tel, state: _State, half: Int) -> Int:
 
 
 @helper
-def _lose_support(state: _State, vertex: Int) -> None:
-    state.support[vertex] -= 1
-    if state.support[vertex] == state.k - 1:
+def _counter(tel: Tel, state: _State, half: Int) -> Int:
+    return np.int64(tel.ends[half]) << state.split | half & state.split
+
+
+@helper
+def _lose_support(tel: Tel, state: _State, half: Int) -> None:
+    vertex, counter = tel.ends[half], _counter(tel, state, half)
+    state.support[counter] -= 1
+    if state.split and state.support[counter ^ 1] < state.need[counter ^ 1]:
+        return  # it is waiting already
+    if state.support[counter] == state.need[counter] - 1:
         place = state.counters[_FRONT] + state.counters[_WAITING]
         state.waiting[place - len(state.waiting) if place >= len(state.waiting) else place] = vertex
         state.counters[_WAITING] += 1
@@ -194,15 +209,15 @@ def _expire(tel: Tel, state: _State, log: Log, ts: int) -> None:
         for half in range(2 * pair, 2 * pair + 2):
             vertex, other = tel.ends[half], tel.ends[half ^ 1]
             if max(old, state.vertex_time[other]) <= state.vertex_time[vertex] < new:
-                _lose_support(state, vertex)
+                _lose_support(tel, state, half)
 
 
 @helper
-def _raise(tel: Tel, state: _State, log: Log, vertex: Int, ts: int) -> None:
-    """Move a vertex to its k-th smallest offer, and tell the neighbours that counted on it."""
-    room, never, old = state.room, tel.size[LISTS], np.int64(state.vertex_time[vertex])
-    base, stop = state.room_at[vertex], state.room_at[vertex + 1]
-    size, first = np.int64(state.heap_size[vertex]), stop - state.n_supporters[vertex]
+def _draw(tel: Tel, state: _State, counter: Int, old: Int) -> Int:
+    """The first time from `old` on at which a counter has its need. Renews its supporters."""
+    room, never, need = state.room, tel.size[LISTS], state.need[counter]
+    base, stop = state.room_at[counter], state.room_at[counter + 1]
+    size, first = np.int64(state.heap_size[counter]), stop - state.n_supporters[counter]
     for i in range(first, stop):
         half = room[i] & ITEM
         offer = _offer(tel, state, half)
@@ -213,7 +228,7 @@ def _raise(tel: Tel, state: _State, log: Log, vertex: Int, ts: int) -> None:
                 sift_up(room, base, size, offer << 32 | half)
                 size += 1
     new = old
-    while size > 0 and (stop - first < state.k or room[base] >> 32 <= new):
+    while size > 0 and (stop - first < need or room[base] >> 32 <= new):
         entry = room[base]
         half = entry & ITEM
         offer = _offer(tel, state, half)
@@ -228,16 +243,30 @@ def _raise(tel: Tel, state: _State, log: Log, vertex: Int, ts: int) -> None:
             new = max(new, offer)
             first -= 1
             room[first] = half
-    if stop - first < state.k:
+    if stop - first < need:
         new = never
-    state.vertex_time[vertex], state.heap_size[vertex] = new, size
-    state.support[vertex] = state.n_supporters[vertex] = stop - first
-    for i in range(first, stop):
-        pair, other = room[i] >> 1, tel.ends[room[i]]
-        if max(state.forms[pair], state.vertex_time[other]) < new:
-            _note_pair(state, log, pair, ts)
-            if max(state.forms[pair], old) <= state.vertex_time[other]:
-                _lose_support(state, other)
+    state.heap_size[counter] = size
+    state.support[counter] = state.n_supporters[counter] = stop - first
+    return new
+
+
+@helper
+def _raise(tel: Tel, state: _State, log: Log, vertex: Int, ts: int) -> None:
+    """Move a vertex to where it has support, and tell the neighbours that counted on it."""
+    first = np.int64(vertex) << state.split
+    new = old = np.int64(state.vertex_time[vertex])
+    for turn in range(1 + 2 * state.split):  # the first counter must catch up with the second
+        new = _draw(tel, state, first + (turn & 1), new)
+    state.vertex_time[vertex] = new
+    for counter in range(first, first + 1 + state.split):
+        stop = state.room_at[counter + 1]
+        for i in range(stop - state.n_supporters[counter], stop):
+            half = state.room[i]
+            forms, time = state.forms[half >> 1], state.vertex_time[tel.ends[half]]
+            if max(forms, time) < new:
+                _note_pair(state, log, half >> 1, ts)
+                if max(forms, old) <= time:
+                    _lose_support(tel, state, half)
 
 
 @helper

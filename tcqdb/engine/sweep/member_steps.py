@@ -11,6 +11,7 @@ import numpy as np
 
 from tcqdb.base.arrays import NONE, Array, Int, indices, ints
 from tcqdb.engine.paper.tel import Tel
+from tcqdb.engine.rule import Rule
 from tcqdb.engine.runtime.jit import Kernel, helper
 from tcqdb.engine.sweep.core_times import Changes, Log, Sweep
 
@@ -40,7 +41,7 @@ class _State(NamedTuple):
 
 
 def member_steps(
-    tel: Tel, k: int, min_strength: int, reach: Array, before: Array, with_edges: bool
+    tel: Tel, rule: Rule, reach: Array, before: Array, with_edges: bool
 ) -> Iterator[tuple[int, Steps, Steps]]:
     """Batches of vertex steps and edge steps, each after the number of starts that are done."""
     n, n_pairs, n_edges, never = tel.n_vertices, tel.n_pairs, tel.n_edges, tel.n_times
@@ -57,7 +58,7 @@ def member_steps(
     )
     vertices, edges = _room(n), _room(n_edges)
     close_steps = _close_steps(10 * n_edges)
-    for changes in _to_the_end(tel, Sweep(tel, k, min_strength, len(reach)), len(reach)):
+    for changes in _to_the_end(tel, Sweep(tel, rule, len(reach)), len(reach)):
         ts = changes.first
         while ts < changes.stop:
             ts = close_steps(tel, changes, state, ts, vertices, edges, STEPS_AT_ONCE)
@@ -65,10 +66,8 @@ def member_steps(
             yield min(ts, len(reach)), _copy(vertices, n_vertex_steps), _copy(edges, n_edge_steps)
 
 
-def vertex_steps(
-    tel: Tel, k: int, min_strength: int, reach: Array, before: Array
-) -> Iterator[Steps]:
-    return (batch[1] for batch in member_steps(tel, k, min_strength, reach, before, False))
+def vertex_steps(tel: Tel, rule: Rule, reach: Array, before: Array) -> Iterator[Steps]:
+    return (batch[1] for batch in member_steps(tel, rule, reach, before, False))
 
 
 def _room(n_members: int) -> Steps:

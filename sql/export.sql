@@ -7,7 +7,7 @@ SELECT core_id FROM cores WHERE {{chosen}}
 ORDER BY core_id;
 
 -- name: sizes
-SELECT count(*), coalesce(sum(n_vertices), 0), coalesce(sum(n_edges), 0), min(core_id)
+SELECT count(*), min(core_id), coalesce(sum(n_vertices), 0), coalesce(sum(n_edges), 0)
 FROM cores
 WHERE {{chosen}};
 
@@ -49,6 +49,45 @@ SELECT m.query_id, m.core_id, e.*
 FROM ({{core_edge_ids}}) m
 JOIN edges e ON e.edge_id = m.edge_id
 ORDER BY m.core_id, e.t, e.edge_id;
+
+-- name: missing_episodes
+SELECT unnest($episode_ids::BIGINT[]) AS episode_id
+EXCEPT
+SELECT episode_id FROM _tcq.episodes WHERE {{chosen}}
+ORDER BY episode_id;
+
+-- name: episode_sizes
+SELECT count(*), arg_min(episode_id, (query_id, rank)),
+       coalesce(sum(n_vertices), 0), coalesce(sum(n_edges), 0), count(DISTINCT crew_id)
+FROM _tcq.episodes
+WHERE {{chosen}};
+
+-- name: episodes
+FROM _tcq.episodes WHERE {{chosen}} ORDER BY query_id, rank;
+
+-- name: episode_members
+FROM _tcq.episode_vertices WHERE {{chosen}} ORDER BY episode_id, vertex;
+
+-- name: episode_edges
+SELECT m.query_id, m.episode_id, e.*
+FROM (FROM _tcq.episode_edges WHERE {{chosen}}) m
+JOIN edges e ON e.edge_id = m.edge_id
+ORDER BY m.episode_id, e.t, e.edge_id;
+
+-- name: crews
+-- The whole crew of each chosen episode.
+SELECT e.query_id, crew_id, count(DISTINCT episode_id) AS n_episodes,
+       count(DISTINCT vertex) AS n_vertices, min(ts) AS first, max(te) AS last
+FROM _tcq.episodes e
+JOIN _tcq.episode_vertices USING (episode_id)
+WHERE crew_id IN (SELECT crew_id FROM _tcq.episodes WHERE {{chosen}})
+GROUP BY e.query_id, crew_id
+ORDER BY crew_id;
+
+-- name: numbered_in_pair
+SELECT *, row_number() OVER (PARTITION BY src, dst ORDER BY t, edge_id) AS _tcq_number
+FROM ({{rows}})
+ORDER BY t, edge_id;
 
 -- name: copy
 COPY (SELECT {{columns}} FROM ({{rows}})) TO {{file}} ({{options}}, USE_TMP_FILE false);

@@ -20,6 +20,9 @@ from tcqdb.store.summary import summarise
 if TYPE_CHECKING:
     import polars as pl
 
+    from tcqdb.present.exports.choice import Choice
+
+Ids = int | Iterable[int] | None
 LEADING_CORES = 200
 MAX_ROWS = 100_000_000
 
@@ -45,38 +48,55 @@ def export(
     output: str | os.PathLike[str],
     rows: str | None,
     query: int | None,
-    core: int | Iterable[int] | None,
+    core: Ids,
     max_rows: int | None,
-    episode: int | Iterable[int] | None = None,
+    episode: Ids = None,
 ) -> int:
-    from tcqdb.present.exports import choice, networks, tables
+    from tcqdb.present.exports import networks, tables
 
     path = table_destination(session, output, (*tables.FORMATS, *networks.FORMATS))
     form = path.suffix.lower()
     limit = MAX_ROWS if max_rows is None else whole_number(max_rows, "--max-rows", 0)
-    if core is None:
-        chosen = choice.of_query(_result(session, query))
-    elif query is None:
-        ids = core if isinstance(core, Iterable) and not isinstance(core, str) else [core]
-        chosen = choice.of_cores(session, [whole_number(one, "--core", 0) for one in ids])
-    else:
-        raise UsageError("Give --query or --core, not both. A core's id tells its query.")
+    chosen = export_choice(session, query, core, episode)
     if form in networks.FORMATS:
-        from tcqdb.pipeline.lookup import find_core
-
-        if rows not in (None, "edges"):
-            raise UsageError(f"A {form} file holds a core's whole network. Leave out --rows.")
-        core_id = chosen.only_core(form)
-        n_rows = chosen.count("core_edges", limit)
-        with draft_of(path) as draft, session.meter().phase("write the network"):
-            networks.write(find_core(session, core_id, {}), form, draft)
-    else:
-        n_rows = chosen.count(rows or "cores", limit, is_sheet=form == ".xlsx")
-        with draft_of(path) as draft, session.meter().phase("write the rows"):
-            tables.write(
-                session, chosen.sql(rows or "cores"), chosen.values, rows or "cores", form, draft
-            )
+        return _export_network(chosen, rows, path, limit)
+    kind = chosen.kind(rows)
+    n_rows = chosen.count(kind, limit, is_sheet=form == ".xlsx")
+    with draft_of(path) as draft, session.meter().phase("write the rows"):
+        tables.write(session, chosen.rows(kind), chosen.values, kind, form, draft)
     return n_rows
+
+
+def export_choice(session: Session, query: int | None, core: Ids, episode: Ids) -> Choice:
+    from tcqdb.present.exports import choice
+
+    flags = {"--query": query, "--core": core, "--episode": episode}
+    given = [name for name, value in flags.items() if value is not None]
+    if len(given) > 1:
+        raise UsageError(f"Give {given[0]} or {given[1]}, not both. An id tells its query.")
+    if (ids := episode if core is None else core) is None:
+        return choice.of_query(_result(session, query))
+    many = ids if isinstance(ids, Iterable) and not isinstance(ids, str) else [ids]
+    of_ids = choice.of_episodes if core is None else choice.of_cores
+    return of_ids(session, [whole_number(one, given[0], 0) for one in many])
+
+
+def _export_network(chosen: Choice, rows: str | None, path: Path, limit: int) -> int:
+    from tcqdb.pipeline import lookup
+    from tcqdb.present.exports import networks
+
+    session, form, is_core = chosen.session, path.suffix.lower(), chosen.thing == "core"
+    if rows not in (None, "edges"):
+        raise UsageError(f"A {form} file holds a whole network. Leave out --rows.")
+    its_id = chosen.only_id(form)
+    n_edges = chosen.count("core_edges" if is_core else "edges", limit)
+    with draft_of(path) as draft, session.meter().phase("write the network"):
+        if is_core:
+            network = lookup.find_core(session, its_id, {})
+        else:
+            network = lookup.find_episode(session, its_id)
+        networks.write(session, network, form, draft)
+    return n_edges
 
 
 def write_frame(

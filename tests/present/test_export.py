@@ -3,6 +3,7 @@
 import json
 from datetime import date, datetime, timedelta
 from decimal import Decimal
+from xml.etree import ElementTree
 
 import networkx
 import openpyxl
@@ -150,6 +151,43 @@ def test_networkx_reads_a_core_back(tmp_path, form):
     assert (first["booked"], first["flagged"], first["serial"]) == ("2024-01-31", True, 2**53 + 1)
     assert (first["amount"], first["input_key"]) == (9096.12, "undirected")
     assert "amount" not in last
+
+
+@pytest.mark.parametrize("form", ["graphml", "gexf"])
+def test_a_network_spells_values_as_xml_schema_does(tmp_path, form):
+    ratios, memos = [float("inf"), float("-inf"), float("nan")], ["a\tb", "c\r\nd", "<&\"'>"]
+    with ring([1, 2, 3], [1, 2, 3], ratio=ratios, weight=[2.0, None, 0.5], **{"<memo>": memos}) as db:
+        db.export(path := tmp_path / f"core.{form}")
+    values = [one.get("value", one.text) for one in ElementTree.parse(path).iter()]
+    assert {"INF", "-INF", "NaN"} <= set(values)
+    graph = getattr(networkx, f"read_{form}")(path)
+    assert [memo for *_, memo in sorted(graph.edges(data="<memo>"))] == memos
+    assert [weight for *_, weight in sorted(graph.edges(data="weight"))] == [2, None, 0.5]
+
+
+@pytest.mark.parametrize(
+    ("times", "time_format", "first"),
+    [
+        (TIMES["BIGINT"], "dateTime", "2023-11-14T22:13:20.000Z"),
+        (TIMES["milliseconds"], "dateTime", "2024-03-01T23:59:59.985Z"),
+        (TIMES["TIMESTAMP_NS"], "dateTime", "2023-11-14T22:13:20.000Z"),
+        (pl.Series([1_700_000_000.25] * 4), "dateTime", "2023-11-14T22:13:20.250Z"),
+        (pl.Series([0.5, 1, 2, 3]), "double", "0.5"),
+        (pl.Series([-7, 1, 2, 2]), "double", "-7"),
+    ],
+)
+def test_gexf_is_dynamic_and_keeps_parallel_edges_apart(tmp_path, times, time_format, first):
+    with tcqdb.connect() as db:
+        db.load(pl.DataFrame({"src": [1, 1, 2, 1], "dst": [2, 2, 1, 2], "t": times[:4]}))
+        db.query(k=1, top=1, by="edges")
+        db.export(tmp_path / "core.gexf")
+    graph = ElementTree.parse(tmp_path / "core.gexf").find("{http://gexf.net/1.3}graph")
+    marks = [graph.get(name) for name in ("mode", "timerepresentation", "timeformat")]
+    assert marks == ["dynamic", "timestamp", time_format]
+    edges = [edge.attrib for edge in graph.findall(".//{*}edge")]
+    assert len({(edge["source"], edge["target"], edge["kind"]) for edge in edges}) == 4
+    stamps = [edge["timestamp"] for edge in edges]
+    assert (stamps[0], sorted(stamps)) == (first, stamps)
 
 
 def test_no_core_gives_files_without_rows(tmp_path):

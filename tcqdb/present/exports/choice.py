@@ -1,4 +1,4 @@
-"""Which cores an export covers, how many rows that makes, and the SQL of those rows."""
+"""Which cores or episodes an export covers, how many rows that makes, and the SQL of those rows."""
 
 from __future__ import annotations
 
@@ -13,9 +13,23 @@ if TYPE_CHECKING:
     from tcqdb.store.results import StoredResult
     from tcqdb.store.session import Session
 
-KINDS = ("cores", "members", "edges", "core_edges")
+# For each kind of rows, its statement. The first kind is the default.
+_ROWS = {
+    "core": {kind: kind for kind in ("cores", "members", "edges", "core_edges")},
+    "episode": {
+        "episodes": "episodes",
+        "members": "episode_members",
+        "edges": "episode_edges",
+        "crews": "crews",
+    },
+}
+_FEWER = {
+    "core": "Choose cores with --core, or store `episodes`, or a query with --max-span or --top",
+    "episode": "Choose episodes with --episode, or store fewer with --from, --to or --contains",
+}
 SHEET_ROWS = 1_048_575  # below the header
 BY_IDS = "core_id IN (SELECT unnest($core_ids::BIGINT[]))"
+_BY_EPISODE_IDS = "episode_id IN (SELECT unnest($episode_ids::BIGINT[]))"
 
 
 def membership(condition: str) -> dict[str, str]:
@@ -31,28 +45,41 @@ def membership(condition: str) -> dict[str, str]:
 
 @dataclass(frozen=True)
 class Choice:
-    db: Session
+    session: Session
+    thing: str  # core or episode
     condition: str
     values: dict[str, Any]
+
+    def kind(self, rows: str | None) -> str:
+        """What `--rows` asks for, if these have such rows."""
+        kinds = _ROWS[self.thing]
+        if rows is not None and rows not in kinds:
+            is_of_other = any(rows in others for others in _ROWS.values())
+            other = " `tcqdb queries` lists other results, for --query." * is_of_other
+            raise UsageError(
+                f"For {self.thing}s, --rows must be one of {', '.join(kinds)}, not {rows!r}.{other}"
+            )
+        return rows or next(iter(kinds))
+
+    def rows(self, kind: str) -> str:
+        return self.sql(_ROWS[self.thing][kind])
 
     def sql(self, name: str) -> str:
         return statement(f"export/{name}", chosen=self.condition, **membership(self.condition))
 
     def fetch(self, sql: str) -> list[Any]:
-        with self.db.stream(sql, self.values) as rows:
+        with self.session.stream(sql, self.values) as rows:
             return rows.fetchall()
 
     def count(self, kind: str, limit: int, is_sheet: bool = False) -> int:
         """The rows of this kind, without making them. Too many are refused."""
-        if kind not in KINDS:
-            raise UsageError(f"--rows must be one of {', '.join(KINDS)}, not {kind!r}.")
-        if kind == "edges":
-            [(n_rows,)] = self.fetch(statement("export/count", rows=self.sql("edges")))
+        if (self.thing, kind) == ("core", "edges"):
+            [(n_rows,)] = self.fetch(statement("export/count", rows=self.rows(kind)))
         else:
-            [(n_cores, n_members, n_edges, _)] = self.fetch(self.sql("sizes"))
-            n_rows = {"cores": n_cores, "members": n_members, "core_edges": n_edges}[kind]
-        cause = f"This export has {counted(n_rows, 'row')}"
-        fewer = "Choose cores with --core, or store a query with --minimal, --max-span or --top"
+            n_things, _, *counts = self._sizes()
+            kinds = [one for one in _ROWS[self.thing] if (self.thing, one) != ("core", "edges")]
+            n_rows = dict(zip(kinds, (n_things, *counts), strict=True))[kind]
+        cause, fewer = f"This export has {counted(n_rows, 'row')}", _FEWER[self.thing]
         if kind == "core_edges":
             fewer += ", or write each edge once with --rows edges"
         if is_sheet and n_rows > SHEET_ROWS:
@@ -66,21 +93,39 @@ class Choice:
             )
         return int(n_rows)
 
-    def only_core(self, form: str) -> int:
-        [(n_cores, _, _, first)] = self.fetch(self.sql("sizes"))
-        if n_cores != 1:
-            example = f", such as --core {first}" if n_cores else ""
-            raise UsageError(f"A {form} file holds one core, not {n_cores:,}. Choose one{example}.")
+    def only_id(self, form: str) -> int:
+        n_things, first, *_ = self._sizes()
+        if n_things != 1:
+            example = f", such as --{self.thing} {first}" if n_things else ""
+            raise UsageError(
+                f"A {form} file holds one {self.thing}, not {n_things:,}. Choose one{example}."
+            )
         return int(first)
+
+    def _sizes(self) -> tuple[int, ...]:
+        """How many there are, the first one's id, and their members, edges and any crews."""
+        return self.fetch(self.sql("sizes" if self.thing == "core" else "episode_sizes"))[0]
 
 
 def of_query(result: StoredResult) -> Choice:
-    return Choice(result.session, "query_id = $query_id", {"query_id": result.query_id})
+    thing = "episode" if result.stored.has_episodes else "core"
+    return Choice(result.session, thing, "query_id = $query_id", {"query_id": result.query_id})
 
 
-def of_cores(db: Session, core_ids: list[int]) -> Choice:
-    db.graph()  # says so if there is none
-    choice = Choice(db, BY_IDS, {"core_ids": core_ids})
+def of_cores(session: Session, ids: list[int]) -> Choice:
+    choice = Choice(session, "core", BY_IDS, {"core_ids": ids})
     if missing := choice.fetch(choice.sql("missing_cores")):
         raise TcqError(f"There is no core {missing[0][0]}. The table cores has the stored ids.")
+    return choice
+
+
+def of_episodes(session: Session, ids: list[int]) -> Choice:
+    choice = Choice(session, "episode", _BY_EPISODE_IDS, {"episode_ids": ids})
+    with session.transaction() as graph:
+        if not graph.last_episode_id:  # a file of format 1 has not even the tables
+            raise TcqError("No episode is stored. `tcqdb episodes` and `tcqdb scan` store them.")
+    if missing := choice.fetch(choice.sql("missing_episodes")):
+        raise TcqError(
+            f"There is no episode {missing[0][0]}. The table episodes has the stored ids."
+        )
     return choice

@@ -1,13 +1,21 @@
-"""Writes one core as GraphML or GEXF: a directed multigraph whose edges carry every column."""
+"""Writes one core or episode as GraphML or GEXF: a directed multigraph with every column.
+
+DuckDB makes the line of each vertex and edge. NetworkX's writers would not do: they know no GEXF
+`timestamp` or `kind`, and spell INF and NaN as no XML Schema does.
+"""
 
 import re
+from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
-import duckdb
-
-from tcqdb.base.resources import identifier
-from tcqdb.errors import TcqError, needs_extra
+from tcqdb.base.resources import identifier, literal, statement
+from tcqdb.errors import TcqError
 from tcqdb.pipeline.subgraph import Subgraph
+from tcqdb.present.members import SOURCE_PREFIX
+from tcqdb.store.arrow import registered
+from tcqdb.store.schema import ticks_sql
+from tcqdb.store.session import Session
 
 FORMATS = (".graphml", ".gexf")
 # Names that the formats or their readers give a meaning of their own.
@@ -15,43 +23,154 @@ _RESERVED = {
     ".graphml": "id key",
     ".gexf": "id key networkx_key type start end viz spells slices weight",
 }
-_NUMBER = re.compile(r"U?(TINY|SMALL)INT|U?INTEGER|BIGINT|FLOAT|DOUBLE")
-_NOT_IN_XML = re.compile(rb"[\x00-\x08\x0b\x0c\x0e-\x1f]|\xef\xbf[\xbe\xbf]")
+_TYPES = {
+    "U?(TINY|SMALL)INT|U?INTEGER|BIGINT": "long",
+    "FLOAT|DOUBLE": "double",
+    "BOOLEAN": "boolean",
+}
+# A parser would turn a bare tab or line break in an attribute into a space.
+_ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"} | {
+    character: f"&#{ord(character)};" for character in "\t\n\r"
+}
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_LINES_AT_ONCE = 20_000
 
 
-def write(core: Subgraph, form: str, path: Path) -> None:
-    with needs_extra("plot"):
-        import networkx
+class _Attribute(NamedTuple):
+    key: str
+    title: str  # escaped
+    type: str
+    text: str  # the SQL for its value, escaped
 
-    graph = networkx.MultiDiGraph()
-    graph.add_nodes_from((member.pop("vertex"), member) for member in core.members.to_pylist())
-    with duckdb.connect() as con:
-        edges = con.from_arrow(core.edges)
-        kinds = dict(zip(edges.columns, map(str, edges.types), strict=True))
-        columns = [_attribute(name, kinds, form) for name in kinds]
-        records = edges.select(", ".join(columns)).to_arrow_table().to_pylist()
-    for record in records:
-        ends = record.pop("src"), record.pop("dst")
-        attributes = {name: value for name, value in record.items() if value is not None}
-        graph.add_edges_from([(*ends, record["edge_id"], attributes)])
-    with path.open("wb") as file:
-        (networkx.write_gexf if form == ".gexf" else networkx.write_graphml_xml)(graph, file)
-    if found := _NOT_IN_XML.search(path.read_bytes()):
-        raise TcqError(
-            f"Core {core.core_id} holds the character {found[0].decode()!a}, which a {form} file "
-            "cannot. Export it with --rows edges to .csv or .parquet."
+
+class _Rows(NamedTuple):
+    """The vertices or the edges."""
+
+    session: Session
+    sql: str
+    attributes: list[_Attribute]
+
+    def lines(self, line: str) -> Iterator[str]:
+        with self.session.stream(self.sql) as rows:
+            for batch in rows.select(line).to_arrow_reader(_LINES_AT_ONCE):
+                yield "\n".join(batch.column(0).to_pylist())
+
+
+def write(session: Session, network: Subgraph, form: str, path: Path) -> None:
+    side = f", if(starts_with(vertex, {literal(SOURCE_PREFIX)}), 'source', 'target') AS side"
+    with (
+        registered(session.con, network.members, "_tcq_vertices") as members,
+        registered(session.con, network.edges, "_tcq_edges") as edges,
+        path.open("w", encoding="utf-8", newline="\n") as file,
+    ):
+        nodes = _rows(session, f"SELECT *{side * network.rule.two_sided} FROM {members}", "n", form)
+        links = _rows(session, f"FROM {edges}", "e", form)
+        file.write('<?xml version="1.0" encoding="UTF-8"?>\n')
+        for text in _gexf(nodes, links, network) if form == ".gexf" else _graphml(nodes, links):
+            if found := _NOT_IN_XML.search(text):
+                raise TcqError(
+                    f"The {network.name} holds the character {found[0]!a}, which a {form} file "
+                    "cannot. Export it with --rows edges to .csv or .parquet."
+                )
+            file.write(text + "\n")
+
+
+def _graphml(nodes: _Rows, edges: _Rows) -> Iterator[str]:
+    def data(rows: _Rows) -> str:
+        return ", ".join(
+            f"""'<data key="{one.key}">' || {one.text} || '</data>'""" for one in rows.attributes
         )
 
+    yield '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">'
+    for owner, rows in (("node", nodes), ("edge", edges)):
+        for key, title, kind, _ in rows.attributes:
+            yield f'<key id="{key}" for="{owner}" attr.name="{title}" attr.type="{kind}"/>'
+    yield '<graph edgedefault="directed">'
+    yield from nodes.lines(_element("node", {"id": _escaped("vertex")}, data(nodes)))
+    yield from edges.lines(_element("edge", _ends(), data(edges)))
+    yield "</graph>\n</graphml>"
 
-def _attribute(name: str, kinds: dict[str, str], form: str) -> str:
-    """The SQL for a column as a number, a truth value or text. Dates become ISO text."""
+
+def _gexf(nodes: _Rows, edges: _Rows, network: Subgraph) -> Iterator[str]:
+    """Version 1.3. Parallel edges must differ in `kind`, which here numbers them within a pair."""
+
+    def values(rows: _Rows) -> str:
+        some = (
+            f"""'<attvalue for="{one.key}" value="' || {one.text} || '"/>'"""
+            for one in rows.attributes
+        )
+        return f"'<attvalues>', {', '.join(some)}, '</attvalues>'"
+
+    own = {one.title: one.text for one in edges.attributes if one.title in ("weight", "label")}
+    edges = edges._replace(attributes=[one for one in edges.attributes if one.title not in own])
+    time_format, timestamp = _timestamp(network)
+    yield '<gexf xmlns="http://gexf.net/1.3" version="1.3">\n<meta><creator>tcqdb</creator></meta>'
+    yield (
+        '<graph defaultedgetype="directed" mode="dynamic" timerepresentation="timestamp" '
+        f'timeformat="{time_format}" timezone="UTC">'
+    )
+    for owner, rows in (("node", nodes), ("edge", edges)):
+        yield f'<attributes class="{owner}" mode="static">'
+        for key, title, kind, _ in rows.attributes:
+            yield f'<attribute id="{key}" title="{title}" type="{kind}"/>'
+        yield "</attributes>"
+    yield "<nodes>"
+    names = dict.fromkeys(("id", "label"), _escaped("vertex"))
+    yield from nodes.lines(_element("node", names, values(nodes)))
+    yield "</nodes>\n<edges>"
+    numbered = edges._replace(sql=statement("export/numbered_in_pair", rows=edges.sql))
+    marks = _ends() | {"kind": "_tcq_number", "timestamp": timestamp} | own
+    yield from numbered.lines(_element("edge", marks, values(edges)))
+    yield "</edges>\n</graph>\n</gexf>"
+
+
+def _timestamp(network: Subgraph) -> tuple[str, str]:
+    """The `timeformat`, and the SQL for an edge's time. Gephi keeps dates to the millisecond."""
+    clock = network.clock
+    if not all(map(clock.moment, network.interval or ())):
+        return "double", ticks_sql(clock, "t")
+    moment = f"make_timestamp((t * (1e6 / {clock.per_second}))::BIGINT)"
+    moment = "t::TIMESTAMP" if clock.is_timestamp else moment
+    return "dateTime", f"strftime({moment}, '%Y-%m-%dT%H:%M:%S.%gZ')"
+
+
+def _ends() -> dict[str, str]:
+    return {"id": "edge_id", "source": _escaped("src"), "target": _escaped("dst")}
+
+
+def _element(tag: str, marks: dict[str, str], content: str) -> str:
+    """Its SQL. `||` gives NULL for a value that is NULL, and `concat` leaves that out."""
+    written = ", ".join(f"""' {name}="' || {value} || '"'""" for name, value in marks.items())
+    return f"concat('<{tag}', {written}, '>', {content}, '</{tag}>')"
+
+
+def _rows(session: Session, sql: str, prefix: str, form: str) -> _Rows:
+    with session.stream(sql) as rows:
+        kinds = dict(zip(rows.columns, map(str, rows.types), strict=True))
+    ends = ("vertex",) if prefix == "n" else ("src", "dst")
+    names = [name for name in kinds if name not in ends]
+    found = [_attribute(f"{prefix}{i}", name, kinds, form) for i, name in enumerate(names)]
+    return _Rows(session, sql, found)
+
+
+def _attribute(key: str, name: str, kinds: dict[str, str], form: str) -> _Attribute:
+    """A column as a number, a truth value or text. Dates become ISO text."""
     column, kind = identifier(name), kinds[name]
-    is_number = bool(_NUMBER.fullmatch(kind))
-    if name in _RESERVED[form].split() and not (name == "weight" and is_number):
+    type_ = next((word for some, word in _TYPES.items() if re.fullmatch(some, kind)), "string")
+    if name in _RESERVED[form].split() and not (name == "weight" and type_ in ("long", "double")):
         while name in kinds:
             name = f"input_{name}"
-    if kind.startswith("TIMESTAMP"):
-        column = f"replace({column}::VARCHAR, ' ', 'T')"
-    elif not is_number and kind != "BOOLEAN":
-        column += "::VARCHAR"
-    return f"{column} AS {identifier(name)}"
+    if type_ == "double":
+        text = f"if(isnan({column}), 'NaN', replace({column}::VARCHAR, 'inf', 'INF'))"
+    elif kind.startswith("TIMESTAMP"):
+        text = f"replace({column}::VARCHAR, ' ', 'T')"
+    else:
+        text = _escaped(column)
+    return _Attribute(key, name.translate(str.maketrans(_ESCAPES)), type_, text)
+
+
+def _escaped(column: str) -> str:
+    text = f"{column}::VARCHAR"
+    for character, escape in _ESCAPES.items():
+        text = f"replace({text}, {literal(character)}, '{escape}')"
+    return text

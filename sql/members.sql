@@ -28,11 +28,5 @@ JOIN _tcq.{{steps}} s
   ON c.core_id >= s.first_core AND c.core_id <= s.last_core
  AND greatest(c.te, s.core_time) = c.te;
 
--- name: some_members
-SELECT core_id, min(vertex, $limit)::VARCHAR[]
-FROM core_vertices
-WHERE core_id IN (SELECT unnest($core_ids::BIGINT[]))
-GROUP BY core_id;
-
 -- name: core_edges
 SELECT * EXCLUDE (query_id, core_id) FROM core_edges WHERE core_id = $core_id ORDER BY t, edge_id;

@@ -13,6 +13,14 @@ WHERE query_id = $query_id
 ORDER BY {{ranking}}, ts, te
 LIMIT $limit;
 
+-- name: some_members
+-- Cores with the same members have the same sum of their 64-bit hashes.
+SELECT core_id, sum(hash(vertex)::HUGEINT), count(*) FILTER (is_source),
+       list_concat(min(vertex, $limit) FILTER (is_source),
+                   min(vertex, $limit) FILTER (NOT is_source))::VARCHAR[]
+FROM (SELECT *, {{is_source}} AS is_source FROM ({{core_vertices}}))
+GROUP BY core_id;
+
 -- name: span_histogram
 SELECT floor({{span}} / $width)::BIGINT AS bin, count(*)
 FROM cores

@@ -10,23 +10,25 @@ WHERE query_id = $query_id
 GROUP BY x, y;
 
 -- name: networks
--- Of each core, the vertices that the query names or that have the highest degree, and the
--- strongest links among those.
+-- Of each core, the vertices that the query names or that have the highest degree on their
+-- side, and the strongest links among those.
 WITH links AS MATERIALIZED (
-    SELECT core_id, least(src, dst) AS a, greatest(src, dst) AS b, count(*) AS strength
+    SELECT core_id, {{a}} AS a, {{b}} AS b, count(*) AS strength
     FROM ({{core_edge_ids}})
     JOIN (SELECT edge_id, src, dst FROM edges) USING (edge_id)
     GROUP BY core_id, a, b
 ),
 degrees AS (
-    SELECT core_id, vertex, count(*) AS degree, sum(strength) AS n_edges
+    SELECT core_id, vertex, count(*) AS degree, sum(strength) AS n_edges, row_number() OVER (
+        PARTITION BY core_id, {{is_source}} ORDER BY count(*) DESC, vertex
+    ) AS place_on_side
     FROM (SELECT core_id, unnest([a, b]) AS vertex, strength FROM links)
     GROUP BY core_id, vertex
 ),
 drawn AS MATERIALIZED (
     SELECT *, row_number() OVER (
         PARTITION BY core_id
-        ORDER BY list_contains($named::VARCHAR[], vertex::VARCHAR) DESC, degree DESC, vertex
+        ORDER BY list_contains($named::VARCHAR[], vertex::VARCHAR) DESC, place_on_side, vertex
     ) - 1 AS place
     FROM degrees
     QUALIFY place < $most_vertices

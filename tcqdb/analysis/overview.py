@@ -4,12 +4,17 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from tcqdb.base.resources import statement
+from tcqdb.base.resources import literal, statement
 from tcqdb.base.times import Ticks
+from tcqdb.engine.rule import Rule
 from tcqdb.store.schema import ranking_sql, span_sql, ticks_sql
 
 if TYPE_CHECKING:
     from tcqdb.store.results import StoredResult
+
+BY_IDS = "core_id IN (SELECT unnest($core_ids::BIGINT[]))"
+SOURCE_PREFIX = "L:"
+"""What the id of a source starts with, on a two-sided graph."""
 
 
 class CoreRow(NamedTuple):
@@ -20,6 +25,12 @@ class CoreRow(NamedTuple):
     n_links: int
     n_edges: int
     n_components: int | None
+
+
+class Members(NamedTuple):
+    key: int  # the same for the same members
+    n_sources: int | None  # on a two-sided graph
+    first: list[str]  # a few ids, of each side
 
 
 class Range(NamedTuple):
@@ -65,10 +76,31 @@ def best(result: StoredResult, by: str, limit: int) -> list[CoreRow]:
     return [CoreRow(*row) for row in rows]
 
 
-def some_members(result: StoredResult, cores: list[CoreRow], limit: int) -> dict[int, list[str]]:
-    """The first few ids of each core."""
+def some_members(result: StoredResult, cores: list[CoreRow], limit: int) -> dict[int, Members]:
+    """By core id."""
+    slots = membership(BY_IDS) | {"is_source": is_source_sql(result.rule, "vertex")}
     core_ids = [core.core_id for core in cores]
-    return dict(fetch(result, "members/some_members", {}, core_ids=core_ids, limit=limit))
+    found = fetch(result, "overview/some_members", slots, core_ids=core_ids, limit=limit)
+    return {
+        core_id: Members(key, n_sources if result.rule.two_sided else None, first)
+        for core_id, key, n_sources, first in found
+    }
+
+
+def membership(condition: str) -> dict[str, str]:
+    """The SQL for the vertices and the edge ids of each core that meets `condition`."""
+    return {
+        slot: statement("members/membership", chosen=condition, steps=steps, member=member)
+        for slot, steps, member in (
+            ("core_vertices", "vertex_steps", "vertex"),
+            ("core_edge_ids", "edge_steps", "edge_id"),
+        )
+    }
+
+
+def is_source_sql(rule: Rule, vertex: str) -> str:
+    """False throughout, unless the graph has two sides."""
+    return f"starts_with({vertex}, {literal(SOURCE_PREFIX)})" if rule.two_sided else "false"
 
 
 def span_histogram(result: StoredResult, spans: Range, most_bins: int) -> list[Bin]:

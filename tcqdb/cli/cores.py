@@ -13,6 +13,8 @@ from tcqdb.cli.on_spark import OutputOption, SparkOption, count_on_spark, write_
 from tcqdb.cli.options import EdgeFlags, GraphArgument, OutputFlags, QueryFlags, RuleFlags
 from tcqdb.cli.reading_flags import ReadingFlags
 from tcqdb.present.rows import Output, print_frame, print_record, print_rows
+from tcqdb.present.terminal import one_line
+from tcqdb.query import flag
 
 if TYPE_CHECKING:
     from tcqdb.pipeline.subgraph import Subgraph
@@ -37,7 +39,7 @@ def query(
     reading: ReadingFlags,
 ) -> None:
     """Find every distinct k-core of every window in a range, and store them."""
-    from tcqdb.present import reports
+    from tcqdb.present import commands, reports
     from tcqdb.store.results import stored_result
 
     if folder is not None:
@@ -45,6 +47,7 @@ def query(
         output.say(f"The result is in {folder}: cores, vertex_steps, edge_steps and edges.")
         print_record(_counted(rule, n_cores), output)
         return
+    typed = _as_typed(graph, reading)
     with open_graph(graph, reading, write=True) as db:
         found = db.query(**rule, **options, stats=stats, spark=spark)
         result, first_id = stored_result(behind(db), found.query_id), None
@@ -60,11 +63,26 @@ def query(
         if stats:
             reports.print_stats(found.stats, stderr=not output.is_table)
         if first_id is not None:
-            reports.print_next(_next_steps(graph, db.path is not None, result, first_id))
+            if result.n_cores > 1:
+                output.say(f"\n{commands.WHY_GROUPS} For a line to each group:")
+                output.say(one_line(f"  {commands.for_groups(typed, result.query)}"), "bold")
+            reports.print_next(_next_steps(typed, db.path is not None, result, first_id))
 
 
-def _next_steps(graph: str, is_kept: bool, result: "StoredResult", core_id: int) -> dict[str, str]:
-    name = shlex.quote(graph)
+def _as_typed(graph: str, reading: Keywords) -> str:
+    """The graph with its reading flags, for a command that reads it again."""
+    words = [graph]
+    for name, value in reading.items():
+        for one in value if isinstance(value, list) else [value]:
+            words += (
+                [flag(name if one else f"no_{name}")]
+                if isinstance(one, bool)
+                else [flag(name), str(one)]
+            )
+    return shlex.join(words)
+
+
+def _next_steps(name: str, is_kept: bool, result: "StoredResult", core_id: int) -> dict[str, str]:
     if not is_kept:
         return {f"tcqdb load graph.duckdb {name}": "a query on a database keeps its cores for SQL"}
     regulars = (
@@ -126,7 +144,12 @@ def core(
 
 
 def print_core(found: "Subgraph", output: Output) -> None:
+    from tcqdb.present.members import count_sources, size_text
+
     if output.is_table and found:
         output.say(str(found), "bold")
+        if found.rule.two_sided:
+            vertices = found.members["vertex"].to_pylist()
+            output.say(size_text(len(vertices), count_sources(vertices, two_sided=True)))
     if found or not output.is_table:
         print_frame(found.members, output)

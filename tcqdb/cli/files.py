@@ -43,7 +43,8 @@ def export(
             "-o",
             "--output",
             metavar="FILE",
-            help="Ends in .csv, .parquet, .json or .xlsx; for one core or episode also .graphml or .gexf.",
+            help="Ends in .csv, .parquet, .json or .xlsx; for one core or episode also .graphml "
+            "or .gexf.",
         ),
     ],
     rows: Annotated[

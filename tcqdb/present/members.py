@@ -2,10 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
+from tcqdb.analysis.overview import SOURCE_PREFIX
 from tcqdb.present.terminal import counted, listed
-
-SOURCE_PREFIX = "L:"
-"""What the id of a source starts with, on a two-sided graph."""
 
 
 def is_source(vertex: object) -> bool:

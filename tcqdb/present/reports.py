@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from tcqdb.base.times import Clock
-from tcqdb.present.terminal import bar, counted, listed, notice, one_line, say, table
+from tcqdb.present.terminal import bar, counted, notice, one_line, say, table
 
 if TYPE_CHECKING:
     from tcqdb.store.loading import LoadReport
@@ -67,7 +67,7 @@ def print_info(info: Info) -> None:
 
 def print_result(result: StoredResult, limit: int | None) -> int | None:
     """Returns the id of the first core shown."""
-    from tcqdb.analysis.overview import best, extent, some_members, span_histogram
+    from tcqdb.analysis.overview import extent, span_histogram
 
     clock, query = result.clock, result.query
     found = counted(result.n_cores, f"distinct {result.rule.core_name}")
@@ -90,25 +90,40 @@ def print_result(result: StoredResult, limit: int | None) -> int | None:
         lines = [(clock.duration_text(spans.low), *lines[0][1:])]
     say()
     table(["span", "cores", ""], lines, [False, True])
+    return _print_leaders(result, LEADERS if limit is None else limit)
 
-    shown = best(result, query.by, LEADERS if limit is None else limit)
+
+def _print_leaders(result: StoredResult, limit: int) -> int | None:
+    """A line for each set of members, which shows the first of its cores."""
+    from tcqdb.analysis.overview import CoreRow, best, some_members
+    from tcqdb.present.members import sampled_list
+
+    clock, query = result.clock, result.query
+    shown = best(result, query.by, limit)
     members = some_members(result, shown, MEMBERS)
-    say(f"\n{_HEADINGS.get(query.by, 'Largest')} {len(shown):,} of {result.n_cores:,}", "bold")
-    header = ["core", "start", "span", "vertices", "edges", "members"]
-    rows = [
-        [
-            str(core.core_id),
-            clock.time_text(core.ts),
-            clock.duration_text(core.te - core.ts),
-            f"{core.n_vertices:,}" + (f" in {core.n_components}" if query.components else ""),
-            f"{core.n_edges:,}",
-            listed(members[core.core_id]) + (" ..." if core.n_vertices > MEMBERS else ""),
-        ]
-        for core in shown
-    ]
-    if query.components:
-        header[3] = "vertices in components"
-    table(header, rows, [True, False, True, True, True])
+    alike: dict[int, list[CoreRow]] = {}
+    for core in shown:
+        alike.setdefault(members[core.core_id].key, []).append(core)
+    is_folded = len(alike) < len(shown)
+    heading = f"{_HEADINGS.get(query.by, 'Largest')} {len(shown):,} of {result.n_cores:,}"
+    say(f"\n{heading}{', with a line for each set of members' * is_folded}", "bold")
+    sizes = "vertices in components" if query.components else "vertices"
+    header = ["core", "start", "span", sizes, "edges", *["same members"] * is_folded, "members"]
+    rows = []
+    for core, *others in alike.values():
+        _, n_sources, first = members[core.core_id]
+        rows.append(
+            [
+                str(core.core_id),
+                clock.time_text(core.ts),
+                clock.duration_text(core.te - core.ts),
+                f"{core.n_vertices:,}" + (f" in {core.n_components}" if query.components else ""),
+                f"{core.n_edges:,}",
+                *[f"+{counted(len(others), 'core')}" if others else ""] * is_folded,
+                sampled_list(first, core.n_vertices, n_sources, MEMBERS),
+            ]
+        )
+    table(header, rows, [True, False, True, True, True, is_folded])
     return shown[0].core_id if shown else None
 
 

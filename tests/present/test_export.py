@@ -156,7 +156,9 @@ def test_networkx_reads_a_core_back(tmp_path, form):
 @pytest.mark.parametrize("form", ["graphml", "gexf"])
 def test_a_network_spells_values_as_xml_schema_does(tmp_path, form):
     ratios, memos = [float("inf"), float("-inf"), float("nan")], ["a\tb", "c\r\nd", "<&\"'>"]
-    with ring([1, 2, 3], [1, 2, 3], ratio=ratios, weight=[2.0, None, 0.5], **{"<memo>": memos}) as db:
+    with ring(
+        [1, 2, 3], [1, 2, 3], ratio=ratios, weight=[2.0, None, 0.5], **{"<memo>": memos}
+    ) as db:
         db.export(path := tmp_path / f"core.{form}")
     values = [one.get("value", one.text) for one in ElementTree.parse(path).iter()]
     assert {"INF", "-INF", "NaN"} <= set(values)

@@ -101,6 +101,13 @@ def test_sorting_searching_and_opening(visit, bank):
     bank.query(k=4, max_span="6h")
     page = visit(bank, query=1)
     assert page.inner_text("h1") == f"{len(cores)} distinct 3-cores"
+    members = [tuple(bank.core(i).vertices) for i in cores["core_id"]]
+    assert len(column(page, "cores", 1)) == len(set(members)) < len(cores)
+    assert sum(int(more.split()[0]) for more in column(page, "cores", 8) if more) == len(
+        cores
+    ) - len(set(members))
+    assert page.inner_text("#for-groups code") == "tcqdb episodes graph.duckdb -k 3 --max-span 6h"
+    page.uncheck("#fold")
     assert column(page, "cores", 1) == [str(i) for i in cores.sort("span", "ts")["core_id"]]
     assert page.evaluate("byId('histogram').data[0].y.reduce((a, b) => a + b)") == len(cores)
     assert page.locator("[data-title*='Cloud' i], [data-title*='Share' i]").count() == 0

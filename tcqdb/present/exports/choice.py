@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from tcqdb.analysis.overview import BY_IDS, membership
 from tcqdb.base.resources import statement
 from tcqdb.errors import TcqError, UsageError
 from tcqdb.present.terminal import counted
@@ -28,19 +29,7 @@ _FEWER = {
     "episode": "Choose episodes with --episode, or store fewer with --from, --to or --contains",
 }
 SHEET_ROWS = 1_048_575  # below the header
-BY_IDS = "core_id IN (SELECT unnest($core_ids::BIGINT[]))"
 _BY_EPISODE_IDS = "episode_id IN (SELECT unnest($episode_ids::BIGINT[]))"
-
-
-def membership(condition: str) -> dict[str, str]:
-    """The SQL for the vertices and the edge ids of each core that meets `condition`."""
-    return {
-        slot: statement("members/membership", chosen=condition, steps=steps, member=member)
-        for slot, steps, member in (
-            ("core_vertices", "vertex_steps", "vertex"),
-            ("core_edge_ids", "edge_steps", "edge_id"),
-        )
-    }
 
 
 @dataclass(frozen=True)

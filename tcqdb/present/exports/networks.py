@@ -9,10 +9,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from tcqdb.analysis.overview import is_source_sql
 from tcqdb.base.resources import identifier, literal, statement
 from tcqdb.errors import TcqError
 from tcqdb.pipeline.subgraph import Subgraph
-from tcqdb.present.members import SOURCE_PREFIX
 from tcqdb.store.arrow import registered
 from tcqdb.store.schema import ticks_sql
 from tcqdb.store.session import Session
@@ -57,7 +57,7 @@ class _Rows(NamedTuple):
 
 
 def write(session: Session, network: Subgraph, form: str, path: Path) -> None:
-    side = f", if(starts_with(vertex, {literal(SOURCE_PREFIX)}), 'source', 'target') AS side"
+    side = f", if({is_source_sql(network.rule, 'vertex')}, 'source', 'target') AS side"
     with (
         registered(session.con, network.members, "_tcq_vertices") as members,
         registered(session.con, network.edges, "_tcq_edges") as edges,

@@ -1,12 +1,8 @@
-// Draws the report's three charts with Plotly.
-"use strict";
+// Draws the three charts of a page of cores, with Plotly.
 
-const ACCENT = "#1f6f8b";
 const SIZE_COLOURS = [[0, "#8fd0c5"], [0.35, "#2f9bb3"], [0.7, "#2a5599"], [1, "#2b1a5e"]];
 const LABELS = 40; // more names than this would hide the network
 
-const number = (n) => n.toLocaleString("en-US");
-const counted = (n, one, many = one + "s") => `${number(n)} ${n === 1 ? one : many}`;
 // Plotly reads tags and entities in any text.
 const asTyped = (text) => text.replace(/[&<>]/g, (c) => `&#${c.charCodeAt(0)};`);
 
@@ -71,7 +67,7 @@ function drawNetwork({ names, degrees, edgeCounts, links, places }) {
     type: "scatter", mode: "markers", x: handle(0), y: handle(1), marker: { size: 4, opacity: 0 },
     hoverinfo: isLarge ? "skip" : "text",
     hovertext: links.map(
-      ([a, b, n]) => `${asTyped(names[a])} and ${asTyped(names[b])}<br>${counted(n, "edge")}`,
+      ([a, b, n]) => `${asTyped(names[a])} ${report.isDirected ? "to" : "and"} ${asTyped(names[b])}<br>${counted(n, "edge")}`,
     ),
   };
   const [xs, ys] = [0, 1].map((i) => places.map((place) => place[i]));
@@ -83,20 +79,30 @@ function drawNetwork({ names, degrees, edgeCounts, links, places }) {
   const vertices = {
     type: "scatter", mode: "markers+text", x: xs, y: ys, cliponaxis: false, hoverinfo: "text",
     text: names.map((name, i) => (isLarge && i >= 12 ? "" : asTyped(name))),
-    textposition: rise.map((up) => (up > 0.05 ? "bottom center" : "top center")),
+    textposition: names.map((name, i) => {
+      if (report.sourcePrefix !== null) return isTarget(name) ? "middle right" : "middle left";
+      return rise[i] > 0.05 ? "bottom center" : "top center";
+    }),
     textfont: { color: "#1c2733", size: isLarge ? 11 : 13, shadow: "auto" },
     hovertext: names.map(
       (name, i) =>
         `${asTyped(name)}<br>${counted(degrees[i], "link")}, ${counted(edgeCounts[i], "edge")}`,
     ),
     marker: {
-      color: ACCENT, opacity: 1, line: { color: "#fff", width: 1.5 },
+      color: names.map((name) => (isTarget(name) ? TARGET : ACCENT)),
+      opacity: 1, line: { color: "#fff", width: 1.5 },
       size: degrees.map((degree) => (isLarge ? 5 : 9) + 12 * Math.sqrt(degree / Math.max(...degrees))),
     },
   };
+  const hasArrows = report.isDirected && report.sourcePrefix === null && !isLarge;
+  const annotations = (hasArrows ? links : []).map(([a, b]) => ({
+    x: xs[b], y: ys[b], ax: xs[a], ay: ys[a], axref: "x", ayref: "y", text: "",
+    arrowhead: 2, arrowsize: 1.6, arrowwidth: 1.2, arrowcolor: "#8796a5", standoff: 11, startstandoff: 11,
+  }));
   return draw("network", [...lines, handles, vertices], {
-    xaxis: { visible: false },
-    yaxis: { visible: false, scaleanchor: "x" },
+    annotations,
+    xaxis: { visible: false, ...(report.sourcePrefix !== null && { range: [-1, 1] }) },
+    yaxis: { visible: false, scaleanchor: report.sourcePrefix === null && "x" },
     margin: { l: 40, r: 40, t: 30, b: 24 },
   });
 }

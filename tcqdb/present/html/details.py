@@ -5,10 +5,10 @@ from __future__ import annotations
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
-from tcqdb.analysis.overview import CoreRow, fetch
+from tcqdb.analysis.overview import BY_IDS, CoreRow, fetch, is_source_sql, membership
 from tcqdb.base.resources import identifier
-from tcqdb.present.exports.choice import BY_IDS, membership
-from tcqdb.present.html.layout import positions
+from tcqdb.present.html.layout import in_columns, positions
+from tcqdb.present.members import is_source
 from tcqdb.store.schema import ticks_sql
 
 if TYPE_CHECKING:
@@ -35,10 +35,12 @@ def affordable(cores: list[CoreRow]) -> list[CoreRow]:
 
 def networks(result: StoredResult, cores: list[CoreRow]) -> dict[int, dict[str, Any]]:
     """By core id. A link is two places in `names`, and its strength."""
+    rule = result.rule
+    a, b = ("src", "dst") if rule.is_directed else ("least(src, dst)", "greatest(src, dst)")
     found = fetch(
         result,
         "report/networks",
-        membership(BY_IDS),
+        membership(BY_IDS) | {"a": a, "b": b, "is_source": is_source_sql(rule, "vertex")},
         core_ids=[core.core_id for core in cores],
         named=list(result.query.contains),
         most_vertices=MOST_VERTICES,
@@ -51,7 +53,9 @@ def networks(result: StoredResult, cores: list[CoreRow]) -> dict[int, dict[str, 
             "degrees": degrees,
             "edgeCounts": edge_counts,
             "links": links,
-            "places": place(len(names), tuple((a, b) for a, b, _ in links)),
+            "places": in_columns(list(map(is_source, names)))
+            if rule.two_sided
+            else place(len(names), tuple((a, b) for a, b, _ in links)),
         }
         for core_id, names, degrees, edge_counts, links in found
     }

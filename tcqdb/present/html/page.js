@@ -1,83 +1,41 @@
-// The report's tables and clicks. Data reaches the page only as text, never as markup.
+// The table and the clicks of a page of cores.
 
-const byId = (id) => document.getElementById(id);
-const report = JSON.parse(byId("data").textContent);
-const MEMBERS = 6;
-const state = { column: null, descending: false, open: null };
+const state = { open: null, alike: new Map() };
 
-const density = (core) => (2 * core.nLinks) / (core.nVertices * (core.nVertices - 1));
-const count = (name, field) => ({
-  name, isNumber: true, key: (core) => core[field], cell: (core) => number(core[field]),
-});
+function density({ nVertices, nLinks, nSources }) {
+  if (nSources !== null) return nLinks / (nSources * (nVertices - nSources));
+  return ((report.isDirected ? 1 : 2) * nLinks) / (nVertices * (nVertices - 1));
+}
+
+const namesOf = (core) => core.network?.names ?? [];
+const nAlike = (core) => state.alike.get(core.members).length - 1;
 const COLUMNS = [
   { name: "Core", isNumber: true, key: (core) => Number(core.id), cell: (core) => core.id },
   { name: "Start", key: (core) => core.ranks.start, cell: (core) => core.start },
   { name: "Span", isNumber: true, key: (core) => core.ranks.span, cell: (core) => core.span },
-  count("Vertices", "nVertices"),
+  ...sizeColumns(),
   count("Links", "nLinks"),
   count("Edges", "nEdges"),
   { name: "Density", isNumber: true, key: density, cell: (core) => density(core).toFixed(2) },
   ...(report.cores[0].nComponents === null ? [] : [count("Components", "nComponents")]),
-  { name: "Members", cell: members },
+  { name: "Same members", isNumber: true, cell: (core) => (nAlike(core) ? `+${counted(nAlike(core), "core")}` : "") },
+  { name: "Members", cell: (core) => memberChips(namesOf(core), core.nVertices) },
 ];
-
-function element(tag, children, className = "") {
-  const made = Object.assign(document.createElement(tag), { className });
-  made.append(...[children].flat());
-  return made;
-}
-
-const cell = (tag, content, isNumber) => element(tag, content, isNumber ? "number" : "");
-const sought = () => byId("search").value.trim().toLowerCase();
-const matching = (core) =>
-  (core.network?.names ?? []).filter((name) => name.toLowerCase().includes(sought()));
-
-function members(core) {
-  const names = [...new Set([...matching(core), ...(core.network?.names ?? [])])].slice(0, MEMBERS);
-  const rest = core.nVertices - names.length;
-  const more = names.length && rest ? `and ${number(rest)} more` : "";
-  return [...names.map((name) => element("span", name, "member")), more];
-}
-
-function heading(column) {
-  const made = cell("th", column.key ? element("button", column.name) : column.name, column.isNumber);
-  if (column.key) {
-    made.onclick = () => {
-      state.descending = state.column === column && !state.descending;
-      state.column = column;
-      for (const other of made.parentElement.children) other.removeAttribute("aria-sort");
-      made.setAttribute("aria-sort", state.descending ? "descending" : "ascending");
-      listCores();
-    };
-  }
-  return made;
-}
+const inOrder = sortable(byId("cores"), COLUMNS, listCores);
 
 function listCores() {
-  const { column, descending } = state;
-  const cores = report.cores.filter((core) => !sought() || matching(core).length);
-  if (column) cores.sort((a, b) => (column.key(a) - column.key(b)) * (descending ? -1 : 1));
-  const lines = cores.map((core) => {
-    const line = element("tr", COLUMNS.map((one) => cell("td", one.cell(core), one.isNumber)));
-    line.dataset.core = core.id;
-    line.tabIndex = 0;
-    line.onclick = () => goTo(core.id);
-    line.onkeydown = (event) => event.key === "Enter" && goTo(core.id);
-    return line;
-  });
-  byId("cores").tBodies[0].replaceChildren(...lines);
-  const isPartial = report.cores.some((core) => core.network?.names.length !== core.nVertices);
+  const isFound = (core) => namesOf(core).some((name) => name.toLowerCase().includes(sought()));
+  const cores = inOrder(report.cores.filter((core) => !sought() || isFound(core)));
+  state.alike = new Map(cores.map((core) => [core.members, []]));
+  for (const core of cores) state.alike.get(core.members).push(core);
+  const lines = byId("fold").checked ? [...state.alike.values()].map(([first]) => first) : cores;
+  fillTable(byId("cores"), COLUMNS, lines, goTo);
+  const isPartial = report.cores.some((core) => namesOf(core).length !== core.nVertices);
   byId("found").textContent = sought()
     ? `Found in ${number(cores.length)} of ${counted(report.cores.length, "listed core")}.` +
       (isPartial ? " In large cores only the drawn members are searched." : "")
     : "";
-  markOpenCore();
-}
-
-function markOpenCore() {
-  for (const line of byId("cores").tBodies[0].rows) {
-    line.setAttribute("aria-current", line.dataset.core === state.open);
-  }
+  markOpen(state.open);
 }
 
 function leftOut(id, core) {
@@ -102,20 +60,17 @@ function leftOut(id, core) {
 function openCore(id) {
   const core = report.cores.find((one) => one.id === id);
   state.open = id;
-  markOpenCore();
+  markOpen(id);
   byId("core-title").textContent = `Core ${id}`;
   byId("core-facts").textContent = core
-    ? `${number(core.nVertices)} vertices, ${counted(core.nLinks, "link")} and ` +
+    ? `${sizeText(core)}, ${counted(core.nLinks, "link")} and ` +
       `${counted(core.nEdges, "edge")}, from ${core.start} to ${core.end} (${core.span}). ` +
       "A thicker link stands for more edges."
     : "";
   byId("left-out").replaceChildren(...leftOut(id, core));
   byId("core-parts").hidden = !core?.network;
   if (!core?.network) return;
-  const { rows, isNumber } = report.edges;
-  const line = (place) => element("tr", rows[place].map((x, i) => cell("td", x ?? "", isNumber[i])));
-  byId("edges").tBodies[0].replaceChildren(...core.edges.map(line));
-  byId("edges").parentElement.scrollTop = 0;
+  fillEdges(core.edges);
   return drawNetwork(core.network);
 }
 
@@ -132,9 +87,7 @@ function showView(view) {
 }
 
 async function start() {
-  const { columns, isNumber } = report.edges;
-  byId("edges").tHead.append(element("tr", columns.map((name, i) => cell("th", name, isNumber[i]))));
-  byId("cores").tHead.append(element("tr", COLUMNS.map(heading)));
+  byId("fold").onchange = listCores;
   byId("search").oninput = listCores;
   for (const button of byId("views").children) button.onclick = () => showView(button.dataset.view);
   listCores();

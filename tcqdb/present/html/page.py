@@ -14,6 +14,7 @@ from tcqdb.analysis import overview
 from tcqdb.analysis.overview import CoreRow
 from tcqdb.base.times import Clock, utc_now
 from tcqdb.errors import needs_extra
+from tcqdb.present import commands
 from tcqdb.present.html import charts, details, wording
 from tcqdb.present.terminal import counted
 
@@ -53,14 +54,19 @@ def _findings(result: StoredResult, limit: int, db_name: str) -> str:
     opened = details.affordable(cores)
     networks = details.networks(result, opened)
     edges, edges_of = details.edges(result, opened)
+    members = overview.some_members(result, cores, 1)
     data = {
         "db": db_name,
+        "isDirected": result.rule.is_directed,
+        "sourcePrefix": overview.SOURCE_PREFIX if result.rule.two_sided else None,
         "histogram": charts.histogram(result, extent),
         "map": charts.core_map(result, extent),
         "view": charts.first_view(extent),
         "edges": edges,
         "cores": [
-            core | {"network": networks.get(row.core_id), "edges": edges_of.get(row.core_id)}
+            core
+            | {"network": networks.get(row.core_id), "edges": edges_of.get(row.core_id)}
+            | {"members": str(members[row.core_id].key), "nSources": members[row.core_id].n_sources}
             for row, core in zip(cores, _described(cores, result.clock), strict=True)
         ],
     }
@@ -73,8 +79,10 @@ def _findings(result: StoredResult, limit: int, db_name: str) -> str:
         "listed": escape(wording.listed(result, len(leading), has_largest, len(opened))),
         # With no "<" left, nothing in the data can end its script element.
         "data": json.dumps(data, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c"),
+        "why_groups": commands.WHY_GROUPS,
+        "for_groups": escape(commands.for_groups(db_name, result.query)),
         "plotly": get_plotlyjs(),
-        "script": _asset("charts.js") + _asset("page.js"),
+        "script": "".join(map(_asset, ("common.js", "charts.js", "page.js"))),
     }
     return _filled("findings.html", slots)
 

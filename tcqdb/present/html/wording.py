@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from tcqdb.analysis.overview import Extent, Range
+from tcqdb.engine.rule import Rule
 from tcqdb.present.terminal import counted
 
 if TYPE_CHECKING:
@@ -19,19 +20,38 @@ LEADING = {
 }
 
 
+def demand(rule: Rule) -> str:
+    """What a rule asks: `every member dealt with at least 3 other members`."""
+    if not rule.is_directed:
+        others = "one other member" if rule.k == 1 else f"{rule.k:,} other members"
+        text = f"every member dealt with at least {others}"
+    elif rule.two_sided:
+        needs = (
+            f"every source reached at least {rule.k_out:,} of its targets" * (rule.k_out > 0),
+            f"every target was reached by at least {rule.k_in:,} of its sources" * (rule.k_in > 0),
+        )
+        text = ", and ".join(filter(None, needs))
+    else:
+        needs = (
+            f"sent to at least {rule.k_out:,}" * (rule.k_out > 0),
+            f"received from at least {rule.k_in:,}" * (rule.k_in > 0),
+        )
+        text = f"every member {' and '.join(filter(None, needs))} of the others"
+    return text + f", at least {rule.min_strength:,} times with each" * (rule.min_strength > 1)
+
+
+def looser(rule: Rule) -> str:
+    return "A smaller --k-out or --k-in" if rule.is_directed else "A smaller k"
+
+
 def lead(result: StoredResult) -> str:
-    query = result.query
-    others = "one other member" if query.k == 1 else f"{result.rule.k:,} other members"
-    often = f", at least {query.min_strength:,} times with each" if query.min_strength > 1 else ""
-    meaning = (
-        f"A {query.k}-core is a group in which, within one stretch of time, every member dealt "
-        f"with at least {others}{often}."
-    )
+    rule = result.rule
+    meaning = f"A {rule.core_name} is a group in which, within one stretch of time, {demand(rule)}."
     if result.n_cores:
         return f"{meaning} One group appears as several cores when members or edges join it."
     return (
-        f"{meaning} No such group meets this query. A smaller k, a wider range of time or fewer "
-        "conditions may find some."
+        f"{meaning} No such group meets this query. {looser(rule)}, a wider range of time or "
+        "fewer conditions may find some."
     )
 
 
@@ -41,12 +61,16 @@ def conditions(result: StoredResult, info: Info) -> list[tuple[str, str]]:
     facts = {
         "Graph": f"{counted(info.n_edges, 'edge')} among "
         + counted(info.n_vertices, "vertex", "vertices"),
+        "Two sides": info.bipartite and "sources (L:) and targets (R:)",
         "Range": " ".join(bounds) or "all of its time",
         "Times": "Unix time, shown as dates in UTC" if info.time_unit else None,
         "Edges where": query.where,
+        "Without": ", ".join(query.without),
         "Resolution": query.resolution,
         "Span at most": query.max_span,
-        "Cores that hold": ", ".join(query.contains),
+        f"{'Episodes' if result.stored.has_episodes else 'Cores'} that hold": ", ".join(
+            query.contains
+        ),
         "Minimal": "no other core lies inside a core's interval" if query.minimal else None,
         "Kept": query.top and f"the {query.top:,} {LEADING[query.by]}",
     }

@@ -7,7 +7,7 @@ from tcqdb.errors import InputError, TcqError, TooManyCoresError, UsageError
 
 if TYPE_CHECKING:
     from tcqdb.catalog import fetch_dataset, list_datasets
-    from tcqdb.core import Core
+    from tcqdb.core import Core, Episode
     from tcqdb.database import Database, connect
     from tcqdb.result import Result
     from tcqdb.watching.watcher import Watcher, watch
@@ -16,6 +16,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Core",
     "Database",
+    "Episode",
     "InputError",
     "Result",
     "TcqError",
@@ -32,6 +33,7 @@ __all__ = [
 _MODULES = {
     "Core": "core",
     "Database": "database",
+    "Episode": "core",
     "Result": "result",
     "Watcher": "watching.watcher",
     "connect": "database",

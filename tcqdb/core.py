@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     import networkx
     import polars as pl
 
+    from tcqdb.pipeline.lookup import StoredEpisode
+
 
 class _Edges:
     """What a core and an episode have in common."""
@@ -93,3 +95,23 @@ class Core(_Edges):
         super().__init__(subgraph)
         self.core_id = subgraph.core_id
         """None for the core of a window, which is not stored."""
+
+
+class Episode(_Edges):
+    """An episode with its edges. It stays usable after its database is closed."""
+
+    def __init__(self, stored: StoredEpisode) -> None:
+        super().__init__(stored.subgraph)
+        self.episode_id, self.crew_id = stored.subgraph.episode_id, stored.crew_id
+        self.max_k, self.inside = stored.max_k, stored.inside
+        self._members = stored.members
+
+    def members(self) -> pl.DataFrame:
+        """Rows `vertex, degree, n_sent, n_received`, those with the most links first."""
+        import polars as pl
+
+        return pl.DataFrame(self._members)
+
+    def components(self) -> list[list[Vertex]]:
+        """An episode is connected, so it has one."""
+        return [self.vertices]

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     import polars as pl
     from matplotlib.figure import Figure
 
-    from tcqdb.core import Core
+    from tcqdb.core import Core, Episode
     from tcqdb.store.loading import LoadReport
 
 PathLike = str | os.PathLike[str]
@@ -131,6 +131,77 @@ class Database:
         """The graph's size, its range of time, and how its time is read."""
         with self._session.transaction() as graph:
             return summarise(self._session.con, graph)
+
+    # Groups
+
+    @checked
+    def episodes(
+        self,
+        k: int | None = None,
+        *,
+        max_span: Duration | None = None,
+        k_out: int | None = None,
+        k_in: int | None = None,
+        start: Bound | None = None,
+        end: Bound | None = None,
+        where: str | None = None,
+        without: Vertices | None = None,
+        resolution: Duration | None = None,
+        min_strength: int = 1,
+        contains: Vertices | None = None,
+        sum: str | None = None,
+        threads: int | None = None,
+    ) -> Result:
+        """Merge the groups of at most `max_span` that share an edge, and store one row for each.
+
+        A group is a connected component of a core.
+
+        contains: keep the episodes that hold all of these vertices.
+        sum: a column of the edges, whose total is shown for each episode.
+
+        Other options are as for `query`.
+        """
+        from tcqdb.pipeline.episodes import store_episodes
+        from tcqdb.pipeline.runner import running
+
+        with running(self._session, Query.of(locals()), write=True) as run:
+            stored = store_episodes(run)
+        return Result(StoredResult(self._session, stored, run.graph))
+
+    def episode(self, episode_id: int) -> Episode:
+        """A stored episode, with its members and edges."""
+        from tcqdb.core import Episode
+        from tcqdb.pipeline.lookup import find_episode
+
+        return Episode(find_episode(self._session, episode_id))
+
+    @checked
+    def scores(
+        self,
+        k: int | None = None,
+        *,
+        max_span: Duration | None = None,
+        of: str = "vertices",
+        k_out: int | None = None,
+        k_in: int | None = None,
+        start: Bound | None = None,
+        end: Bound | None = None,
+        where: str | None = None,
+        without: Vertices | None = None,
+        resolution: Duration | None = None,
+        min_strength: int = 1,
+        threads: int | None = None,
+    ) -> pl.DataFrame:
+        """Rows `vertex, max_k`: each vertex's largest k in a core of at most `max_span`, or 0.
+
+        k: adds `shortest_span`, of such a k-core that holds the vertex, and `n_episodes`.
+        of: "edges" gives rows `edge_id, max_k, past_k`. `past_k` sees no later edge.
+
+        Other options are as for `query`. Nothing is stored.
+        """
+        from tcqdb.analysis.scores import scores_of
+
+        return scores_of(self._session, of, locals())
 
     # Cores
 
@@ -388,7 +459,8 @@ class Database:
     ) -> pl.DataFrame:
         """Bring one stored query, or all, up to date with the appended edges.
 
-        Returns rows `query_id, n_cores, n_kept, n_new`. What is kept keeps its id.
+        Returns rows `query_id, n_cores, n_kept, n_new`, and `n_episodes` if a query holds episodes.
+        What is kept keeps its id.
         """
         from tcqdb.pipeline.refreshing import refresh_all
 
@@ -440,18 +512,21 @@ class Database:
         rows: str | None = None,
         query: int | None = None,
         core: int | Iterable[int] | None = None,
+        episode: int | Iterable[int] | None = None,
         max_rows: int | None = None,
     ) -> int:
-        """Write a stored query (by default the latest), or the cores with the ids `core`.
+        """Write a stored query (by default the latest), or the cores or episodes with these ids.
 
-        The name's ending picks the format: .csv, .parquet, .json or .xlsx, and for one core
-        .graphml or .gexf. `rows` is "cores" (the default), "members", "edges" (each edge once) or
-        "core_edges" (once for each core that holds it). More than `max_rows` (100,000,000; 0 lifts
-        it) are refused. Returns the number of rows, or of a network's edges.
+        The name's ending picks the format: .csv, .parquet, .json or .xlsx, and for one core or
+        episode .graphml or .gexf. Returns the number of rows, or of a network's edges.
+
+        rows: "episodes" or "cores" (the default), "members", "edges" (each edge once), "crews",
+            or "core_edges" (once for each core that holds it).
+        max_rows: more than this (100,000,000; 0 lifts it) are refused.
         """
         from tcqdb.present.files import export
 
-        return export(self._session, output, rows, query, core, max_rows)
+        return export(self._session, output, rows, query, core, max_rows, episode)
 
     @checked
     def plot(

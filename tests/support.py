@@ -4,6 +4,7 @@ import contextlib
 import os
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 from unittest import mock
 
@@ -12,6 +13,7 @@ import pytest
 from hypothesis import strategies as st
 
 import definition
+import definition_episodes
 import tcqdb
 from tcqdb.engine.rule import Rule
 
@@ -159,6 +161,39 @@ def stored(db, query_id):
     return cores
 
 
+def expected_episodes(edges, k, options):
+    options = dict(options)
+    keep = (lambda position: position % 4 != 1) if options.pop("where", None) else None
+    rule = {"k": k} if isinstance(k, int) else k._asdict()
+    return definition_episodes.episodes(edges, keep=keep, **rule, **options)
+
+
+def stored_episodes(db, query_id):
+    """{episode_id: Episode} in the definition's order, from the four public tables."""
+
+    def rows(table):
+        return db.sql(f"FROM {table} WHERE query_id = ?", [query_id]).drop("query_id")
+
+    members, edges, found = rows("episode_vertices"), rows("episode_edges"), {}
+    for row in rows("episodes").iter_rows(named=True):
+        own = members.filter(episode_id=row["episode_id"]).drop("episode_id").rows()
+        positions = edges.filter(episode_id=row["episode_id"])["position"]
+        assert (len(own), len(positions)) == (row["n_vertices"], row["n_edges"])
+        assert row["span"] == row["te"] - row["ts"]
+        found[row["episode_id"]] = definition_episodes.Episode(
+            *(row["ts"], row["te"], frozenset(positions), frozenset(own)),
+            *(row["n_links"], row["max_k"], row["inside"], row["crew_id"]),
+        )
+    found = dict(sorted(found.items(), key=lambda x: (x[1].ts, x[1].te, min(x[1].edges))))
+    crews = [episode.crew for episode in found.values()]
+    assert sorted(rows("crews")["crew_id"]) == sorted(set(crews))
+    for crew_id, *sizes in rows("crews").rows():
+        own = [episode for episode in found.values() if episode.crew == crew_id]
+        vertices = frozenset().union(*(episode.vertices for episode in own))
+        assert sizes == [len(own), len(vertices), own[0].ts, max(one.te for one in own)]
+    return {key: replace(one, crew=crews.index(one.crew)) for key, one in found.items()}
+
+
 @contextlib.contextmanager
 def engine(kernels="compiled", tiny=False):
     """With `tiny`, a small graph meets every seam between blocks, batches and parts."""
@@ -166,6 +201,7 @@ def engine(kernels="compiled", tiny=False):
         "engine.blocks.LEAST_COST", "engine.blocks.SWEEP_BLOCK_EDGES",
         "engine.blocks.ROW_BLOCK_EDGES", "engine.sweep.core_times.CHANGES_AT_ONCE",
         "engine.cores.buffers.CORES_AT_ONCE", "engine.sweep.member_steps.STEPS_AT_ONCE",
+        "engine.halving.vertex_runs.STAYS_PER_THREAD", "engine.halving.vertex_runs.WORK_AT_ONCE",
         "store.projection.PART_EDGES", "store.writing._VERTEX_STEPS_HELD",
     ]  # fmt: skip
     with contextlib.ExitStack() as stack:

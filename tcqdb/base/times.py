@@ -273,6 +273,16 @@ class Clock:
         first = next(i for i, (n, _) in enumerate(parts) if n)
         return " ".join(f"{n}{unit}" for n, unit in parts[first : first + 2] if n)
 
+    def as_flag(self, ticks: Ticks) -> str:
+        """A duration exactly, as `duration` reads it: `90m`, `2d`."""
+        if self.per_second is None:
+            return str(ticks)
+        seconds = _exact(ticks) / self.per_second
+        for unit in ("d", "h", "m", "s", "ms", "us", "ns"):
+            if (amount := seconds / _SECONDS[unit]).denominator == 1:
+                return f"{amount}{unit if amount else 's'}"
+        return str(ticks)
+
     def span_text(self, span: float) -> str:
         """Of a value of the column `span`, which is in seconds where times are dates."""
         return (Clock("DOUBLE", "s") if self.is_timestamp else self).duration_text(span)

@@ -5,6 +5,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from tcqdb.cli.cores import ComponentOption, print_core
+from tcqdb.cli.episodes import print_episode
 from tcqdb.cli.flags import Group, Keywords
 from tcqdb.cli.graph_argument import behind, open_database
 from tcqdb.cli.options import MAX_CORES, THREADS, DbArgument, OutputFlags
@@ -15,15 +16,27 @@ from tcqdb.present.terminal import counted, notice, say
 
 def show(
     db: DbArgument,
-    core_id: Annotated[int, Argument(metavar="CORE_ID", help="From the table cores.")],
+    core_id: Annotated[
+        int | None, Argument(metavar="[ID]", help="A core's id. If no core has it, an episode's.")
+    ] = None,
     *,
+    episode: Annotated[int | None, Option(metavar="ID", help="An episode's id.")] = None,
     contains: ComponentOption = None,
     output: OutputFlags,
 ) -> None:
-    """Show the members of one stored core."""
-    from tcqdb.pipeline.lookup import find_core
+    """Show the members of one stored core or episode."""
+    from tcqdb.pipeline.lookup import find_core, find_episode, means_episode
 
+    if (core_id is None) == (episode is None):
+        raise UsageError("Give a core's id, or --episode and an episode's.")
     with open_database(db) as database:
+        if core_id is not None and means_episode(behind(database), core_id):
+            episode = core_id
+        if episode is not None:
+            if contains:
+                raise UsageError("--contains picks a part of a core. An episode is in one piece.")
+            print_episode(find_episode(behind(database), episode), output)
+            return
         found = find_core(behind(database), core_id, {"contains": contains})
         if not found:
             output.say(f"Core {core_id} does not hold {' and '.join(contains or [])}.", "bold")
@@ -42,7 +55,7 @@ def sql(
     write: Annotated[bool, Option("--write", help="Allow it to change the database.")] = False,
     output: OutputFlags,
 ) -> None:
-    """Run SQL on the tables edges, queries, cores, core_vertices and core_edges."""
+    """Run SQL on the tables edges, queries, episodes, crews, cores, and those of their members."""
     if unnamed := [one for one in param or [] if "=" not in one]:
         raise UsageError(f"--param takes NAME=VALUE, not {unnamed[0]!r}.")
     params = dict(one.split("=", 1) for one in param or [])
@@ -65,10 +78,11 @@ def queries(db: DbArgument, output: OutputFlags) -> None:
     with open_database(db) as database:
         rows = database.queries()
         if output.is_table:
-            flags = [stored_result(behind(database), one).query.flags() for one in rows["query_id"]]
-            options = pl.Series("options", flags, pl.String)
+            stored = [stored_result(behind(database), one) for one in rows["query_id"]]
+            options = pl.Series("options", [one.asked for one in stored], pl.String)
+            sizes = ["n_cores", "n_episodes"][: 1 + any(one.stored.has_episodes for one in stored)]
             rows = rows.select(
-                "query_id", options, "n_cores", "behind", "algorithm", "seconds", "ran_at"
+                "query_id", options, *sizes, "behind", "algorithm", "seconds", "ran_at"
             )
         print_frame(rows, output, behind(database).clock)
 
@@ -77,11 +91,12 @@ def drop(
     db: DbArgument,
     query_id: Annotated[int, Argument(metavar="QUERY_ID", help="From `tcqdb queries`.")],
 ) -> None:
-    """Remove a stored query and its cores."""
+    """Remove a stored query and what it found."""
     with open_database(db, write=True) as database:
-        n_cores = database.result(query_id).n_cores
+        result = database.result(query_id)
+        found = counted(len(result), "core" if result.kind == "cores" else "episode")
         database.drop(query_id)
-    say(f"Dropped query {query_id} and its {counted(n_cores, 'core')}.")
+    say(f"Dropped query {query_id} and its {found}.")
 
 
 def refresh(

@@ -1,7 +1,10 @@
-"""Fetch one core: a stored one, or the one of a window."""
+"""Fetch one episode, or one core: a stored one, or the one of a window."""
 
 from collections.abc import Mapping
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import pyarrow as pa
 
 from tcqdb.errors import TcqError, UsageError
 from tcqdb.pipeline.runner import Run, running
@@ -13,6 +16,8 @@ from tcqdb.store.connection import Connection, fetch, run
 from tcqdb.store.schema import Graph
 from tcqdb.store.selection import known_vertex
 from tcqdb.store.session import Session
+
+_NONE_STORED = "`tcqdb scan` and `tcqdb episodes` store some."
 
 
 def find_core(session: Session, core_id: int | None, options: Mapping[str, Any]) -> Subgraph:
@@ -44,6 +49,45 @@ def _stored_core(con: Connection, graph: Graph, core_id: int) -> Subgraph:
     step = None if query.resolution is None else graph.clock.resolution(query.resolution)
     edges = fetch_table(con, "members/core_edges", core_id=core_id)
     return Subgraph(edges, query.rule(graph.bipartite), graph.clock, step, core_id)
+
+
+class StoredEpisode(NamedTuple):
+    subgraph: Subgraph
+    members: pa.Table  # rows `vertex, degree, n_sent, n_received`, those with most links first
+    query_id: int
+    crew_id: int
+    max_k: int | None
+    inside: float
+
+
+def find_episode(session: Session, episode_id: int) -> StoredEpisode:
+    con, asked = session.con, {"episode_id": whole_number(episode_id, "An episode id", 0)}
+    with session.transaction() as graph:
+        rows = fetch(con, "episodes/episode", {}, **asked) if graph.last_episode_id else []
+        if not rows:
+            [(first, last)] = (
+                fetch(con, "episodes/episode_ids") if graph.last_episode_id else [(0, 0)]
+            )
+            known = f"Stored ids lie between {first} and {last}." if last else _NONE_STORED
+            raise TcqError(f"There is no episode {episode_id}. {known}")
+        [(query_id, crew_id, max_k, inside, *degrees)] = rows
+        query = results.stored_query(con, query_id).query
+        k, k_out, k_in = degrees  # a scan's episodes each have their own
+        rule = replace(query, k=k, k_out=k_out, k_in=k_in).rule(graph.bipartite)
+        step = None if query.resolution is None else graph.clock.resolution(query.resolution)
+        edges, members = (
+            fetch_table(con, name, {}, **asked) for name in ("episodes/edges", "episodes/members")
+        )
+    subgraph = Subgraph(edges, rule, graph.clock, step, None, asked["episode_id"])
+    return StoredEpisode(subgraph, members, query_id, crew_id, max_k, inside)
+
+
+def means_episode(session: Session, some_id: int) -> bool:
+    """Whether an id that could be of either kind is that of no core, in a file with episodes."""
+    with session.transaction() as graph:
+        some_id = whole_number(some_id, "An id", 0)
+        is_core = run(session.con, "cores/core_query", core_id=some_id) is not None
+        return graph.last_episode_id > 0 and not is_core
 
 
 def _window_core(window: Run) -> Subgraph:

@@ -10,12 +10,14 @@ import numpy as np
 import polars as pl
 
 from tcqdb.errors import TcqError, UsageError
+from tcqdb.pipeline import episodes
 from tcqdb.pipeline.runner import Run
 from tcqdb.query import Query
 from tcqdb.store import results
 from tcqdb.store.results import Stored
 from tcqdb.store.selection import blaming_where, earliest_new
 from tcqdb.store.session import Session
+from tcqdb.store.staleness import is_behind
 
 
 def refresh_all(
@@ -23,7 +25,7 @@ def refresh_all(
 ) -> pl.DataFrame:
     """One stored query, or all, in one transaction."""
     con = session.con
-    rows: list[tuple[int, int, int, int]] = []
+    rows: list[tuple[int | None, ...]] = []
     given = Query.of({"k": 1, "max_cores": max_cores, "threads": threads})
     with session.transaction(write=True):
         every = query_id is None
@@ -35,15 +37,30 @@ def refresh_all(
             try:
                 with blaming_where(query.where):
                     run = Run(con, session.graph(), query, session.meter())
-                    n_kept, n_new = _refresh_cores(run, stored)
+                    refresh = _refresh_episodes if stored.has_episodes else _refresh_cores
+                    n_kept, n_new = refresh(run, stored)
             except UsageError as error:
                 raise TcqError(
                     f"Query {stored.query_id} no longer fits the edges, so nothing was "
                     f"refreshed. {error} `drop` it, or give `refresh` another query's id."
                 ) from None
-            rows.append((stored.query_id, n_kept + n_new, n_kept, n_new))
-    columns = dict.fromkeys(("query_id", "n_cores", "n_kept", "n_new"), pl.Int64)
-    return pl.DataFrame(rows, columns, orient="row")
+            size = n_kept + n_new
+            n_cores, n_episodes = (None, size) if stored.has_episodes else (size, None)
+            rows.append((stored.query_id, n_cores, n_kept, n_new, n_episodes))
+    columns = dict.fromkeys(("query_id", "n_cores", "n_kept", "n_new", "n_episodes"), pl.Int64)
+    frame = pl.DataFrame(rows, columns, orient="row")
+    return frame if frame["n_episodes"].count() else frame.drop("n_episodes")
+
+
+def _refresh_episodes(run: Run, stored: Stored) -> tuple[int, int]:
+    """A new edge can merge episodes of any age, so all are found anew."""
+    n_kept = stored.size
+    if is_behind(run.con, run.graph, stored):
+        found = episodes.find(run)
+        n_kept = episodes.write(run, stored.query_id, found)
+        stored = replace(stored, size=len(found.setting), seconds=round(run.seconds(), 4))
+    results.update(run.con, replace(stored, last_edge_id=run.graph.last_edge_id))
+    return n_kept, stored.size - n_kept
 
 
 def _refresh_cores(run: Run, stored: Stored) -> tuple[int, int]:

@@ -1,12 +1,13 @@
 """One run of a query: project, plan, guard, list and store."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from math import isqrt
 
 import numpy as np
+import pyarrow as pa
 
 from tcqdb.base.arrow_columns import to_numpy
 from tcqdb.base.progress import Meter
@@ -33,19 +34,27 @@ class Run:
         self.resolved = resolved_on(con, graph, query)
         self.selection = selection_of(con, self.resolved)
         self.slicer = Slicer(self.resolved)
+        self._all_edges: pa.Table | None = None  # as `slice` last read them, if they are few
 
     def slice(self) -> Sliced:
         con, selection, slicer = self.con, self.selection, self.slicer
         is_bounded = slicer.asked.max_span is not None
         with self.meter.phase("read edges"):
-            if (table := projection.if_small(con, selection)) is not None:
-                return slicer.whole(table)
+            self._all_edges = projection.if_small(con, selection)
+            if self._all_edges is not None:
+                return slicer.whole(self._all_edges)
             n_edges = projection.count(con, selection)
             if not is_bounded:
                 check_room(n_edges, BYTES_TO_SLICE)
                 return slicer.whole(projection.whole(con, selection))
         with self.meter.phase("read edges", n_edges):
             return slicer.in_parts(projection.parts(con, selection), self.meter)
+
+    def parts(self) -> Iterable[pa.Table]:
+        """The chosen edges once more, a stretch of time at a time."""
+        if self._all_edges is not None:
+            return [self._all_edges]
+        return projection.parts(self.con, self.selection)
 
     def count(self) -> int:
         _, plan = self._plans(self.slice())

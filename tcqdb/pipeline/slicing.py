@@ -110,7 +110,7 @@ class Slicer:
         )
 
     def whole(self, table: pa.Table) -> Sliced:
-        sliced = off_thread(lambda: self._slice(self._floored(table)), len(table))
+        sliced = off_thread(lambda: self._slice(self.floored(table)), len(table))
         n_edges, threads = len(sliced.edges), sliced.search.threads
         if (
             self.asked.max_span is None and n_edges > _TOO_FEW_TO_MATTER
@@ -124,7 +124,7 @@ class Slicer:
 
         def overlapping() -> Iterator[pa.Table]:
             held, span = None, self.asked.max_span or 0
-            for part in map(self._floored, parts):
+            for part in map(self.floored, parts):
                 meter.advance(len(part))
                 held = part if held is None else pa.concat_tables([held, part])
                 check_room(len(held), BYTES_TO_SLICE * self.asked.query.n_threads)
@@ -149,7 +149,7 @@ class Slicer:
         once = np.sort(np.unique(to_numpy(merged["edge_id"]), return_index=True)[1])
         return self.whole(merged.take(to_arrow(once)))
 
-    def _floored(self, table: pa.Table) -> pa.Table:
+    def floored(self, table: pa.Table) -> pa.Table:
         """In time order, at the query's resolution."""
         times = to_numpy(table["t"])
         if (times[1:] < times[:-1]).any():

@@ -94,7 +94,7 @@ def _export_network(chosen: Choice, rows: str | None, path: Path, limit: int) ->
         if is_core:
             network = lookup.find_core(session, its_id, {})
         else:
-            network = lookup.find_episode(session, its_id)
+            network = lookup.find_episode(session, its_id).subgraph
         networks.write(session, network, form, draft)
     return n_edges
 

@@ -63,6 +63,12 @@ class StoredResult:
         return self.query.rule(self.graph.bipartite)
 
     @property
+    def asked(self) -> str:
+        """Its options as typed in a shell, after the command's name unless that is `query`."""
+        command = self.stored.kind if self.stored.has_episodes else ""
+        return f"{command} {self.query.flags()}".strip()
+
+    @property
     def clock(self) -> Clock:
         return self.graph.clock
 
@@ -141,6 +147,10 @@ def _outcome(stored: Stored) -> dict[str, object]:
 def drop(con: Connection, query_id: int) -> None:
     run(con, "queries/delete", {"table": "queries"}, query_id=query_id)
     drop_cores(con, query_id)
+    drop_episodes(con, query_id)
+
+
+def drop_episodes(con: Connection, query_id: int) -> None:
     for table in ("episodes", "episode_vertices", "episode_edges"):
         run(con, "queries/delete", {"table": f"_tcq.{table}"}, query_id=query_id)
 

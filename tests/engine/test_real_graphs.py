@@ -1,17 +1,21 @@
 """The known answers on public graphs, where ../shared has them."""
 
 import csv
+import runpy
 import shlex
 
+import polars as pl
 import pytest
 
 import tcqdb
 from support import SHARED, needs_shared
 from tcqdb.base.progress import Meter
 from tcqdb.engine.cores.listing import list_cores
+from tcqdb.pipeline.runner import running
 from tcqdb.query import Query
+from tcqdb.store.session import session_of
 
-pytestmark = needs_shared
+pytestmark = [needs_shared, pytest.mark.slow]
 
 
 def cases(name):
@@ -20,6 +24,7 @@ def cases(name):
 
 
 QUERIES = cases("queries.csv")
+RETWEETS = {"src": "account_id", "dst": "object_id", "time": "timestamp_share", "bipartite": True}
 
 
 def options_of(case):
@@ -42,7 +47,8 @@ def graph():
     def load(case):
         if case["file"] not in opened:
             opened[case["file"]] = tcqdb.connect()
-            opened[case["file"]].load(SHARED / "data" / case["file"])
+            reading = RETWEETS if case["file"].startswith("retweets") else {}
+            opened[case["file"]].load(SHARED / "data" / case["file"], **reading)
         return opened[case["file"]]
 
     yield load
@@ -79,11 +85,41 @@ def test_sums_of_listed_sizes(graph, case, algorithm):
                 cores.n_edges.sum(dtype="int64"),
             )
 
-    with graph(case)._run(Query.of(options_of(case), k=int(case["k"]), algorithm=algorithm)) as run:
+    query = Query.of(options_of(case), k=int(case["k"]), algorithm=algorithm)
+    with running(session_of(graph(case)), query) as run:
         sliced = run.slice()
         found = list_cores(run.plan(sliced), sliced.search, Meter(), sums)
         totals = [sum(column) for column in zip(*found, strict=True)]
     assert totals == [int(case[name]) for name in ("n_cores", "sum_vertices", "sum_edges")]
+
+
+def numbers(case, names):
+    return {name: int(case[name]) for name in names.split() if case[name]}
+
+
+@pytest.mark.parametrize("case", cases("episodes.csv"), ids=lambda case: " ".join(case.values()))
+def test_episodes(graph, case):
+    rows = graph(case).episodes(**numbers(case, "k k_out k_in min_strength max_span")).episodes()
+    found = len(rows), rows["n_edges"].sum(), rows["n_vertices"].sum(), rows["n_edges"].max()
+    assert found == tuple(numbers(case, "n_episodes sum_edges sum_vertices most_edges").values())
+
+
+@pytest.mark.parametrize("algorithm", ["otcd", "sweep"])
+@pytest.mark.parametrize("case", cases("directed.csv"), ids=lambda case: " ".join(case.values()))
+def test_cores_with_direction(graph, case, algorithm):
+    options = {"start": case["from"] or None, "end": case["to"] or None, "algorithm": algorithm}
+    result = graph(case).query(**numbers(case, "k_out k_in"), **options)
+    found = len(result), result.cores()["n_edges"].cast(int).sum()
+    graph(case).drop(result.query_id)
+    assert found == tuple(numbers(case, "n_cores sum_edges").values())
+
+
+def test_a_thousand_planted_rings():
+    rows, rings = runpy.run_path(SHARED / "tools" / "plant.py")["busy"]()
+    with tcqdb.connect() as db:
+        db.load(pl.DataFrame(rows, ["src", "dst", "t"]))
+        episodes = db.episodes(3, max_span="6h").episodes()
+        assert (len(episodes), episodes["n_edges"].sum()) == (999, 10_235)
 
 
 def test_eleven_million_cores_make_a_small_file(tmp_path):

@@ -14,12 +14,12 @@ import numpy as np
 from tcqdb.base.arrays import NONE, Array, Bool, Int, ints
 from tcqdb.base.progress import Meter
 from tcqdb.engine.blocks import Block, over_blocks
-from tcqdb.engine.groups.components import _root
 from tcqdb.engine.paper.tel import Tel
 from tcqdb.engine.request import Search
 from tcqdb.engine.runtime.jit import Kernel, helper
 from tcqdb.engine.slices import Slice
 from tcqdb.engine.sweep.core_times import Changes, Log, Sweep
+from tcqdb.engine.union_find import root_of
 
 STAGES_AT_ONCE = 1 << 16
 WORK_AT_ONCE = 1 << 25
@@ -128,7 +128,7 @@ def _starts_seed(tel: Tel, state: _State, edge: Int, ts: Int) -> Bool:
 def _group(state: _State, vertex: Int, search: Int) -> Int:
     if state.vertex_seen[vertex] != search:
         state.vertex_seen[vertex], state.parent[vertex], state.size[vertex] = search, vertex, 1
-    return _root(state.parent, vertex)
+    return root_of(state.parent, vertex)
 
 
 @helper

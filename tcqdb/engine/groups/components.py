@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tcqdb.base.arrays import NONE, Array, Int, ints
+from tcqdb.base.arrays import NONE, Array, ints
 from tcqdb.engine.cores.buffers import Cores
 from tcqdb.engine.paper.tel import Tel
 from tcqdb.engine.rule import Rule
-from tcqdb.engine.runtime.jit import Kernel, helper
+from tcqdb.engine.runtime.jit import Kernel
 from tcqdb.engine.sweep.core_times import Changes, Sweep
+from tcqdb.engine.union_find import root_of, unite
 
 
 class _State(NamedTuple):
@@ -60,29 +61,12 @@ def component_roots(src: Array, dst: Array, n_vertices: int) -> Array:
     return parent
 
 
-@helper
-def _root(parent: Array, vertex: Int) -> Int:
-    at = np.int64(vertex)
-    while parent[at] != at:
-        parent[at] = parent[parent[at]]
-        at = np.int64(parent[at])
-    return at
-
-
-@helper
-def _unite(parent: Array, one: Int, other: Int) -> int:
-    """1 if the two were apart, else 0."""
-    one_root, other_root = _root(parent, one), _root(parent, other)
-    parent[max(one_root, other_root)] = min(one_root, other_root)
-    return int(one_root != other_root)
-
-
 @Kernel
 def _unite_all(src: Array, dst: Array, parent: Array) -> None:
     for i in range(len(src)):
-        _unite(parent, src[i], dst[i])
+        unite(parent, src[i], dst[i])
     for vertex in range(len(parent)):
-        parent[vertex] = _root(parent, vertex)
+        parent[vertex] = root_of(parent, vertex)
 
 
 @Kernel
@@ -120,7 +104,7 @@ def _count_along_rows(
         for te in range(ts, last_end + 1):
             link = state.first_at[te]
             while link != NONE:
-                unions += _unite(state.parent, tel.ends[2 * link], tel.ends[2 * link + 1])
+                unions += unite(state.parent, tel.ends[2 * link], tel.ends[2 * link + 1])
                 link = state.next_at[link]
             if cores.te[done] == te:
                 counts[done] = cores.n_vertices[done] - unions

@@ -6,8 +6,6 @@ The episodes of a stretch of time are parts of the episodes of the whole.
 
 from typing import NamedTuple
 
-import numpy as np
-
 from tcqdb.base.arrays import NONE, Array, ints
 from tcqdb.base.progress import Meter
 from tcqdb.engine.halving.live_edges import Live, levels, live_edges
@@ -23,13 +21,13 @@ class Labels(NamedTuple):
     max_k: Array  # the largest k of a core that holds it; 0 under a rule with direction
 
 
-def label_edges(edges: Slice, search: Search, meter: Meter) -> Labels:
+def label_edges(edges: Slice, search: Search, meter: Meter, with_max_k: bool = True) -> Labels:
     """Uses the rule, the span and the threads of `search`. `meter` advances by 1."""
     rule = search.rule
     stays = Stays.of(edges, rule, Windows.longest(edges.last_ends(search.max_span)))
     live = live_edges(stays, rule, search.threads, meter)
     max_k = ints(len(edges), 0)
-    if not rule.is_directed and (live.first != NONE).any():
+    if with_max_k and not rule.is_directed and (live.first != NONE).any():
         max_k[live.root != NONE] = rule.k
         denser = stays.clipped(live.first, live.last)
         for k, entered in levels(denser, rule.at(rule.k + 1), search.threads):
@@ -45,18 +43,3 @@ def history(edges: Slice, search: Search) -> Live:
     """
     stays = Stays.of(edges, search.rule, Windows.ending(edges, search.max_span))
     return live_edges(stays, search.rule, search.threads, Meter())
-
-
-def edge_scores(edges: Slice, search: Search, past: bool) -> tuple[Array, Array]:
-    """For each edge its `max_k`, and with `past` its k in the window that ends at its time."""
-    rule, span = search.rule.at(1), search.max_span
-    windows = Windows.ending(edges, span) if past else Windows.longest(edges.last_ends(span))
-    max_k, past_k = ints(len(edges), 0), ints(len(edges) if past else 0, 0)
-    # With strength 1, every edge is in the 1-core of each window that holds it.
-    least = 1 + (rule.min_strength == 1)
-    max_k[:] = past_k[:] = least - 1
-    for k, entered in levels(Stays.of(edges, rule, windows), rule.at(least), search.threads):
-        max_k[entered != NONE] = k
-        if past:
-            past_k[np.flatnonzero(entered == edges.rank)] = k
-    return max_k, past_k

@@ -17,6 +17,7 @@ from tcqdb.engine.halving.vertex_runs import vertex_runs
 from tcqdb.engine.rule import Rule
 from tcqdb.engine.runtime.jit import Kernel, helper
 from tcqdb.engine.runtime.threads import off_thread
+from tcqdb.engine.union_find import unite
 
 
 class Live(NamedTuple):
@@ -60,19 +61,9 @@ def levels(stays: Stays, rule: Rule, threads: int) -> Iterator[tuple[int, Array]
 
 
 @helper
-def _root(parent: Array, edge: Int) -> Int:
-    while parent[edge] != edge:
-        parent[edge] = parent[parent[edge]]
-        edge = parent[edge]
-    return edge
-
-
-@helper
 def _join(parent: Array, joins: Array, n_joins: Int, window: Int, edge: Int, other: Int) -> Int:
-    a, b = _root(parent, edge), _root(parent, other)
-    if a == b:
+    if not unite(parent, edge, other):
         return n_joins
-    parent[max(a, b)] = min(a, b)
     joins[n_joins, 0], joins[n_joins, 1], joins[n_joins, 2] = window, edge, other
     return n_joins + 1
 

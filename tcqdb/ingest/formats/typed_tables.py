@@ -160,7 +160,8 @@ def _as_text(value: Any) -> str | None:
         return value
     if (text := str(value)) in ("None", "nan", "NaN", "<NA>", "NaT"):
         return None
-    is_whole = isinstance(value, Real | Decimal) and math.isfinite(value) and value == int(value)
+    is_number = isinstance(value, Real | Decimal)
+    is_whole = is_number and math.isfinite(value) and value == math.floor(value)
     return str(int(value)) if is_whole and not isinstance(value, bool) else text
 
 

@@ -1,0 +1,153 @@
+"""Commands that answer in groups: episodes, scores."""
+
+import shlex
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from tcqdb.cli.flags import Group, Keywords, valued
+from tcqdb.cli.graph_argument import behind, open_graph
+from tcqdb.cli.no_core import say_no_core
+from tcqdb.cli.options import (
+    RULE,
+    THREADS,
+    EdgeFlags,
+    GraphArgument,
+    OutputFlags,
+    RuleFlags,
+)
+from tcqdb.cli.reading_flags import ReadingFlags
+from tcqdb.present.rows import Output, print_frame, print_rows
+from tcqdb.present.terminal import counted, one_line
+
+if TYPE_CHECKING:
+    from tcqdb.database import Database
+    from tcqdb.pipeline.lookup import StoredEpisode
+    from tcqdb.store.results import StoredResult
+
+SUM = valued("sum", str, "COLUMN", "Show this column's total for each episode, such as amount.")
+_EPISODES = [
+    valued("max_span", str, "D", "Merge the groups that last at most D: 90s, 15m, 3h, 2d, 1w."),
+    valued("contains", list[str], "V", "Keep episodes that hold V. Repeat it to ask for all."),
+    SUM,
+    THREADS,
+]
+_SCORES = [
+    valued("max_span", str, "D", "Look at cores that last at most D: 90s, 15m, 3h, 2d, 1w."),
+    valued("of", str, "ROWS", "vertices (the default) or edges."),
+    THREADS,
+]
+PageOption = Annotated[
+    str | None, Option("-o", "--output", metavar="FILE", help="Also write an HTML report.")
+]
+
+
+def episodes(
+    graph: GraphArgument,
+    rule: RuleFlags,
+    options: Annotated[Keywords, Group(_EPISODES)],
+    edges: EdgeFlags,
+    *,
+    page: PageOption = None,
+    output: OutputFlags,
+    reading: ReadingFlags,
+) -> None:
+    """Find the groups that were tightly knit within a span, one row for each, and store them."""
+    from tcqdb.present import episode_report
+    from tcqdb.store.results import stored_result
+
+    check_page(page)
+    with open_graph(graph, reading, write=True) as db:
+        result = stored_result(behind(db), db.episodes(**rule, **options, **edges).query_id)
+        shown = []
+        if not result.stored.size:
+            _say_no_episode(db, rule | options | edges, output)
+        if not output.is_table:
+            print_episode_rows(result, output)
+        elif result.stored.size:
+            episode_report.print_heading(result)
+            shown = episode_report.print_leaders(result, output.limit)
+            episode_report.print_giant(result, shlex.quote(graph))
+        finish(graph, result, shown[0].episode_id if shown else None, page, output)
+
+
+def _say_no_episode(db: "Database", options: Keywords, output: Output) -> None:
+    """Members of one episode need not be in one core."""
+    held = options.get("contains") or []
+    if len(held) > 1 and all(db.count(**_for_cores(options | {"contains": v})) for v in held):
+        output.say(
+            one_line(f"No episode holds {' and '.join(held)}, though each is in one."), "bold"
+        )
+    else:
+        say_no_core(db, _for_cores(options), output)
+
+
+def _for_cores(options: Keywords) -> Keywords:
+    return {name: value for name, value in options.items() if name != "sum"}
+
+
+def check_page(page: str | None) -> None:
+    """Before any work is done."""
+    if page is not None:
+        from tcqdb.present.files import destination
+
+        destination(page, (".html", ".htm"))
+
+
+def print_episode_rows(result: "StoredResult", output: Output) -> None:
+    from tcqdb.store.episodes import streamed
+
+    with streamed(result) as rows:
+        print_rows(rows, output)
+
+
+def finish(
+    graph: str, result: "StoredResult", first_id: int | None, page: str | None, output: Output
+) -> None:
+    """Write the page, and say what to try next."""
+    from tcqdb.present import episode_report, reports
+
+    if page is not None:
+        from tcqdb.present.files import write_report, wrote
+
+        write_report(result.session, page, result.query_id, None)
+        output.say("\n" + wrote(page, "open it in a browser"))
+    if first_id is not None:
+        reports.print_next(episode_report.next_steps(graph, result, first_id, page is not None))
+
+
+def print_episode(found: "StoredEpisode", output: Output) -> None:
+    if output.is_table:
+        output.say(str(found.subgraph), "bold")
+        max_k = "" if found.max_k is None else f", max_k {found.max_k}"
+        output.say(
+            f"Query {found.query_id}, crew {found.crew_id}{max_k}, inside {found.inside:.0%}"
+        )
+    print_frame(found.members, output)
+
+
+def scores(
+    graph: GraphArgument,
+    rule: Annotated[Keywords, Group(RULE)],
+    options: Annotated[Keywords, Group(_SCORES)],
+    edges: EdgeFlags,
+    *,
+    file: Annotated[
+        str | None,
+        Option("-o", "--output", metavar="FILE", help="Write a .csv, .parquet, .json or .xlsx."),
+    ] = None,
+    output: OutputFlags,
+    reading: ReadingFlags,
+) -> None:
+    """Give every vertex or edge its largest k within a span. -k adds columns for that k."""
+    from tcqdb.present.files import table_destination, write_frame, wrote
+
+    with open_graph(graph, reading) as db:
+        if file is not None:
+            table_destination(behind(db), file)
+        rows = db.scores(**rule, **options, **edges)
+        if file is None:
+            print_frame(rows, output, behind(db).clock)
+        else:
+            write_frame(behind(db), rows[: output.limit], file, "scores")
+            output.say(wrote(file, counted(len(rows[: output.limit]), "row")))

@@ -1,0 +1,23 @@
+"""Disjoint sets in one array of parents, for kernels. A set's root is its smallest member."""
+
+import numpy as np
+
+from tcqdb.base.arrays import Array, Int
+from tcqdb.engine.runtime.jit import helper
+
+
+@helper
+def root_of(parent: Array, member: Int) -> Int:
+    at = np.int64(member)
+    while parent[at] != at:
+        parent[at] = parent[parent[at]]
+        at = np.int64(parent[at])
+    return at
+
+
+@helper
+def unite(parent: Array, one: Int, other: Int) -> int:
+    """1 if the two were apart, else 0."""
+    one_root, other_root = root_of(parent, one), root_of(parent, other)
+    parent[max(one_root, other_root)] = min(one_root, other_root)
+    return int(one_root != other_root)

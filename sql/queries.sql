@@ -8,7 +8,8 @@ SELECT $query_id AS query_id, $k AS k, $start AS start, $end AS "end", $where AS
        $components AS components, $max_cores AS max_cores, $threads AS threads,
        $algorithm AS algorithm, $n_cores AS n_cores, $seconds AS seconds, $now AS ran_at,
        $last_edge_id AS last_edge_id, $kind AS kind, $k_out AS k_out, $k_in AS k_in,
-       $without AS without, $n_episodes AS n_episodes, $sum AS sum, $scan AS scan;
+       $without AS without, $n_episodes AS n_episodes, $sum AS sum, $direction AS direction,
+       $copies AS copies, $seed AS seed, $max_chance AS max_chance, $scan AS scan;
 
 -- name: update_query
 UPDATE queries

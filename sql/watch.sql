@@ -22,7 +22,8 @@ SELECT reported_edge_id, flushed_edge_id, n_bytes, checksum FROM _tcq.watch;
 DELETE FROM _tcq.watch;
 
 -- name: set_marks
-INSERT INTO _tcq.watch VALUES ($reported_edge_id, $flushed_edge_id, $n_bytes, $checksum);
+INSERT INTO _tcq.watch (reported_edge_id, flushed_edge_id, n_bytes, checksum)
+VALUES ($reported_edge_id, $flushed_edge_id, $n_bytes, $checksum);
 
 -- name: loaded
 -- Edges that a load brought are history to a later watch, not news.

@@ -135,6 +135,40 @@ class Database:
     # Groups
 
     @checked
+    def scan(
+        self,
+        *,
+        max_span: Duration | None = None,
+        direction: bool = False,
+        copies: int = Query.copies,
+        seed: int = Query.seed,
+        max_chance: float = Query.max_chance,
+        start: Bound | None = None,
+        end: Bound | None = None,
+        where: str | None = None,
+        without: Vertices | None = None,
+        resolution: Duration | None = None,
+        min_strength: int = 1,
+        contains: Vertices | None = None,
+        sum: str | None = None,
+        threads: int | None = None,
+    ) -> Result:
+        """Find the rules and spans that beat chance, and store their episodes as one ranked list.
+
+        max_span: try no longer span.
+        direction: also try rules with direction.
+        copies, seed: how many shuffled copies of the graph stand for chance, and which.
+        max_chance: a setting stands out if chance gives at most this share of its vertices.
+        Other options are as for `episodes`.
+        """
+        from tcqdb.pipeline.runner import running
+        from tcqdb.pipeline.scan import store_scan
+
+        with running(self._session, Query.of(locals(), k=1), write=True) as run:
+            stored = store_scan(run)
+        return Result(StoredResult(self._session, stored, run.graph))
+
+    @checked
     def episodes(
         self,
         k: int | None = None,

@@ -5,6 +5,7 @@ import os
 import shlex
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields
+from numbers import Real
 from typing import Any
 
 from tcqdb.base.times import Clock, Step, Ticks, as_text
@@ -21,8 +22,11 @@ MAX_CORES = 50_000_000
 RULE_OPTIONS = ("k", "k_out", "k_in")
 EDGE_OPTIONS = ("start", "end", "where", "without", "resolution", "min_strength")
 
+SCAN_OPTIONS = ("direction", "copies", "seed", "max_chance")
+
 _FLAGS = {"k": "-k", "start": "--from", "end": "--to"}
-_LEAST = {"k": 1, "k_out": 0, "k_in": 0, "min_strength": 1, "top": 1, "threads": 1, "max_cores": 0}
+_LEAST = {"k": 1, "k_out": 0, "k_in": 0, "min_strength": 1, "top": 1, "threads": 1}
+_LEAST |= {"max_cores": 0, "copies": 1, "seed": 0}
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,10 @@ class Query:
     by: str = "span"
     components: bool = False
     sum: str | None = None
+    direction: bool = False
+    copies: int = 8
+    seed: int = 0
+    max_chance: float = 0.1
     algorithm: str = "auto"
     threads: int | None = None
     max_cores: int = MAX_CORES
@@ -60,7 +68,7 @@ class Query:
         _check_rule(given)
         for name in given.keys() & {"start", "end", "resolution", "max_span"}:
             given[name] = as_text(given[name])
-        for name in given.keys() & {"minimal", "components"}:
+        for name in given.keys() & {"minimal", "components", "direction"}:
             given[name] = bool(given[name])
         for name in given.keys() & {"contains", "without"}:
             given[name] = vertex_names(given[name])
@@ -69,6 +77,10 @@ class Query:
                 raise UsageError(
                     f"--{name} must be one of {', '.join(choices)}, not {given[name]!r}."
                 )
+        share = given.get("max_chance", cls.max_chance)
+        if not isinstance(share, Real) or not 0 < float(share) < 0.5:
+            raise UsageError(f"--max-chance must be above 0 and below 0.5, not {share!r}.")
+        given["max_chance"] = float(share)
         if given.get("by", "span") != "span" and "top" not in given:
             raise UsageError("--by ranks the cores for --top. Add --top N.")
         if both := [one for one in given.get("contains", ()) if one in given.get("without", ())]:

@@ -76,7 +76,7 @@ def test_every_named_statement_is_used():
         (
             "Database",
             "bursts close core count drop ego episode episodes export index info largest_k load "
-            "plot profile queries query refresh report result scores sql stream",
+            "plot profile queries query refresh report result scan scores sql stream",
         ),
         ("Result", "cores episodes n_cores n_episodes"),
         ("Core", "components edges members n_links n_vertices te to_networkx ts vertices"),

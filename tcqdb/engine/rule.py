@@ -21,6 +21,13 @@ class Rule:
     def is_directed(self) -> bool:
         return self.k == 0
 
+    @property
+    def fewest_vertices(self) -> int:
+        """Of a core."""
+        if self.two_sided and self.is_directed:
+            return max(self.k_out, 1) + max(self.k_in, 1)
+        return max(self.k, self.k_out, self.k_in) + 1
+
     def at(self, k: int) -> "Rule":
         """The plain rule for `k`, with the same strength."""
         return replace(self, k=k, k_out=0, k_in=0)

@@ -82,7 +82,7 @@ def write(run: Run, query_id: int, found: Found) -> int:
             **{name: getattr(episodes, name) for name in ("n_vertices", "n_links", "n_edges")},
             "max_k": episodes.max_k,
             "inside": inside,
-            "rank": ranks(episodes.max_k, inside, episodes.n_edges),
+            "rank": ranks(episodes, inside),
             **{name: one[found.setting] for name, one in _columns(found.settings, clock).items()},
         }
         times = {name: to_arrow(getattr(episodes, name), time_type(clock)) for name in ("ts", "te")}

@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 
 from tcqdb.errors import TcqError, UsageError
-from tcqdb.pipeline import episodes
+from tcqdb.pipeline import episodes, scan
 from tcqdb.pipeline.runner import Run
 from tcqdb.query import Query
 from tcqdb.store import results
@@ -56,9 +56,10 @@ def _refresh_episodes(run: Run, stored: Stored) -> tuple[int, int]:
     """A new edge can merge episodes of any age, so all are found anew."""
     n_kept = stored.size
     if is_behind(run.con, run.graph, stored):
-        found = episodes.find(run)
+        found, findings = scan.find(run) if stored.kind == "scan" else (episodes.find(run), None)
         n_kept = episodes.write(run, stored.query_id, found)
-        stored = replace(stored, size=len(found.setting), seconds=round(run.seconds(), 4))
+        seconds = round(run.seconds(), 4)
+        stored = replace(stored, size=len(found.setting), seconds=seconds, scan=findings)
     results.update(run.con, replace(stored, last_edge_id=run.graph.last_edge_id))
     return n_kept, stored.size - n_kept
 

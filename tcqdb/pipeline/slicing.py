@@ -26,6 +26,10 @@ from tcqdb.query import Resolved
 BYTES_TO_SLICE = 150
 BYTES_TO_SEARCH = 220  # on each thread
 _TOO_FEW_TO_MATTER = 100_000
+_TO_NARROW = (
+    "Set a short --max-span, which reads a stretch at a time, or narrow the edges with --from, "
+    "--to or --where."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -161,17 +165,21 @@ class Slicer:
         column = to_arrow(times, time_type(self.asked.clock))
         return table.set_column(table.column_names.index("t"), "t", column)
 
+    def unreduced(self, floored: pa.Table) -> Sliced:
+        src, dst, names = numbered(floored["src"], floored["dst"])
+        edges = Slice.of(src, dst, to_numpy(floored["t"]), names.size)
+        edge_ids = to_numpy(floored["edge_id"])
+        return Sliced(edges, self.search(names), names, edge_ids, self.asked.clock)
+
     def _slice(self, table: pa.Table) -> Sliced:
-        src, dst, names = numbered(table["src"], table["dst"])
-        edges = Slice.of(src, dst, to_numpy(table["t"]), names.size)
-        del src, dst
-        search = self.search(names)
+        sliced = self.unreduced(table)
+        edges, search = sliced.edges, sliced.search
         watched = ints(0) if self.keep_all_vertices else search.contains
-        edges = reduced(edges, search.rule, edges.last_ends(search.max_span), watched)
-        return Sliced(edges, search, names, to_numpy(table["edge_id"]), self.asked.clock)
+        reach = edges.last_ends(search.max_span)
+        return replace(sliced, edges=reduced(edges, search.rule, reach, watched))
 
 
-def check_room(n_edges: int, bytes_each: int) -> None:
+def check_room(n_edges: int, bytes_each: int, advice: str = _TO_NARROW) -> None:
     """Refuse with advice what would get the process killed."""
     if n_edges < _TOO_FEW_TO_MATTER:
         return
@@ -184,7 +192,4 @@ def check_room(n_edges: int, bytes_each: int) -> None:
         )
     else:
         return
-    raise TcqError(
-        f"{problem} Set a short --max-span, which reads a stretch at a time, or narrow the edges "
-        "with --from, --to or --where."
-    )
+    raise TcqError(f"{problem} {advice}")

@@ -8,7 +8,7 @@ from tcqdb.base.resources import statement
 from tcqdb.base.times import Clock, Ticks, utc_now
 from tcqdb.engine.rule import Rule
 from tcqdb.errors import TcqError
-from tcqdb.query import Query
+from tcqdb.query import SCAN_OPTIONS, Query
 from tcqdb.store.connection import Connection, fetch, run, translated
 from tcqdb.store.schema import Graph, ranking_sql, time_sql
 from tcqdb.store.session import Session
@@ -29,7 +29,7 @@ class Stored:
     seconds: float
     last_edge_id: int
     kind: str = "cores"  # or episodes, or scan
-    scan: str | None = None  # what a scan was asked and what it measured, as JSON
+    scan: str | None = None  # what a scan measured, as JSON
 
     @property
     def has_episodes(self) -> bool:
@@ -125,6 +125,7 @@ def record(
     outcome = size, round(seconds, 4), graph.last_edge_id, kind, scan
     stored = Stored(graph.last_query_id + 1, query, *outcome)
     options = asdict(query) | {"by": query.by if query.top else None, "kind": kind}
+    options |= {} if kind == "scan" else dict.fromkeys(SCAN_OPTIONS)
     for name in _LISTS:
         options[name] = json.dumps(options[name], ensure_ascii=False) if options[name] else None
     run(con, "queries/insert_query", {}, **options, **_outcome(stored))

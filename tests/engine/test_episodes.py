@@ -49,7 +49,8 @@ def test_episodes_equal_the_definition(data, case, threads, kernels, tiny):
         rows = check_episodes(db, edges, k, options, threads=threads, sum="position").episodes()
         for episode_id, total in rows.select("episode_id", "sum_position").rows():
             assert db.episode(episode_id).edges["position"].sum() == total
-    cohesion = rows.select("max_k", "inside", "n_edges").fill_null(0).rows()
+    first = rows["max_k"].fill_null(rows["n_links"] // rows["n_vertices"])
+    cohesion = rows.select(first, "inside", "n_edges").rows()
     assert cohesion == sorted(cohesion, reverse=True)
 
 

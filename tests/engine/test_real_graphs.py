@@ -115,7 +115,7 @@ def test_cores_with_direction(graph, case, algorithm):
 
 
 def test_a_thousand_planted_rings():
-    rows, rings = runpy.run_path(SHARED / "tools" / "plant.py")["busy"]()
+    rows, _ = runpy.run_path(SHARED / "tools" / "plant.py")["busy"]()
     with tcqdb.connect() as db:
         db.load(pl.DataFrame(rows, ["src", "dst", "t"]))
         episodes = db.episodes(3, max_span="6h").episodes()

@@ -87,6 +87,10 @@ def measured(edges: Slice, edge_ids: Array, labels: Labels, is_directed: Array |
     )
 
 
-def ranks(max_k: Array, inside: Array, n_edges: Array) -> Array:
-    """From 1, the most cohesive first: by `max_k`, then `inside`, then size, then time."""
-    return np.argsort(np.lexsort((-n_edges, -inside, -max_k))) + 1
+def ranks(episodes: Episodes, inside: Array) -> Array:
+    """From 1, the most cohesive first: by `max_k`, then `inside`, then size, then time.
+
+    Under a rule with direction, the whole links for each vertex stand in for `max_k`.
+    """
+    max_k = np.where(episodes.max_k > 0, episodes.max_k, episodes.n_links // episodes.n_vertices)
+    return np.argsort(np.lexsort((-episodes.n_edges, -inside, -max_k))) + 1

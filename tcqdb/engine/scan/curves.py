@@ -15,6 +15,7 @@ from tcqdb.base.arrays import NONE, Array, ints
 from tcqdb.base.progress import Meter
 from tcqdb.engine.halving.live_edges import live_edges
 from tcqdb.engine.halving.stays import Stays, Windows
+from tcqdb.engine.reduction import reduced
 from tcqdb.engine.rule import Rule
 from tcqdb.engine.runtime.threads import in_order, off_thread
 from tcqdb.engine.scan.shuffle import Shuffler
@@ -127,16 +128,17 @@ def _first_look(rule: Rule, core: Slice, copy: Slice, trial: Trial) -> Curve:
     low, high, beyond = 0, len(spans), []
     while low < high:
         middle = (low + high) // 2
-        held = _in_cores(copy, rule, spans[middle], is_copy=True)
+        # Windows that do not overlap are quick, and give no more than all windows would.
+        held = reduced(copy, rule, _bin_ends(copy.times, _MARGIN * spans[middle]))
         if len(held.vertices) > too_many:
-            high, copy, beyond = middle, held, [len(held.vertices)]
+            high, beyond = middle, [len(held.vertices)]
         else:
             low = middle + 1
-    shuffled = np.append(_sizes(copy, rule, spans[:low], is_copy=True), beyond)
     n = min(low, trial.n_allowed)
     core = _in_cores(core, rule, spans[n - 1]) if n else core.take(slice(0))
     found = _sizes(core, rule, spans[: max(n - 1, 0)], is_copy=False)
     found = np.append(found, len(core.vertices))[:n]
+    shuffled = np.append(_sizes(copy, rule, spans[:low], True), beyond) if len(core) else found
     return Curve(rule, found, shuffled.astype(np.int64), ints(len(shuffled), 1), core)
 
 
@@ -170,14 +172,24 @@ def _sizes(edges: Slice, rule: Rule, spans: Sequence[float], is_copy: bool) -> A
 def _in_cores(edges: Slice, rule: Rule, span: float | None, is_copy: bool = False) -> Slice:
     if not len(edges):
         return edges.take(slice(0))
-    ends = _generous_ends(edges, span) if is_copy and span else edges.last_ends(span)
+    edges = reduced(edges, rule, _ends(edges, span, is_copy))
+    if span is None or not len(edges):
+        return edges
+    ends = _ends(edges, span, is_copy)
     live = live_edges(Stays.of(edges, rule, Windows.longest(ends)), rule, 1, Meter(), join=False)
     return edges.take(np.flatnonzero(live.entered != NONE))
 
 
-def _generous_ends(edges: Slice, span: float) -> Array:
-    times = edges.times
-    bins = np.floor((times - times[0]) / (span / _BINS))
-    ends = edges.last_ends(_MARGIN * span if times.dtype.kind == "f" else int(_MARGIN * span))
-    bin_ends = np.append(np.flatnonzero(np.diff(bins)), len(times) - 1).astype(np.int32)
-    return np.repeat(bin_ends, np.diff(bin_ends, prepend=-1))[ends]
+def _ends(edges: Slice, span: float | None, is_copy: bool) -> Array:
+    """For each start, the last end of its window."""
+    if not (is_copy and span):
+        return edges.last_ends(span)
+    longer = _MARGIN * span if edges.times.dtype.kind == "f" else int(_MARGIN * span)
+    return _bin_ends(edges.times, span / _BINS)[edges.last_ends(longer)]
+
+
+def _bin_ends(times: Array, length: float) -> Array:
+    """For each time, the last one in its bin."""
+    bins = np.floor((times - times[0]) / length) if length else times
+    ends = np.append(np.flatnonzero(np.diff(bins)), len(times) - 1).astype(np.int32)
+    return np.repeat(ends, np.diff(ends, prepend=-1))

@@ -101,12 +101,12 @@ WITH shown AS (
     GROUP BY episode_id
 )
 SELECT episode_id, {{ts}}, {{te}}, n_vertices, n_edges, max_k, inside, {{total}},
-       meeting, n_meetings, n_sources, members
+       meeting, n_meetings, n_sources, members, crew_id, [k, k_out, k_in], max_span
 FROM shown JOIN listed USING (episode_id)
 ORDER BY rank;
 
 -- name: largest
-SELECT episode_id, n_vertices, n_edges, max_k FROM _tcq.episodes
+SELECT episode_id, n_vertices, n_edges, max_k, k, k_out, k_in FROM _tcq.episodes
 WHERE query_id = $query_id
 ORDER BY n_vertices DESC, episode_id
 LIMIT 1;

@@ -57,6 +57,11 @@ USING (core_id);
 SELECT avg(strlen(cells::VARCHAR) + 3 * len(cells))
 FROM (SELECT {{cells}} AS cells FROM edges LIMIT 10000);
 
+-- name: episode_edge_ids
+-- In the form that `first_edges` reads.
+SELECT episode_id AS core_id, edge_id FROM _tcq.episode_edges
+WHERE episode_id IN (SELECT unnest($core_ids::BIGINT[]));
+
 -- name: first_edges
 SELECT core_id, arg_min(edge_id, (t, edge_id), $limit)
 FROM ({{core_edge_ids}})

@@ -531,8 +531,8 @@ class Database:
     ) -> Path:
         """Write a stored query, by default the latest, as one HTML page that works offline.
 
-        The charts cover all cores. The `limit` leading ones (200) are listed with their networks
-        and edges. Returns the page's path.
+        The `limit` leading cores (200) or episodes (2,000) are listed, with their networks and
+        edges. Returns the page's path.
         """
         from tcqdb.present.files import write_report
 

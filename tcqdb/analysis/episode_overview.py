@@ -1,11 +1,12 @@
 """What a report says of stored episodes: totals, the leading ones, and one that swallows many."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from tcqdb.base.resources import statement
 from tcqdb.base.times import Ticks
-from tcqdb.query import Vertex
+from tcqdb.engine.rule import Rule
+from tcqdb.query import RULE_OPTIONS, Vertex
 from tcqdb.store import episodes, projection
 from tcqdb.store.connection import fetch
 from tcqdb.store.results import StoredResult
@@ -36,6 +37,13 @@ class Leader(NamedTuple):
     n_meetings: int
     n_sources: int
     members: list[Vertex]  # those with the most links, of each side if there are two
+    crew_id: int
+    needs: list[int | None]  # k, k_out and k_in. A scan's episodes each have their own
+    max_span: float | None  # as the column holds it
+
+    def rule(self, result: StoredResult) -> Rule:
+        k, k_out, k_in = (need or 0 for need in self.needs)
+        return replace(result.rule, k=k, k_out=k_out, k_in=k_in)
 
 
 @dataclass(frozen=True)
@@ -44,6 +52,7 @@ class Giant:
     n_vertices: int
     share: float  # of the chosen edges
     max_k: int | None
+    rule: dict[str, int | None]  # as `Rule.columns`
     hubs: list[Vertex]
 
 
@@ -75,10 +84,11 @@ def giant(result: StoredResult) -> Giant | None:
         largest = fetch(con, "episodes/largest", query_id=result.query_id)
         if not largest or largest[0][1] < _SOME_VERTICES:
             return None
-        [(episode_id, n_vertices, n_edges, max_k)] = largest
+        [(episode_id, n_vertices, n_edges, max_k, *needs)] = largest
         chosen = selection_of(con, resolved_on(con, graph, result.query))
         share = n_edges / max(projection.count(con, chosen), n_edges)
         if n_vertices < _MANY_VERTICES and share < _SHARE_OF_EDGES:
             return None
         hubs = fetch(con, "episodes/hubs", episode_id=episode_id, times=_HUB_TIMES_MEDIAN, n=_HUBS)
-    return Giant(episode_id, n_vertices, share, max_k, [hub for (hub,) in hubs])
+    rule = dict(zip(RULE_OPTIONS, needs, strict=True))
+    return Giant(episode_id, n_vertices, share, max_k, rule, [hub for (hub,) in hubs])

@@ -8,7 +8,6 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated, Any
 
 import typer
@@ -45,7 +44,6 @@ COMMANDS = {
     "watch": "watch",
     "datasets": "datasets",
 }
-COMMANDS = {name: home for name, home in COMMANDS.items() if find_spec(f"tcqdb.cli.{home}")}
 
 
 def build_app(only: str | None = None) -> typer.Typer:
@@ -80,7 +78,7 @@ def _tcqdb(
 ) -> None:
     """Find every tightly knit group (k-core) that existed at any time in timestamped edges.
 
-    Try the bundled sample: tcqdb query bank -k 3 --max-span 6h --minimal
+    Try the bundled sample: tcqdb scan bank
     """
 
 

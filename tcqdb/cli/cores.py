@@ -7,14 +7,13 @@ from typer import Option
 
 from tcqdb.base.resources import statement
 from tcqdb.cli.flags import Keywords
-from tcqdb.cli.graph_argument import behind, open_graph
+from tcqdb.cli.graph_argument import as_typed, behind, open_graph
 from tcqdb.cli.no_core import say_no_core
 from tcqdb.cli.on_spark import OutputOption, SparkOption, count_on_spark, write_on_spark
 from tcqdb.cli.options import EdgeFlags, GraphArgument, OutputFlags, QueryFlags, RuleFlags
 from tcqdb.cli.reading_flags import ReadingFlags
 from tcqdb.present.rows import Output, print_frame, print_record, print_rows
 from tcqdb.present.terminal import one_line
-from tcqdb.query import flag
 
 if TYPE_CHECKING:
     from tcqdb.pipeline.subgraph import Subgraph
@@ -47,7 +46,7 @@ def query(
         output.say(f"The result is in {folder}: cores, vertex_steps, edge_steps and edges.")
         print_record(_counted(rule, n_cores), output)
         return
-    typed = _as_typed(graph, reading)
+    typed = as_typed(graph, reading)
     with open_graph(graph, reading, write=True) as db:
         found = db.query(**rule, **options, stats=stats, spark=spark)
         result, first_id = stored_result(behind(db), found.query_id), None
@@ -67,19 +66,6 @@ def query(
                 output.say(f"\n{commands.WHY_GROUPS} For a line to each group:")
                 output.say(one_line(f"  {commands.for_groups(typed, result.query)}"), "bold")
             reports.print_next(_next_steps(typed, db.path is not None, result, first_id))
-
-
-def _as_typed(graph: str, reading: Keywords) -> str:
-    """The graph with its reading flags, for a command that reads it again."""
-    words = [graph]
-    for name, value in reading.items():
-        for one in value if isinstance(value, list) else [value]:
-            words += (
-                [flag(name if one else f"no_{name}")]
-                if isinstance(one, bool)
-                else [flag(name), str(one)]
-            )
-    return shlex.join(words)
 
 
 def _next_steps(name: str, is_kept: bool, result: "StoredResult", core_id: int) -> dict[str, str]:

@@ -53,8 +53,8 @@ def load(
         reports.print_load(report)
         name = shlex.quote(db)
         choices = {
-            f"tcqdb profile {name}": "choose k",
-            f"tcqdb query {name} -k 3 --minimal": "the tightest groups",
+            f"tcqdb scan {name}": "the groups that chance does not explain",
+            f"tcqdb profile {name}": "the cores of each k",
         }
         reports.print_next(
             {f"tcqdb refresh {name}": "update stored results"} if append else choices

@@ -1,12 +1,12 @@
 """Commands that answer in groups: episodes, scores."""
 
-import shlex
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from tcqdb.cli.flags import Group, Keywords, valued
-from tcqdb.cli.graph_argument import behind, open_graph
+from tcqdb.cli.graph_argument import as_typed, behind, open_graph
 from tcqdb.cli.no_core import say_no_core
 from tcqdb.cli.options import (
     RULE,
@@ -26,9 +26,10 @@ if TYPE_CHECKING:
     from tcqdb.store.results import StoredResult
 
 SUM = valued("sum", str, "COLUMN", "Show this column's total for each episode, such as amount.")
+HOLDING = valued("contains", list[str], "V", "Keep episodes that hold V. Repeat it to ask for all.")
 _EPISODES = [
     valued("max_span", str, "D", "Merge the groups that last at most D: 90s, 15m, 3h, 2d, 1w."),
-    valued("contains", list[str], "V", "Keep episodes that hold V. Repeat it to ask for all."),
+    HOLDING,
     SUM,
     THREADS,
 ]
@@ -57,9 +58,10 @@ def episodes(
     from tcqdb.store.results import stored_result
 
     check_page(page)
+    typed = as_typed(graph, reading)
     with open_graph(graph, reading, write=True) as db:
         result = stored_result(behind(db), db.episodes(**rule, **options, **edges).query_id)
-        shown = []
+        steps = {}
         if not result.stored.size:
             _say_no_episode(db, rule | options | edges, output)
         if not output.is_table:
@@ -67,8 +69,10 @@ def episodes(
         elif result.stored.size:
             episode_report.print_heading(result)
             shown = episode_report.print_leaders(result, output.limit)
-            episode_report.print_giant(result, shlex.quote(graph))
-        finish(graph, result, shown[0].episode_id if shown else None, page, output)
+            episode_report.print_giant(result, typed)
+            if shown:
+                steps = episode_report.next_steps(typed, result, shown[0].episode_id, page)
+        finish(graph, result, steps, page, output)
 
 
 def _say_no_episode(db: "Database", options: Keywords, output: Output) -> None:
@@ -102,18 +106,19 @@ def print_episode_rows(result: "StoredResult", output: Output) -> None:
 
 
 def finish(
-    graph: str, result: "StoredResult", first_id: int | None, page: str | None, output: Output
+    graph: str, result: "StoredResult", steps: dict[str, str], page: str | None, output: Output
 ) -> None:
     """Write the page, and say what to try next."""
-    from tcqdb.present import episode_report, reports
+    from tcqdb.present import reports
 
     if page is not None:
         from tcqdb.present.files import write_report, wrote
 
-        write_report(result.session, page, result.query_id, None)
+        source = None if result.session.path else Path(graph).name
+        write_report(result.session, page, result.query_id, None, source)
         output.say("\n" + wrote(page, "open it in a browser"))
-    if first_id is not None:
-        reports.print_next(episode_report.next_steps(graph, result, first_id, page is not None))
+    if steps:
+        reports.print_next(steps)
 
 
 def print_episode(found: "StoredEpisode", output: Output) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shlex
 import sys
 import threading
 from collections.abc import Iterator
@@ -86,6 +87,21 @@ def behind(db: Database) -> Session:
     from tcqdb.store.session import session_of
 
     return session_of(db)
+
+
+def as_typed(graph: str, reading: Keywords) -> str:
+    """The graph with its reading flags, for a command that reads it again."""
+    from tcqdb.query import flag
+
+    words = [graph]
+    for name, value in reading.items():
+        for one in value if isinstance(value, list) else [value]:
+            words += (
+                [flag(name if one else f"no_{name}")]
+                if isinstance(one, bool)
+                else [flag(name), str(one)]
+            )
+    return shlex.join(words)
 
 
 def open_database(path: str, write: bool = False) -> Database:

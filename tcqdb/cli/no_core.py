@@ -1,9 +1,12 @@
 """What a command says when nothing matches: the nearest rule that has a core."""
 
+from bisect import bisect_left
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from tcqdb.cli.flags import Keywords
 from tcqdb.cli.graph_argument import behind
+from tcqdb.engine.rule import Rule
 from tcqdb.present.rows import Output
 from tcqdb.present.terminal import one_line
 
@@ -12,17 +15,25 @@ if TYPE_CHECKING:
 
 
 def say_no_core(db: "Database", options: Keywords, output: Output) -> None:
-    from tcqdb.query import EDGE_OPTIONS
+    from tcqdb.query import EDGE_OPTIONS, Query
 
-    k, names = options["k"], {*EDGE_OPTIONS, "max_span", "contains", "threads"}
+    rule, names = Query.of(options).rule(), {*EDGE_OPTIONS, "max_span", "contains", "threads"}
     matching = {name: options[name] for name in options.keys() & names}
-    largest = db.largest_k(below=k, **matching)
-    if largest:
-        held = " and ".join(options.get("contains") or [])
+    k, held = rule.k, " and ".join(options.get("contains") or [])
+    largest = db.largest_k(below=k or 2, **matching)
+    if largest and rule.is_directed:
+        text = f"No {rule.core_name} matches. "
+        if looser := _loosened(db, rule, matching):
+            text += (
+                f"A looser rule has a core{f' with {held}' if held else ''}: try {looser.flags}."
+            )
+        else:
+            text += "No looser rule with direction has one. Try -k, which ignores direction."
+    elif largest:
         text = f"No {k}-core matches. {f'With {held} in it, the' if held else 'The'} largest k "
         text += f"that has a core is {largest}: try -k {largest}."
     else:
-        text = f"No {k}-core matches, and no core for any k: these options leave no link."
+        text = f"No {rule.core_name} matches, and no core for any k: these options leave no link."
     output.say(one_line(text), "bold")
     clock, span = behind(db).clock, options.get("max_span")
     if clock.per_second and span is not None and span[-1].isdigit():
@@ -30,3 +41,16 @@ def say_no_core(db: "Database", options: Keywords, output: Output) -> None:
         output.say(f"--max-span {span} has no unit, so it is {length}.")
     if not largest and (info := db.info()).n_edges:
         output.say(f"The graph's times are {clock}, from {info.first} to {info.last}.")
+
+
+def _loosened(db: "Database", rule: Rule, matching: Keywords) -> Rule | None:
+    """The strictest rule with a core, among those that cap both numbers at one value."""
+
+    def capped(n: int) -> Rule:
+        return replace(rule, k_out=min(rule.k_out, n), k_in=min(rule.k_in, n))
+
+    def has_none(n: int) -> bool:
+        return not db.count(k_out=capped(n).k_out, k_in=capped(n).k_in, **matching)
+
+    most = bisect_left(range(1, max(rule.k_out, rule.k_in)), True, key=has_none)
+    return capped(most) if most else None

@@ -1,12 +1,12 @@
 """The terminal report of stored episodes: a line for each, and what to do about a giant one."""
 
-import shlex
 import shutil
 import sys
 from dataclasses import replace
 
 from tcqdb.analysis.episode_overview import Giant, Leader, giant, leaders, totals
-from tcqdb.base.times import Clock
+from tcqdb.analysis.scan_findings import findings_of, repeating
+from tcqdb.base.times import Clock, Ticks
 from tcqdb.present.members import sampled_list
 from tcqdb.present.terminal import counted, one_line, say, table
 from tcqdb.query import Query
@@ -35,16 +35,17 @@ def print_leaders(result: StoredResult, limit: int | None) -> list[Leader]:
     if not shown:
         return shown
     clock, size = result.clock, result.stored.size
+    longest = max(one.te - one.ts for one in shown)
     columns = {
         "episode": [str(one.episode_id) for one in shown],
-        "start": _starts(clock, shown),
+        "start": [start_text(clock, one.ts, longest) for one in shown],
         "span": [clock.duration_text(one.te - one.ts) for one in shown],
         "vertices": [f"{one.n_vertices:,}" for one in shown],
         "edges": [f"{one.n_edges:,}" for one in shown],
         "max_k": [str(one.max_k or "") for one in shown],
         "inside": [f"{max(one.inside, 0.01):.0%}" for one in shown],
-        f"sum {result.query.sum}": [_amount(one.total) for one in shown],
-        "crew met": [_meeting(one) for one in shown],
+        f"sum {result.query.sum}": [amount_text(one.total) for one in shown],
+        "crew met": [meeting_text(one) for one in shown],
     }
     columns = {name: cells for name, cells in columns.items() if any(cells)}
     room = _make_room(columns)
@@ -73,6 +74,8 @@ def print_giant(result: StoredResult, graph: str) -> None:
     say(f"\nEpisode {found.episode_id} swallows much of the graph: {size}. To split it:", "bold")
     for query, purpose in _splitters(result, found):
         say(one_line(f"  tcqdb episodes {graph} {query.flags()}   # {purpose}"))
+    if result.stored.kind == "scan":
+        return
     edges = replace(result.query, k=None, k_out=None, k_in=None, max_span=None, contains=())
     scan = f"tcqdb scan {graph} {edges.flags()}".rstrip()
     say(one_line(f"  {scan}   # find the rules and spans that beat chance"))
@@ -80,6 +83,9 @@ def print_giant(result: StoredResult, graph: str) -> None:
 
 def _splitters(result: StoredResult, found: Giant) -> list[tuple[Query, str]]:
     query, clock, choices = result.query, result.clock, []
+    if result.stored.kind == "scan":
+        settings = findings_of(result).settings
+        query = repeating(result, next(one for one in settings if one.rule.columns == found.rule))
     if query.max_span is not None and (span := clock.duration(query.max_span, "--max-span")):
         shorter = [one for one in clock.round_durations(span) if one <= span / 3] or [0]
         choices.append((replace(query, max_span=clock.as_flag(shorter[-1])), "a shorter span"))
@@ -93,11 +99,14 @@ def _splitters(result: StoredResult, found: Giant) -> list[tuple[Query, str]]:
     return choices
 
 
-def next_steps(graph: str, result: StoredResult, episode_id: int, page: bool) -> dict[str, str]:
-    """`graph` is as the user gave it. `page` says whether a report was just written."""
-    name = shlex.quote(graph)
+def next_steps(
+    name: str, result: StoredResult, episode_id: int, page: str | None
+) -> dict[str, str]:
+    """`name` is the graph, quoted. `page` is the report that was just written, if any."""
     if result.session.path is None:
-        return {f"tcqdb load graph.duckdb {name}": "a database keeps episodes, to show and export"}
+        steps = {f"tcqdb load graph.duckdb {name}": "a database keeps episodes, to show and export"}
+        again = f"tcqdb {result.stored.kind} {name} {result.query.flags()}".rstrip()
+        return steps if page else {f"{again} -o report.html": "a page to explore", **steps}
     steps = {
         f"tcqdb show {name} --episode {episode_id}": "one episode's members",
         f"tcqdb report {name} -o report.html": "a page to explore and send on",
@@ -106,22 +115,21 @@ def next_steps(graph: str, result: StoredResult, episode_id: int, page: bool) ->
     return {step: why for step, why in steps.items() if not (page and " report " in step)}
 
 
-def _starts(clock: Clock, shown: list[Leader]) -> list[str]:
-    """To the minute, unless episodes are too quick for that."""
-    texts = [clock.time_text(one.ts) for one in shown]
-    if clock.per_second is None or max(one.te - one.ts for one in shown) < 600 * clock.per_second:
-        return texts
-    to_minute = len("2024-03-01 14:30")
-    return [text[:to_minute] if ":" in text else text for text in texts]
+def start_text(clock: Clock, time: Ticks, span: Ticks) -> str:
+    """To the minute, unless a `span` is too quick for that."""
+    text = clock.time_text(time)
+    if clock.per_second is None or span < 600 * clock.per_second or ":" not in text:
+        return text
+    return text[: len("2024-03-01 14:30")]
 
 
-def _amount(total: float | None) -> str:
+def amount_text(total: float | None) -> str:
     if total is None:
         return ""
     return f"{total:,.2f}" if isinstance(total, float) else f"{total:,}"
 
 
-def _meeting(episode: Leader) -> str:
+def meeting_text(episode: Leader) -> str:
     n = episode.meeting
     if episode.n_meetings == 1:
         return "once"

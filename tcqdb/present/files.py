@@ -23,23 +23,26 @@ if TYPE_CHECKING:
     from tcqdb.present.exports.choice import Choice
 
 Ids = int | Iterable[int] | None
-LEADING_CORES = 200
 MAX_ROWS = 100_000_000
 
 
 def write_report(
-    session: Session, output: str | os.PathLike[str], query: int | None, limit: int | None
+    session: Session,
+    output: str | os.PathLike[str],
+    query: int | None,
+    limit: int | None,
+    source: str | None = None,
 ) -> Path:
     from tcqdb.present.html.page import render
 
     path = destination(output, (".html", ".htm"))
-    limit = LEADING_CORES if limit is None else whole_number(limit, "--limit", 1)
+    limit = None if limit is None else whole_number(limit, "--limit", 1)
     result = _result(session, query)
     is_behind = list_queries(session).filter(query_id=result.query_id)["behind"].item()
     with session.transaction() as graph:
         info = summarise(session.con, graph)
     with draft_of(path) as draft, session.meter().phase("write the report"):
-        draft.write_text(render(result, info, is_behind, limit), encoding="utf-8")
+        draft.write_text(render(result, info, is_behind, limit, source), encoding="utf-8")
     return path
 
 

@@ -103,8 +103,9 @@ def _rules(edges: Slice, plain: Rule, direction: bool) -> Iterator[tuple[Rule, S
     if two_sided:
         loosest = Rule(0, 2, 2, strength, True)
         edges = _in_cores(edges, loosest, None)
-        for needs in product(_SIDE_NEEDS, repeat=2):
-            if len(core := _in_cores(edges, rule := Rule(0, *needs, strength, True), None)):
+        for k_out, k_in in product(_SIDE_NEEDS, repeat=2):
+            rule = Rule(0, k_out, k_in, strength, True)
+            if len(core := _in_cores(edges, rule, None)):
                 yield rule, core
         return
     families = [(Rule(k, min_strength=strength) for k in _ks(2))]

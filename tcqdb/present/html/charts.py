@@ -1,4 +1,4 @@
-"""The data of the span histogram and of the map of cores. page.js draws them with Plotly."""
+"""The data of the span histogram and of the map of cores. charts.js draws them with Plotly."""
 
 from __future__ import annotations
 

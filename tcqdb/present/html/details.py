@@ -1,12 +1,13 @@
-"""The networks and edges of the listed cores, within what a page can hold and soon be made."""
+"""The networks and edges of what is listed, within what a page can hold and soon be made."""
 
 from __future__ import annotations
 
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
+from tcqdb.analysis.episode_overview import Leader
 from tcqdb.analysis.overview import BY_IDS, CoreRow, fetch, is_source_sql, membership
-from tcqdb.base.resources import identifier
+from tcqdb.base.resources import identifier, statement
 from tcqdb.present.html.layout import in_columns, positions
 from tcqdb.present.members import is_source
 from tcqdb.store.schema import ticks_sql
@@ -21,6 +22,8 @@ MOST_CHARACTERS = 200
 EDGES_READ = 10_000_000
 EDGE_BYTES = 2_500_000
 _OWN_COLUMNS = ("edge_id", "src", "dst", "t")
+SharedEdges = tuple[dict[str, Any], dict[int, list[int]]]
+"""One table of edges, and for each core or episode by its id the places of its earliest."""
 
 
 def affordable(cores: list[CoreRow]) -> list[CoreRow]:
@@ -61,21 +64,26 @@ def networks(result: StoredResult, cores: list[CoreRow]) -> dict[int, dict[str, 
     }
 
 
-def edges(
-    result: StoredResult, cores: list[CoreRow]
-) -> tuple[dict[str, Any], dict[int, list[int]]]:
-    """One table of edges that the cores share, and by core id the places of its earliest."""
+def edges(result: StoredResult, cores: list[CoreRow]) -> SharedEdges:
+    sizes = {core.core_id: core.n_edges for core in cores}
+    return _shared(result, sizes, membership(BY_IDS)["core_edge_ids"])
+
+
+def episode_edges(result: StoredResult, episodes: list[Leader]) -> SharedEdges:
+    sizes = {episode.episode_id: episode.n_edges for episode in episodes}
+    return _shared(result, sizes, statement("report/episode_edge_ids"))
+
+
+def _shared(result: StoredResult, sizes: dict[int, int], edge_ids_sql: str) -> SharedEdges:
     with result.session.stream("FROM edges") as table:
         extras = [name for name in table.columns if name not in _OWN_COLUMNS]
         kinds = dict(zip(table.columns, map(str, table.types), strict=True))
     texts = ["src::VARCHAR", "dst::VARCHAR", *map(_clipped, extras)]
     slots = {"cells": f"[{', '.join(texts)}]", "t": ticks_sql(result.clock, "t")}
     [(edge_bytes,)] = fetch(result, "report/edge_bytes", slots)
-    limit = _fair_share([core.n_edges for core in cores], EDGE_BYTES / (edge_bytes + 30))
-    core_ids = [core.core_id for core in cores]
-    firsts = dict(
-        fetch(result, "report/first_edges", membership(BY_IDS), core_ids=core_ids, limit=limit)
-    )
+    limit = _fair_share(list(sizes.values()), EDGE_BYTES / ((edge_bytes or 0) + 30))
+    chosen = {"core_edge_ids": edge_ids_sql}
+    firsts = dict(fetch(result, "report/first_edges", chosen, core_ids=list(sizes), limit=limit))
     found = fetch(result, "report/edge_cells", slots, edge_ids=list(set().union(*firsts.values())))
     place = {edge_id: i for i, (edge_id, _, _) in enumerate(found)}
     is_number = ("INT", "DOUBLE", "FLOAT", "DECIMAL")

@@ -5,7 +5,9 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from tcqdb.analysis.overview import Extent, Range
+from tcqdb.analysis.scan_findings import findings_of
 from tcqdb.engine.rule import Rule
+from tcqdb.present import scan_report
 from tcqdb.present.terminal import counted
 
 if TYPE_CHECKING:
@@ -44,9 +46,28 @@ def looser(rule: Rule) -> str:
     return "A smaller --k-out or --k-in" if rule.is_directed else "A smaller k"
 
 
+def title(result: StoredResult) -> str:
+    name, size = result.rule.core_name, result.stored.size
+    if result.stored.kind == "scan":
+        return scan_report.headline(result, findings_of(result)).capitalize()
+    if result.stored.has_episodes:
+        return f"{counted(size, 'episode') if size else 'No episode'} of {name}s"
+    return counted(size, f"distinct {name}") if size else f"No {name}"
+
+
 def lead(result: StoredResult) -> str:
-    rule = result.rule
+    rule, query = result.rule, result.query
+    if result.stored.kind == "scan":
+        if not (findings := findings_of(result)).settings:
+            return scan_report.why_nothing(findings, query.max_chance)
+        return (
+            "An episode is a group whose members dealt with each other within a short time. These "
+            "are tighter than shuffled copies of the graph explain. That is a reason to look, and "
+            "no proof of wrongdoing."
+        )
     meaning = f"A {rule.core_name} is a group in which, within one stretch of time, {demand(rule)}."
+    if result.stored.size and result.stored.has_episodes:
+        return f"{meaning} An episode joins such groups wherever they share an edge."
     if result.n_cores:
         return f"{meaning} One group appears as several cores when members or edges join it."
     return (

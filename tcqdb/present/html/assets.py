@@ -1,0 +1,25 @@
+"""The files that a page is made of, and the ways in which values enter them as text."""
+
+import json
+import re
+from html import escape
+from importlib.resources import files
+from typing import Any
+
+
+def asset(*names: str) -> str:
+    folder = files("tcqdb.present.html")
+    return "".join(folder.joinpath(name).read_text(encoding="utf-8") for name in names)
+
+
+def filled(name: str, slots: dict[str, str]) -> str:
+    return re.sub(r"\{\{(\w+)\}\}", lambda slot: slots[slot[1]], asset(name))
+
+
+def terms(pairs: list[tuple[str, str]]) -> str:
+    return "".join(f"<div><dt>{escape(a)}</dt><dd>{escape(b)}</dd></div>" for a, b in pairs)
+
+
+def script_data(data: dict[str, Any]) -> str:
+    """With no "<" left, nothing in the data can end its script element."""
+    return json.dumps(data, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")

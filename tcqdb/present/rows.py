@@ -68,10 +68,10 @@ def print_record(record: Mapping[str, Any], output: Output) -> None:
         lines = [list(record), *(list(one.values()) for one in records)]
         csv.writer(sys.stdout, lineterminator="\n").writerows(lines)
     else:
-        cells = [
-            [f"{v:,}" if isinstance(v, int) else str(v) for v in one.values()] for one in records
-        ]
-        terminal.table(list(record), cells, [isinstance(v, int) for v in record.values()])
+        known = {name: value for name, value in record.items() if value is not None}
+        cells = [f"{v:,}" if isinstance(v, int) else str(v) for v in known.values()]
+        right = [isinstance(v, int) for v in known.values()]
+        terminal.table(list(known), [cells] * len(records), right)
 
 
 def _write(data: str) -> None:

@@ -140,7 +140,8 @@ def _first_look(rule: Rule, core: Slice, copy: Slice, trial: Trial) -> Curve:
     found = _sizes(core, rule, spans[: max(n - 1, 0)], is_copy=False)
     found = np.append(found, len(core.vertices))[:n]
     shuffled = np.append(_sizes(copy, rule, spans[:low], True), beyond) if len(core) else found
-    return Curve(rule, found, shuffled.astype(np.int64), ints(len(shuffled), 1), core)
+    shuffled = np.maximum.accumulate(shuffled, dtype=np.float64).astype(np.int64)
+    return Curve(rule, found, shuffled, ints(len(shuffled), 1), core)
 
 
 def _n_hopeful(curve: Curve, trial: Trial) -> int:

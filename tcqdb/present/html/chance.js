@@ -20,14 +20,14 @@ function drawChance(curve) {
     parts.push(shape("line", { class: "chosen", x1: at, x2: at, y1: top - 6, y2: bottom }));
     parts.push(words(at, top - 12, `chosen: ${spans[curve.chosen]}`));
   }
-  for (const [name, label, shift] of [["chance", "by chance", -4], ["found", "found", 16]]) {
+  for (const [name, label, dx, dy] of [["chance", "by chance", 9, 4], ["found", "found", -6, -10]]) {
     const points = curve[name].map((n, i) => [x(i), y(n), `${spans[i]}: ${number(n)} ${label}`]).slice(first);
     if (!points.length) continue;
     const [endX, endY] = points.at(-1);
     parts.push(shape("g", { class: name },
       shape("polyline", { points: points.map(([px, py]) => `${px},${py}`).join(" ") }),
       ...points.map(([cx, cy, said]) => shape("circle", { cx, cy, r: 3.5 }, tip(said))),
-      words(endX + 9, Math.min(endY + shift, bottom + shift / 4), label, "start")));
+      words(endX + dx, endY + dy, label, dx > 0 ? "start" : "end")));
   }
   svg.setAttribute("height", bottom + 44);
   svg.replaceChildren(...parts);

@@ -37,7 +37,7 @@ function drawTimeline(episodes, open) {
     if (isNamed) {
       parts.push(
         shape("line", { class: "grid", x1: left, x2: right, y1: y, y2: y }),
-        words(left - 12, y + 4, `${shortened(names[0], 16)} and ${number(nVertices - 1)} more`, "end"),
+        words(left - 12, y + 4, `${shortened(names[0], 11)} and ${number(nVertices - 1)} more`, "end"),
       );
     }
     parts.push(shape("line", { class: "crew", x1: x(Math.min(...times)), x2: x(Math.max(...times)), y1: y, y2: y }));

@@ -49,5 +49,6 @@ PRAGMA disable_optimizer;
 
 -- name: stream_batch
 -- A batch of edges. The first column is NULL where a row does not fit the types so far.
-SELECT CASE WHEN {{fits}} AND parsed IS NOT NULL THEN true END, {{ends}}, parsed AS t {{extras}}
+SELECT CASE WHEN {{fits}} AND parsed IS NOT NULL THEN true END, line AS _tcq_line, {{ends}},
+       parsed AS t {{extras}}
 FROM (SELECT *, {{time}} AS parsed FROM {{relation}});

@@ -1,6 +1,7 @@
 """The command line: parse, call the API, present. Heavy imports happen inside commands."""
 
 import gc
+import io
 import os
 import signal
 import sys
@@ -9,10 +10,16 @@ from contextlib import suppress
 
 from tcqdb.cli.app import INTERRUPTED, build_app
 
-_GRACE_SECONDS = 1.5
+# A service that is stopped can wait for its database to close. A person should not have to.
+_GRACE_SECONDS = {signal.SIGINT: 1.5, signal.SIGTERM: 8}
+_signals: list[int] = []
 
 
 def main() -> None:
+    if isinstance(raw := getattr(sys.stdout, "buffer", None), io.RawIOBase):
+        # Under PYTHONUNBUFFERED, a write that is cut short would pass for a whole one.
+        buffered = io.BufferedWriter(raw)
+        sys.stdout = io.TextIOWrapper(buffered, sys.stdout.encoding, line_buffering=True)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # files and pipes get UTF-8 on every system
             encoding = None if stream.isatty() else "utf-8"
@@ -22,20 +29,27 @@ def main() -> None:
     gc.set_threshold(50_000)  # imports make many objects and no garbage
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, _interrupt)
+    if signal.getsignal(signal.SIGTERM) == signal.SIG_DFL:
+        signal.signal(signal.SIGTERM, _interrupt)
     try:
         build_app(sys.argv[1] if len(sys.argv) > 1 else None)(prog_name="tcqdb")
     except SystemExit as stop:
         if stop.code == INTERRUPTED:  # the database is closed: wait for no kernel to finish
             with suppress(OSError):
                 sys.stdout.flush()
-            os._exit(INTERRUPTED)
+            os._exit(_status())
         gc.freeze()  # spares Python a last walk through everything that was imported
         raise
 
 
-def _interrupt(*_: object) -> None:
+def _status() -> int:
+    return 128 + _signals[0] if _signals else INTERRUPTED
+
+
+def _interrupt(number: int, _: object) -> None:
     """Leave soon even if a library swallows the exception. Transactions make that safe."""
-    timer = threading.Timer(_GRACE_SECONDS, _leave)
+    _signals.append(number)
+    timer = threading.Timer(_GRACE_SECONDS[signal.Signals(number)], _leave)
     timer.daemon = True
     timer.start()
     raise KeyboardInterrupt
@@ -44,4 +58,4 @@ def _interrupt(*_: object) -> None:
 def _leave() -> None:
     show_cursor = b"\x1b[?25h\n" if sys.stderr.isatty() else b""
     os.write(2, show_cursor + b"Stopped. Nothing is half written.\n")
-    os._exit(INTERRUPTED)
+    os._exit(_status())

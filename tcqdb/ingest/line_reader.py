@@ -1,19 +1,23 @@
 """Reads a stream of lines batch by batch, by the rules that apply to a file."""
 
+import re
 import warnings
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import duckdb
+import numpy as np
 
+from tcqdb.base.arrays import Array
 from tcqdb.base.duckdb_files import connect_in_memory
 from tcqdb.base.resources import identifier
+from tcqdb.errors import InputError
 from tcqdb.ingest.bad_rows import bad_rows, is_good, refusal
 from tcqdb.ingest.columns.id_checks import is_bipartite
 from tcqdb.ingest.edge_relation import HAS_ENDS, Edges, Part, assign_roles
 from tcqdb.ingest.formats import json_records
-from tcqdb.ingest.formats.decoding import MAX_LINE, Decoder, too_long
+from tcqdb.ingest.formats.decoding import MAX_LINE, Decoder, UndecodableError, too_long
 from tcqdb.ingest.formats.detection import reading
 from tcqdb.ingest.formats.header import MAX_PREAMBLE, is_value
 from tcqdb.ingest.formats.json_records import JsonLayout
@@ -29,6 +33,20 @@ if TYPE_CHECKING:
     import pyarrow
 
 _NOT_COMMENT = "fault IS DISTINCT FROM ''"
+_TOO_LONG = re.compile(f"^.{{{MAX_LINE + 1}}}", re.MULTILINE)
+Fault = tuple[int, InputError]
+"""A bad line's number, and its error."""
+
+
+class Read(NamedTuple):
+    edges: "pyarrow.Table"  # those before the fault
+    lines: Array  # the number of each one's line
+    fault: Fault | None
+
+    def all_or_error(self) -> "pyarrow.Table":
+        if self.fault:
+            raise self.fault[1]
+        return self.edges
 
 
 @dataclass(frozen=True)
@@ -77,45 +95,50 @@ class LineReader:
 
     def read(self, con: duckdb.DuckDBPyConnection, data: bytes) -> "pyarrow.Table":
         """The edges in `data`, which is whole lines: `src` and `dst` as text, `t`, the rest."""
-        return self._read(con, data, final=False)
+        return self.read_up_to_fault(con, data, final=False).all_or_error()
 
     def finish(self, con: duckdb.DuckDBPyConnection) -> "pyarrow.Table":
         """At the end of the stream, reads or refuses any lines that were held back."""
-        return self._read(con, b"", final=True)
+        return self.read_up_to_fault(con, b"", final=True).all_or_error()
 
-    def _read(self, con: duckdb.DuckDBPyConnection, data: bytes, final: bool) -> "pyarrow.Table":
+    def read_up_to_fault(self, con: duckdb.DuckDBPyConnection, data: bytes, final: bool) -> Read:
         with Workspace(con, self.options) as work, reading(self.source):
-            text, self.skipped = self._records(work, data, final), []
+            (text, fault), self.skipped = self._records(work, data, final), []
             before = self._n_lines
             self._n_lines += text.count("\n")
-            table = self._edges(work, text, before)
+            read = self._edges(work, text, before)
             self.notes += [note for note in work.notes + work.warnings if note not in self.notes]
-            return table
+            return read._replace(fault=read.fault or fault)
 
-    def _records(self, work: Workspace, data: bytes, final: bool) -> str:
+    def _records(self, work: Workspace, data: bytes, final: bool) -> tuple[str, Fault | None]:
         """The lines that can be read now. A header or an open quote waits for more."""
         if self._decoder is None:
             if not data:
-                return ""
+                return "", None
             self._decoder = Decoder(self.source, data, self.options.encoding)
-        text = self._waiting + self._decoder.decode(work, data, final)
+        fault: Fault | None = None
+        try:
+            text = self._waiting + self._decoder.decode(work, data, final)
+        except UndecodableError as error:
+            text = self._waiting + self._decoder.decode(work, error.good_lines)
+            fault = error.line, error
         if text and not text.endswith("\n"):
             text += "\n"
-        if len(text) > MAX_LINE:
-            for n, line in enumerate(text.split("\n"), self._n_lines + 1):
-                if len(line) > MAX_LINE:
-                    raise too_long(self.source, n)
+        if len(text) > MAX_LINE and (long := _TOO_LONG.search(text)):
+            text = text[: long.start()]
+            line = self._n_lines + text.count("\n") + 1
+            fault = line, too_long(self.source, line)
         if self._layout is None:
             self._layout = self._find_layout(work, text, final)
             if self._layout is None:
                 self._waiting = text
-                return ""
+                return "", fault
             self._n_lines = self._layout.skip
             text = text.split("\n", self._layout.skip)[-1]
         text, self._waiting = self._layout.fold(text)
         if final or self._waiting.count("\n") > MAX_PREAMBLE:
             text, self._waiting = text + self._waiting, ""
-        return text
+        return text, fault
 
     def _find_layout(self, work: Workspace, text: str, final: bool) -> Layout | JsonLayout | None:
         if json_records.starts_with_record(text):
@@ -128,27 +151,30 @@ class LineReader:
         layout.report(work)
         return layout
 
-    def _edges(self, work: Workspace, text: str, before: int) -> "pyarrow.Table":
+    def _edges(self, work: Workspace, text: str, before: int) -> Read:
         if self._plan is None and text.strip():
             self._settle(work, text)
         if self._plan is None:
             import pyarrow
 
             fields = [("src", pyarrow.string()), ("dst", pyarrow.string()), ("t", pyarrow.int64())]
-            return pyarrow.schema(fields).empty_table()
+            return Read(pyarrow.schema(fields).empty_table(), np.empty(0, np.int64), None)
         table = self._convert(self._plan, text, before)
         if table.column(0).null_count and self._settle(work, text):
             table = self._convert(self._plan, text, before)
+        fault = None
         if n_bad := table.column(0).null_count:
             query = bad_rows(self._relation(self._plan, text), self._plan.times, self.columns)
             rows = work.con.sql(query, params={"text": text, "before": before})
-            if not self.options.skip_bad_rows:
-                first: Any = rows.fetchall()[0]
-                raise refusal(first, n_bad)
-            self.skipped = [rows.to_arrow_table()]
-            self.n_bad_rows += n_bad
             table = table.filter(table.column(0).is_valid())
-        return table.remove_column(0)
+            if self.options.skip_bad_rows:
+                self.skipped = [rows.to_arrow_table()]
+                self.n_bad_rows += n_bad
+            else:
+                first: Any = rows.fetchall()[0]
+                fault = first[2], refusal(first, n_bad)
+                table = table.filter(table.column(1).to_numpy() < first[2])
+        return Read(table.remove_column(0).remove_column(0), table.column(1).to_numpy(), fault)
 
     def _relation(self, plan: _Plan, text: str) -> str:
         assert self._layout is not None

@@ -11,7 +11,7 @@ from tcqdb.errors import TcqError, UsageError
 from tcqdb.ingest import ReadOptions, stage
 from tcqdb.store import loading
 from tcqdb.store.connection import Connection, transaction, translated
-from tcqdb.store.schema import Graph, column_types, migrate, read_graph
+from tcqdb.store.schema import Graph, migrate, read_graph
 from tcqdb.store.session import Session
 
 _READING = [field.name for field in dataclasses.fields(ReadOptions) if field.name != "text_columns"]
@@ -72,9 +72,7 @@ def _load(
             loading.create(con, staged, graph)
         else:
             migrate(con)
-            known = column_types(con, "edges")
-            loading.prepare_append(con, staged, graph, options.time_unit is not None)
-            if not allow_duplicates:
-                is_named = isinstance(source, str | os.PathLike | list)
-                loading.check_repeats(con, staged, is_named and source not in ("-", ["-"]), known)
+            is_file = isinstance(source, str | os.PathLike | list) and source not in ("-", ["-"])
+            unit_given = options.time_unit is not None
+            loading.prepare_append(con, staged, graph, unit_given, is_file, allow_duplicates)
         return loading.finish(con, staged)

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import csv
+import io
 import json
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from operator import itemgetter
 from typing import TYPE_CHECKING, Any
@@ -63,10 +64,9 @@ def print_record(record: Mapping[str, Any], output: Output) -> None:
     """One row."""
     records = [record][: output.limit]
     if output.format == "json":
-        print(json.dumps(records, ensure_ascii=False))
+        _write(json.dumps(records, ensure_ascii=False) + "\n")
     elif output.format == "csv":
-        lines = [list(record), *(list(one.values()) for one in records)]
-        csv.writer(sys.stdout, lineterminator="\n").writerows(lines)
+        _write("".join(map(_csv_line, [record, *(one.values() for one in records)])))
     else:
         known = {name: value for name, value in record.items() if value is not None}
         cells = [f"{v:,}" if isinstance(v, int) else str(v) for v in known.values()]
@@ -91,6 +91,11 @@ def _lines(rows: Relation, line: str, separator: str) -> Iterator[str]:
             yield separator.join(batch.column(0).to_pylist())
 
 
+def _csv_line(values: Iterable[object]) -> str:
+    csv.writer(text := io.StringIO(), lineterminator="\n").writerow(values)
+    return text.getvalue()
+
+
 def _csv(rows: Relation) -> Iterator[str]:
     def field(value: str, is_number: bool = False) -> str:
         text = f"{value}::VARCHAR"
@@ -103,7 +108,7 @@ def _csv(rows: Relation) -> Iterator[str]:
     fields = [field(f"#{i}", _is_number(str(kind))) for i, kind in enumerate(rows.types, 1)]
     lines = _lines(rows, f"concat_ws(',', {', '.join(fields)})", "\n")
     first = next(lines, None)  # a statement that fails prints no header
-    csv.writer(sys.stdout, lineterminator="\n").writerow(rows.columns)
+    yield _csv_line(rows.columns)
     if first is not None:
         yield first + "\n"
         yield from (text + "\n" for text in lines)

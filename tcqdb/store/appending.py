@@ -1,20 +1,66 @@
 """The rules for adding edges to a stored graph, which `load --append` and `watch --db` share."""
 
 import os
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
+from typing import NamedTuple
 
 from tcqdb.base.resources import identifier
 from tcqdb.base.times import Clock, Ticks, utc_now
 from tcqdb.errors import InputError
 from tcqdb.store.connection import Connection, fetch, run
 from tcqdb.store.schema import Graph, column_types, ticks_sql
+from tcqdb.store.widening import widen
 
 # From 1973 to 2103: the numbers that are taken for Unix time when a file is read.
 _FIRST_SECOND, _LAST_SECOND = 100_000_000, 4_200_000_000
 _UNITS = ("s", "ms", "us", "ns")
+# A few edges can repeat stored ones by chance. This many, all of them repeats, cannot.
+_BEYOND_CHANCE = 50
 
 
-def check_fit(graph: Graph, clock: Clock, bipartite: bool, unit_given: bool) -> list[str]:
+class Arrival(NamedTuple):
+    """Edges that are about to be added."""
+
+    relation: str
+    clock: Clock
+    bipartite: bool
+    unit_given: bool
+    source: str  # for messages
+    inputs: Sequence[str]  # the files
+    is_whole_file: bool
+
+
+def prepare(
+    con: Connection, new: Arrival, graph: Graph, compared: int | None
+) -> tuple[list[str], list[str]]:
+    """Refuse what does not fit, and widen the tables. Returns what changed, and warnings.
+
+    Repeats are sought among the edges up to the id `compared`: None is all, and 0 none.
+    """
+    known = column_types(con, "edges")
+    warnings = _check_fit(graph, new.clock, new.bipartite, new.unit_given)
+    warnings += _check_times(con, new.relation, graph, new.unit_given)
+    changes = widen(con, new.relation)
+    return changes, warnings + ([] if compared == 0 else _check_repeats(con, new, known, compared))
+
+
+def _check_repeats(
+    con: Connection, new: Arrival, known: Collection[str], compared: int | None
+) -> list[str]:
+    """Refuse edges that are evidently stored already, and point out any other overlap."""
+    n_edges, n_repeats = count_repeats(con, new.relation, known, compared)
+    if n_repeats == n_edges > 0 and (
+        n_edges >= _BEYOND_CHANCE or (new.is_whole_file and was_loaded(con, new.inputs))
+    ):
+        raise InputError(
+            f"All {n_edges:,} edges of {new.source} are already in the graph, so nothing was "
+            "appended. Pass --allow-duplicates to add them again as parallel edges."
+        )
+    said = f"{n_repeats:,} of the {n_edges:,} new edges were already in the graph."
+    return [f"{said} They now count twice, as parallel edges."] if n_repeats else []
+
+
+def _check_fit(graph: Graph, clock: Clock, bipartite: bool, unit_given: bool) -> list[str]:
     """Refuse edges with other sides or another unit of time. Returns warnings."""
     if bipartite != graph.bipartite:
         raise InputError(
@@ -22,7 +68,7 @@ def check_fit(graph: Graph, clock: Clock, bipartite: bool, unit_given: bool) -> 
             if graph.bipartite
             else "The graph is not two-sided, but the new edges are. Append with --no-bipartite."
         )
-    check_unit(graph.clock, clock, unit_given)
+    _check_unit(graph.clock, clock, unit_given)
     if graph.clock.unit != clock.unit and not clock.is_timestamp:
         return [
             f"The new times look like {clock}, but are stored on the graph's scale, as "
@@ -31,7 +77,7 @@ def check_fit(graph: Graph, clock: Clock, bipartite: bool, unit_given: bool) -> 
     return []
 
 
-def check_unit(clock: Clock, new: Clock, unit_given: bool) -> None:
+def _check_unit(clock: Clock, new: Clock, unit_given: bool) -> None:
     is_stated = unit_given or (clock.unit and new.unit)
     if clock.unit != new.unit and is_stated and not clock.is_timestamp:
         raise InputError(
@@ -45,7 +91,7 @@ def absurd_from(clock: Clock) -> Ticks | None:
     return None if clock.per_second is None else _LAST_SECOND * clock.per_second
 
 
-def check_times(con: Connection, relation: str, graph: Graph, unit_given: bool) -> list[str]:
+def _check_times(con: Connection, relation: str, graph: Graph, unit_given: bool) -> list[str]:
     """Refuse even one time in a finer unit than the graph's, and warn of other absurd ones."""
     kind = column_types(con, relation)["t"]
     clock = Clock(kind, graph.clock.unit)
@@ -58,14 +104,24 @@ def check_times(con: Connection, relation: str, graph: Graph, unit_given: bool) 
     stored = run(con, "load/newest", {"last": ticks_sql(graph.clock, "max(t)"), "edges": "edges"})
     if stored is not None and stored >= (absurd_from(graph.clock) or 0):
         return []
-    for finer in (Clock(kind, unit) for unit in _UNITS if not clock.is_timestamp):
-        if _FIRST_SECOND <= newest / (finer.per_second or 1) < _LAST_SECOND:
-            raise InputError(
-                f"The graph's times are {graph.clock}, but the new time {newest} looks like "
-                f"{finer}. Convert it, or pass --time-unit {clock.unit} if it is on the graph's "
-                "scale."
-            )
+    if finer := _finer_clock(clock, newest):
+        raise InputError(
+            f"The graph's times are {graph.clock}, but the new time {newest} looks like {finer}. "
+            f"Convert it, or pass --time-unit {clock.unit} if it is on the graph's scale."
+        )
     return [f"The new time {clock.time_text(newest)} lies after the year 2100. Is it meant?"]
+
+
+def why_absurd(clock: Clock, time: Ticks) -> str:
+    if finer := _finer_clock(clock, time):
+        return f"the time {time} looks like {finer}, but those before it are {clock}"
+    return f"the time {clock.time_text(time)} lies after the year 2100"
+
+
+def _finer_clock(clock: Clock, time: Ticks) -> Clock | None:
+    clocks = (Clock(clock.type, unit) for unit in _UNITS if not clock.is_timestamp)
+    fitting = (c for c in clocks if _FIRST_SECOND <= time / (c.per_second or 1) < _LAST_SECOND)
+    return next(fitting, None)
 
 
 def count_repeats(

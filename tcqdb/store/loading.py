@@ -1,19 +1,13 @@
 """Copy staged edges into a new graph, or onto the stored one. The caller holds the transaction."""
 
-from collections.abc import Collection
 from dataclasses import dataclass
 
 from tcqdb.base.times import Clock
-from tcqdb.errors import InputError
 from tcqdb.ingest import Staged
 from tcqdb.store import appending, schema
 from tcqdb.store.connection import Connection, run
 from tcqdb.store.schema import Graph
 from tcqdb.store.summary import Info, summarise
-from tcqdb.store.widening import widen
-
-# A few edges can repeat stored ones by chance. This many, all of them repeats, cannot.
-_BEYOND_CHANCE = 50
 
 
 @dataclass(frozen=True)
@@ -38,32 +32,16 @@ def create(con: Connection, staged: Staged, replaced: Graph | None) -> None:
     schema.create(con, staged.relation, clock, staged.bipartite, replaced)
 
 
-def prepare_append(con: Connection, staged: Staged, graph: Graph, unit_given: bool) -> None:
-    clock = Clock(staged.time_type, staged.time_unit)
-    staged.warnings += appending.check_fit(graph, clock, staged.bipartite, unit_given)
-    staged.warnings += appending.check_times(con, staged.relation, graph, unit_given)
-    staged.notes += widen(con, staged.relation)
-
-
-def check_repeats(
-    con: Connection, staged: Staged, is_file: bool, known: Collection[str], up_to: int | None = None
+def prepare_append(
+    con: Connection, staged: Staged, graph: Graph, unit_given: bool, is_file: bool, may_repeat: bool
 ) -> None:
-    """Refuse edges that are evidently stored already, and point out any other overlap.
-
-    Only the stored edges with an id `up_to` this one count, as a stream does not repeat itself.
-    """
-    n_edges, n_repeats = appending.count_repeats(con, staged.relation, known, up_to)
-    seen = appending.was_loaded(con, staged.inputs)
-    if n_repeats == n_edges > 0 and ((seen and is_file) or n_edges >= _BEYOND_CHANCE):
-        raise InputError(
-            f"All {n_edges:,} edges of {staged.source} are already in the graph, so nothing was "
-            "appended. Pass --allow-duplicates to add them again as parallel edges."
-        )
-    if n_repeats:
-        staged.warnings.append(
-            f"{n_repeats:,} of the {n_edges:,} new edges were already in the graph. They now "
-            "count twice, as parallel edges."
-        )
+    clock = Clock(staged.time_type, staged.time_unit)
+    new = appending.Arrival(
+        staged.relation, clock, staged.bipartite, unit_given, staged.source, staged.inputs, is_file
+    )
+    changes, warnings = appending.prepare(con, new, graph, 0 if may_repeat else None)
+    staged.notes += changes
+    staged.warnings += warnings
 
 
 def insert(con: Connection, relation: str) -> int:

@@ -1,1 +1,1 @@
-"""Following a stream of edges, and reporting each core once its end time is complete."""
+"""Following a stream of edges, and reporting cores or episodes as their times are complete."""

@@ -1,5 +1,6 @@
 """Reads a pipe or a growing file as its lines come, taking at once all that is there."""
 
+import logging
 import os
 import queue
 import threading
@@ -16,8 +17,11 @@ _POLL_SECONDS = 0.05
 _GZIP = b"\x1f\x8b"
 
 
-def whole_lines(file: BinaryIO, follow: bool) -> Iterator[bytes]:
-    """Chunks that end at a line's end. With `follow`, the end of the file is not the end."""
+def whole_lines(file: BinaryIO, follow: bool, is_read_again: bool = False) -> Iterator[bytes]:
+    """Chunks that end at a line's end. With `follow`, the end of the file is not the end.
+
+    Of a file that `is_read_again`, a last line without a line break may be half written.
+    """
     rest = b""
     for n, chunk in enumerate(_unzipped(_gathered(_chunks(file, follow)))):
         if n == 0 and kind_of(chunk):
@@ -30,19 +34,28 @@ def whole_lines(file: BinaryIO, follow: bool) -> Iterator[bytes]:
             lines, rest = lines + newline + rest, b""
         if lines or newline:
             yield lines + newline
-    if rest:
+    if rest.strip(b"\0 \t\r") and is_read_again:
+        logging.getLogger("tcqdb").warning(
+            "The last line has no line break, so it may be half written. It waits for the next "
+            "watch of this file."
+        )
+    elif rest:
         yield rest
 
 
-def starts_with(path: str, n_bytes: int, checksum: int) -> bool:
-    """Whether the file's text begins with the bytes that had this CRC-32."""
-    found = 0
+def stored_bytes(path: str, parts: Iterable[tuple[int, int]]) -> int:
+    """The length of the longest part that the file's text begins with. A part has a CRC-32."""
+    waiting, longest, n_read, checksum = sorted(parts, reverse=True), 0, 0, 0
     with open(path, "rb") as file:
         for chunk in _unzipped(_chunks(file, follow=False)):
-            found, n_bytes = zlib.crc32(chunk[:n_bytes], found), n_bytes - len(chunk)
-            if n_bytes <= 0:
-                return found == checksum
-    return False
+            while waiting and waiting[-1][0] <= n_read + len(chunk):
+                n_bytes, expected = waiting.pop()
+                if zlib.crc32(chunk[: n_bytes - n_read], checksum) == expected:
+                    longest = n_bytes
+            if not waiting:
+                break
+            n_read, checksum = n_read + len(chunk), zlib.crc32(chunk, checksum)
+    return longest
 
 
 def _chunks(file: BinaryIO, follow: bool) -> Iterator[bytes]:

@@ -5,29 +5,49 @@ that far behind the newest edge are complete, and how the stream is cut into bat
 """
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from tcqdb.base.arrays import Array
 from tcqdb.base.arrow_columns import time_type, to_arrow, to_numpy
 from tcqdb.base.times import Clock, Ticks
 from tcqdb.errors import InputError
 from tcqdb.query import Query
 from tcqdb.store.connection import Connection
-from tcqdb.watching.window import Window
+from tcqdb.watching.events import event_schema
+from tcqdb.watching.open_episodes import OpenEpisodes
+from tcqdb.watching.window import Asked, Window, core_schema
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """What a watch reports, as it was asked."""
+
+    query: Query
+    lateness: str
+    episodes: bool
+
+    def schema(self, ids: pa.DataType, time: pa.DataType) -> pa.Schema:
+        return (event_schema if self.episodes else core_schema)(ids, time)
 
 
 class Stream:
     def __init__(
-        self, con: Connection, query: Query, lateness: str, first: pa.Table, unit: str | None
+        self, con: Connection, wanted: Wanted, first: pa.Table, unit: str | None, two_sided: bool
     ) -> None:
         """`first` gives the types to begin with."""
-        self._con, self._query, self._lateness, self._unit = con, query, lateness, unit
+        self._wanted, self._unit, self.two_sided = wanted, unit, two_sided
         self._waiting = first.select(["src", "dst", "t"]).slice(0, 0)
-        self._window = Window(con, query, self.clock, first["src"].type)
+        asked = Asked(wanted.query, self.clock, first["src"].type, two_sided)
+        self.window = (
+            OpenEpisodes(con, asked, self._waiting) if wanted.episodes else Window(con, asked)
+        )
         self.newest: Ticks | None = None
         self.n_late = 0
+        _ = self.lateness  # fails now if it does not fit these times
 
     @property
     def clock(self) -> Clock:
@@ -35,11 +55,12 @@ class Stream:
 
     @property
     def lateness(self) -> Ticks:
-        return self.clock.duration(self._lateness, "--lateness")
+        return self.clock.duration(self._wanted.lateness, "--lateness")
 
     @property
-    def core_schema(self) -> pa.Schema:
-        return core_schema(self._waiting["src"].type, self._waiting["t"].type)
+    def schema(self) -> pa.Schema:
+        """Of the lines."""
+        return self._wanted.schema(self._waiting["src"].type, self._waiting["t"].type)
 
     def fitted(self, edges: pa.Table) -> pa.Table:
         """`edges` in the stream's types, which first widen to theirs if need be."""
@@ -55,54 +76,60 @@ class Stream:
         try:
             fitted = edges.select(schema.names).cast(schema)
             if schema != now:
-                held, waiting = self._window.edges().cast(schema), self._waiting.cast(schema)
+                waiting = self._waiting.cast(schema)
+                self.window.widen(Asked(self._wanted.query, wider, ids, self.two_sided), schema)
                 if wider != old and self.newest is not None:
                     self.newest = self.newest * 1000 if old.is_timestamp else float(self.newest)
-                self._waiting, self._window = waiting, Window(self._con, self._query, wider, ids)
-                self._window.add(held)
+                self._waiting = waiting
         except pa.ArrowInvalid as error:
             raise InputError(f"No type holds both the earlier times and the new: {error}") from None
         return fitted
 
-    def take(self, edges: pa.Table) -> Iterator[pa.Table]:
-        """Yields the cores that these edges complete."""
-        edges, lateness = self.fitted(edges), self.lateness
-        times = to_numpy(edges["t"])
-        if not len(times):
-            return
+    def in_time(self, edges: pa.Table) -> Array:
+        """Which of the edges would not be late, if they came now."""
+        times = to_numpy(self.fitted(edges)["t"])
         newest = np.maximum.accumulate(times)
         newest = newest if self.newest is None else np.maximum(newest, self.newest)
-        in_time = newest - times <= lateness
-        self.n_late += len(times) - int(in_time.sum())
-        self.newest = newest[-1].item()
-        self._hold(edges.take(to_arrow(np.flatnonzero(in_time))))
-        yield from self._window.complete(self._completed())
+        return newest - times <= self.lateness
 
-    def resume(self, history: pa.Table, newest: Ticks) -> None:
-        """Start as if `history` had been taken already, in order."""
-        self._hold(self.fitted(history))
-        self.newest = newest
-        self._window.add(self._completed())
+    def take(self, edges: pa.Table) -> Iterator[pa.Table]:
+        """Yields the lines that these edges complete."""
+        if not len(edges := self.fitted(edges)):
+            return
+        in_time, newest = self.in_time(edges), to_numpy(edges["t"]).max().item()
+        self.n_late += len(edges) - int(in_time.sum())
+        self.newest = newest if self.newest is None else max(newest, self.newest)
+        self._hold(edges.take(to_arrow(np.flatnonzero(in_time))))
+        yield from self.window.complete(self._completed(), self._horizon, is_end=False)
+
+    def resume(self, history: pa.Table, newest: Ticks, n_flushed: int = 0) -> None:
+        """Start as if `history` had been taken, and a stream had ended after `n_flushed` of it."""
+        history, self.newest = self.fitted(history), newest
+        self._hold(history.slice(0, n_flushed))
+        flushed = self._completed(is_end=True)
+        self._hold(history.slice(n_flushed))
+        self.window.add(pa.concat_tables([flushed, self._completed()]), self._horizon)
 
     def flush(self) -> Iterator[pa.Table]:
         """At the end of the stream every time is complete."""
-        waiting, self._waiting = self._waiting, self._waiting.slice(0, 0)
-        return self._window.complete(waiting)
+        if self.newest is not None:
+            yield from self.window.complete(self._completed(True), self._horizon, is_end=True)
+
+    @property
+    def _horizon(self) -> Ticks:
+        return self.clock.reaching_back(self.newest or 0, self.lateness)
 
     def _hold(self, edges: pa.Table) -> None:
         edges = edges.filter(pc.not_equal(edges["src"], edges["dst"]))
+        for end in ("src", "dst") if self._wanted.query.without else ():
+            left_out = pc.is_in(edges[end].cast(pa.string()), pa.array(self._wanted.query.without))
+            edges = edges.filter(pc.invert(left_out))
         self._waiting = pa.concat_tables([self._waiting, edges]).sort_by("t")
 
-    def _completed(self) -> pa.Table:
-        n = int((self.newest - to_numpy(self._waiting["t"]) > self.lateness).sum())
+    def _completed(self, is_end: bool = False) -> pa.Table:
+        n = int(((self.newest - to_numpy(self._waiting["t"]) > self.lateness) | is_end).sum())
         completed, self._waiting = self._waiting.slice(0, n), self._waiting.slice(n)
         return completed
-
-
-def core_schema(ids: pa.DataType, time: pa.DataType) -> pa.Schema:
-    span = pa.float64() if pa.types.is_timestamp(time) else time
-    sizes = dict.fromkeys(("n_vertices", "n_links", "n_edges"), pa.int32())
-    return pa.schema({"ts": time, "te": time, "span": span, **sizes, "vertices": pa.list_(ids)})
 
 
 def clock_of(kind: pa.DataType, unit: str | None) -> Clock:

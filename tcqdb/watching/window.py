@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from tcqdb.base.arrays import ints
+from tcqdb.base.arrays import Array, ints
 from tcqdb.base.arrow_columns import Names, time_type, to_arrow, to_numpy
 from tcqdb.base.progress import Meter
 from tcqdb.base.times import Clock, Ticks
@@ -26,16 +26,43 @@ CORES_AT_ONCE = 1 << 20
 MEMBERS_AT_ONCE = 1 << 21
 
 
-class Window:
-    def __init__(self, con: Connection, query: Query, clock: Clock, id_type: pa.DataType) -> None:
-        self._con, self._query, self._clock = con, query, clock
+class Asked:
+    """A query on a stream. Its vertices need not have come yet."""
+
+    def __init__(self, query: Query, clock: Clock, id_type: pa.DataType, two_sided: bool) -> None:
         kind = "BIGINT" if pa.types.is_integer(id_type) else "VARCHAR"
-        self._contains = [as_id(kind, name) for name in query.contains]
-        asked = replace(query, contains=()).resolve(clock, False, str)
-        known = tuple(v for v in self._contains if v is not None)
-        self._slicer, self._span = Slicer(replace(asked, contains=known)), asked.max_span or 0
-        self._ids = pa.nulls(0, id_type)
-        self._tel = GrowingTel(np.dtype(float if clock.type == "DOUBLE" else np.int64))
+        self.contains = [as_id(kind, name) for name in query.contains]  # None is no possible id
+        resolved = replace(query, contains=(), without=()).resolve(clock, two_sided, str)
+        known = tuple(v for v in self.contains if v is not None)
+        self.slicer = Slicer(replace(resolved, contains=known))
+        self.clock, self.id_type = clock, id_type
+        self.rule, self.span = resolved.rule, resolved.max_span or 0
+
+    def numbers(self, names: Names) -> Array:
+        """Of `contains`. None of them has one if an id is impossible."""
+        return ints(0) if None in self.contains else self.slicer.search(names).contains
+
+
+def core_schema(ids: pa.DataType, time: pa.DataType) -> pa.Schema:
+    span = pa.float64() if pa.types.is_timestamp(time) else time
+    sizes = dict.fromkeys(("n_vertices", "n_links", "n_edges"), pa.int32())
+    return pa.schema({"ts": time, "te": time, "span": span, **sizes, "vertices": pa.list_(ids)})
+
+
+class Window:
+    def __init__(self, con: Connection, asked: Asked) -> None:
+        self._con = con
+        self._begin(asked)
+
+    def _begin(self, asked: Asked) -> None:
+        self._asked, self._clock, self._ids = asked, asked.clock, pa.nulls(0, asked.id_type)
+        time = np.dtype(float if asked.clock.type == "DOUBLE" else np.int64)
+        self._tel = GrowingTel(time, asked.rule)
+
+    def widen(self, asked: Asked, schema: pa.Schema) -> None:
+        held = self.edges().cast(schema)
+        self._begin(asked)
+        self.add(held)
 
     def edges(self) -> pa.Table:
         edges = self._tel.edges()
@@ -43,7 +70,7 @@ class Window:
         times = to_arrow(edges.times[edges.rank], time_type(self._clock))
         return pa.table([*ends, times], ["src", "dst", "t"])
 
-    def add(self, edges: pa.Table) -> None:
+    def add(self, edges: pa.Table, horizon: Ticks = 0) -> None:
         """In time order, after those so far, and with no self-loop."""
         if (kept := self._tel.make_room(len(edges))) is not None:
             self._ids = self._ids.take(to_arrow(kept))
@@ -53,27 +80,30 @@ class Window:
         self._ids, numbers = encoded.dictionary, to_numpy(encoded.indices)[n_known:]
         self._tel.add(numbers[:n], numbers[n:], to_numpy(edges["t"]))
 
-    def complete(self, edges: pa.Table) -> Iterator[pa.Table]:
-        """Add all the edges of some further times, and give the cores that end at those times."""
+    def complete(self, edges: pa.Table, horizon: Ticks, is_end: bool) -> Iterator[pa.Table]:
+        """Add all the edges of some further times, and give the cores that end at those times.
+
+        Cores never close, so they need neither `horizon` nor `is_end`.
+        """
         times, done = to_numpy(edges["t"]), 0
         while done < len(times):
             last = times[min(done + EDGES_AT_ONCE, len(times)) - 1]
             stop, since = int(np.searchsorted(times, last, side="right")), times[done].item()
-            self._tel.drop_before(self._clock.reaching_back(since, self._span))
+            self._tel.drop_before(self._clock.reaching_back(since, self._asked.span))
             self.add(edges.slice(done, stop - done))
             yield from self._cores_ending_from(since)
             done = stop
 
     def _cores_ending_from(self, since: Ticks) -> Iterator[pa.Table]:
-        rule, tel = self._slicer.asked.rule, self._tel
-        core = tel.core(rule.k, rule.min_strength)
-        if None in self._contains or is_empty(core):
+        rule, tel = self._asked.rule, self._tel
+        core = tel.core()
+        if None in self._asked.contains or is_empty(core):
             return
         if tel.times[tightest_interval(tel.tel, core)[1]] < since:
             return
         edges, names = tel.edges(core), Names(len(self._ids), dictionary=self._ids)
-        search = replace(self._slicer.search(names), ends_from=since)
-        reach = edges.last_ends(self._span)
+        search = replace(self._asked.slicer.search(names), ends_from=since)
+        reach = edges.last_ends(self._asked.span)
         edges = reduced(edges, rule, reach, search.contains)
         plan = matching(survey(edges, search, Meter()), search)
         sliced = Sliced(edges, search, names, ints(1, 0), self._clock)

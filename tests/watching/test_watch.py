@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 
 import definition
 import tcqdb
-from support import EXAMPLE, ROOT, TCQDB, engine, graphs, ks, match_options
+from support import EXAMPLE, ROOT, TCQDB, engine, graphs, ks, match_options, rule_options, rules
 
 TRIANGLE = "1 2 10\n2 3 20\n3 1 30\n"
 
@@ -23,7 +23,9 @@ TRIANGLE = "1 2 10\n2 3 20\n3 1 30\n"
 @st.composite
 def watch_options(draw, edges):
     options = draw(match_options(edges))
-    kept = {name: options[name] for name in options.keys() & {"min_strength", "contains"}}
+    kept = {
+        name: options[name] for name in options.keys() & {"min_strength", "contains", "without"}
+    }
     return kept | {"max_span": draw(st.integers(0, 9)), "minimal": draw(st.booleans())}
 
 
@@ -53,14 +55,15 @@ def small_steps():
         yield
 
 
-@given(st.data(), graphs(), ks, st.integers(0, 4), st.integers(0, 5))
+@given(st.data(), graphs(), rules, st.integers(0, 4), st.integers(0, 5))
 def test_watch_equals_the_definition_on_the_edges_in_time(data, edges, k, lateness, disorder):
     rng, options = data.draw(st.randoms(use_true_random=True)), data.draw(watch_options(edges))
     edges = sorted(edges, key=lambda edge: edge[2] + rng.uniform(0, disorder))
     in_time = [
         e for i, e in enumerate(edges) if max(t for *_, t in edges[: i + 1]) - e[2] <= lateness
     ]
-    with engine(), small_steps(), tcqdb.watch(k, lateness=lateness, **options) as watcher:
+    watcher = tcqdb.watch(**rule_options(k), lateness=lateness, **options)
+    with engine(), small_steps(), watcher:
         found = [watcher.feed(batch) for batch in data.draw(batches(edges))]
         assert rows([*found, watcher.finish()]) == right_rows(in_time, k, options)
         assert len({str(frame.schema) for frame in found if frame["ts"].dtype != pl.Null}) <= 1
@@ -121,7 +124,7 @@ def test_memory_follows_the_span_not_the_stream():
     with tcqdb.watch(2, 50) as watcher:
         for start in range(0, 20_000, 100):
             watcher.feed([(t, t + 1, t) for t in range(start, start + 100)])
-        window = watcher._stream._window
+        window = watcher._monitor.stream.window
         assert window._tel.room < 1000
         assert len(window._ids) < 1000
 
@@ -200,8 +203,8 @@ def test_watch_goes_on_after_a_load_of_the_same_file(cli, tmp_path):
     printed = json.loads(cli(*command, "log.txt", "--no-follow").stdout)
     assert (printed["ts"], printed["te"], printed["n_edges"]) == (20, 40, 3)
     assert json.loads(cli("info", "live.duckdb", "--format", "json").stdout)[0]["n_edges"] == 4
-    assert "already stored" not in cli(*command, input="1 2 41\n").stderr
-    assert "already stored" in cli(*command, input="1 2 41\n").stderr
+    assert "already in the graph" not in cli(*command, input="1 2 41\n").stderr
+    assert "already in the graph" in cli(*command, input="1 2 41\n").stderr
 
 
 def test_skipped_rows_are_kept_once(cli, tmp_path):

@@ -10,13 +10,10 @@ import os
 import threading
 import time
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
-from types import FunctionType
 from typing import Any, TypeVar
 
 from tcqdb.base.resources import cache_folder
-from tcqdb.engine.runtime.fingerprint import fingerprint
+from tcqdb.engine.runtime import kernel_cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -25,6 +22,7 @@ SMALL_WORK = 50_000
 # Many small calls add up: after this long a process loads, or else compiles, what it calls.
 SECONDS_BEFORE_LOADING = 0.25
 SECONDS_BEFORE_COMPILING = 1.5
+_ATTEMPTS = 3  # with the cache as it is, with an emptied one, and with none
 
 _log = logging.getLogger("tcqdb")
 _lock = threading.Lock()
@@ -57,7 +55,7 @@ class Kernel:
         with _lock:
             if self._compiled is None:
                 self._compiled = self._compile()
-            return self._compiled
+        return self._run_compiled
 
     def _runs_plain(self, work: float) -> bool:
         if forced := os.environ.get("TCQDB_KERNELS"):
@@ -74,19 +72,36 @@ class Kernel:
         _Process.plain_seconds += time.perf_counter() - started
         return result
 
+    def _run_compiled(self, *arguments: Any) -> Any:
+        """Kernels raise nothing. So an error is the cache's, and came before any work was done."""
+        for attempt in range(_ATTEMPTS):
+            compiled = self._compiled
+            try:
+                return compiled(*arguments)  # type: ignore[misc]
+            except Exception as error:
+                if attempt == _ATTEMPTS - 1:
+                    raise
+                if attempt == 0 and isinstance(error, OSError):
+                    continue  # the code is compiled, and only could not be saved
+                with _lock:
+                    if self._compiled is compiled:
+                        kernel_cache.discard(self._function)
+                        self._on_disk = None
+                        self._compiled = self._compile(is_kept=attempt == 0)
+        return None
+
     def _cached(self) -> bool:
         if self._on_disk is None:
-            pattern = f"*/*.{self._function.__name__}-*.nbi"
-            self._on_disk = any(_folder(self._function).glob(pattern))
+            self._on_disk = kernel_cache.has(self._function)
         return self._on_disk
 
-    def _compile(self) -> Callable[..., Any]:
-        keeps = _make_writable(_folder(self._function))
+    def _compile(self, is_kept: bool = True) -> Callable[..., Any]:
+        folder = kernel_cache.usable_folder(self._function) if is_kept else None
         if not self._cached() and not _Process.announced:
             _Process.announced = True
             _log.warning(
-                "Compiling the engine. This happens once for each kind of work, in seconds."
-                if keeps
+                "Compiling the engine, once for each kind of work. `tcqdb compile` does it all."
+                if folder
                 else f"Compiling the engine. Set TCQDB_CACHE to a writable folder to do this only "
                 f"once: {cache_folder()} is not writable."
             )
@@ -97,32 +112,15 @@ class Kernel:
         options = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
         while _unregistered:
             register_jitable(forceinline=True, **options)(_unregistered.pop())
+        if folder is None:
+            return numba.njit(nogil=True, **options)(self._function)
         # numba reads its cache folder when it wraps a function; other code keeps its own setting.
-        theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_folder(self._function))
+        theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
         try:
-            function = _anchored(self._function) if keeps else self._function
-            return numba.njit(nogil=True, cache=keeps, **options)(function)
+            return numba.njit(nogil=True, cache=True, **options)(
+                kernel_cache.anchored(self._function)
+            )
+        except (OSError, RuntimeError):  # numba found no place for its files
+            return numba.njit(nogil=True, **options)(self._function)
         finally:
             numba.config.CACHE_DIR = theirs
-
-
-@cache
-def _folder(function: Callable[..., Any]) -> Path:
-    return cache_folder() / "kernels" / f"{function.__name__}-{fingerprint(function)[:16]}"
-
-
-def _anchored(function: Any) -> Callable[..., Any]:
-    """A copy that claims to come from its cache folder, as numba files code by its path."""
-    anchor = _folder(function) / "kernel.py"
-    if not anchor.exists():
-        anchor.touch()
-    code = function.__code__.replace(co_filename=str(anchor), co_firstlineno=1)
-    return FunctionType(code, function.__globals__, argdefs=function.__defaults__)
-
-
-def _make_writable(folder: Path) -> bool:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError:
-        return False
-    return os.access(folder, os.W_OK)

@@ -35,6 +35,12 @@ def encoding_of(start: bytes, chosen: str | None) -> str:
     return "utf-8"
 
 
+class UndecodableError(InputError):
+    def __init__(self, message: str, line: int = 0, good_lines: bytes = b"") -> None:
+        super().__init__(message)
+        self.line, self.good_lines = line, good_lines
+
+
 class Decoder:
     """Decodes one input piece by piece, and counts its lines for messages."""
 
@@ -64,12 +70,15 @@ class Decoder:
         try:
             return self._codec.decode(data, final)
         except UnicodeError as error:
-            line = self._n_lines + data[: getattr(error, "start", 0)].count(b"\n") + 1
+            start = getattr(error, "start", 0)
+        line = self._n_lines + data[:start].count(b"\n") + 1
         if not self._lenient:
-            raise InputError(
+            self._codec.setstate(state)
+            error_text = (
                 f"{self.source}, line {line}: the text is not {self.encoding}. "
                 "Name its code page with --encoding."
             )
+            raise UndecodableError(error_text, line, data[: data.rfind(b"\n", 0, start) + 1])
         work.warn(
             f"{self.source} is not all UTF-8, so other bytes were read as Windows-1252. "
             "If names look wrong, give --encoding."

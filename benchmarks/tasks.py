@@ -144,7 +144,7 @@ def repeated_stream(source: Path, path: Path, laps: int) -> None:
 def on_spark(source: Path, master: str, k: int, options: Options) -> Work:
     """Counting and listing, in a session that is already up."""
     import tcqdb.spark
-    from tcqdb.spark._session import session
+    from tcqdb.spark.session import session
 
     started = session(master)
     spark = started.__enter__()

@@ -185,6 +185,7 @@ class Database:
         contains: Vertices | None = None,
         sum: str | None = None,
         threads: int | None = None,
+        spark: Any = None,
     ) -> Result:
         """Merge the groups of at most `max_span` that share an edge, and store one row for each.
 
@@ -195,11 +196,17 @@ class Database:
 
         Other options are as for `query`.
         """
-        from tcqdb.pipeline.episodes import store_episodes
+        from tcqdb.pipeline.episodes import find, store_episodes
         from tcqdb.pipeline.runner import running
 
         with running(self._session, Query.of(locals()), write=True) as run:
-            stored = store_episodes(run)
+            if spark is None:
+                found = find(run)
+            else:
+                from tcqdb.spark.stored import find_episodes
+
+                found = find_episodes(run, spark)
+            stored = store_episodes(run, found)
         return Result(StoredResult(self._session, stored, run.graph))
 
     def episode(self, episode_id: int) -> Episode:
@@ -292,10 +299,10 @@ class Database:
             if spark is None:
                 stored, cells = run.store(stats)
             else:
-                from tcqdb.spark._api import run_and_store
+                from tcqdb.spark.stored import store_cores
 
                 with run.meter.phase("run on Spark"):
-                    stored = run_and_store(run, spark)
+                    stored = store_cores(run, spark)
         found = StoredResult(self._session, stored, run.graph)
         return Result(found, run.meter.stats() | cells if stats else None)
 
@@ -326,13 +333,12 @@ class Database:
         """How many cores `query` would store, without listing any. The options are the same."""
         from tcqdb.pipeline.runner import running
 
-        query = Query.of(locals())
-        if spark is not None:
-            from tcqdb.spark._api import count_stored
+        with running(self._session, Query.of(locals())) as run:
+            if spark is None:
+                return run.count()
+            from tcqdb.spark.stored import count_cores
 
-            return count_stored(self._session, query, spark)
-        with running(self._session, query) as run:
-            return run.count()
+            return count_cores(run, spark)
 
     @checked
     def largest_k(

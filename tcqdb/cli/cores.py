@@ -42,7 +42,7 @@ def query(
     from tcqdb.store.results import stored_result
 
     if folder is not None:
-        n_cores = write_on_spark(graph, spark, folder, rule | options, reading)
+        n_cores = write_on_spark("query", graph, spark, folder, rule | options, reading)
         output.say(f"The result is in {folder}: cores, vertex_steps, edge_steps and edges.")
         print_record(_counted(rule, n_cores), output)
         return

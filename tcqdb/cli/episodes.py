@@ -8,6 +8,7 @@ from typer import Option
 from tcqdb.cli.flags import Group, Keywords, valued
 from tcqdb.cli.graph_argument import as_typed, behind, open_graph
 from tcqdb.cli.no_core import say_no_core
+from tcqdb.cli.on_spark import SparkOption, write_on_spark
 from tcqdb.cli.options import (
     RULE,
     THREADS,
@@ -17,7 +18,7 @@ from tcqdb.cli.options import (
     RuleFlags,
 )
 from tcqdb.cli.reading_flags import ReadingFlags
-from tcqdb.present.rows import Output, print_frame, print_rows
+from tcqdb.present.rows import Output, print_frame, print_record, print_rows
 from tcqdb.present.terminal import counted, one_line
 
 if TYPE_CHECKING:
@@ -49,7 +50,16 @@ def episodes(
     options: Annotated[Keywords, Group(_EPISODES)],
     edges: EdgeFlags,
     *,
-    page: PageOption = None,
+    page: Annotated[
+        str | None,
+        Option(
+            "-o",
+            "--output",
+            metavar="FILE",
+            help="Also write an HTML report. With --spark, a new folder gets Parquet instead.",
+        ),
+    ] = None,
+    spark: SparkOption = None,
     output: OutputFlags,
     reading: ReadingFlags,
 ) -> None:
@@ -57,10 +67,16 @@ def episodes(
     from tcqdb.present import episode_report
     from tcqdb.store.results import stored_result
 
+    if spark is not None and page is not None and not page.lower().endswith((".html", ".htm")):
+        n = write_on_spark("episodes", graph, spark, page, rule | options | edges, reading)
+        output.say(f"The result is in {page}: episodes, episode_vertices, episode_edges and crews.")
+        print_record({"n_episodes": n}, output)
+        return
     check_page(page)
     typed = as_typed(graph, reading)
     with open_graph(graph, reading, write=True) as db:
-        result = stored_result(behind(db), db.episodes(**rule, **options, **edges).query_id)
+        found = db.episodes(**rule, **options, **edges, spark=spark)
+        result = stored_result(behind(db), found.query_id)
         steps = {}
         if not result.stored.size:
             _say_no_episode(db, rule | options | edges, output)

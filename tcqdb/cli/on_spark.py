@@ -1,4 +1,4 @@
-"""`query` and `count` with --spark, where no database on this machine need hold the edges."""
+"""Commands with --spark, where no database on this machine need hold the edges."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -23,7 +23,7 @@ OutputOption = Annotated[
 def _source(graph: str, reading: Keywords) -> Iterator[tuple[Any, Keywords]]:
     """Spark reads Parquet itself. Anything else is loaded here first."""
     is_parquet = graph.endswith(".parquet") or "://" in graph or Path(graph).is_dir()
-    if is_parquet and reading.keys() <= {"src", "dst", "time", "time_unit"}:
+    if is_parquet and reading.keys() <= {"src", "dst", "time", "time_unit", "bipartite"}:
         yield graph, reading
     else:
         with open_graph(graph, reading) as db:
@@ -38,8 +38,9 @@ def count_on_spark(graph: str, master: str, options: Keywords, reading: Keywords
 
 
 def write_on_spark(
-    graph: str, master: str | None, folder: str, options: Keywords, reading: Keywords
+    command: str, graph: str, master: str | None, folder: str, options: Keywords, reading: Keywords
 ) -> int:
+    """`command` is query or episodes. Returns how many were found."""
     if master is None:
         raise UsageError(
             "--output goes with --spark. `tcqdb export` writes stored cores to a file."
@@ -50,7 +51,7 @@ def write_on_spark(
 
     with (
         _source(graph, reading) as (edges, columns),
-        tcqdb.spark.query(edges, spark=master, **options, **columns) as result,
+        getattr(tcqdb.spark, command)(edges, spark=master, **options, **columns) as result,
     ):
         result.write(folder)
-        return result.n_cores
+        return result.n_cores if command == "query" else result.n_episodes

@@ -38,8 +38,7 @@ class Found:
     setting: Array  # per episode, its place in `settings`
 
 
-def store_episodes(run: Run) -> Stored:
-    found = find(run)
+def store_episodes(run: Run, found: Found) -> Stored:
     write(run, run.graph.last_query_id + 1, found)
     size = len(found.episodes.ts)
     return results.record(run.con, run.graph, run.query, size, run.seconds(), "episodes")
@@ -72,36 +71,38 @@ def count_touching(episodes: Episodes, names: Names, parts: Iterable[pa.Table]) 
 
 def write(run: Run, query_id: int, found: Found) -> int:
     """In place of what the query had. Returns how many episodes are as before, with their ids."""
-    con, clock, episodes, members = run.con, run.graph.clock, found.episodes, found.episodes.members
+    episodes, clock = found.episodes, run.graph.clock
     with run.meter.phase("store episodes"):
         episode_id, crew_id = _ids(run, query_id, episodes)
-        inside = episodes.n_edges / found.n_touching
-        columns = {
-            "episode_id": episode_id,
-            "crew_id": crew_id,
-            **{name: getattr(episodes, name) for name in ("n_vertices", "n_links", "n_edges")},
-            "max_k": episodes.max_k,
-            "inside": inside,
-            "rank": ranks(episodes, inside),
-            **{name: one[found.setting] for name, one in _columns(found.settings, clock).items()},
-        }
-        times = {name: to_arrow(getattr(episodes, name), time_type(clock)) for name in ("ts", "te")}
-        rows = pa.table({name: to_arrow(one) for name, one in columns.items()} | times)
-        vertices = pa.table(
-            [
-                to_arrow(episode_id[members.episode]),
-                found.names.of(members.vertex),
-                *map(to_arrow, members[2:]),
-            ],
-            members._fields,
-        )
+        rows, vertices = tables(found, clock, time_type(clock), episode_id, crew_id)
         edges = pa.table(
             [to_arrow(episode_id[episodes.episode]), to_arrow(episodes.edge_id)],
             ["episode_id", "edge_id"],
         )
-        results.drop_episodes(con, query_id)
-        stored_episodes.write(con, run.graph, query_id, rows, vertices, edges)
+        results.drop_episodes(run.con, query_id)
+        stored_episodes.write(run.con, run.graph, query_id, rows, vertices, edges)
     return int((episode_id <= run.graph.last_episode_id).sum())
+
+
+def tables(
+    found: Found, clock: Clock, time: pa.DataType | None, episode_id: Array, crew_id: Array
+) -> tuple[pa.Table, pa.Table]:
+    """The episodes and their members. Without a type of `time`, times stay ticks."""
+    episodes, members = found.episodes, found.episodes.members
+    inside = episodes.n_edges / found.n_touching
+    columns = {
+        "episode_id": episode_id,
+        "crew_id": crew_id,
+        **{name: getattr(episodes, name) for name in ("n_vertices", "n_links", "n_edges")},
+        "max_k": episodes.max_k,
+        "inside": inside,
+        "rank": ranks(episodes, inside),
+        **{name: one[found.setting] for name, one in _columns(found.settings, clock).items()},
+    }
+    times = {name: to_arrow(getattr(episodes, name), time) for name in ("ts", "te")}
+    rows = pa.table({name: to_arrow(one) for name, one in columns.items()} | times)
+    vertices = to_arrow(episode_id[members.episode]), found.names.of(members.vertex)
+    return rows, pa.table([*vertices, *map(to_arrow, members[2:])], members._fields)
 
 
 def _columns(settings: Sequence[Setting], clock: Clock) -> dict[str, Array]:

@@ -1,8 +1,6 @@
 """Spark gives what the local engine gives. The cluster is two executor processes on loopback."""
 
 import json
-import shutil
-from dataclasses import replace
 from datetime import datetime
 from unittest import mock
 
@@ -10,39 +8,33 @@ import polars as pl
 import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
+from polars.testing import assert_frame_equal
+from spark_support import (
+    MARKS,
+    RING,
+    check_times_in_a_gap,
+    collected,
+    right_cores,
+    spark_frame,
+)
 
-import definition
 import tcqdb
 from engine.test_definition import check_query
+from engine.test_episodes import check_episodes, episode_options
 from engine.test_real_graphs import QUERIES, options_of
-from support import (
-    EXAMPLE,
-    ROOT,
-    SHARED,
-    expected,
-    frame,
-    graphs,
-    ks,
-    loaded,
-    needs_shared,
-    query_options,
-)
+from support import EXAMPLE, ROOT, SHARED, graphs_and_rules, loaded, needs_shared, query_options
 
 pytest.importorskip("pyspark", reason="needs the extra `spark`")
 
+from pyspark.sql import functions as sf
 from pyspark.sql.classic.dataframe import DataFrame
 
 import tcqdb.spark
-from tcqdb.spark._session import session
+from tcqdb.spark.session import session
 
-pytestmark = [
-    pytest.mark.skipif(not shutil.which("java"), reason="Spark needs Java"),
-    pytest.mark.filterwarnings("ignore:PySpark does not yet fully support pandas"),
-]
+pytestmark = MARKS
 
 MASTER = "local-cluster[2,1,1024]"
-# Every core is a triangle or more, and every cut between blocks runs through some.
-RING = [(t % 3, (t + 1) % 3, t) for t in range(24)]
 
 
 @pytest.fixture(scope="module")
@@ -52,49 +44,42 @@ def spark():
         yield started
 
 
-def spark_frame(spark, edges):
-    return spark.createDataFrame(frame(edges).to_arrow())
-
-
-def collected(result):
-    """As {core_id: definition.Core}, where an edge is its (src, dst, t)."""
-    edges = {row.edge_id: tuple(row)[1:] for row in result.edges.collect()}
-    vertex_steps, edge_steps = result.vertex_steps.collect(), result.edge_steps.collect()
-
-    def members(steps, core):
-        return [
-            m for m, first, last, time in steps if first <= core.core_id <= last and core.te >= time
-        ]
-
-    cores = {}
-    for core in result.cores.collect():
-        vertices, edge_ids = members(vertex_steps, core), members(edge_steps, core)
-        assert (len(vertices), len(edge_ids)) == (core.n_vertices, core.n_edges)
-        assert core.core_id not in cores
-        cores[core.core_id] = definition.Core(
-            core.ts,
-            core.te,
-            frozenset(vertices),
-            sorted(map(edges.get, edge_ids)),
-            core.n_links,
-            core.n_components,
-        )
-    return cores
-
-
-def right_cores(edges, k, options):
-    return {
-        core_id: replace(core, edges=sorted(edges[i] for i in core.edges))
-        for core_id, core in enumerate(expected(edges, k, options), 1)
-    }
-
-
 @settings(max_examples=6, phases=[Phase.generate])
-@given(st.data(), graphs(), ks)
-def test_query_equals_the_definition(spark, data, edges, k):
+@given(st.data(), graphs_and_rules())
+def test_query_equals_the_definition(spark, data, case):
+    edges, k = case
     options = data.draw(query_options(edges))
     with loaded(edges) as db:
         check_query(db, edges, k, options, components=True, spark=spark)
+
+
+@settings(max_examples=7, phases=[Phase.generate])
+@given(st.data(), graphs_and_rules())
+def test_episodes_equal_the_definition(spark, data, case):
+    edges, k = case
+    with loaded(edges) as db:
+        check_episodes(db, edges, k, data.draw(episode_options(edges)), spark=spark)
+
+
+def test_an_episode_that_runs_through_every_block(spark):
+    edges = [*RING, (0, 7, 3), (7, 8, 4), (5, 6, 9), (6, 4, 9), (4, 5, 10)]
+    with loaded(edges) as db:
+        assert len(check_episodes(db, edges, 2, {"max_span": 2}, spark=spark)) == 2
+
+
+def test_episodes_of_parquet_are_the_local_tables(spark, cli, tmp_path):
+    options = "-k", 3, "--max-span", "12h", "--sum", "amount"
+    cli("load", "bank.duckdb", "bank")
+    cli("episodes", "bank.duckdb", *options)
+    with tcqdb.connect("bank.duckdb") as db:
+        db.sql("FROM edges").write_parquet("bank.parquet")
+        cli("episodes", "bank.parquet", *options, "--spark", MASTER, "--output", "out")
+        for name in ("episodes", "episode_vertices", "episode_edges", "crews"):
+            local = db.result().episodes() if name == "episodes" else db.sql(f"FROM {name}")
+            found = pl.read_parquet(f"out/{name}/*.parquet")
+            assert_frame_equal(
+                found, local.drop("query_id"), check_row_order=False, check_dtypes=False
+            )
 
 
 @pytest.mark.parametrize(
@@ -188,8 +173,24 @@ def test_parquet_with_nanoseconds(spark, tmp_path):
     assert tcqdb.spark.count(tmp_path / "e", 1, max_span="1ns", spark=spark) == 5
 
 
+def test_edges_keep_their_ids_in_a_frame_whose_order_changes(spark):
+    edges = [*RING[:3], *((10 + i, 100 + i, 1) for i in range(60))]
+    anyhow = sf.expr("java_method('java.lang.Math', 'random')")  # new each time that it is read
+    shuffled = spark_frame(spark, edges).repartition(3).sortWithinPartitions(anyhow)
+    with tcqdb.spark.query(shuffled, 2, max_span=5, components=True, blocks=1) as result:
+        assert collected(result) == right_cores(edges, 2, {})
+
+
+def test_times_without_a_zone_in_an_hour_that_the_sessions_zone_lacks(spark):
+    check_times_in_a_gap(spark)
+
+
 def test_refusals(spark):
     edges = spark_frame(spark, EXAMPLE)
+    with pytest.raises(tcqdb.UsageError, match=r"no option 'span'.* max_span"):
+        tcqdb.spark.query(edges, 2, span=9)
+    with pytest.raises(tcqdb.UsageError, match=r"must be a Spark DataFrame.*polars's DataFrame"):
+        tcqdb.spark.count(pl.DataFrame(), 2)
     with pytest.raises(tcqdb.TooManyCoresError, match="has 28 cores"):
         tcqdb.spark.query(edges, 1, max_span=9, max_cores=5)
     with pytest.raises(tcqdb.TcqError, match=r"no vertex 'aa'. Did you mean 'a'"):
@@ -202,7 +203,7 @@ def test_refusals(spark):
         tcqdb.spark.count(spark_frame(spark, [*EXAMPLE, ("a", "", 9)]), 2)
     with pytest.raises(tcqdb.InputError, match="vertex column is of type double"):
         tcqdb.spark.count(spark_frame(spark, [(1, 2.0, 3)]), 1)
-    with mock.patch.multiple("tcqdb.spark._job", _SURELY_FITS=0, MAX_EDGES=3):
+    with mock.patch.multiple("tcqdb.spark.blocks", _SURELY_FITS=0, MAX_EDGES=3):
         with pytest.raises(tcqdb.TcqError, match=r"hold 6 edges.*Set --max-span"):
             tcqdb.spark.count(edges, 2)  # the 2-core has 6 of the 7 edges
         with pytest.raises(tcqdb.TcqError, match="Shorten --max-span"):

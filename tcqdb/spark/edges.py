@@ -1,6 +1,6 @@
 """Edges on Spark as `edge_id, src, dst, t`, with times as ticks, chosen as a query asks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from functools import partial
 
@@ -11,23 +11,38 @@ from pyspark.sql import types as st
 
 from tcqdb.base.times import Clock
 from tcqdb.errors import InputError, UsageError
-from tcqdb.ingest import ReadOptions, check_options, unix_unit, vocabulary
+from tcqdb.ingest.columns import vocabulary
+from tcqdb.ingest.options import ReadOptions, check_options
+from tcqdb.ingest.values.ids import SIDES
+from tcqdb.ingest.values.time_units import unix_unit
 from tcqdb.query import Query, Resolved, Vertex
+from tcqdb.spark.scratch import Scratch
 from tcqdb.store.selection import as_id, unknown_vertex
 
+COLUMNS = ("edge_id", "src", "dst", "t")
+# Zone-less times become ticks and back by way of intervals. Spark's timestamp_diff would read
+# them in the session's zone, which lacks an hour each spring.
 _EPOCH = "TIMESTAMP_NTZ '1970-01-01 00:00:00'"
+_MICROSECOND = "INTERVAL '0.000001' SECOND"
 _NAMES_TO_COMPARE = 20
 
 
 @dataclass(frozen=True)
 class Edges:
-    rows: DataFrame  # without self-loops
+    rows: DataFrame  # `COLUMNS` and then the user's own; without self-loops
     asked: Resolved
     has_zone: bool = False
+    has_own_ids: bool = True  # if not, `edge_id` can differ each time that `rows` is read
 
     @property
     def clock(self) -> Clock:
         return self.asked.clock
+
+    def narrow(self) -> "Edges":
+        return replace(self, rows=self.rows.select(*COLUMNS))
+
+    def with_fixed_ids(self, scratch: Scratch) -> "Edges":
+        return self if self.has_own_ids else replace(self, rows=scratch.fixed(self.rows))
 
     def time(self, ticks: str) -> Column:
         """A column of ticks as times again. Spark has no type for nanoseconds."""
@@ -35,12 +50,17 @@ class Edges:
             return sf.col(ticks)
         if self.has_zone:
             return sf.timestamp_micros(ticks).alias(ticks)
-        return sf.timestamp_add("MICROSECOND", ticks, sf.expr(_EPOCH)).alias(ticks)
+        return (sf.expr(_EPOCH) + sf.expr(_MICROSECOND) * sf.col(ticks)).alias(ticks)
+
+    def span(self, ticks: Column) -> Column:
+        """As the column `span` has it: in seconds where times are dates."""
+        return ticks / (self.clock.per_second or 1) if self.clock.is_timestamp else ticks
 
 
 def chosen_edges(frame: DataFrame, query: Query, reading: ReadOptions) -> Edges:
     check_options(reading)
-    src, dst, time = _roles(frame, reading)
+    roles = _roles(frame.columns, reading)
+    src, dst, time = map(column, roles)
     kinds = [field.dataType for field in frame.select(src, dst, time).schema]
     for kind in kinds[:2]:
         if not isinstance(kind, st.IntegralType | st.StringType):
@@ -48,51 +68,62 @@ def chosen_edges(frame: DataFrame, query: Query, reading: ReadOptions) -> Edges:
                 f"A vertex column is of type {kind.simpleString()}. On Spark ids must be integers "
                 "or text: cast them, or `load` the edges first."
             )
-    id_type = "long" if all(isinstance(kind, st.IntegralType) for kind in kinds[:2]) else "string"
+    two_sided = bool(reading.bipartite)
+    is_integer = not two_sided and all(isinstance(kind, st.IntegralType) for kind in kinds[:2])
+    id_type = "long" if is_integer else "string"
     ticks, time_type = _ticks(sf.col("t"), kinds[2])
-    has_ids = (
-        isinstance(frame.schema["edge_id"].dataType, st.IntegralType)
-        if "edge_id" in frame.columns
-        else False
+    has_ids = "edge_id" in frame.columns and isinstance(
+        frame.schema["edge_id"].dataType, st.IntegralType
     )
-    edge_id = sf.col("edge_id").cast("long") if has_ids else sf.monotonically_increasing_id()
-    ours = {
-        "edge_id": edge_id,
-        "src": src.cast(id_type),
-        "dst": dst.cast(id_type),
-        "t": time,
-    }
-    rows = frame.withColumns(ours)
+    rows = frame.withColumns({"src": src.cast(id_type), "dst": dst.cast(id_type), "t": time})
+    clock = _checked_clock(rows, ticks, time_type, is_integer, reading.time_unit)
+    if two_sided:
+        rows = rows.withColumns({end: sf.concat(sf.lit(side), end) for end, side in SIDES.items()})
+    asked = query.resolve(clock, two_sided, partial(_known_vertex, rows, id_type))
 
+    edge_id = sf.col("edge_id").cast("long") if has_ids else sf.monotonically_increasing_id()
+    rows = rows.withColumn("edge_id", edge_id).where(sf.col("src") != sf.col("dst"))
+    for end in SIDES if asked.without else ():
+        rows = rows.where(~sf.col(end).isin(list(asked.without)))
+    rows = rows if asked.start is None else rows.where(ticks >= asked.start)
+    rows = rows if asked.end is None else rows.where(ticks <= asked.end)
+    rows = rows if query.where is None else _where(rows, query.where)
+    others = [name for name in frame.columns if name not in roles and name.lower() not in COLUMNS]
+    rows = rows.select("edge_id", "src", "dst", ticks.alias("t"), *map(column, others))
+    return Edges(rows, asked, isinstance(kinds[2], st.TimestampType), has_ids)
+
+
+def column(name: str) -> Column:
+    """Whatever dots and backticks its name has."""
+    return sf.col("`" + name.replace("`", "``") + "`")
+
+
+def _checked_clock(
+    rows: DataFrame, ticks: Column, time_type: str, is_integer: bool, unit: str | None
+) -> Clock:
     is_bad = sf.col("src").isNull() | sf.col("dst").isNull() | sf.col("t").isNull()
     is_bad |= ~(sf.abs(ticks.cast("double")) < float("inf"))
-    if id_type == "string":
+    if not is_integer:
         is_bad |= (sf.col("src") == "") | (sf.col("dst") == "")
     [(n_bad, first, last)] = rows.agg(sf.count_if(is_bad), sf.min(ticks), sf.max(ticks)).collect()
     if n_bad:
         raise InputError(
             f"Rows without a source, a target or a time: {n_bad:,}. Filter them out first."
         )
-    unit = reading.time_unit or (None if first is None else unix_unit(first, last))
-    clock = Clock(time_type, None if unit == "none" or time_type == "TIMESTAMP" else unit)
-    asked = query.resolve(clock, False, partial(_known_vertex, rows, id_type))
+    unit = unit or (None if first is None else unix_unit(first, last))
+    return Clock(time_type, None if unit == "none" or time_type == "TIMESTAMP" else unit)
 
-    start, end = asked.start, asked.end
-    for column in ("src", "dst") if asked.without else ():
-        rows = rows.where(~sf.col(column).isin(list(asked.without)))
-    rows = rows.where(sf.col("src") != sf.col("dst"))
-    rows = rows if start is None else rows.where(ticks >= start)
-    rows = rows if end is None else rows.where(ticks <= end)
+
+def _where(rows: DataFrame, condition: str) -> DataFrame:
     try:
-        rows = rows if query.where is None else rows.where(query.where)
+        rows = rows.where(condition)
+        _ = rows.schema  # Spark Connect checks nothing until it is asked
     except AnalysisException as error:
         raise UsageError(f"--where: {str(error).strip().splitlines()[0]}") from None
-    rows = rows.select("edge_id", "src", "dst", ticks.alias("t"))
-    return Edges(rows, asked, isinstance(kinds[2], st.TimestampType))
+    return rows
 
 
-def _roles(frame: DataFrame, reading: ReadOptions) -> list[Column]:
-    names = frame.columns
+def _roles(names: list[str], reading: ReadOptions) -> list[str]:
     pairs, times = vocabulary.end_pairs(names), vocabulary.time_columns(names)
     ends = pairs[0] if len(pairs) == 1 else (None, None)
     guesses = *ends, times[0][0] if times and len(times[0]) == 1 else None
@@ -111,7 +142,7 @@ def _roles(frame: DataFrame, reading: ReadOptions) -> list[Column]:
                 else f"There is no column {given!r}"
             )
             raise InputError(f"{problem}. Pass --{role} with one of: {', '.join(names)}.")
-        columns.append(frame["`" + names[place].replace("`", "``") + "`"])
+        columns.append(names[place])
     return columns
 
 
@@ -123,9 +154,8 @@ def _ticks(time: Column, kind: st.DataType) -> tuple[Column, str]:
     if isinstance(kind, st.TimestampType):
         return sf.unix_micros(time), "TIMESTAMP"
     if isinstance(kind, st.TimestampNTZType | st.DateType):
-        return sf.timestamp_diff(
-            "MICROSECOND", sf.expr(_EPOCH), time.cast("timestamp_ntz")
-        ), "TIMESTAMP"
+        seconds = (time.cast("timestamp_ntz") - sf.expr(_EPOCH)).cast("decimal(20, 6)")
+        return (seconds * 10**6).cast("long"), "TIMESTAMP"
     raise InputError(
         f"The time column is of type {kind.simpleString()}. On Spark it must be an integer, a "
         "double, a date or a timestamp: cast it, or `load` the edges first."

@@ -1,0 +1,181 @@
+"""The public functions of `tcqdb.spark`."""
+
+import os
+from collections.abc import Mapping
+from contextlib import ExitStack
+from typing import TYPE_CHECKING, Any, Union
+
+from pyspark.sql import DataFrame
+
+from tcqdb.base.keywords import checked
+from tcqdb.base.times import Bound, Duration
+from tcqdb.errors import UsageError
+from tcqdb.ingest import ReadOptions
+from tcqdb.pipeline.runner import running
+from tcqdb.query import MAX_CORES, Query, Vertices, whole_number
+from tcqdb.spark.core_job import CoreJob
+from tcqdb.spark.edges import Edges, chosen_edges
+from tcqdb.spark.episode_job import EpisodeJob
+from tcqdb.spark.results import SparkEpisodes, SparkResult
+from tcqdb.spark.scratch import Scratch
+from tcqdb.spark.session import Spark, located, session, translated
+from tcqdb.spark.stored import exported
+from tcqdb.store.session import Session, session_of
+
+if TYPE_CHECKING:
+    from tcqdb.database import Database
+
+Source = Union[DataFrame, str, os.PathLike[str], "Database"]
+_READING = ("src", "dst", "time", "time_unit", "bipartite")
+
+
+@checked
+def query(
+    edges: Source,
+    k: int | None = None,
+    *,
+    k_out: int | None = None,
+    k_in: int | None = None,
+    start: Bound | None = None,
+    end: Bound | None = None,
+    where: str | None = None,
+    without: Vertices | None = None,
+    resolution: Duration | None = None,
+    min_strength: int = 1,
+    max_span: Duration | None = None,
+    contains: Vertices | None = None,
+    minimal: bool = False,
+    top: int | None = None,
+    by: str | None = None,
+    components: bool = False,
+    algorithm: str = "auto",
+    max_cores: int = MAX_CORES,
+    threads: int | None = None,
+    src: str | int | None = None,
+    dst: str | int | None = None,
+    time: str | int | None = None,
+    time_unit: str | None = None,
+    bipartite: bool | None = None,
+    spark: Spark = None,
+    blocks: int | None = None,
+) -> SparkResult:
+    """Every distinct core of a Spark DataFrame, a Parquet path or a `Database`.
+
+    The options from `k` to `threads` are those of `Database.query`. On a DataFrame or Parquet,
+    `where` is Spark SQL, in the session's time zone.
+
+    src, dst, time: the columns, by name or by position from 1, if their names do not tell.
+    time_unit: of numeric times: "s", "ms", "us", "ns", or "none" for no calendar.
+    bipartite: keep the ids of sources and targets apart, as two sides: "L:..." and "R:...".
+    spark: a session, a master URL or an sc:// URL. By default the running session.
+    blocks: how many tasks share the work.
+    """
+    arguments = dict(locals())
+    with translated(), ExitStack() as cleanup:
+        chosen, scratch, n_blocks = _opened(arguments, cleanup)
+        job = CoreJob(chosen.narrow().with_fixed_ids(scratch), scratch, n_blocks)
+        job.settle()
+        return SparkResult(job, cleanup)
+
+
+@checked
+def count(
+    edges: Source,
+    k: int | None = None,
+    *,
+    k_out: int | None = None,
+    k_in: int | None = None,
+    start: Bound | None = None,
+    end: Bound | None = None,
+    where: str | None = None,
+    without: Vertices | None = None,
+    resolution: Duration | None = None,
+    min_strength: int = 1,
+    max_span: Duration | None = None,
+    contains: Vertices | None = None,
+    minimal: bool = False,
+    top: int | None = None,
+    by: str | None = None,
+    components: bool = False,
+    algorithm: str = "auto",
+    max_cores: int = MAX_CORES,
+    threads: int | None = None,
+    src: str | int | None = None,
+    dst: str | int | None = None,
+    time: str | int | None = None,
+    time_unit: str | None = None,
+    bipartite: bool | None = None,
+    spark: Spark = None,
+    blocks: int | None = None,
+) -> int:
+    """How many cores `query` would give, without listing any. The options are the same."""
+    arguments = dict(locals())
+    with translated(), ExitStack() as cleanup:
+        return CoreJob(*_opened(arguments, cleanup)).n_cores
+
+
+@checked
+def episodes(
+    edges: Source,
+    k: int | None = None,
+    *,
+    max_span: Duration | None = None,
+    k_out: int | None = None,
+    k_in: int | None = None,
+    start: Bound | None = None,
+    end: Bound | None = None,
+    where: str | None = None,
+    without: Vertices | None = None,
+    resolution: Duration | None = None,
+    min_strength: int = 1,
+    contains: Vertices | None = None,
+    sum: str | None = None,
+    threads: int | None = None,
+    src: str | int | None = None,
+    dst: str | int | None = None,
+    time: str | int | None = None,
+    time_unit: str | None = None,
+    bipartite: bool | None = None,
+    spark: Spark = None,
+    blocks: int | None = None,
+) -> SparkEpisodes:
+    """The rows of `Database.episodes`, with its options. The others are as for `query`."""
+    arguments = dict(locals())
+    with translated(), ExitStack() as cleanup:
+        chosen, scratch, n_blocks = _opened(arguments, cleanup, all_columns=True)
+        further = chosen.rows.columns[4:]
+        if sum is not None and sum.lower() not in map(str.lower, further):
+            raise UsageError(f"--sum {sum} is none of the further columns: {', '.join(further)}.")
+        job = EpisodeJob(chosen.with_fixed_ids(scratch), scratch, n_blocks)
+        return SparkEpisodes(job, cleanup)
+
+
+def _opened(
+    arguments: Mapping[str, Any], cleanup: ExitStack, all_columns: bool = False
+) -> tuple[Edges, Scratch, int | None]:
+    """The edges that a function's arguments choose, and the number of blocks."""
+    source, asked = arguments["edges"], Query.of(arguments)
+    reading = ReadOptions(**{name: arguments[name] for name in _READING})
+    n_blocks = whole_number(arguments["blocks"], "blocks", 1) if arguments["blocks"] else None
+    is_frame, is_path = isinstance(source, DataFrame), isinstance(source, str | os.PathLike)
+    stored = None if is_frame or is_path else _session_behind(source, reading)
+    spark = cleanup.enter_context(session(source.sparkSession if is_frame else arguments["spark"]))
+    scratch = Scratch(spark, cleanup)
+    if stored is not None:
+        with running(stored, asked) as run:
+            return exported(run, scratch, all_columns), scratch, n_blocks
+    frame = source if is_frame else spark.read.parquet(located(spark, source))
+    return chosen_edges(frame, asked, reading), scratch, n_blocks
+
+
+def _session_behind(source: Any, reading: ReadOptions) -> Session:
+    try:
+        stored = session_of(source)
+    except AttributeError:
+        raise UsageError(
+            "The edges must be a Spark DataFrame, a Parquet path or a tcqdb Database, not "
+            f"{type(source).__module__.partition('.')[0]}'s {type(source).__name__}."
+        ) from None
+    if reading != ReadOptions():
+        raise UsageError(f"A database has its columns already. Leave out {', '.join(_READING)}.")
+    return stored

@@ -22,6 +22,17 @@ SELECT {{last}} FROM {{edges}};
 -- name: last_edge_id
 SELECT greatest(max(edge_id), (SELECT last_edge_id FROM _tcq.graph)) FROM edges;
 
+-- name: has_unnumbered
+SELECT 1 FROM edges WHERE edge_id IS NULL LIMIT 1;
+
+-- name: number
+UPDATE edges SET edge_id = $last_edge_id + _tcq_n
+FROM (
+    SELECT rowid AS _tcq_row, row_number() OVER (ORDER BY t, rowid) AS _tcq_n
+    FROM edges WHERE edge_id IS NULL
+)
+WHERE edges.rowid = _tcq_row;
+
 -- name: hold
 CREATE OR REPLACE TEMP TABLE _tcq_arriving AS FROM {{staged}};
 

@@ -11,7 +11,8 @@ from tcqdb.errors import TcqError, UsageError
 from tcqdb.ingest import ReadOptions, stage
 from tcqdb.store import loading
 from tcqdb.store.connection import Connection, transaction, translated
-from tcqdb.store.schema import Graph, migrate, read_graph
+from tcqdb.store.repair import prepare_write
+from tcqdb.store.schema import Graph, read_graph
 from tcqdb.store.session import Session
 
 _READING = [field.name for field in dataclasses.fields(ReadOptions) if field.name != "text_columns"]
@@ -48,7 +49,7 @@ def load(
         raise UsageError("Give --append or --replace, not both.")
     session.check_writable()
     with translated(session.path), session.meter().phase("load edges"):
-        graph = read_graph(session.con)
+        graph = read_graph(session.con, may_be_damaged=replace)
         if graph and not (append or replace):
             raise TcqError(
                 f"{session.name} already holds a graph. Pass --append to add to it, or "
@@ -71,7 +72,7 @@ def _load(
         if graph is None or not append:
             loading.create(con, staged, graph)
         else:
-            migrate(con)
+            prepare_write(con)
             is_file = isinstance(source, str | os.PathLike | list) and source not in ("-", ["-"])
             unit_given = options.time_unit is not None
             loading.prepare_append(con, staged, graph, unit_given, is_file, allow_duplicates)

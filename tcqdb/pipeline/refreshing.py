@@ -55,7 +55,7 @@ def refresh_all(
 def _refresh_episodes(run: Run, stored: Stored) -> tuple[int, int]:
     """A new edge can merge episodes of any age, so all are found anew."""
     n_kept = stored.size
-    if is_behind(run.con, run.graph, stored):
+    if stored.is_unsettled or is_behind(run.con, run.graph, stored):
         found, findings = scan.find(run) if stored.kind == "scan" else (episodes.find(run), None)
         n_kept = episodes.write(run, stored.query_id, found)
         seconds = round(run.seconds(), 4)
@@ -68,7 +68,7 @@ def _refresh_cores(run: Run, stored: Stored) -> tuple[int, int]:
     """Returns how many cores were kept as they were, and how many are new."""
     con, clock, query = run.con, run.graph.clock, run.query
     n_kept, n_new = stored.size, 0
-    if stored.is_unsettled and stored.last_edge_id != run.graph.last_edge_id:
+    if stored.is_unsettled:
         results.drop_cores(con, stored.query_id)
         sliced = run.slice()
         run.write(sliced, plan := run.plan(sliced), stored.query_id)

@@ -110,6 +110,8 @@ def _explained(error: duckdb.Error, path: Path | str) -> str:
     text = cause(error)
     if "different configuration" in text:
         return f"{path} is already open in this process with other settings. Close it there first."
+    if lost := re.search("with name (core_vertices|core_edges) does not exist", text):
+        return f"The view {lost[1]} is gone. `tcqdb refresh` makes it anew."
     if re.search("No space left|quota exceeded|File too large", text):
         return f"The disk is full, so {path} stays as it was. Free some space and try again."
     if re.search("read-only mode|launched in read-only", text):

@@ -16,7 +16,9 @@ from tcqdb.store.session import Session
 _LISTS = ("contains", "without")  # columns of JSON
 _STEP_TABLES = ("vertex_steps", "edge_steps")
 # A subquery, the clock or chance: the predicate depends on more than the edge that it tests.
-_LOOKS_AROUND = re.compile(r"\bselect\b|\(\s*from\b|\b(now|today|random)\s*\(|current_", re.I)
+_LOOKS_AROUND = re.compile(
+    r"\bselect\b|\(\s*from\b|\b(now|today|random|columns)\s*\(|current_", re.I
+)
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ class Stored:
 
     @property
     def is_unsettled(self) -> bool:
-        """Whether an append may have changed which of the old edges its `where` chooses."""
+        """Whether its `where` may now choose other old edges than it did."""
         where = self.query.where
         return where is not None and (not self.last_edge_id or bool(_LOOKS_AROUND.search(where)))
 

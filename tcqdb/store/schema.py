@@ -46,14 +46,31 @@ def format_version(con: Connection, name: str) -> int | None:
     return rows[0][0] if rows else None
 
 
-def read_graph(con: Connection) -> Graph | None:
+def read_graph(con: Connection, may_be_damaged: bool = False) -> Graph | None:
     try:
         [(version, unit, *rest)] = fetch(con, "schema/graph")
     except duckdb.CatalogException:
         return None
-    types = column_types(con, "edges")
-    texts = frozenset(name.lower() for name, kind in types.items() if kind == "VARCHAR")
+    try:
+        types = {name.lower(): kind for name, kind in column_types(con, "edges").items()}
+    except duckdb.CatalogException:
+        types = {}
+    lost = [name for name in ("edge_id", "src", "dst", "t") if name not in types]
+    if may_be_damaged:
+        types |= dict.fromkeys(lost, "BIGINT")
+    elif not types:
+        raise damaged("The table edges is gone. If it was renamed, rename it back")
+    elif lost:
+        raise damaged(
+            f"The table edges has no column {lost[0]}. If it was renamed, give `sql --write` this: "
+            f"ALTER TABLE edges RENAME new_name TO {lost[0]}"
+        )
+    texts = frozenset(name for name, kind in types.items() if kind == "VARCHAR")
     return Graph(version, types["src"], Clock(types["t"], unit), texts, *rest)
+
+
+def damaged(problem: str) -> TcqError:
+    return TcqError(f"{problem}. Otherwise `load --replace` starts anew.")
 
 
 def column_types(con: Connection, relation: str) -> dict[str, str]:
@@ -96,12 +113,12 @@ def create(
 
 
 def migrate(con: Connection) -> None:
-    """Bring an older format up to date. Every write calls this, inside its transaction."""
+    """Bring an older format up to date."""
     if run(con, "schema/graph") < 2:
         types = column_types(con, "cores") | column_types(con, "_tcq.vertex_steps")
         slots = {"id_type": types["vertex"], "time_type": types["ts"], "span_type": types["span"]}
         run(con, "schema/to_format_2", slots)
-        run(con, "members/views")
+        _make_core_views(con)
 
 
 def renew_views(con: Connection, of_episodes: bool = False) -> list[str]:
@@ -110,7 +127,7 @@ def renew_views(con: Connection, of_episodes: bool = False) -> list[str]:
     Those of episodes come with the first such result, so until then their names are free for
     users. One whose name a user has taken gets `tcq_` before it. Returns the taken names.
     """
-    run(con, "members/views")
+    _make_core_views(con)
     ours = {name for (name,) in fetch(con, "schema/episode_views")}
     used = {name for schema, name in fetch(con, "connection/tables") if schema == "main"} - ours
     for view in EPISODE_VIEWS if ours or of_episodes else ():
@@ -119,6 +136,12 @@ def renew_views(con: Connection, of_episodes: bool = False) -> list[str]:
             name = f"tcq_{name}"
         run(con, f"episodes/view_{view}", {"name": name})
     return [view for view in EPISODE_VIEWS if view in used]
+
+
+def _make_core_views(con: Connection) -> None:
+    vertices = statement("members/of_all_cores", member="vertex", steps="vertex_steps")
+    edges = statement("members/of_all_cores", member="edge_id", steps="edge_steps")
+    run(con, "members/views", {"vertices": vertices, "edges": edges})
 
 
 def ticks_sql(clock: Clock, time: str) -> str:

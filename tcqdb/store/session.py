@@ -15,7 +15,7 @@ from tcqdb.base.relations import arrow_with_text
 from tcqdb.base.resources import recipe
 from tcqdb.base.times import Clock
 from tcqdb.errors import TcqError
-from tcqdb.store import schema
+from tcqdb.store import repair, schema
 from tcqdb.store.connection import (
     Relation,
     fetch,
@@ -83,6 +83,10 @@ class Session:
             if write:
                 self.check_writable()
                 self._forget_counts_if_edges_change(statement)
+            elif any(one.type.name == "TRANSACTION" for one in con.extract_statements(statement)):
+                raise TcqError(
+                    "Ending a transaction could change the database. `sql` takes --write."
+                )
             rows = con.sql(statement, params=_plain(params) if params else None)
             yield con.sql("SELECT NULL::BOOLEAN AS success LIMIT 0") if rows is None else rows
 
@@ -126,15 +130,19 @@ class Session:
         self._check_ours()
         with translated(self.path), transaction(self.con):
             if write:
-                schema.migrate(self.con)
-            yield self.graph()
+                self.graph()  # says so if there is none
+                repair.prepare_write(self.con)
+            graph = self.graph()
+            repair.check_readable(self.con, str(self.path or "DB"))
+            yield graph
 
     def meter(self) -> Meter:
         return Meter(self._on_progress)
 
     def _forget_counts_if_edges_change(self, statement: str) -> None:
         changes = r"\b(update|delete|insert|merge|truncate|alter|drop|copy|replace)\b.*\bedges\b"
-        if re.search(changes, statement, re.IGNORECASE | re.DOTALL) and schema.read_graph(self.con):
+        is_change = re.search(changes, statement, re.IGNORECASE | re.DOTALL)
+        if is_change and schema.read_graph(self.con, may_be_damaged=True):
             run(self.con, "load/edges_changed")
 
 

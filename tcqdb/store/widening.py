@@ -81,5 +81,5 @@ def _retype(con: Connection, columns: dict[str, list[str]], kind: str) -> None:
     for table, names in columns.items():
         for name in names:
             run(con, "widen/retype", {"table": table, "column": identifier(name), "type": kind})
-            if table == "edges" and kind == "VARCHAR":
+            if table == "edges":
                 run(con, "widen/unsettle", column=name)

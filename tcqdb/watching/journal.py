@@ -18,7 +18,7 @@ from tcqdb.base.arrays import Array
 from tcqdb.base.arrow_columns import to_arrow, to_numpy
 from tcqdb.base.times import Clock, Ticks
 from tcqdb.errors import TcqError
-from tcqdb.store import appending, loading, schema
+from tcqdb.store import appending, loading, repair, schema
 from tcqdb.store.appending import Arrival
 from tcqdb.store.arrow import fetch_table, registered
 from tcqdb.store.connection import Connection, fetch, run, transaction, translated
@@ -54,7 +54,8 @@ class Journal:
             self.graph = schema.read_graph(con)
             if self.graph is not None:
                 with transaction(con):
-                    schema.migrate(con)
+                    repair.prepare_write(con)
+                    self.graph = schema.read_graph(con) or self.graph
                     self._read_marks(con, self.graph)
         self._last_old_id = self.last_edge_id
 

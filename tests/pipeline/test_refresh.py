@@ -75,7 +75,11 @@ def test_a_refresh_over_the_guard_changes_nothing():
 
 @pytest.mark.parametrize(
     "where, appended",
-    [("amount > (SELECT avg(amount) FROM edges)", "1000"), ("AMOUNT > '9'", "pending")],
+    [
+        ("amount > (SELECT avg(amount) FROM edges)", "1000"),
+        ("AMOUNT > '9'", "pending"),
+        ("amount // 3 = 3", "0.5"),
+    ],
 )
 def test_an_append_that_changes_which_old_edges_are_chosen(tmp_path, where, appended):
     (tmp_path / "old.csv").write_text("src,dst,t,amount\n1,2,1,10\n2,3,2,10\n1,3,3,10\n4,5,4,1\n")
@@ -101,3 +105,14 @@ def test_a_where_that_no_longer_fits_is_named(where):
             db.refresh()
         assert not isinstance(error.value, tcqdb.UsageError)
         assert db.refresh(1)["n_cores"].item() == 1
+
+
+def test_a_subquerys_table_may_change_with_nothing_appended():
+    with loaded([(1, 2, 1), (2, 3, 2), (1, 3, 3)]) as db:
+        db.sql("CREATE TABLE cleared (account BIGINT)", write=True)
+        where = "src NOT IN (FROM cleared)"
+        cores, episodes = db.query(2, where=where), db.episodes(2, max_span=5, where=where)
+        assert (len(cores), len(episodes)) == (1, 1)
+        db.sql("INSERT INTO cleared VALUES (2)", write=True)
+        db.refresh()
+        assert (len(cores), len(episodes)) == (0, 0)

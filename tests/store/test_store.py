@@ -1,6 +1,5 @@
 """Appending, replacing, the index, and what a database promises to keep."""
 
-import gzip
 import json
 from dataclasses import replace
 from datetime import datetime
@@ -13,7 +12,7 @@ import polars as pl
 import pytest
 
 import tcqdb
-from support import EXAMPLE, ROOT, engine, expected, frame, loaded, stored
+from support import EXAMPLE, engine, expected, frame, loaded, stored
 
 NUMBERED = [(ord(u), ord(v), t) for u, v, t in EXAMPLE]
 
@@ -182,20 +181,6 @@ def test_a_newer_format_is_refused_by_name(example):
     duckdb.connect(example).execute("UPDATE _tcq.graph SET format_version = 99").close()
     with pytest.raises(tcqdb.TcqError, match="format version 99"):
         tcqdb.connect(example)
-
-
-def test_a_database_of_format_1_opens_whole(tmp_path):
-    """The file is frozen. A change of format must keep this passing, through a migration."""
-    path = tmp_path / "old.duckdb"
-    path.write_bytes(gzip.decompress((ROOT / "tests" / "formats" / "1.duckdb.gz").read_bytes()))
-    with tcqdb.connect(path) as db:
-        assert (db.info().n_edges, db.info().index) == (7, "fresh")
-        assert stored(db, 1) == dict(enumerate(expected(EXAMPLE, 2, {}), 1))
-        assert db.core(k=2, start=2).vertices == ["b", "c", "d"]
-        db.load(frame([("e", "b", 8)], 7), append=True)
-        db.refresh()
-        assert set(stored(db, 1).values()) == set(expected([*EXAMPLE, ("e", "b", 8)], 2, {}))
-        assert db.query(1).query_id == 2
 
 
 def test_a_new_column_hides_no_repeat_and_another_scale_is_pointed_out():

@@ -1,0 +1,95 @@
+"""Files of every released format open whole. Those in tests/formats are frozen."""
+
+import gzip
+import json
+import os
+import subprocess
+
+import polars as pl
+import pytest
+
+import tcqdb
+from support import EXAMPLE, ROOT, expected, expected_episodes, frame, stored, stored_episodes
+
+
+def unpacked(version, folder):
+    path = folder / "old.duckdb"
+    path.write_bytes(gzip.decompress((ROOT / f"tests/formats/{version}.duckdb.gz").read_bytes()))
+    return path
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_released_file_opens_whole(tmp_path, version):
+    with tcqdb.connect(unpacked(version, tmp_path)) as db:
+        assert (db.info().n_edges, db.info().index) == (7, "fresh")
+        assert stored(db, 1) == dict(enumerate(expected(EXAMPLE, 2, {}), 1))
+        assert db.core(k=2, start=2).vertices == ["b", "c", "d"]
+        db.load(frame([("e", "b", 8)], 7), append=True)
+        db.refresh()
+        edges = [*EXAMPLE, ("e", "b", 8)]
+        assert set(stored(db, 1).values()) == set(expected(edges, 2, {}))
+        assert db.episodes(2, max_span=2).query_id == version + 1
+        for query_id in range(2, version + 2):
+            found = list(stored_episodes(db, query_id).values())
+            assert found == expected_episodes(edges, 2, {"max_span": 2})
+
+
+def test_format_1_is_read_as_it_is_and_a_failed_write_leaves_it(cli, tmp_path):
+    path = unpacked(1, tmp_path)
+    before = path.read_bytes()
+    for command, *rest in (
+        ["queries"],
+        ["show", 1],
+        ["scores"],
+        ["count", "--k-out", 1],
+        ["sql", "most_cores"],
+        ["export", "-o", "cores.csv"],
+    ):
+        cli(command, path, *rest)
+    assert path.read_bytes() == before
+    with tcqdb.connect(path) as db:
+        with pytest.raises(tcqdb.TooManyCoresError):
+            db.query(1, max_cores=1)
+        assert db.sql("SELECT format_version FROM _tcq.graph").item() == 1
+
+
+def test_users_own_episodes_and_crews_are_left_alone(cli, tmp_path):
+    path = unpacked(1, tmp_path)
+    own = "CREATE TABLE episodes AS SELECT 1 AS mine; CREATE VIEW Crews AS SELECT 2 AS mine"
+    cli("sql", path, own, "--write")
+    assert "tcq_episodes" in cli("episodes", path, "-k", 2, "--max-span", 2).stderr
+    for command, *rest in (
+        ["show", "--episode", 1],
+        ["export", "-o", "crews.csv", "--rows", "crews"],
+        ["report"],
+        ["drop", 2],
+        ["load", "bank", "--replace"],
+        ["scan"],
+    ):
+        cli(command, path, *rest)
+    with tcqdb.connect(path) as db:
+        assert db.sql("FROM episodes UNION ALL FROM crews").rows() == [(1,), (2,)]
+        assert len(db.sql("FROM tcq_episodes")) == 7
+
+
+@pytest.mark.skipif(
+    "TCQDB_OLD_CLIENT" not in os.environ, reason="needs a Python with an old DuckDB"
+)
+def test_the_oldest_client_reads_every_table(tmp_path):
+    names = "edges queries cores core_vertices core_edges episodes episode_vertices episode_edges"
+    edges = frame(EXAMPLE).with_columns(
+        pl.col("t").cast(pl.Datetime("ns")), tags=pl.lit([], pl.List(pl.String))
+    )
+    with tcqdb.connect(path := tmp_path / "g.duckdb") as db:
+        db.load(edges)
+        db.query(2)
+        db.episodes(2, max_span="1s")
+        right = {name: len(db.sql(f"FROM {name}")) for name in [*names.split(), "crews"]}
+    code = (
+        "import duckdb, json, sys; con = duckdb.connect(sys.argv[1], read_only=True); "
+        "print(json.dumps({n: len(con.sql(f'SELECT COLUMNS(*)::VARCHAR FROM {n}').fetchall()) "
+        "for n in sys.argv[2:]}))"
+    )
+    printed = subprocess.check_output([os.environ["TCQDB_OLD_CLIENT"], "-c", code, path, *right])
+    assert json.loads(printed) == right
+    assert all(right.values())

@@ -7,6 +7,7 @@ from typing import Any
 import typer
 
 from tcqdb.cli.app import build_app
+from tcqdb.cli.help import COMMANDS
 
 INTRODUCTION = """# Commands
 
@@ -17,8 +18,10 @@ two are loaded into memory for that command.
 
 `--format table` is a report of the first rows. `csv` and `json` write every row to stdout and
 nothing else. Notices and errors go to stderr. The exit status is 0, also when there is no core; 1
-for bad data or state; 2 for bad usage; and 130 after Ctrl-C.
+for bad data or state; 2 for bad usage; 130 after Ctrl-C; and 143 after SIGTERM.
+`tcqdb --install-completion` sets up completion in your shell.
 """
+_EDGE_FLAGS = ("--from", "--to ", "--where", "--without", "--resolution", "--min-strength")
 
 
 def commands(group: Any, path: str = "") -> Iterator[tuple[str, Any]]:
@@ -50,6 +53,8 @@ def page() -> str:
     shared = {
         "Reading": {name: row for name, row in info.items() if name != "GRAPH"},
         "Printing": printing,
+        "Edge": {f: row for f, row in rows(every["core"]).items() if f.startswith(_EDGE_FLAGS)},
+        "Rule": {f: row for f, row in rows(every["core"]).items() if f.startswith(("-k", "--k"))},
     }
     parts = [INTRODUCTION]
     for name, command in every.items():
@@ -57,9 +62,10 @@ def page() -> str:
         for title, flags in shared.items():
             if flags.items() <= own.items():
                 own = {flag: row for flag, row in own.items() if flag not in flags}
-                takes.append(f"the [{title.lower()} flags](#{title.lower()}-flags)")
-        also = f" It takes {' and '.join(takes)}." if takes else ""
-        parts.append(section(name, " ".join(command.help.split()) + also, own))
+                takes.append(f"[{title.lower()}](#{title.lower()}-flags)")
+        also = f" It takes the {', '.join(takes)} flags." if takes else ""
+        example = f" Example: `{COMMANDS[name].example}`" if name in COMMANDS else ""
+        parts.append(section(name, " ".join(command.help.split()) + also + example, own))
     parts += [section(f"{title} flags", "", flags) for title, flags in shared.items()]
     return "\n".join(parts)
 

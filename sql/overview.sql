@@ -3,7 +3,7 @@
 -- name: extent
 SELECT min({{ts}}), max({{ts}}), min({{te}}), max({{te}}), min({{span}}), max({{span}}),
        min(n_vertices), max(n_vertices)
-FROM cores
+FROM {{rows}}
 WHERE query_id = $query_id;
 
 -- name: leading
@@ -23,7 +23,7 @@ GROUP BY core_id;
 
 -- name: span_histogram
 SELECT floor({{span}} / $width)::BIGINT AS bin, count(*)
-FROM cores
+FROM {{rows}}
 WHERE query_id = $query_id
 GROUP BY bin
 ORDER BY bin;

@@ -576,6 +576,7 @@ class Database:
         *,
         query: int | None = None,
         core: int | None = None,
+        episode: int | None = None,
         vertex: Vertex | None = None,
         within: Duration | None = None,
         growth: float | None = None,
@@ -596,8 +597,8 @@ class Database:
         """A matplotlib figure, which is also saved if `path` names a PNG, SVG or PDF file.
 
         `map` and `spans` draw a stored query: the id `query`, by default the latest. `core` takes
-        the id `core`, or `k` and a window. `profile`, `ego` and `burst` take the keywords of the
-        methods that they draw, and `burst` also the number `burst`, by default 1.
+        the id `core`, or `k` and a window, and `episode` the id `episode`. `profile`, `ego` and
+        `burst` take the keywords of the methods that they draw, and `burst` also its number (1).
         """
         options = {
             name: one for name, one in locals().items() if name not in ("self", "kind", "path")

@@ -59,9 +59,10 @@ def fetch(result: StoredResult, name: str, slots: dict[str, str], /, **values: A
 
 
 def time_slots(result: StoredResult) -> dict[str, str]:
-    """The SQL for a core's start, end and span, in ticks."""
-    clock = result.clock
-    return {"ts": ticks_sql(clock, "ts"), "te": ticks_sql(clock, "te"), "span": span_sql(clock)}
+    """The SQL for the result's table, and for a row's start, end and span in ticks."""
+    clock, rows = result.clock, "_tcq.episodes" if result.stored.has_episodes else "cores"
+    times = {name: ticks_sql(clock, name) for name in ("ts", "te")}
+    return times | {"span": span_sql(clock), "rows": rows}
 
 
 def extent(result: StoredResult) -> Extent:
@@ -105,7 +106,7 @@ def is_source_sql(rule: Rule, vertex: str) -> str:
 
 def span_histogram(result: StoredResult, spans: Range, most_bins: int) -> list[Bin]:
     """Bins of one round width, from the shortest core to the longest."""
-    if not result.n_cores:
+    if not result.stored.size:
         return []
     shortest, longest = spans
     needed = max(longest - shortest, longest / 20) / (most_bins - 1) or 1

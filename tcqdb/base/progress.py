@@ -40,3 +40,7 @@ class Meter:
                 self._done += amount
                 share = min(self._done / self._total, 1.0) if self._total else None
                 self._on_progress(self._name, share)
+
+
+on_first_compile: Callable[[], None] = lambda: None  # noqa: E731
+"""The command line puts here what it does once a process has to compile."""

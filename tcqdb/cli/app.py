@@ -14,42 +14,18 @@ import typer
 
 from tcqdb import __version__
 from tcqdb.cli.flags import Group
+from tcqdb.cli.help import COMMANDS, SectionedCommand, SectionedGroup
 from tcqdb.errors import TcqError, TooManyCoresError, UsageError
 from tcqdb.present.terminal import notice
 
 INTERRUPTED = 130
 
-# Each command is the function of its name in a module of this package, in the order of --help.
-COMMANDS = {
-    "scan": "scan",
-    "episodes": "episodes",
-    "scores": "episodes",
-    "load": "edges",
-    "info": "edges",
-    "query": "cores",
-    "count": "cores",
-    "core": "cores",
-    "show": "stored",
-    "sql": "stored",
-    "queries": "stored",
-    "drop": "stored",
-    "refresh": "stored",
-    "index": "edges",
-    "profile": "analysis",
-    "ego": "analysis",
-    "bursts": "analysis",
-    "plot": "plot",
-    "report": "files",
-    "export": "files",
-    "watch": "watch",
-    "datasets": "datasets",
-}
-
 
 def build_app(only: str | None = None) -> typer.Typer:
     """All commands, or for a quicker start only the one that is named."""
     app = typer.Typer(
-        add_completion=False,
+        cls=SectionedGroup,
+        add_completion=only not in COMMANDS,
         no_args_is_help=True,
         rich_markup_mode=None,
         pretty_exceptions_enable=False,
@@ -57,11 +33,11 @@ def build_app(only: str | None = None) -> typer.Typer:
     )
     app.callback()(_tcqdb)
     for name in [only] if only in COMMANDS else COMMANDS:
-        function = getattr(import_module(f"tcqdb.cli.{COMMANDS[name]}"), name)
+        function = getattr(import_module(f"tcqdb.cli.{COMMANDS[name].module}"), name)
         if isinstance(function, typer.Typer):
             app.add_typer(function, name=name)
         else:
-            app.command(name)(command(function))
+            app.command(name, cls=SectionedCommand)(command(function))
     return app
 
 
@@ -78,7 +54,7 @@ def _tcqdb(
 ) -> None:
     """Find every tightly knit group (k-core) that existed at any time in timestamped edges.
 
-    Try the bundled sample: tcqdb scan bank
+    Start with `tcqdb scan FILE`, or with the bundled sample: tcqdb scan bank
     """
 
 

@@ -5,18 +5,17 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from tcqdb.base.resources import statement
 from tcqdb.cli.flags import Keywords
 from tcqdb.cli.graph_argument import as_typed, behind, open_graph
 from tcqdb.cli.no_core import say_no_core
 from tcqdb.cli.on_spark import OutputOption, SparkOption, count_on_spark, write_on_spark
 from tcqdb.cli.options import EdgeFlags, GraphArgument, OutputFlags, QueryFlags, RuleFlags
+from tcqdb.cli.printing import print_core, print_stored
 from tcqdb.cli.reading_flags import ReadingFlags
-from tcqdb.present.rows import Output, print_frame, print_record, print_rows
+from tcqdb.present.rows import print_record
 from tcqdb.present.terminal import one_line
 
 if TYPE_CHECKING:
-    from tcqdb.pipeline.subgraph import Subgraph
     from tcqdb.store.results import StoredResult
 
 ComponentOption = Annotated[
@@ -49,16 +48,12 @@ def query(
     typed = as_typed(graph, reading)
     with open_graph(graph, reading, write=True) as db:
         found = db.query(**rule, **options, stats=stats, spark=spark)
-        result, first_id = stored_result(behind(db), found.query_id), None
+        result = stored_result(behind(db), found.query_id)
         if not result.n_cores:
             say_no_core(db, rule | options, output)
             if db.path is not None:
                 output.say(f"The empty result is stored as query {result.query_id}.", "dim")
-        if not output.is_table:
-            with db.stream(statement("cores/cores"), {"query_id": result.query_id}) as rows:
-                print_rows(rows, output)
-        elif result.n_cores:
-            first_id = reports.print_result(result, output.limit)
+        first_id = print_stored(result, typed, output)
         if stats:
             reports.print_stats(found.stats, stderr=not output.is_table)
         if first_id is not None:
@@ -127,15 +122,3 @@ def core(
         if not found:
             say_no_core(db, rule | options | {"contains": contains}, output)
         print_core(found, output)
-
-
-def print_core(found: "Subgraph", output: Output) -> None:
-    from tcqdb.present.members import count_sources, size_text
-
-    if output.is_table and found:
-        output.say(str(found), "bold")
-        if found.rule.two_sided:
-            vertices = found.members["vertex"].to_pylist()
-            output.say(size_text(len(vertices), count_sources(vertices, two_sided=True)))
-    if found or not output.is_table:
-        print_frame(found.members, output)

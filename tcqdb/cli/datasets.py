@@ -8,19 +8,22 @@ import typer
 from tcqdb import catalog
 from tcqdb.cli.app import command
 from tcqdb.cli.graph_argument import ProgressBar
+from tcqdb.cli.help import GroupWithExample
 from tcqdb.cli.options import OutputFlags
 from tcqdb.present.rows import print_frame
 from tcqdb.present.terminal import notice, say, table
 
 datasets = typer.Typer(
-    help="List and fetch graphs that can be named in place of a file.", no_args_is_help=True
+    help="List and fetch graphs that can be named in place of a file.",
+    no_args_is_help=True,
+    cls=GroupWithExample,
 )
 
 
 @datasets.command("list")
 @command
 def list_all(output: OutputFlags) -> None:
-    """List the sample and the paper's seven graphs, with sizes, sources and credit."""
+    """List the samples and the paper's seven graphs, with sizes, sources and credit."""
     rows = catalog.list_datasets()
     if not output.is_table:
         print_frame(rows, output)

@@ -1,6 +1,5 @@
 """Commands that answer in groups: episodes, scores."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
@@ -17,14 +16,13 @@ from tcqdb.cli.options import (
     OutputFlags,
     RuleFlags,
 )
+from tcqdb.cli.printing import check_page, report_episodes
 from tcqdb.cli.reading_flags import ReadingFlags
-from tcqdb.present.rows import Output, print_frame, print_record, print_rows
+from tcqdb.present.rows import Output, print_frame, print_record
 from tcqdb.present.terminal import counted, one_line
 
 if TYPE_CHECKING:
     from tcqdb.database import Database
-    from tcqdb.pipeline.lookup import StoredEpisode
-    from tcqdb.store.results import StoredResult
 
 SUM = valued("sum", str, "COLUMN", "Show this column's total for each episode, such as amount.")
 HOLDING = valued("contains", list[str], "V", "Keep episodes that hold V. Repeat it to ask for all.")
@@ -38,9 +36,6 @@ _SCORES = [
     valued("max_span", str, "D", "Look at cores that last at most D: 90s, 15m, 3h, 2d, 1w."),
     valued("of", str, "ROWS", "vertices (the default) or edges."),
     THREADS,
-]
-PageOption = Annotated[
-    str | None, Option("-o", "--output", metavar="FILE", help="Also write an HTML report.")
 ]
 
 
@@ -64,7 +59,6 @@ def episodes(
     reading: ReadingFlags,
 ) -> None:
     """Find the groups that were tightly knit within a span, one row for each, and store them."""
-    from tcqdb.present import episode_report
     from tcqdb.store.results import stored_result
 
     if spark is not None and page is not None and not page.lower().endswith((".html", ".htm")):
@@ -73,22 +67,12 @@ def episodes(
         print_record({"n_episodes": n}, output)
         return
     check_page(page)
-    typed = as_typed(graph, reading)
     with open_graph(graph, reading, write=True) as db:
         found = db.episodes(**rule, **options, **edges, spark=spark)
         result = stored_result(behind(db), found.query_id)
-        steps = {}
         if not result.stored.size:
             _say_no_episode(db, rule | options | edges, output)
-        if not output.is_table:
-            print_episode_rows(result, output)
-        elif result.stored.size:
-            episode_report.print_heading(result)
-            shown = episode_report.print_leaders(result, output.limit)
-            episode_report.print_giant(result, typed)
-            if shown:
-                steps = episode_report.next_steps(typed, result, shown[0].episode_id, page)
-        finish(graph, result, steps, page, output)
+        report_episodes(result, graph, as_typed(graph, reading), page, output)
 
 
 def _say_no_episode(db: "Database", options: Keywords, output: Output) -> None:
@@ -104,47 +88,6 @@ def _say_no_episode(db: "Database", options: Keywords, output: Output) -> None:
 
 def _for_cores(options: Keywords) -> Keywords:
     return {name: value for name, value in options.items() if name != "sum"}
-
-
-def check_page(page: str | None) -> None:
-    """Before any work is done."""
-    if page is not None:
-        from tcqdb.present.files import destination
-
-        destination(page, (".html", ".htm"))
-
-
-def print_episode_rows(result: "StoredResult", output: Output) -> None:
-    from tcqdb.store.episodes import streamed
-
-    with streamed(result) as rows:
-        print_rows(rows, output)
-
-
-def finish(
-    graph: str, result: "StoredResult", steps: dict[str, str], page: str | None, output: Output
-) -> None:
-    """Write the page, and say what to try next."""
-    from tcqdb.present import reports
-
-    if page is not None:
-        from tcqdb.present.files import write_report, wrote
-
-        source = None if result.session.path else Path(graph).name
-        write_report(result.session, page, result.query_id, None, source)
-        output.say("\n" + wrote(page, "open it in a browser"))
-    if steps:
-        reports.print_next(steps)
-
-
-def print_episode(found: "StoredEpisode", output: Output) -> None:
-    if output.is_table:
-        output.say(str(found.subgraph), "bold")
-        max_k = "" if found.max_k is None else f", max_k {found.max_k}"
-        output.say(
-            f"Query {found.query_id}, crew {found.crew_id}{max_k}, inside {found.inside:.0%}"
-        )
-    print_frame(found.members, output)
 
 
 def scores(

@@ -50,3 +50,10 @@ def switch(name: str, text: str, negatable: bool = False) -> Parameter:
     return Parameter(
         name, Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind, option]
     )
+
+
+def under(heading: str, *flags: Parameter) -> list[Parameter]:
+    """These flags, which --help shows under a heading of their own."""
+    for flag in flags:
+        flag.annotation.__metadata__[0].rich_help_panel = heading
+    return list(flags)

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Argument
 
-from tcqdb.cli.flags import Group, Keywords, switch, valued
+from tcqdb.cli.flags import Group, Keywords, switch, under, valued
 from tcqdb.errors import UsageError
 from tcqdb.present.rows import Output
 
@@ -24,21 +24,23 @@ def _output(format: str = "table", limit: int | None = None) -> Output:
     return Output(format, limit)
 
 
-RULE = [
+RULE = under(
+    "The rule of a core",
     valued("k", int, "K", "Every vertex of a core has at least K links.", "-k"),
     valued("k_out", int, "A", "In place of -k: at least A links out. Of two sides, the sources."),
     valued("k_in", int, "B", "In place of -k: at least B links in. Of two sides, the targets."),
-]
+)
 WITHOUT = valued("without", list[str], "V", "Drop the edges of V, such as a hub. May repeat.")
 MIN_STRENGTH = valued("min_strength", int, "H", "Link only pairs with at least H edges.")
-_EDGES = [
+_EDGES = under(
+    "Which edges",
     valued("start", str, "TIME", "The first time: a number, or an ISO date.", "--from"),
     valued("end", str, "TIME", "The last time. A bare date includes that day.", "--to"),
     valued("where", list[str], "SQL", "Use only these edges, such as 'amount > 9000'. May repeat."),
     WITHOUT,
     valued("resolution", str, "D", "Floor times to steps of D, such as 1h, 1d or 1mo."),
     MIN_STRENGTH,
-]
+)
 MAX_SPAN = valued("max_span", str, "D", "Keep cores that last at most D: 90s, 15m, 3h, 2d, 1w.")
 CONTAINS = valued("contains", list[str], "V", "Keep cores that hold V. Repeat it to ask for all.")
 THREADS = valued("threads", int, "N", "Threads to work on. Default: one per processor.")
@@ -57,10 +59,11 @@ _QUERY = [
     valued("algorithm", str, "NAME", "auto (the default), otcd, sweep, tcd or iphc."),
     MAX_CORES,
 ]
-_OUTPUT = [
+_OUTPUT = under(
+    "Printing",
     valued("format", str, "FORMAT", "table (the default), csv or json."),
     valued("limit", int, "N", "Print at most N rows."),
-]
+)
 
 RuleFlags = Annotated[Keywords, Group(RULE, _rule)]
 EdgeFlags = Annotated[Keywords, Group(_EDGES)]

@@ -15,13 +15,16 @@ from tcqdb.present.terminal import one_line, say
 
 def plot(
     graph: GraphArgument,
-    kind: Annotated[str, Argument(metavar="KIND", help="map, spans, profile, core, ego or burst.")],
+    kind: Annotated[
+        str, Argument(metavar="KIND", help="map, spans, profile, core, episode, ego or burst.")
+    ],
     *,
     path: Annotated[str, Option("-o", "--output", metavar="FILE", help="A .png, .svg or .pdf.")],
     query: Annotated[
         int | None, Option(metavar="ID", help="For map and spans. Default: the latest query.")
     ] = None,
     core: Annotated[int | None, Option(metavar="ID", help="For core: a stored core.")] = None,
+    episode: Annotated[int | None, Option(metavar="ID", help="For episode: which.")] = None,
     vertex: Annotated[str | None, Option(metavar="V", help="For ego: whom to follow.")] = None,
     within: Annotated[str | None, Option(metavar="D", help=WITHIN_HELP)] = None,
     growth: Annotated[float | None, Option(metavar="X", help=GROWTH_HELP)] = None,
@@ -34,10 +37,11 @@ def plot(
     """Draw a picture to a PNG, SVG or PDF file.
 
     \b
-    map      a query's cores by start and end, coloured by size
-    spans    how long a query's cores last
+    map      a query's cores by start and end, or its episodes in time
+    spans    how long a query's cores or episodes last
     profile  the number and size of the cores for every k
     core     one core and its edges' times: --core ID, or -k with --from and --to
+    episode  one stored episode and its edges' times: --episode ID
     ego      a vertex's group over time: --vertex and -k
     burst    the stages of a burst: -k and --within
 
@@ -54,6 +58,12 @@ def plot(
                 raise UsageError(f"`plot {kind}` needs -k, as {graph} holds no stored query.")
             db.query(**options)
             options = {}
-        chosen = {"query": query, "core": core, "vertex": vertex, "burst": burst}
+        chosen = {
+            "query": query,
+            "core": core,
+            "episode": episode,
+            "vertex": vertex,
+            "burst": burst,
+        }
         draw(behind(db), kind, path, chosen | {"within": within, "growth": growth} | options)
     say(one_line(f"Wrote {path}."))

@@ -2,9 +2,10 @@
 
 from typing import Annotated
 
-from tcqdb.cli.flags import Group, Keywords, switch, valued
+from tcqdb.cli.flags import Group, Keywords, switch, under, valued
 
-_READING = [
+_READING = under(
+    "Reading an edge file (each is guessed if left out)",
     valued("src", str, "COLUMN", "The source column: a name, or a position from 1."),
     valued("dst", str, "COLUMN", "The target column."),
     valued("time", str, "COLUMN", "The time column, or two to join: 'date + clock'."),
@@ -18,6 +19,6 @@ _READING = [
     valued("decimal", str, "CHAR", "The decimal mark: . or ,"),
     switch("header", "Whether the first row names the columns.", negatable=True),
     switch("skip_bad_rows", "Go on past rows that cannot be read, and count them."),
-]
+)
 
 ReadingFlags = Annotated[Keywords, Group(_READING)]

@@ -1,14 +1,15 @@
 """Commands on stored results: show, sql, queries, drop, refresh."""
 
+import shlex
 from typing import Annotated
 
 from typer import Argument, Option
 
-from tcqdb.cli.cores import ComponentOption, print_core
-from tcqdb.cli.episodes import print_episode
+from tcqdb.cli.cores import ComponentOption
 from tcqdb.cli.flags import Group, Keywords
 from tcqdb.cli.graph_argument import behind, open_database
 from tcqdb.cli.options import MAX_CORES, THREADS, DbArgument, OutputFlags
+from tcqdb.cli.printing import print_core, print_episode, print_stored
 from tcqdb.errors import UsageError
 from tcqdb.present.rows import print_frame, print_rows
 from tcqdb.present.terminal import counted, notice, say
@@ -21,15 +22,20 @@ def show(
     ] = None,
     *,
     episode: Annotated[int | None, Option(metavar="ID", help="An episode's id.")] = None,
+    query: Annotated[int | None, Option(metavar="ID", help="A query's id, for its report.")] = None,
     contains: ComponentOption = None,
     output: OutputFlags,
 ) -> None:
-    """Show the members of one stored core or episode."""
+    """Show the members of one stored core or episode, or a stored query's report."""
     from tcqdb.pipeline.lookup import find_core, find_episode, means_episode
+    from tcqdb.store.results import stored_result
 
-    if (core_id is None) == (episode is None):
-        raise UsageError("Give a core's id, or --episode and an episode's.")
+    if [core_id, episode, query].count(None) != 2:
+        raise UsageError("Give one of these: a core's id, --episode ID or --query ID.")
     with open_database(db) as database:
+        if query is not None:
+            print_stored(stored_result(behind(database), query), shlex.quote(db), output)
+            return
         if core_id is not None and means_episode(behind(database), core_id):
             episode = core_id
         if episode is not None:

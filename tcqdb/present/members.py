@@ -39,3 +39,12 @@ def sampled_list(some: Sequence[object], n_vertices: int, n_sources: int | None,
             n_all > 0
         )
     return "; ".join(parts)
+
+
+def in_columns(sides: Sequence[bool]) -> list[tuple[float, float]]:
+    """For a two-sided graph: the sources on the left, and the targets on the right."""
+    places = []
+    for i, side in enumerate(sides):
+        down = (sides[:i].count(side) + 0.5) / sides.count(side)
+        places.append((-0.5 if side else 0.5, round(-down, 3)))
+    return places

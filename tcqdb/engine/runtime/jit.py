@@ -12,6 +12,7 @@ import time
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+from tcqdb.base import progress
 from tcqdb.base.resources import cache_folder
 from tcqdb.engine.runtime import kernel_cache
 
@@ -33,6 +34,22 @@ class _Process:
     plain_seconds = 0.0
     has_numba = False
     announced = False
+    calls: "Calls | None" = None  # while they are recorded
+
+
+Calls = dict["Kernel", tuple[Any, ...]]
+"""Kernels in the order of their first calls, with those calls' arguments."""
+
+
+def recorded(work: Callable[[], object]) -> Calls:
+    """Do some small work without compiling, to learn what it would compile."""
+    calls: Calls = {}
+    _Process.calls, _Process.announced = calls, True
+    try:
+        work()
+    finally:
+        _Process.calls = None
+    return calls
 
 
 def helper(function: Function) -> Function:
@@ -52,12 +69,26 @@ class Kernel:
     def __call__(self, work: float) -> Callable[..., Any]:
         if self._runs_plain(work):
             return self._plain
+        self._dispatcher()
+        return self._run_compiled
+
+    def compile_for(self, arguments: tuple[Any, ...], waits: bool) -> None:
+        """Without `waits`, leave it to another process that has begun."""
+        compiled = self._dispatcher()
+        with kernel_cache.claimed(self._function, waits) as is_ours:
+            if is_ours:
+                compiled.compile(tuple(map(compiled.typeof_pyval, arguments)))
+                self._on_disk = True
+
+    def _dispatcher(self) -> Any:
         with _lock:
             if self._compiled is None:
                 self._compiled = self._compile()
-        return self._run_compiled
+            return self._compiled
 
     def _runs_plain(self, work: float) -> bool:
+        if _Process.calls is not None:
+            return True
         if forced := os.environ.get("TCQDB_KERNELS"):
             return forced == "plain"
         if self._compiled is not None or work > SMALL_WORK:
@@ -67,6 +98,8 @@ class Kernel:
         return _Process.plain_seconds < SECONDS_BEFORE_COMPILING
 
     def _plain(self, *arguments: Any) -> Any:
+        if _Process.calls is not None:
+            _Process.calls.setdefault(self, arguments)
         started = time.perf_counter()
         result = self._function(*arguments)
         _Process.plain_seconds += time.perf_counter() - started
@@ -75,9 +108,11 @@ class Kernel:
     def _run_compiled(self, *arguments: Any) -> Any:
         """Kernels raise nothing. So an error is the cache's, and came before any work was done."""
         for attempt in range(_ATTEMPTS):
-            compiled = self._compiled
+            compiled: Any = self._compiled
             try:
-                return compiled(*arguments)  # type: ignore[misc]
+                if not self._cached():
+                    self.compile_for(arguments, waits=True)
+                return compiled(*arguments)
             except Exception as error:
                 if attempt == _ATTEMPTS - 1:
                     raise
@@ -99,6 +134,8 @@ class Kernel:
         folder = kernel_cache.usable_folder(self._function) if is_kept else None
         if not self._cached() and not _Process.announced:
             _Process.announced = True
+            if folder:
+                progress.on_first_compile()
             _log.warning(
                 "Compiling the engine, once for each kind of work. `tcqdb compile` does it all."
                 if folder

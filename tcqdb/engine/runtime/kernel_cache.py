@@ -2,8 +2,10 @@
 
 import os
 import shutil
+import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from types import FunctionType
@@ -38,6 +40,29 @@ def usable_folder(function: Function) -> Path | None:
         return copy if copy.exists() else None
     except OSError:
         return None
+
+
+def is_writable() -> bool:
+    with suppress(OSError):
+        (cache_folder() / "kernels").mkdir(parents=True, exist_ok=True)
+    return os.access(cache_folder() / "kernels", os.W_OK)
+
+
+@contextmanager
+def claimed(function: Function, waits: bool) -> Iterator[bool]:
+    """False if another process is compiling it. Where files have no locks, both do."""
+    with ExitStack() as stack:
+        is_ours = True
+        if sys.platform != "win32":
+            import fcntl
+
+            try:
+                descriptor = os.open(_folder(function), os.O_RDONLY)
+                stack.callback(os.close, descriptor)
+                fcntl.flock(descriptor, fcntl.LOCK_EX | (0 if waits else fcntl.LOCK_NB))
+            except OSError as error:
+                is_ours = not isinstance(error, BlockingIOError)
+        yield is_ours
 
 
 def anchored(function: Any) -> Function:

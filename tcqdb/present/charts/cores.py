@@ -46,9 +46,9 @@ def core_map(result: StoredResult) -> Figure:
 
 def span_chart(result: StoredResult) -> Figure:
     bins = span_histogram(result, extent(result).span, BINS)
-    figure = picture(f"{_found(result)} by span", result.query.flags(), 8, 4.6)
+    figure = picture(f"{_found(result)} by span", result.asked, 8, 4.6)
     axes = figure.subplots()
-    tidy(axes, "span", "cores")
+    tidy(axes, "span", "episodes" if result.stored.has_episodes else "cores")
     axes.bar([i + 0.5 for i in range(len(bins))], [one.n_cores for one in bins], 0.92, color=BLUE)
     bounds = [bins[0].low, *(one.high for one in bins)]
     places = range(0, len(bounds), -(-len(bins) // BIN_LABELS))
@@ -58,4 +58,6 @@ def span_chart(result: StoredResult) -> Figure:
 
 
 def _found(result: StoredResult) -> str:
+    if result.stored.has_episodes:
+        return counted(result.stored.size, "episode")
     return counted(result.n_cores, f"distinct {result.rule.core_name}")

@@ -1,4 +1,4 @@
-"""One core as a network, beside the times of its edges."""
+"""One core or episode as a network, beside the times of its edges."""
 
 import numpy as np
 import polars as pl
@@ -9,6 +9,7 @@ from tcqdb.errors import needs_extra
 from tcqdb.pipeline.subgraph import Subgraph
 from tcqdb.present.charts import canvas
 from tcqdb.present.charts.canvas import AS_TYPED, INK, Timeline
+from tcqdb.present.members import count_sources, in_columns, is_source, size_text
 from tcqdb.present.terminal import counted
 
 with needs_extra("plot"):
@@ -39,12 +40,14 @@ def core_chart(core: Subgraph) -> Figure:
         t=pl.Series(timeline.at(ticks)),
     )
 
-    sizes = f"{counted(len(members), 'vertex', 'vertices')}, {counted(len(edges), 'edge')}"
-    title = (
-        f"The {core.rule.core_name}"
-        if core.core_id is None
-        else f"Core {core.core_id} (k = {core.rule.k})"
-    )
+    n_sources = count_sources(members["vertex"], core.rule.two_sided)
+    sizes = f"{size_text(len(members), n_sources)}, {counted(len(edges), 'edge')}"
+    title = f"The {core.rule.core_name}"
+    if core.episode_id is not None:
+        title = f"Episode {core.episode_id}"
+    elif core.core_id is not None:
+        rule = core.rule.flags if core.rule.is_directed else f"k = {core.rule.k}"
+        title = f"Core {core.core_id} ({rule})"
     subtitle = f"{clock.time_text(first)} to {clock.time_text(last)}"
     subtitle += f" ({clock.duration_text(last - first)})"
     if len(names) < len(members):
@@ -53,9 +56,8 @@ def core_chart(core: Subgraph) -> Figure:
     left, right = figure.subplots(1, 2, width_ratios=[1, 1.15])
     colours = ScalarMappable(Normalize(*timeline.limits), _COLOURS)
     is_small = len(names) <= MOST_NAMES and len(edges) <= MOST_ARROWS
-    _draw_network(
-        left, names, edges.filter(pl.min_horizontal("src", "dst") >= 0), colours, is_small
-    )
+    drawn = edges.filter(pl.min_horizontal("src", "dst") >= 0)
+    _draw_network(left, names, drawn, colours, is_small, core.rule.two_sided)
     canvas.tidy(right)
     if is_small:
         _draw_each_edge(right, names, edges, colours)
@@ -100,14 +102,24 @@ def _layout(n: int, links: Array) -> Array:
 
 
 def _draw_network(
-    axes: Axes, names: pl.Series, edges: pl.DataFrame, colours: ScalarMappable, is_small: bool
+    axes: Axes,
+    names: pl.Series,
+    edges: pl.DataFrame,
+    colours: ScalarMappable,
+    is_small: bool,
+    two_sided: bool,
 ) -> None:
     links = edges.group_by(
         low=pl.min_horizontal("src", "dst"), high=pl.max_horizontal("src", "dst")
     )
     firsts = links.agg(pl.col("t").min()).sort("t", "low", "high")
     pairs = firsts.select("low", "high").to_numpy()
-    places, is_tiny = _layout(len(names), pairs), len(names) <= FEW
+    places = (
+        np.array(in_columns(list(map(is_source, names))))
+        if two_sided
+        else _layout(len(names), pairs)
+    )
+    is_tiny = len(names) <= FEW
     if is_small:
         repeats = edges.with_columns(repeat=pl.int_range(pl.len()).over("src", "dst"))
         gap = (30 if max(len(str(name)) for name in names) > 8 else 20) if is_tiny else 11

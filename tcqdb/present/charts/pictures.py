@@ -10,8 +10,8 @@ from tcqdb.analysis.bursts import bursts_of
 from tcqdb.analysis.ego import ego_of
 from tcqdb.analysis.profile import profile_of
 from tcqdb.errors import TcqError, UsageError
-from tcqdb.pipeline.lookup import find_core
-from tcqdb.present.charts import bursts, canvas, cores, ego, network, profile
+from tcqdb.pipeline.lookup import find_core, find_episode
+from tcqdb.present.charts import bursts, canvas, cores, ego, episodes, network, profile
 from tcqdb.query import EDGE_OPTIONS, RULE_OPTIONS, flag, whole_number
 from tcqdb.store.results import stored_result
 from tcqdb.store.session import Session
@@ -26,6 +26,7 @@ _PICTURES: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
     "spans": ((), ("query",)),
     "profile": ((), (*_GROUPS, "contains")),
     "core": ((), ("core", *RULE_OPTIONS, "contains", *EDGE_OPTIONS)),
+    "episode": (("episode",), ()),
     "ego": (("vertex", "k"), ("k_out", "k_in", *_GROUPS)),
     "burst": (("k", "within"), ("k_out", "k_in", "growth", "burst", *_GROUPS)),
 }
@@ -35,6 +36,7 @@ def draw(
     session: Session, kind: str, path: str | os.PathLike[str] | None, options: Mapping[str, Any]
 ) -> Figure:
     given = {name: value for name, value in options.items() if value is not None}
+    kind = "episode" if kind == "core" and "episode" in given else kind
     _check_options(kind, given)
     target = None if path is None else canvas.target(path)
     figure = _figure(session, kind, given)
@@ -47,8 +49,13 @@ def _figure(session: Session, kind: str, options: dict[str, Any]) -> Figure:
     if kind in ("map", "spans"):
         query_id = whole_number(options["query"], "--query", 0) if options else None
         result = stored_result(session, query_id)
-        _check_found(result.n_cores > 0, f"Query {result.query_id} has no core")
-        return cores.core_map(result) if kind == "map" else cores.span_chart(result)
+        thing = "episode" if result.stored.has_episodes else "core"
+        _check_found(result.stored.size > 0, f"Query {result.query_id} has no {thing}")
+        if kind == "spans":
+            return cores.span_chart(result)
+        return cores.core_map(result) if thing == "core" else episodes.timeline(result)
+    if kind == "episode":
+        return network.core_chart(find_episode(session, options["episode"]).subgraph)
     if kind == "profile":
         rows = profile_of(session, options)
         _check_found(len(rows) > 0, "No k has a core")

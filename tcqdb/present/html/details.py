@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 from tcqdb.analysis.episode_overview import Leader
 from tcqdb.analysis.overview import BY_IDS, CoreRow, fetch, is_source_sql, membership
 from tcqdb.base.resources import identifier, statement
-from tcqdb.present.html.layout import in_columns, positions
-from tcqdb.present.members import is_source
+from tcqdb.present.html.layout import positions
+from tcqdb.present.members import in_columns, is_source
 from tcqdb.store.schema import ticks_sql
 
 if TYPE_CHECKING:

@@ -9,15 +9,6 @@ from tcqdb.errors import needs_extra
 _GAP = 1.6
 
 
-def in_columns(is_source: Sequence[bool]) -> list[tuple[float, float]]:
-    """For a two-sided graph: the sources on the left, and the targets on the right."""
-    places = []
-    for i, side in enumerate(is_source):
-        down = (is_source[:i].count(side) + 0.5) / is_source.count(side)
-        places.append((-0.5 if side else 0.5, round(-down, 3)))
-    return places
-
-
 def positions(n_vertices: int, links: Sequence[tuple[int, int]]) -> list[tuple[float, float]]:
     with needs_extra("plot"):
         import networkx

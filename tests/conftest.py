@@ -6,6 +6,8 @@ import tcqdb
 from support import EXAMPLE, ROOT, loaded
 from tcqdb.cli.app import build_app
 
+pytest_plugins = ["present.browser_support"]
+
 settings.register_profile(
     "quick",
     max_examples=60,

@@ -137,7 +137,7 @@ def test_an_interrupted_save_keeps_the_old_file(tmp_path):
 @pytest.mark.parametrize(
     "arguments, status, message",
     [
-        ("pie -o a.png", 2, "one of map, spans, profile, core, ego, burst"),
+        ("pie -o a.png", 2, "one of map, spans, profile, core, episode, ego, burst"),
         ("profile -o a.jpg", 2, "must end in .png, .svg or .pdf"),
         ("profile -o nowhere/a.png", 1, "no folder nowhere"),
         ("map -o a.png", 1, "No query is stored"),
@@ -170,3 +170,18 @@ print("matplotlib.pyplot" in sys.modules)
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert done.stdout.endswith('pip install ".[plot]"\nFalse\n'), done.stderr
+
+
+def test_pictures_of_episodes(bank):
+    bank.scan()
+    assert {"7 episodes of 6 crews", "A17 +4"} <= set(texts(bank.plot("map")))
+    assert "7 episodes by span" in texts(bank.plot("spans"))
+    assert "Episode 6: 5 vertices, 10 edges" in texts(bank.plot("episode", episode=6))
+
+
+def test_two_sides_are_drawn_apart():
+    with loaded([(f"L:{u}", f"R:{v}", u + v) for u in range(3) for v in range(2)]) as db:
+        figure = db.plot("core", k_out=2, k_in=3)
+    assert "The (2 out, 3 in)-core: 3 sources and 2 targets, 6 edges" in texts(figure)
+    across = {(text.get_text()[0], text.get_position()[0]) for text in figure.axes[0].texts}
+    assert across == {("L", -0.5), ("R", 0.5)}

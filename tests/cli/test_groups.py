@@ -1,0 +1,89 @@
+"""The commands that answer in groups, and what they offer to run next."""
+
+import json
+import re
+import shlex
+import shutil
+
+import polars as pl
+import pytest
+
+from support import ROOT
+from tcqdb.cli.help import COMMANDS
+
+
+def offered(printed):
+    return [shlex.split(line, comments=True)[1:] for line in re.findall("(?m)^  tcqdb .*", printed)]
+
+
+def test_the_report_of_episodes(cli):
+    cli("load", "b.duckdb", "bank")
+    printed = cli("episodes", "b.duckdb", "-k", 3, "--max-span", "6h", "--sum", "amount").stdout
+    night = "3 2022-11-24 01:31 2h 24m 5 10 4 100% 94,314.24 1st of 2 A17 A203 A341 A502 A88"
+    assert night.split() in [line.split() for line in printed.splitlines()]
+    assert printed.startswith(cli("show", "b.duckdb", "--query", 1).stdout)
+    for command in offered(printed):
+        cli(*command)
+    assert len(pl.read_csv("edges.csv")) == 41
+    assert "episodes -k 3" in cli("queries", "b.duckdb").stdout
+    assert "4 episodes" in cli("drop", "b.duckdb", 1).stdout
+
+
+def test_a_scan_offers_the_command_that_repeats_it(cli, tmp_path):
+    shutil.copy(ROOT / "datasets" / "bank.csv", "my bank.csv")
+    flags = "--src", "receiver", "--dst", "sender", "--where", "amount > 9000", "--without", "A9"
+    printed = cli("scan", "my bank.csv", *flags, "-o", "page.html").stdout
+    assert "not guilt" in printed
+    assert str(tmp_path) not in (tmp_path / "page.html").read_text()
+    again = offered(printed)[0]
+    assert {*flags, "my bank.csv", "episodes"} <= set(again)
+    scanned, repeated = (
+        json.loads(cli(*command, "--format", "json").stdout)
+        for command in (["scan", "my bank.csv", *flags], again)
+    )
+    assert {(row["ts"], row["te"]) for row in scanned} == {(r["ts"], r["te"]) for r in repeated}
+
+
+def test_nothing_stands_out(cli, example):
+    printed = cli("scan", example).stdout
+    assert "nothing stands out" in printed
+    for command in offered(printed):
+        cli(*command)
+
+
+def test_a_giant_episode_comes_with_ways_to_split_it(cli, tmp_path):
+    wheel = [edge for v in range(60) for edge in (f"hub v{v} {v}", f"v{v} v{v + 1} {v}")]
+    (tmp_path / "wheel.txt").write_text("\n".join(wheel))
+    printed = cli("episodes", "wheel.txt", "-k", 2, "--max-span", 9).stdout
+    assert "swallows much of the graph" in printed
+    assert "--without hub" in printed
+    for command in offered(printed):
+        cli(*command)
+
+
+def test_no_core_speaks_in_the_rules_terms(cli):
+    rule = "--k-out", 9, "--k-in", 6, "--max-span", "5m"
+    for command in ("count", "query", "episodes"):
+        printed = cli(command, "shares", *rule).stdout
+        assert "No (9 out, 6 in)-core matches" in printed
+        assert "try --k-out 4 --k-in 4" in printed
+    assert "Try -k" in cli("count", "loops", "--k-out", 1, "--k-in", 1, "--max-span", 1).stdout
+    assert "not both" in cli("count", "loops", "-k", 2, "--k-in", 1, status=2).stderr
+
+
+def test_scores_go_to_a_file(cli):
+    cli("scores", "bank", "-k", 3, "--max-span", "6h", "-o", "scores.parquet")
+    assert pl.read_parquet("scores.parquet").filter(vertex="A17").row(0)[:2] == ("A17", 4)
+    printed = cli("scores", "bank", "--of", "edges", "--max-span", "6h", "--format", "csv").stdout
+    assert printed.startswith("edge_id,max_k,past_k\n")
+
+
+@pytest.mark.slow
+def test_every_commands_example_is_in_its_help_and_runs(cli):
+    shutil.copy(ROOT / "datasets" / "bank.csv", "log.csv")
+    for name, command in COMMANDS.items():
+        assert command.example in cli(name, "--help").stdout
+        if name != "compile":  # which has a test of its own
+            cli(*shlex.split(command.example)[1:])
+        if name == "load":
+            cli("scan", "bank.duckdb")

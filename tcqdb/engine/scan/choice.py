@@ -84,7 +84,7 @@ def _most_by_chance(curve: Curve, trial: Trial) -> Array:
     n, spans = len(curve.found), np.array(trial.spans, float) + trial.tick
     onset = spans[np.flatnonzero(curve.shuffled).min(initial=len(spans) - 1)]
     unseen = 2 * curve.rule.fewest_vertices * np.minimum(spans[:n] / onset, 1)
-    return (curve.shuffled[:n] + unseen) / trial.copies
+    return np.maximum(curve.chance[:n] + unseen / trial.copies, curve.chance[curve.judged_at])
 
 
 def _kept(proposals: list[_Proposal], n_edges: int, trial: Trial) -> list[Array]:

@@ -29,8 +29,7 @@ _BINS = 8
 _HOPELESS = 4
 # A longer span joins separate meetings, so each step up must find this share and this many more.
 _STEP_SHARE, _STEP_VERTICES = 0.005, 0.25
-# Where only a few groups are found, the copies are followed this many spans further.
-_FEW_GROUPS, _FURTHER = 5, 4
+_FEW_GROUPS = 5
 _SIDE_NEEDS = (2, 3, 5, 8)
 
 
@@ -63,7 +62,18 @@ class Curve:
 
     @property
     def chance(self) -> Array:
-        return self.shuffled / self.n_copies
+        """It never falls, though longer spans are counted in fewer copies."""
+        return np.maximum.accumulate(self.shuffled / self.n_copies)
+
+    @property
+    def judged_at(self) -> Array:
+        """For each span, the place of the one whose chance it must beat.
+
+        One or two groups are all or nothing, and a few copies can miss them. So the fewer there
+        are, the further the copies are followed: up to four times the span.
+        """
+        further = np.clip(_FEW_GROUPS - self.found // self.rule.fewest_vertices, 0, _FEW_GROUPS - 1)
+        return np.minimum(np.arange(len(self.found)) + further, len(self.shuffled) - 1)
 
 
 def curves(edges: Slice, plain: Rule, direction: bool, trial: Trial, meter: Meter) -> list[Curve]:
@@ -140,8 +150,7 @@ def _first_look(rule: Rule, core: Slice, copy: Slice, trial: Trial) -> Curve:
     found = _sizes(core, rule, spans[: max(n - 1, 0)], is_copy=False)
     found = np.append(found, len(core.vertices))[:n]
     shuffled = np.append(_sizes(copy, rule, spans[:low], True), beyond) if len(core) else found
-    shuffled = np.maximum.accumulate(shuffled, dtype=np.float64).astype(np.int64)
-    return Curve(rule, found, shuffled, ints(len(shuffled), 1), core)
+    return Curve(rule, found, shuffled.astype(np.int64), ints(len(shuffled), 1), core)
 
 
 def _n_hopeful(curve: Curve, trial: Trial) -> int:
@@ -152,8 +161,7 @@ def _n_hopeful(curve: Curve, trial: Trial) -> int:
     may_win &= curve.shuffled[: len(found)] < _HOPELESS * trial.max_chance * found
     if not len(places := np.flatnonzero(may_win)):
         return 0
-    are_few = found[places] < _FEW_GROUPS * curve.rule.fewest_vertices
-    return min(int((places + _FURTHER * are_few).max()) + 1, len(found))
+    return min(int(curve.judged_at[places].max()) + 1, len(found))
 
 
 def discounted(vertices: Array) -> Array:

@@ -60,6 +60,8 @@ class Memberships:
 
     def lists(self, keys: Array) -> pl.Series:
         """For each group, a list of ids in ascending order."""
+        if not self.n_groups:  # polars 1 crashes on an empty list of text from Arrow
+            return pl.Series([], dtype=pl.List(self.ids.dtype))
         group, place = self.split(keys)
         at = offsets(np.bincount(group, minlength=self.n_groups))
         return pl.Series(pa.LargeListArray.from_arrays(to_arrow(at), self.ids[place].to_arrow()))

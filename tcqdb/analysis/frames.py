@@ -2,10 +2,8 @@
 
 import numpy as np
 import polars as pl
-import pyarrow as pa
 
-from tcqdb.base.arrays import Array, ints, offsets
-from tcqdb.base.arrow_columns import to_arrow
+from tcqdb.base.arrays import Array, ints
 from tcqdb.base.times import Clock
 from tcqdb.engine.groups.around_vertex import Groups
 from tcqdb.pipeline.slicing import Sliced
@@ -60,11 +58,10 @@ class Memberships:
 
     def lists(self, keys: Array) -> pl.Series:
         """For each group, a list of ids in ascending order."""
-        if not self.n_groups:  # polars 1 crashes on an empty list of text from Arrow
-            return pl.Series([], dtype=pl.List(self.ids.dtype))
         group, place = self.split(keys)
-        at = offsets(np.bincount(group, minlength=self.n_groups))
-        return pl.Series(pa.LargeListArray.from_arrays(to_arrow(at), self.ids[place].to_arrow()))
+        lists = pl.DataFrame({"group": group, "ids": self.ids[place]}).group_by("group").agg("ids")
+        every = pl.DataFrame({"group": np.arange(self.n_groups)})
+        return every.join(lists, "group", "left", maintain_order="left")["ids"].fill_null([])
 
     def _has(self, keys: Array) -> Array:
         return self.keys.take(np.searchsorted(self.keys, keys), mode="clip") == keys

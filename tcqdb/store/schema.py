@@ -118,7 +118,7 @@ def migrate(con: Connection) -> None:
         types = column_types(con, "cores") | column_types(con, "_tcq.vertex_steps")
         slots = {"id_type": types["vertex"], "time_type": types["ts"], "span_type": types["span"]}
         run(con, "schema/to_format_2", slots)
-        _make_core_views(con)
+        run(con, "members/views")
 
 
 def renew_views(con: Connection, of_episodes: bool = False) -> list[str]:
@@ -127,7 +127,7 @@ def renew_views(con: Connection, of_episodes: bool = False) -> list[str]:
     Those of episodes come with the first such result, so until then their names are free for
     users. One whose name a user has taken gets `tcq_` before it. Returns the taken names.
     """
-    _make_core_views(con)
+    run(con, "members/views")
     ours = {name for (name,) in fetch(con, "schema/episode_views")}
     used = {name for schema, name in fetch(con, "connection/tables") if schema == "main"} - ours
     for view in EPISODE_VIEWS if ours or of_episodes else ():
@@ -136,12 +136,6 @@ def renew_views(con: Connection, of_episodes: bool = False) -> list[str]:
             name = f"tcq_{name}"
         run(con, f"episodes/view_{view}", {"name": name})
     return [view for view in EPISODE_VIEWS if view in used]
-
-
-def _make_core_views(con: Connection) -> None:
-    vertices = statement("members/of_all_cores", member="vertex", steps="vertex_steps")
-    edges = statement("members/of_all_cores", member="edge_id", steps="edge_steps")
-    run(con, "members/views", {"vertices": vertices, "edges": edges})
 
 
 def ticks_sql(clock: Clock, time: str) -> str:

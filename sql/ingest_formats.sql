@@ -27,7 +27,7 @@ SELECT
         WHEN len(fields) < {{least}} OR trim(array_to_string(fields[{{most}} + 1:], '')) <> ''
         THEN 'expected {{least}} fields and found ' || len(fields)
     END AS fault,
-    text
+    {{text}} AS text
 FROM (
     SELECT line, text, {{fields}} AS fields
     FROM unnest(string_split($text, chr(10))) WITH ORDINALITY AS lines(text, line)
@@ -109,3 +109,25 @@ SELECT table_schema, table_name
 FROM information_schema.tables
 WHERE table_catalog = ?
 ORDER BY table_schema <> 'main', table_schema, table_name;
+
+-- name: sqlite_tables
+SELECT name FROM sqlite_master
+WHERE type IN ('table', 'view') AND name NOT LIKE 'sqlite!_%' ESCAPE '!'
+ORDER BY name;
+
+-- name: parted
+-- The items of a cell, without blanks around them.
+list_filter(list_transform(string_split({{cell}}, {{mark}}), lambda p: trim(p)), lambda p: p <> '');
+
+-- name: dict_lines
+-- NetworkX's `a b {'time': 1}` as JSON. What this cannot turn into JSON is a bad row.
+list_transform(string_split($text, chr(10)), lambda s: CASE
+    WHEN regexp_full_match(s, {{line}}) THEN
+        '{"src": ' || to_json(regexp_extract(s, {{line}}, 1))
+        || ', "dst": ' || to_json(regexp_extract(s, {{line}}, 2))
+        || regexp_replace(regexp_replace(regexp_replace(regexp_replace(regexp_replace(
+            ', ' || regexp_extract(s, {{line}}, 3), '''([^''"]*)''(\s*[:,}\]])', '"\1"\2', 'g'),
+            '": True([,}])', '": true\1', 'g'), '": False([,}])', '": false\1', 'g'),
+            '": None([,}])', '": null\1', 'g'), '^, }', '}')
+    ELSE s
+END);

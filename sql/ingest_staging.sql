@@ -52,3 +52,43 @@ PRAGMA disable_optimizer;
 SELECT CASE WHEN {{fits}} AND parsed IS NOT NULL THEN true END, line AS _tcq_line, {{ends}},
        parsed AS t {{extras}}
 FROM (SELECT *, {{time}} AS parsed FROM {{relation}});
+
+-- name: pairs
+-- How many edges the groups would give, and how many rows give none.
+SELECT coalesce(sum(n * (n - 1) // 2) FILTER (n <= {{most}}), 0), count(*) FILTER (n < 2)
+FROM (SELECT coalesce(len({{members}}), 0) AS n FROM {{relation}} WHERE fault IS NULL);
+
+-- name: large_group
+CASE WHEN len({{members}}) > {{most}} THEN format(
+    'a group of {:,} would give {:,} edges (--max-group allows more than {{most}})',
+    len({{members}}), len({{members}}) * (len({{members}}) - 1) // 2
+) END;
+
+-- name: each_pair
+-- A member that is listed twice counts once. A faulty row stays one row.
+unnest(CASE WHEN fault IS NOT NULL THEN [NULL] ELSE flatten(list_transform(
+    [list_filter({{members}}, lambda m, i: list_position({{members}}, m) = i)],
+    lambda own: flatten(list_transform(own, lambda a, i: list_transform(own[i + 1:], lambda b: [a, b])))
+)) END);
+
+-- name: missing_word
+-- A word for a missing value among ids.
+SELECT id FROM (SELECT unnest([src, dst]) AS id FROM {{relation}})
+WHERE list_contains(string_split({{words}}, ' '), lower(id))
+LIMIT 1;
+
+-- name: case_twins
+SELECT min(id), max(id)
+FROM (SELECT unnest([src, dst]) AS id FROM (FROM {{relation}} LIMIT {{n}}))
+WHERE length(id) > 1
+GROUP BY lower(id)
+HAVING min(id) <> max(id)
+ORDER BY 1
+LIMIT 1;
+
+-- name: largest_ids
+SELECT count(*), min(least(src, dst)), max(src), max(dst)
+FROM (SELECT src::BIGINT AS src, dst::BIGINT AS dst FROM {{relation}});
+
+-- name: distinct_ids
+SELECT count(DISTINCT src), count(DISTINCT dst) FROM {{relation}};

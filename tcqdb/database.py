@@ -90,6 +90,8 @@ class Database:
         time: str | int | None = None,
         split: str | None = None,
         group: str | int | None = None,
+        max_group: int | None = None,
+        ignore_case: bool = False,
         time_format: str | None = None,
         time_zone: str | None = None,
         time_unit: str | None = None,
@@ -110,8 +112,10 @@ class Database:
         replace: remove that graph, with its results.
         allow_duplicates: append edges that are already stored.
         src, dst, time: the columns, by name or by position from 1.
-        split: what parts several ids or times in one cell, such as ";". Each gives an edge.
+        split: what parts several ids or times in one cell, such as ";", or "none".
         group: a column that lists a group, such as authors. Each pair in it gives an edge.
+        max_group: a row with more members than this (1,000) is a bad row.
+        ignore_case: read ids in lower case.
         time_zone: of times that name none: a zone such as "Europe/Paris", or a column of zones.
         time_format: how dates are written, such as "%d/%m/%Y".
         time_unit: of numeric times: "s", "ms", "us", "ns", or "none" for no calendar.

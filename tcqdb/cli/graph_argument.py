@@ -114,10 +114,13 @@ def open_database(path: str, write: bool = False) -> Database:
 @contextmanager
 def open_graph(graph: str, reading: Keywords, write: bool = False) -> Iterator[Database]:
     """A database, or edges loaded into memory."""
+    from tcqdb.base.descriptors import first_bytes
     from tcqdb.store.connection import is_database
 
     path = Path(graph).expanduser()
-    if "table" not in reading and (is_database(path) or path.suffix in (".duckdb", ".db", ".ddb")):
+    is_named_so = path.suffix in (".duckdb", ".db", ".ddb")
+    is_sqlite = is_named_so and path.is_file() and first_bytes(path, 6) == b"SQLite"
+    if "table" not in reading and (is_database(path) or (is_named_so and not is_sqlite)):
         if reading:
             flag = "--" + next(iter(reading)).replace("_", "-")
             raise UsageError(f"{flag} is for reading an edge file, but {graph} is a database.")

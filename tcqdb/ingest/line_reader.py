@@ -7,15 +7,13 @@ from functools import lru_cache, partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import duckdb
-import numpy as np
 
-from tcqdb.base.arrays import Array
 from tcqdb.base.duckdb_files import connect_in_memory
 from tcqdb.base.resources import identifier
 from tcqdb.errors import InputError
 from tcqdb.ingest.bad_rows import bad_rows, is_good, refusal
-from tcqdb.ingest.columns.id_checks import is_bipartite
-from tcqdb.ingest.edge_relation import HAS_ENDS, Edges, Part, assign_roles
+from tcqdb.ingest.columns.id_checks import check_ids, is_bipartite
+from tcqdb.ingest.edge_relation import HAS_ENDS, Edges
 from tcqdb.ingest.formats import json_records
 from tcqdb.ingest.formats.decoding import MAX_LINE, Decoder, UndecodableError, too_long
 from tcqdb.ingest.formats.detection import reading
@@ -23,14 +21,17 @@ from tcqdb.ingest.formats.header import MAX_PREAMBLE, is_value
 from tcqdb.ingest.formats.json_records import JsonLayout
 from tcqdb.ingest.formats.text_layout import Layout, find_layout
 from tcqdb.ingest.options import ReadOptions, check_options
+from tcqdb.ingest.parts import assign_roles
 from tcqdb.ingest.values.further_columns import Reading
-from tcqdb.ingest.values.ids import SIDES, end_sql
+from tcqdb.ingest.values.ids import SIDES, end_sql, ids_are_integers
 from tcqdb.ingest.values.time_units import time_unit
 from tcqdb.ingest.values.times import TimeReading, read_times
 from tcqdb.ingest.workspace import Workspace, select, sql
 
 if TYPE_CHECKING:
     import pyarrow
+
+    from tcqdb.base.arrays import Array
 
 _NOT_COMMENT = "fault IS DISTINCT FROM ''"
 _TOO_LONG = re.compile(f"^.{{{MAX_LINE + 1}}}", re.MULTILINE)
@@ -40,7 +41,7 @@ Fault = tuple[int, InputError]
 
 class Read(NamedTuple):
     edges: "pyarrow.Table"  # those before the fault
-    lines: Array  # the number of each one's line
+    lines: "Array"  # the number of each one's line
     fault: Fault | None
 
     def all_or_error(self) -> "pyarrow.Table":
@@ -102,7 +103,7 @@ class LineReader:
         return self.read_up_to_fault(con, b"", final=True).all_or_error()
 
     def read_up_to_fault(self, con: duckdb.DuckDBPyConnection, data: bytes, final: bool) -> Read:
-        with Workspace(con, self.options) as work, reading(self.source):
+        with Workspace(con, self.options, is_stream=True) as work, reading(self.source):
             (text, fault), self.skipped = self._records(work, data, final), []
             before = self._n_lines
             self._n_lines += text.count("\n")
@@ -143,9 +144,13 @@ class LineReader:
     def _find_layout(self, work: Workspace, text: str, final: bool) -> Layout | JsonLayout | None:
         if json_records.starts_with_record(text):
             return json_records.layout_of(*json_records.survey(work, text))
+        if json_records.starts_with_dict_line(text):
+            records = json_records.DICT_LINES
+            return json_records.layout_of(*json_records.survey(work, text, records), records)
         if (layout := find_layout(text, self.options)) is None:
             return None
-        has_edge = any(len(row) >= 3 and any(map(is_value, row)) for row in layout.head)
+        least = 3 if self.options.group is None else 2
+        has_edge = any(len(row) >= least and any(map(is_value, row)) for row in layout.head)
         if not (has_edge or final or len(layout.head) > MAX_PREAMBLE):
             return None
         layout.report(work)
@@ -158,7 +163,8 @@ class LineReader:
             import pyarrow
 
             fields = [("src", pyarrow.string()), ("dst", pyarrow.string()), ("t", pyarrow.int64())]
-            return Read(pyarrow.schema(fields).empty_table(), np.empty(0, np.int64), None)
+            empty = pyarrow.schema(fields).empty_table()
+            return Read(empty, empty["t"].to_numpy(), None)
         table = self._convert(self._plan, text, before)
         if table.column(0).null_count and self._settle(work, text):
             table = self._convert(self._plan, text, before)
@@ -189,7 +195,8 @@ class LineReader:
             time=plan.times.sql,
             fits=" AND ".join([HAS_ENDS, *(extra.fits for extra in plan.extras.values())]),
             ends=", ".join(
-                f"{end_sql(end, False, True, self.bipartite)} AS {end}" for end in SIDES
+                f"{end_sql(end, False, True, self.bipartite, self.options.ignore_case)} AS {end}"
+                for end in SIDES
             ),
             extras="".join(f", {r.sql} AS {identifier(name)}" for name, r in plan.extras.items()),
         )
@@ -208,8 +215,7 @@ class LineReader:
         if self._plan is None:
             parts = assign_roles(work, [raw])
         else:
-            first = self._plan.edges.parts[0]
-            parts = [Part(raw, raw.sample(work), first.columns, first.extras)]
+            parts = [self._plan.edges.parts[0].reading(work, raw.relation)]
         edges = Edges(work, parts)
         relation = edges.relation()
         with_ends = select(relation, "t", where=HAS_ENDS)
@@ -229,7 +235,9 @@ class LineReader:
     def _describe(self, work: Workspace, plan: _Plan, good: str) -> None:
         part, times = plan.edges.parts[0], plan.times
         self.columns = part.labels()
-        self.bipartite = is_bipartite(work, [part], good)
+        integers = ids_are_integers(work, good)
+        check_ids(work, part, good, integers)
+        self.bipartite = is_bipartite(work, [part], good, integers)
         number = "t" if times.type in ("BIGINT", "DOUBLE") else "0"
         checked = select(good, f"{times.sql} AS t")
         [(_, n_good, first, last)] = work.rows("staging/check", relation=checked, number=number)

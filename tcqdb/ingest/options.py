@@ -26,6 +26,11 @@ class ReadOptions:
     header: bool | None = None
     skip_bad_rows: bool = False
     decimal: str | None = None
+    split: str | None = None
+    group: str | int | None = None
+    max_group: int | None = None
+    time_zone: str | None = None
+    ignore_case: bool = False
     text_columns: frozenset[str] = field(default=frozenset(), compare=False)
     """In lower case, the further columns that the graph already stores as text."""
 
@@ -35,10 +40,24 @@ def check_options(options: ReadOptions) -> None:
         raise UsageError(f"--time-unit is s, ms, us, ns or none, not {options.time_unit!r}.")
     if options.decimal not in (None, ".", ","):
         raise UsageError(f"--decimal is a point or a comma, not {options.decimal!r}.")
+    if options.split == "":
+        raise UsageError("--split takes what parts the items of a cell, such as ';', or none.")
+    if options.group is not None and (options.src, options.dst) != (None, None):
+        raise UsageError("--group gives both ends of each edge. Leave out --src and --dst.")
+    if options.group is not None and (options.bipartite or options.split == "none"):
+        raise UsageError("--group pairs the items of a list: no --bipartite, and no --split none.")
+    most = options.max_group
+    if most is not None and (options.group is None or not isinstance(most, int) or most < 2):
+        raise UsageError("--max-group takes a number from 2 on, and goes with --group.")
     if options.encoding is not None:
         check_encoding(options.encoding)
     if options.delimiter is not None:
         check_delimiter(options.delimiter)
+
+
+def split_mark(options: ReadOptions) -> str | None:
+    given = options.split
+    return None if given is None or given == "none" else _NAMED.get(given.lower(), given)
 
 
 def check_encoding(name: str) -> str:
@@ -53,6 +72,6 @@ def check_encoding(name: str) -> str:
 
 def check_delimiter(given: str) -> str:
     delimiter = _NAMED.get(given.lower(), given)
-    if len(delimiter) != 1 or delimiter in '"\r\n\0' or delimiter.isalnum():
-        raise UsageError(f"--delimiter takes one punctuation mark, tab or space, not {given!r}.")
+    if not delimiter or set(delimiter) & set('"\r\n\0') or delimiter.isalnum():
+        raise UsageError(f"--delimiter takes punctuation, tab or space, not {given!r}.")
     return delimiter

@@ -1,7 +1,8 @@
 """One input as its reader hands it on: a grid of cells whose meaning is not yet known."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import reduce
 
 from tcqdb.ingest.workspace import Workspace, select
 
@@ -34,11 +35,49 @@ class Raw:
     """The columns of the two ends, where the format fixes them."""
     spills: bool = False
     """Whether the last column gathers fields that the header does not name."""
+    had_counts: bool = False
+    """Whether a first line of counts was passed over."""
+    steps: tuple[str, ...] = ()
+    """Select lists that are applied to `relation` in turn. They add columns, or change them."""
+    width: int = 0
+    """The number of the input's own columns, which come first."""
+
+    def __post_init__(self) -> None:
+        self.width = self.width or len(self.types)
+
+    @property
+    def rows(self) -> str:
+        return reduce(select, self.steps, self.relation)
+
+    @property
+    def own_names(self) -> list[str] | None:
+        return self.names and self.names[: self.width]
+
+    def adding(self, *columns: tuple[str, str, str]) -> "Raw":
+        """Each has a name, its SQL and its type."""
+        if not columns:
+            return self
+        names, cells, types = zip(*columns, strict=True)
+        step = ", ".join(f"{cell} AS c{i}" for i, cell in enumerate(cells, len(self.types)))
+        return replace(
+            self,
+            names=[*(self.names or [""] * len(self.types)), *names],
+            types=[*self.types, *types],
+            steps=(*self.steps, f"*, {step}"),
+        )
+
+    def replacing(self, column: int, cell: str, kind: str) -> "Raw":
+        types = [kind if i == column else one for i, one in enumerate(self.types)]
+        return replace(self, types=types, steps=(*self.steps, f"* REPLACE ({cell} AS c{column})"))
+
+    def id_sql(self, column: int) -> str:
+        is_plain = column < self.width and self.types[column] == "VARCHAR"
+        return self.id_cell.format(column) if is_plain else f"c{column}"
 
     def sample(self, work: Workspace) -> Rows:
         """The first rows as text. They guide guesses, and never settle a type."""
         cells = (f"coalesce(c{i}::VARCHAR, '')" for i in range(len(self.types)))
-        relation = select(self.relation, *cells, where="fault IS NULL")
+        relation = select(self.rows, *cells, where="fault IS NULL")
         return [list(row) for row in work.first(relation, SAMPLE_ROWS)]
 
     def label(self, column: int) -> str:

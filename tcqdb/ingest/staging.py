@@ -11,10 +11,11 @@ from tcqdb.base.resources import identifier
 from tcqdb.errors import InputError
 from tcqdb.ingest.bad_rows import bad_rows, is_good, refusal
 from tcqdb.ingest.columns.id_checks import check_ids, is_bipartite
-from tcqdb.ingest.edge_relation import HAS_ENDS, Edges, Part, assign_roles
+from tcqdb.ingest.edge_relation import HAS_ENDS, Edges
 from tcqdb.ingest.formats.detection import read_sources, reading
 from tcqdb.ingest.options import ReadOptions, check_options
-from tcqdb.ingest.raw_table import plural
+from tcqdb.ingest.parts import assign_roles
+from tcqdb.ingest.raw_table import Raw, plural
 from tcqdb.ingest.values.ids import SIDES, end_sql, ids_are_integers
 from tcqdb.ingest.values.time_units import time_unit
 from tcqdb.ingest.values.times import TimeReading, read_times
@@ -62,7 +63,7 @@ def stage(con: duckdb.DuckDBPyConnection, source: Any, options: ReadOptions) -> 
         if len(raws) > 1:
             name += f" and {plural(len(raws) - 1, 'other input')}"
         with reading(name):
-            staged = _stage(work, name, assign_roles(work, raws))
+            staged = _stage(work, name, raws)
         try:
             yield staged
         except duckdb.Error as error:
@@ -74,7 +75,8 @@ def stage(con: duckdb.DuckDBPyConnection, source: Any, options: ReadOptions) -> 
             raise
 
 
-def _stage(work: Workspace, name: str, parts: list[Part]) -> Staged:
+def _stage(work: Workspace, name: str, raws: list[Raw]) -> Staged:
+    parts = assign_roles(work, raws)
     edges = Edges(work, parts)
     relation, labels = edges.relation(), parts[0].labels()
     with_ends = select(relation, "t", where=HAS_ENDS)
@@ -85,17 +87,21 @@ def _stage(work: Workspace, name: str, parts: list[Part]) -> Staged:
     [(n_rows, n_good, first, last)] = work.rows("staging/check", relation=checked, number=extremes)
     skipped, good = None, "true"
     if n_good < n_rows:
-        if any(part.raw.locate for part in parts):
-            return _stage(work, name, [_located(part) for part in parts])
+        if any(raw.locate for raw in raws):
+            return _stage(work, name, [raw.locate() if raw.locate else raw for raw in raws])
         skipped = _set_aside(work, relation, times, labels, n_rows - n_good, n_good)
         good = is_good(times)
         relation = select(relation, "*", where=good)
 
-    check_ids(work, parts[0])
-    bipartite = is_bipartite(work, parts, relation)
-    integers = not bipartite and (edges.integer_ids or ids_are_integers(work, relation))
+    if not n_good:
+        raise InputError(f"There are no edges in {name}: no row lists two members.")
+    integers = edges.integer_ids or ids_are_integers(work, relation)
+    check_ids(work, parts[0], relation, integers)
+    bipartite = is_bipartite(work, parts, relation, integers)
+    integers = integers and not bipartite
     textual = not edges.integer_ids and any(part.raw.textual for part in parts)
-    ends = [f"{end_sql(end, integers, textual, bipartite)} AS {end}" for end in SIDES]
+    lower = work.options.ignore_case
+    ends = [f"{end_sql(end, integers, textual, bipartite, lower)} AS {end}" for end in SIDES]
     extras = [f"{r.sql} AS {identifier(n)}" for n, r in edges.read_extras(work, good).items()]
     typed = select(relation, *ends, f"{times.sql} AS t", *extras)
     return Staged(
@@ -112,10 +118,6 @@ def _stage(work: Workspace, name: str, parts: list[Part]) -> Staged:
         n_bad_rows=n_rows - n_good,
         bad_rows=skipped,
     )
-
-
-def _located(part: Part) -> Part:
-    return replace(part, raw=part.raw.locate()) if part.raw.locate else part
 
 
 def _set_aside(

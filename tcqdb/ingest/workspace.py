@@ -18,10 +18,13 @@ _numbers = count(1)
 class Workspace(ExitStack):
     """Everything made through it is removed on exit."""
 
-    def __init__(self, con: duckdb.DuckDBPyConnection, options: ReadOptions) -> None:
+    def __init__(
+        self, con: duckdb.DuckDBPyConnection, options: ReadOptions, is_stream: bool = False
+    ) -> None:
         super().__init__()
         self.con = con
         self.options = options
+        self.is_stream = is_stream
         self.notes: list[str] = []
         self.warnings: list[str] = []
         self._folder: Path | None = None

@@ -74,4 +74,5 @@ def _needs_no_reading(edges: pl.DataFrame, options: ReadOptions) -> bool:
     is_typed = src == dst and src in (pl.Int64, pl.String) and t in (pl.Int64, pl.Datetime("us"))
     if not is_typed or any(edges.null_count().row(0)):
         return False
-    return src == pl.Int64 or all(edges[end].str.contains(r"\S").all() for end in _ROLES[:2])
+    is_one_id = r"^[^\s\[][^@]*(@[^@,;]*)?$"  # neither blank nor a list
+    return src == pl.Int64 or all(edges[end].str.contains(is_one_id).all() for end in _ROLES[:2])

@@ -83,7 +83,6 @@ def test_columns_by_flag(tmp_path):
         "p,q,r,time\n1,2,3,4\n",
         "from,to,sender,receiver,time\n1,2,3,4,5\n",
         "receiver,date,amount,note\nann,2024-01-01,5,rent\n",
-        "from,to,year,month,day\n1,2,2024,1,31\n",
         "from,to,date,time\n1,2,2024-01-31,1305\n",
         "1 2 1385982020 1385982040\n",
         "1 2 50 70\n2 3 60 80\n",

@@ -29,6 +29,7 @@ class Content:
         middle = sorted(self.numbers)[len(self.numbers) // 2] if self.numeric else 0
         self.unix = unix_unit(middle, middle) is not None
         self.rising = self.numeric and all(a <= b for a, b in pairwise(self.numbers))
+        self.years = self.numeric and all(1000 <= n < 3000 for n in self.numbers)
         self.counts_rows = len(first) >= 5 and self.numeric and self.steps() == {1}
 
     def steps(self) -> set[float]:

@@ -1,12 +1,14 @@
 """Chooses the columns of the two ends and of the time: by flag, by name, then by content."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 
 from tcqdb.errors import InputError, UsageError
-from tcqdb.ingest.columns import vocabulary
+from tcqdb.ingest.columns import nested, vocabulary
 from tcqdb.ingest.columns.evidence import Content
 from tcqdb.ingest.raw_table import Raw, Rows, plural
+from tcqdb.ingest.values.date_forms import date_form
 from tcqdb.ingest.workspace import Workspace
 
 _FLAGS = "--src, --dst and --time, each a name or a position from 1"
@@ -17,19 +19,29 @@ class Columns:
     src: int
     dst: int
     time: int
-    clock: int | None = None
-    """A time of day that completes the dates in `time`."""
+    time_parts: tuple[int, ...] = ()
+    """Where the time lies in several columns: a date and a clock, or year, month and so on."""
+    is_calendar: bool = False
+    is_guessed: bool = False
+    """Whether neither a flag nor their names chose the ends."""
 
 
 def choose_columns(work: Workspace, raw: Raw, sample: Rows) -> Columns:
-    return _Choice(work, raw, sample).make()
+    """The fields of nested records are looked at if the input's own columns do not serve."""
+    try:
+        return _Choice(work, raw, sample, raw.width).make()
+    except InputError:
+        if len(raw.types) == raw.width:
+            raise
+        with suppress(InputError):
+            return _Choice(work, raw, sample, len(raw.types)).make()
+        raise
 
 
 class _Choice:
-    def __init__(self, work: Workspace, raw: Raw, sample: Rows) -> None:
-        self.work, self.raw, self.sample = work, raw, sample
-        self.width = len(raw.types)
-        self.names = raw.names or [""] * self.width
+    def __init__(self, work: Workspace, raw: Raw, sample: Rows, width: int) -> None:
+        self.work, self.raw, self.sample, self.width = work, raw, sample, width
+        self.names = (raw.names or [""] * width)[:width]
         self._contents: dict[int, Content] = {}
 
     def content(self, column: int) -> Content:
@@ -40,52 +52,111 @@ class _Choice:
     def make(self) -> Columns:
         options = self.work.options
         src, dst = self.given("--src", options.src), self.given("--dst", options.dst)
-        time, clock = self.given_time(options.time)
-        given = [column for column in (src, dst, time, clock) if column is not None]
+        times = self.given_time(options.time)
+        group = self.given("--group", options.group)
+        given = [column for column in (src, dst, group, *times) if column is not None]
         if len(set(given)) < len(given):
             raise UsageError("--src, --dst and --time must be three different columns.")
-        if self.width < 3 or (self.raw.konect and self.width < 4 and time is None):
+        self.check_delimiter()
+        if group is not None:
+            src = dst = group
+        elif len(self.raw.types) < 3 or (self.raw.konect and self.width < 4 and not times):
             raise self.no_time()
         if src is None or dst is None:
-            src, dst = self.named_ends(src, dst, time)
+            src, dst = self.named_ends(src, dst, times[0] if times else None)
         free = [i for i in range(self.width) if i not in (src, dst)]
-        if time is None:
-            time = self.named_time(free)
-            time = self.likely_time(free) if time is None else time
-            clock = self.clock_for(time, free)
-        elif clock is None and (unused := self.clock_for(time, free)) is not None:
-            both = " + ".join(self.names[i] or str(i + 1) for i in (time, unused))
+        if not free:
+            raise self.no_time()
+        if not times:
+            times = self.found_time(free)
+        elif len(times) == 1 and (unused := self.clock_for(times[0], free)) is not None:
+            both = " + ".join(self.names[i] or str(i + 1) for i in (times[0], unused))
             self.work.warn(
-                f"{self.raw.label(time)} holds whole days. To add the time of day, give "
+                f"{self.raw.label(times[0])} holds whole days. To add the time of day, give "
                 f"--time {both!r}."
             )
-        if src is None or dst is None:
-            src, dst = self.likely_ends(src, dst, {time, clock})
-        if self.raw.spills and self.width - 1 in (src, dst, time):
+        if len(times) == 1 and self.is_clock_alone(times[0]):
+            raise self.clock_alone(times[0])
+        if is_guessed := src is None or dst is None:
+            src, dst = self.likely_ends(src, dst, set(times))
+        assert src is not None and dst is not None
+        if self.raw.spills and self.raw.width - 1 in (src, dst, times[0]):
             raise self.error(
                 f"The rows of {self.raw.source} have more fields than its header. Mend the header, "
                 "or quote the values that hold the delimiter."
             )
-        return Columns(src, dst, time, clock)
+        is_calendar = len(times) > 2 or (
+            len(times) == 2 and not self.content(times[1]).clocks and self.content(times[0]).years
+        )
+        parts = times if len(times) > 1 else ()
+        return Columns(self.id_of(src), self.id_of(dst), times[0], parts, is_calendar, is_guessed)
 
-    def given_time(self, wanted: str | int | None) -> tuple[int | None, int | None]:
-        """`date + clock` names two columns to join."""
-        if isinstance(wanted, str) and wanted not in self.names and wanted.count("+") == 1:
-            date, clock = (self.given("--time", part.strip()) for part in wanted.split("+"))
-            return date, clock
-        return self.given("--time", wanted), None
+    def id_of(self, column: int) -> int:
+        """The column itself, or where it holds objects, the field that names them."""
+        if not (fields := nested.fields_of(self.raw, column)):
+            return column
+        if (found := nested.evident_id(self.raw, column)) is None:
+            names = ", ".join(map(self.raw.label, fields[:8]))
+            raise InputError(
+                f"{self.raw.label(column)} in {self.raw.source} holds objects. Name the field that "
+                f"is the id with --src, --dst or --group: {names}."
+            )
+        return found
+
+    def check_delimiter(self) -> None:
+        """A delimiter that cuts through brackets in every row is part of the ids."""
+        cut = [any(c.startswith("(") and ")" not in c for c in row[:1]) for row in self.sample]
+        if self.raw.delimiter and cut and all(cut):
+            raise self.error(
+                f"The ids in {self.raw.source} seem to hold the delimiter, or blanks. Quote them, "
+                "or save the file with tabs between the fields and give --delimiter tab."
+            )
+
+    def given_time(self, wanted: str | int | None) -> tuple[int, ...]:
+        """`date + clock` and `year + month + day` name columns to join."""
+        is_sum = isinstance(wanted, str) and wanted not in self.names and 0 < wanted.count("+") < 6
+        parts = [part.strip() for part in str(wanted).split("+")] if is_sum else [wanted]
+        return tuple(i for part in parts if (i := self.given("--time", part)) is not None)
+
+    def found_time(self, free: list[int]) -> tuple[int, ...]:
+        fields = vocabulary.calendar_fields(
+            [n if i in free else "" for i, n in enumerate(self.names)]
+        )
+        has_whole = any(self.content(i).dates or self.content(i).unix for i in self.timed(free))
+        if len(fields) > 1 and self.content(fields[0]).years and not has_whole:
+            return fields
+        time = self.named_time(free)
+        time = self.likely_time(free) if time is None else time
+        return (time,) if (clock := self.clock_for(time, free)) is None else (time, clock)
+
+    def timed(self, free: list[int]) -> list[int]:
+        return [i for group in vocabulary.time_columns(self.names) for i in group if i in free]
+
+    def is_clock_alone(self, column: int) -> bool:
+        return self.content(column).clocks and not self.work.options.time_format
+
+    def clock_alone(self, column: int) -> InputError:
+        example = self.content(column).values[0]
+        form = date_form(f"2024-01-31 {example}")
+        clock = form.template.partition(" ")[2] if form else "%H:%M:%S"
+        return self.error(
+            f"{self.raw.label(column)} in {self.raw.source} holds a time of day with no date. Join "
+            f"one with --time 'date + clock', or if all is one day, give --time {column + 1} "
+            f"--time-format '{clock}'."
+        )
 
     def given(self, flag: str, wanted: str | int | None) -> int | None:
         if wanted is None:
             return None
         if isinstance(wanted, str):
-            if wanted and wanted in self.names:
-                return self.names.index(wanted)
-            folded = [name.casefold() for name in self.names]
+            names = self.raw.names or []
+            if wanted and wanted in names:
+                return names.index(wanted)
+            folded = [name.casefold() for name in names]
             if wanted.strip() and wanted.strip().casefold() in folded:
                 return folded.index(wanted.strip().casefold())
             if not re.fullmatch(r"-?\d+", wanted):
-                known = ", ".join(self.names) if self.raw.names else "it has no header"
+                known = ", ".join(names[:40]) if names else "it has no header"
                 raise InputError(
                     f"{self.raw.source} has no column {wanted!r} ({known}). "
                     f"Give {flag} a name or a position from 1."
@@ -195,7 +266,9 @@ class _Choice:
 
     def counted_time(self, free: list[int], late: list[int]) -> int:
         """Among unnamed columns of small numbers."""
-        if len(free) == self.width and (self.time_comes_first() or self.first_ticks_regularly()):
+        if len(free) == self.width > 2 and (
+            self.time_comes_first() or self.first_ticks_regularly()
+        ):
             return 0
         numeric = [i for i in late if self.content(i).numeric]
         numeric = numeric or [i for i in late if self.content(i).timelike]
@@ -228,6 +301,8 @@ class _Choice:
     def time_comes_first(self) -> bool:
         """Contact lists are `t i j`, in order of time, and often in steps of 20 seconds."""
         first, second, third = map(self.content, range(3))
+        if self.raw.had_counts and first.rising and not third.rising:
+            raise self.which_time([0, 2])
         if not first.rising or third.rising or len(first.distinct) < 3:
             return False
         if not second.shared(third) > 3 * max(first.shared(second), first.shared(third)):
@@ -258,9 +333,7 @@ class _Choice:
         clocks = [i for i in clocks if not vocabulary.is_length(self.names[i])]
         return min(clocks, key=lambda i: abs(i - time), default=None)
 
-    def likely_ends(
-        self, src: int | None, dst: int | None, taken: set[int | None]
-    ) -> tuple[int, int]:
+    def likely_ends(self, src: int | None, dst: int | None, taken: set[int]) -> tuple[int, int]:
         free = [i for i in range(self.width) if i not in taken | {src, dst}]
         needed = (src is None) + (dst is None)
         if self.raw.names:
@@ -270,12 +343,31 @@ class _Choice:
             sure = len(free) == needed and not self.lacks_an_end(free)
         else:
             free = [i for i in free if self.content(i).values] if len(free) > needed else free
+            if needed == 2 and len(free) > 2 and self.begins_with_row_number(free):
+                self.work.note(f"{self.raw.label(free.pop(0))} is taken for a row number.")
             sure = len(free) == needed or (len(free) > needed and not self.ends_lie_apart(free))
             if sure and needed == 2:  # an amount beside a description
                 sure = self.content(free[0]).fractional == self.content(free[1]).fractional
+        if sure and needed == 2 and not self.raw.names:
+            self.check_varied(*free[:2])
         if not sure:
             raise self.error(f"Cannot tell the vertex columns of {self.raw.source}. Give {_FLAGS}.")
         return free.pop(0) if src is None else src, free.pop(0) if dst is None else dst
+
+    def begins_with_row_number(self, free: list[int]) -> bool:
+        first, second, third = map(self.content, free[:3])
+        counts = len(first.numbers) > 2 and first.steps() == {1} and first.numbers[0] in (0, 1)
+        return counts and not first.shared(second) and second.shared(third) > 0.2
+
+    def check_varied(self, src: int, dst: int) -> None:
+        for end, other in ((src, dst), (dst, src)):
+            own = self.content(end)
+            if len(own.distinct) == len(own.values) >= 50 and not own.shared(self.content(other)):
+                self.work.warn(
+                    f"{self.raw.label(end)} is read as an end, but has another value in each of "
+                    f"the first {len(own.values):,} rows, as an id of the row would. If it is one, "
+                    "give --src and --dst."
+                )
 
     def lacks_an_end(self, free: list[int]) -> bool:
         """A `receiver` beside a `note` is half an edge, unless the two hold the same ids."""
@@ -284,16 +376,25 @@ class _Choice:
         return self.width > 3 or any(vocabulary.is_row_number(self.names[i]) for i in free)
 
     def ends_lie_apart(self, free: list[int]) -> bool:
-        """Whether a row number comes first, or a relation's name stands between the ends."""
+        """Whether an id of the row comes first, or a relation stands between the ends."""
         if len(free) < 3 or self.raw.konect:
             return False
         first, second, third = map(self.content, free[:3])
         if first.counts_rows and second.shared(third) > first.shared(second):
             return True
+        if first.shared(third) > max(0.2, 2 * first.shared(second)) and (
+            len(second.distinct) < len(third.distinct) > 2 and not self.looks_like_weight(free[2])
+        ):
+            return True
+        is_key = len(first.distinct) == len(first.values) > len(second.distinct)
+        if is_key and not (first.numeric or third.numeric or first.shared(second)):
+            return True
         by_words = not third.numeric and not first.shared(second)
         return by_words and (first.shared(third) > 0.1 or second.shared(third) > 0.1)
 
     def no_time(self) -> InputError:
+        if clocks := [i for i in range(self.width) if self.is_clock_alone(i)]:
+            return self.clock_alone(clocks[0])
         found = plural(self.width, "column")
         if self.raw.names:
             found = "the columns " + ", ".join(self.names[:12])
@@ -312,7 +413,10 @@ class _Choice:
     def error(self, cause: str) -> InputError:
         """The cause, then the first rows under their positions."""
         heading = [f"{i + 1}: {name}".rstrip(": ") for i, name in enumerate(self.names)]
-        rows = [[" ".join(c.split())[:24] for c in row[:12]] for row in [heading, *self.sample[:3]]]
+        shown = min(self.width, 12)
+        rows = [
+            [" ".join(c.split())[:24] for c in row[:shown]] for row in [heading, *self.sample[:3]]
+        ]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         lines = ("  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
         return InputError("\n".join([cause, *lines]))

@@ -18,10 +18,13 @@ _ENDS = [
         "receiver recipient recipients receiving receive recv beneficiary",
     ),
     ("payer payor remitter", "payee beneficiary"),
-    ("orig origin originator ordering", "dest destination bene benef beneficiary"),
+    ("orig origin originator ordering", "dest destination bene benef beneficiary resp responder"),
     ("debtor debit", "creditor credit"),
     ("caller calling", "callee called"),
     ("buyer", "seller"),
+    ("winner", "loser"),
+    ("home", "away"),
+    ("inviter", "invitee"),
     ("lender", "borrower"),
     ("rater", "ratee"),
     ("follower", "followee followed"),
@@ -40,7 +43,9 @@ _THINGS = _set(
     "paper tag terminal shop store repo target object"
 )
 _KEYS = _set("id ids idx index key no num number nr hash address addr account acct acc iban wallet")
-_VERTICES = _KEYS | _ACTORS | _set("node vertex name person ip email phone party entity actor tx")
+_VERTICES = (
+    _KEYS | _ACTORS | _set("node vertex name person ip email phone party entity actor tx host h")
+)
 _PARTIES = _ACTORS | _set("account acct iban party counterparty")
 _AMOUNTS = _set("amount amt betrag montant importe")
 _MEASURES = _AMOUNTS | _set(
@@ -62,6 +67,14 @@ _SECONDARY = _set(
     "end updated modified value settlement due expiry closed finish stop last local "
     "open opened opening signup registered joined"
 )
+_CALENDAR = [
+    "year,yr",
+    "month,mon",
+    "day,day of month,dayof month,dom",
+    "hour,hr",
+    "minute,min",
+    "second,sec",
+]
 _NOT_TIMES = _set("birth zone elapsed duration delta since diff talk wait hold")
 
 
@@ -110,6 +123,30 @@ def is_trait(name: str) -> bool:
 def is_secondary_time(name: str) -> bool:
     """Whether the name is of something other than the event, such as a value date."""
     return not _SECONDARY.isdisjoint(words(name))
+
+
+def is_key(name: str) -> bool:
+    return bool(words(name)) and words(name)[-1] in _KEYS | {"email", "login"}
+
+
+def is_time_zone(name: str) -> bool:
+    return " ".join(words(name)) in ("timezone", "time zone", "tz", "utc offset", "tz offset")
+
+
+def calendar_fields(names: list[str]) -> tuple[int, ...]:
+    """The columns of the year, the month and so on, as far as all are there."""
+    plain, found = [" ".join(words(name)) for name in names], []
+    for spellings in _CALENDAR:
+        if not (places := [i for i, name in enumerate(plain) if name in spellings.split(",")]):
+            break
+        found.append(places[0])
+    return tuple(found)
+
+
+def is_actor_beside_other(first: str, second: str) -> bool:
+    """Whether a user or the like stands beside a column that names no kind of person."""
+    one, other = (set(words(name)) - _KEYS - {"name"} for name in (first, second))
+    return bool(one) and one <= _ACTORS and other.isdisjoint(_VERTICES | _SECOND | {"friend"})
 
 
 def is_row_number(name: str) -> bool:

@@ -15,6 +15,7 @@ from tcqdb.errors import InputError, TcqError, UsageError
 from tcqdb.ingest.formats import json_files, marks, typed_tables, unpacking
 from tcqdb.ingest.formats.text import read_text
 from tcqdb.ingest.formats.workbook import read_workbook
+from tcqdb.ingest.formats.xml_graphs import read_xml_graph
 from tcqdb.ingest.raw_table import Raw
 from tcqdb.ingest.workspace import Workspace
 
@@ -23,6 +24,8 @@ _READERS = {
     marks.PARQUET: typed_tables.read_parquet,
     marks.ARROW: typed_tables.read_arrow_file,
     marks.DUCKDB: typed_tables.read_database,
+    marks.SQLITE: typed_tables.read_sqlite,
+    marks.XML: read_xml_graph,
     marks.OLD_WORKBOOK: read_workbook,
     marks.ZIP: read_workbook,  # any other is unpacked by now
 }

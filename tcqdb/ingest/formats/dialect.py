@@ -14,6 +14,7 @@ MARKED_ID = r"[ \t]*[#%][^\s#%]"
 
 _QUOTED = r'"(?:[^"]|"")*"'
 _DATE_AND_CLOCK = r"\d+[-/.]\d+[-/.]\d+ \d+:\d[^ \t]*(?: [AaPp][Mm]\b)?(?: [+-]\d\d:?\d\d\b| UTC)?"
+_LONG_DELIMITERS = ("::", "|~|", "~|~", "^|^", "<SEP>", "+++$+++")
 _NUMBERS = re.compile(r"[-+.\deE \t]+|\d+ +\d+ +[\d.]+ [^\t]*")
 
 
@@ -22,6 +23,24 @@ class Dialect:
     delimiter: str
     joins_dates: bool = False
     """Whether `2024-01-31 10:00` is one field although blanks divide fields."""
+    written: str = ""
+    """A delimiter of several characters. `fold` puts the one of `delimiter` in its place."""
+
+    @classmethod
+    def of(cls, delimiter: str) -> "Dialect":
+        return cls(delimiter) if len(delimiter) == 1 else cls("\x1f", written=delimiter)
+
+    def _without_backslashes(self, line: re.Match[str]) -> str:
+        """`\\"` stands for a quote in a line that makes sense only so."""
+        mark = r" \t" if self.delimiter == BLANKS else re.escape(self.delimiter)
+        field = (
+            rf'(?: *{_QUOTED} *|[^"{mark}]*)'
+            if self.delimiter != BLANKS
+            else rf'(?:{_QUOTED}|[^"{mark}]*)'
+        )
+        whole = re.compile(rf"{field}(?:[{mark}]{field})*")
+        doubled = re.sub(r'\\[\\"]', lambda pair: '""' if pair[0][1] == '"' else pair[0], line[0])
+        return doubled if not whole.fullmatch(line[0]) and whole.fullmatch(doubled) else line[0]
 
     @cached_property
     def pattern(self) -> str:
@@ -52,8 +71,12 @@ class Dialect:
         Line breaks inside quotes become carriage returns, and blank lines follow the record so
         that later lines keep their numbers.
         """
+        if self.written:
+            text = text.replace(self.written, self.delimiter)
         if '"' not in text:
             return text, ""
+        if '\\"' in text:
+            text = re.sub(r'(?m)^.*\\".*$', self._without_backslashes, text)
         mark = r" \t" if self.delimiter == BLANKS else re.escape(self.delimiter)
         inside = r'"[^"]*(?:""[^"]*)*'
         field = rf'(?: *{inside}" *(?=[{mark}\n])|(?! *")[^{mark}\n]*)'
@@ -92,6 +115,13 @@ def detect(lines: list[str]) -> Dialect:
             widths[len(fields)] += 0.6 if cut else 1
         return max((n for width, n in widths.items() if width >= least), default=0)
 
+    for written in _LONG_DELIMITERS:
+        counts, firsts = {s.count(written) for s in lines}, [s.split(written)[:2] for s in lines]
+        # Addresses such as fe80::1 and names such as std::map hold `::` beside a usual delimiter.
+        marks = r"[\t,;|]" if written != "::" else r"[\t,;| ]"
+        is_inside = all(any(re.search(marks, cell) for cell in two) for two in firsts)
+        if len(counts) == 1 and min(counts) >= 2 and not is_inside:
+            return Dialect.of(written)
     for least in (3, 2):
         by_blanks = agreement(BLANKS, least)
         if by_blanks == len(lines) and all(map(_NUMBERS.fullmatch, lines)):

@@ -32,6 +32,8 @@ def is_header(row: list[str], options: ReadOptions) -> bool:
     given = [name.strip().casefold() for name in given if not name.isdecimal()]
     if len(given) >= 2 and names.issuperset(given):
         return True
+    if isinstance(options.group, str) and not options.group.isdecimal():
+        return len(row) > 1 and options.group.casefold() in names
     times = vocabulary.time_columns(row)
     if not times or not (ends := vocabulary.end_pairs(row)):
         return False

@@ -9,7 +9,15 @@ from typing import Any
 from tcqdb.base.resources import literal
 from tcqdb.errors import InputError
 from tcqdb.ingest.formats.decoding import blocks, pieces
-from tcqdb.ingest.formats.json_records import layout_of, pointer, starts_with_record, survey
+from tcqdb.ingest.formats.json_records import (
+    DICT_LINES,
+    LINES,
+    layout_of,
+    pointer,
+    starts_with_dict_line,
+    starts_with_record,
+    survey,
+)
 from tcqdb.ingest.formats.text import read_lines
 from tcqdb.ingest.formats.unpacking import File
 from tcqdb.ingest.raw_table import Raw
@@ -27,24 +35,30 @@ def first_text(work: Workspace, file: File) -> str:
 
 
 def is_json(start: str) -> bool:
-    return bool(_START.match(start))
+    return bool(_START.match(start)) or starts_with_dict_line(start)
 
 
 def read_json(work: Workspace, file: File, start: str) -> Raw | None:
     """None if the file has no records."""
     several = "\n" in _FENCE.sub("", start).strip()
+    if starts_with_dict_line(start):
+        return _read_lines(work, file, DICT_LINES)
     if several and (starts_with_record(start) or len(re.findall(r"(?m)^\{.*\}\s*$", start)) > 1):
-        keys: dict[str, None] = {}
-        width = 0
-        for block in blocks(work, file):
-            found, length = survey(work, block)
-            keys |= dict.fromkeys(found)
-            width = max(width, length)
-        layout = layout_of(list(keys), width)
-        return read_lines(work, file, layout) if layout else None
+        return _read_lines(work, file, LINES)
     if file.path.stat().st_size > MAX_DOCUMENT:
         raise InputError(f"{file.name} is a JSON document above 1 GiB. Save it as JSON Lines.")
     return _read_document(work, file.name, _FENCE.sub(_keep_lines, "".join(pieces(work, file))))
+
+
+def _read_lines(work: Workspace, file: File, records: str) -> Raw | None:
+    keys: dict[str, None] = {}
+    width = 0
+    for block in blocks(work, file):
+        found, length = survey(work, block, records)
+        keys |= dict.fromkeys(found)
+        width = max(width, length)
+    layout = layout_of(list(keys), width, records)
+    return read_lines(work, file, layout) if layout else None
 
 
 def _keep_lines(removed: re.Match[str]) -> str:

@@ -1,6 +1,7 @@
 """Turns JSON records into cells. Values stay text, so that they are typed as a CSV file's are."""
 
 import json
+import re
 from dataclasses import dataclass
 
 from tcqdb.base.resources import literal
@@ -8,6 +9,8 @@ from tcqdb.ingest.raw_table import Raw
 from tcqdb.ingest.workspace import Workspace, sql
 
 LINES = "string_split($text, chr(10))"
+_DICT_LINE = r"\s*([^\s,;{]+)[\s,;]+([^\s,;{]+)[\s,;]+\{((?:'.*)?\})\s*"
+DICT_LINES = sql("formats/dict_lines", line=literal(_DICT_LINE))
 
 
 @dataclass(frozen=True)
@@ -52,7 +55,7 @@ class JsonLayout:
             relation,
             self.names,
             ["VARCHAR"] * len(self.pointers),
-            place="line" if self.records == LINES else "record",
+            place="line" if self.records in (LINES, DICT_LINES) else "record",
             id_cell="coalesce(whole{0}, c{0})",
         )
 
@@ -73,6 +76,12 @@ def starts_with_record(text: str) -> bool:
                 return bool(record) and not isinstance(record[0], list | dict)
             return isinstance(record, dict)
     return False
+
+
+def starts_with_dict_line(text: str) -> bool:
+    """Whether it is NetworkX's default edge list: `a b {'time': 1}`."""
+    lines = (line for line in text.split("\n", 200)[:200] if line.strip() and line[0] != "#")
+    return bool(re.fullmatch(_DICT_LINE, next(lines, "")))
 
 
 def survey(work: Workspace, text: str, records: str = LINES) -> tuple[list[str], int]:

@@ -16,12 +16,13 @@ from tcqdb.errors import InputError
 from tcqdb.ingest.formats.decoding import BLOCK, MAX_LINE, blocks, encoding_of
 from tcqdb.ingest.formats.dialect import BLANKS, Dialect
 from tcqdb.ingest.formats.json_records import JsonLayout
-from tcqdb.ingest.formats.text_layout import Layout, find_layout
+from tcqdb.ingest.formats.text_layout import Layout, find_layout, may_be_counts
 from tcqdb.ingest.formats.unpacking import File
 from tcqdb.ingest.raw_table import UNPLACED, Raw, plural
 from tcqdb.ingest.workspace import Workspace, select, sql
 
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19]")
+_ROWS_TO_TRUST_A_COUNT = 10
 
 
 def read_text(work: Workspace, file: File) -> Raw | None:
@@ -39,8 +40,18 @@ def read_text(work: Workspace, file: File) -> Raw | None:
                 break
     if layout is None:
         return None
+    raw = _read(work, file, layout)
+    is_open = not (layout.names or layout.counts) and work.options.header is None
+    if is_open and len(layout.head) > _ROWS_TO_TRUST_A_COUNT and may_be_counts(layout.head):
+        [(n_rows,)] = work.rows("staging/count", relation=raw.relation, where="true")
+        if str(n_rows - 1) in layout.head[0][1:]:
+            raw = _read(work, file, layout := layout.past_counts())
     layout.report(work)
-    raw = _read_directly(work, _with_single_spaces(work, file, layout), layout)
+    return raw
+
+
+def _read(work: Workspace, file: File, layout: Layout) -> Raw:
+    raw = _read_directly(work, _tidied(work, file, layout), layout)
     if raw is None:
         return read_lines(work, file, layout)
     return replace(raw, locate=lambda: read_lines(work, file, layout))
@@ -82,6 +93,7 @@ def _read_directly(work: Workspace, file: File, layout: Layout) -> Raw | None:
         encoding_of(file.start(), work.options.encoding) != "utf-8"
         or layout.width != layout.n_columns
         or layout.dialect.joins_dates
+        or layout.least
         or not delimiter.isascii()
         or not (kind := _cell_type(file, layout))
     ):
@@ -106,17 +118,21 @@ def _read_directly(work: Workspace, file: File, layout: Layout) -> Raw | None:
     return replace(raw, types=[kind] * layout.width)
 
 
-def _with_single_spaces(work: Workspace, file: File, layout: Layout) -> File:
-    """A tidy copy of a list whose fields are divided by tabs and runs of spaces."""
+def _tidied(work: Workspace, file: File, layout: Layout) -> File:
+    """A copy with one character between fields, where runs of blanks or longer marks were."""
+    dialect, start = layout.dialect, file.start(1 << 16).split(b"\n", layout.skip)[-1]
+    has_runs = dialect == Dialect(BLANKS) and re.search(rb"\t|  | \r?\n|\n ", start)
     if (
-        layout.dialect != Dialect(BLANKS)
+        not (has_runs or dialect.written)
         or encoding_of(file.start(), work.options.encoding) != "utf-8"
-        or not re.search(rb"\t|  | \r?\n|\n ", file.start(1 << 16).split(b"\n", layout.skip)[-1])
     ):
         return file
     path = work.file()
     with file.path.open("rb") as stream, path.open("wb") as copy:
         while chunk := stream.read(BLOCK) + stream.readline(MAX_LINE):
+            if dialect.written:
+                copy.write(chunk.replace(dialect.written.encode(), dialect.delimiter.encode()))
+                continue
             chunk = chunk.replace(b"\t", b" ").replace(b"\r\n", b"\n")
             while b"  " in chunk:
                 chunk = chunk.replace(b"  ", b" ")
@@ -139,7 +155,8 @@ def _cell_type(file: File, layout: Layout) -> str | None:
                 continue
             if any(mark in chunk for mark in untidy):
                 return None
-            if b'"' in chunk and (b' "' in chunk or layout.dialect.delimiter == BLANKS):
+            is_plain = layout.dialect.delimiter != BLANKS and not layout.dialect.written
+            if b'"' in chunk and (b' "' in chunk or b'\\"' in chunk or not is_plain):
                 return None
             if any(mark in chunk for mark in (b"#", b"%", b"`", b"\xef")) and re.search(
                 rb"\n *(?:[#%`]|\xef\xbb\xbf)", b"\n" + chunk

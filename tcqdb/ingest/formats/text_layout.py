@@ -1,7 +1,7 @@
 """The layout of delimited text, settled from its first lines, and the SQL that divides it."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from tcqdb.base.resources import literal
 from tcqdb.ingest.formats.dialect import (
@@ -34,6 +34,13 @@ class Layout:
     header_line: str
     titles: list[str]
     konect: str | None
+    least: int = 0
+    """The fewest fields of a row, in a file that leaves out empty ones at the end."""
+    counts: str = ""
+    """A first line that was passed over, as it counts vertices and edges."""
+
+    def past_counts(self) -> "Layout":
+        return replace(self, skip=self.skip + 1, head=self.head[1:], counts=" ".join(self.head[0]))
 
     @property
     def n_columns(self) -> int:
@@ -51,12 +58,20 @@ class Layout:
             delimiter=self.dialect.delimiter,
             konect=self.konect,
             spills=self.width > self.n_columns,
+            had_counts=bool(self.counts),
         )
 
     def report(self, work: Workspace) -> None:
-        delimiter = _DELIMITERS.get(self.dialect.delimiter, repr(self.dialect.delimiter))
+        mark = self.dialect.written or self.dialect.delimiter
+        delimiter = _DELIMITERS.get(mark, repr(mark))
         header = "under a header" if self.names else "with no header"
         work.note(f"Fields are separated by {delimiter}, {header}.")
+        if self.counts:
+            work.note(
+                f"The first line, {self.counts}, holds counts. --no-header reads it as an edge."
+            )
+        if self.least:
+            work.note("Some rows leave out their last fields, which are read as empty.")
         if self.titles:
             lines = plural(len(self.titles), "line")
             work.note(f"Passed over {lines} above the table, from {shown(self.titles[0])}.")
@@ -86,12 +101,17 @@ class Layout:
         cells = [f"fields[{i + 1}]" for i in range(self.n_columns)]
         if self.width > self.n_columns:
             cells[-1] = f"array_to_string(fields[{self.n_columns}:], {mark})"
+        if self.dialect.written and quotes:
+            cells = [f"replace({cell}, {mark}, {literal(self.dialect.written)})" for cell in cells]
         return sql(
             "formats/split_lines",
+            text=f"replace(text, {mark}, {literal(self.dialect.written)})"
+            if self.dialect.written
+            else "text",
             cells=", ".join(f"{trim.format(cell)} AS c{i}" for i, cell in enumerate(cells)),
             fields=fields,
             unclosed=unclosed,
-            least=self.width,
+            least=self.least or self.width,
             most=max(self.width, self.n_columns),
             blank=literal(_blank(delimiter)),
             comment=literal(f"^{COMMENT}"),
@@ -108,9 +128,13 @@ def find_layout(text: str, options: ReadOptions) -> Layout | None:
     if declared := re.fullmatch(r'"?sep=(.)"?[,;\t ]*', lines[0], re.IGNORECASE):
         lines[0] = ""
     if options.delimiter is not None:
-        dialect = Dialect(check_delimiter(options.delimiter))
+        dialect = Dialect.of(check_delimiter(options.delimiter))
     else:
         dialect = Dialect(declared[1]) if declared else detect(lines)
+        # Lists are full of marks that could pass for the delimiter. Their header has none.
+        by_header = detect(lines[lead : lead + 1]) if options.group or options.split else dialect
+        if not declared and is_header(by_header.split(lines[lead]), options):
+            dialect = by_header
     layout = _arrange(lines, dialect, options)
     if layout and dialect.delimiter == BLANKS and len(layout.names or []) != layout.width:
         joined = _arrange(lines, Dialect(BLANKS, joins_dates=True), options)
@@ -147,7 +171,37 @@ def _arrange(lines: list[str], dialect: Dialect, options: ReadOptions) -> Layout
     if names:
         names, width = _align(names, head, width, dialect)
     konect = re.match(r"\s*%\s*(sym|asym|bip)\b", lines[0])
-    return Layout(dialect, names, width, skip, head, header_line, titles, konect and konect[1])
+    layout = Layout(dialect, names, width, skip, head, header_line, titles, konect and konect[1])
+    if names and (least := _shortest_by_habit(head, len(names))):
+        return replace(layout, width=len(names), least=least)
+    if not names and options.header is None and may_be_counts(head) and _stands_apart(head):
+        return layout.past_counts()
+    return layout
+
+
+def _shortest_by_habit(head: Rows, width: int) -> int:
+    """0 unless rows end early as a rule. One short row is more likely to be cut off."""
+    short = [len(row) for row in head if 3 <= len(row) < width]
+    is_mixed = len(set(map(len, head))) > 1 and max(map(len, head)) <= width
+    return min(short) if len(short) > 1 and is_mixed and all(row[-1] for row in head) else 0
+
+
+def may_be_counts(head: Rows) -> bool:
+    """Whether the first row is numbers, of which the first two are as large as any below them."""
+    if len(head) < 4 or not all(cell.isdecimal() for cell in head[0]):
+        return False
+    ends = [row[:2] for row in head[1:]]
+    return all(
+        c.isdecimal() and int(c) <= int(most)
+        for row in ends
+        for c, most in zip(row, head[0], strict=False)
+    )
+
+
+def _stands_apart(head: Rows) -> bool:
+    """Whether the last column holds Unix times, and in the first row a small number."""
+    is_unix = all(re.fullmatch(r"\d{9,}(\.\d+)?", row[-1]) for row in head[1:])
+    return is_unix and len(head[0][-1]) < 9 and int(head[0][-1]) >= len(head) - 1
 
 
 def _is_comment(line: str, row: list[str], widths: set[int] | None) -> bool:
@@ -166,7 +220,7 @@ def _commented_header(
     """Names given in a comment, as in `# source target time`."""
     if options.header is not False:
         for line in reversed(above):
-            names = dialect.split(line.lstrip("#% "))
+            names = dialect.split(re.sub(r"(?i)^fields:?\s+", "", line.lstrip("#% ")))
             if re.match(COMMENT, line) and len(names) == width and is_header(names, options):
                 return line, names
     return "", None

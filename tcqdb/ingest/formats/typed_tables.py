@@ -1,8 +1,10 @@
-"""Reads inputs whose columns have types: Parquet, Arrow, DuckDB files, frames and graphs."""
+"""Reads inputs whose columns have types: Parquet, Arrow, databases, frames and graphs."""
 
 import math
 import re
 import sys
+from collections.abc import Mapping
+from contextlib import closing
 from dataclasses import replace
 from decimal import Decimal
 from numbers import Real
@@ -30,7 +32,7 @@ def read_parquet(work: Workspace, file: File) -> Raw:
 def read_arrow_file(work: Workspace, file: File) -> Raw:
     import pyarrow.ipc
 
-    return _from_arrow(work, file.name, pyarrow.ipc.open_file(str(file.path)).read_all())
+    return from_arrow(work, file.name, pyarrow.ipc.open_file(str(file.path)).read_all())
 
 
 def read_database(work: Workspace, file: File) -> Raw:
@@ -42,7 +44,7 @@ def read_database(work: Workspace, file: File) -> Raw:
     with connect_to_read(file.path) as other:
         [(database,)] = other.execute(sql("formats/current_database")).fetchall()
         rows = other.sql(select(_choose_table(work, other, file, database), "*"))
-        return _from_arrow(work, file.name, _relation_to_arrow(rows))
+        return from_arrow(work, file.name, _relation_to_arrow(rows))
 
 
 def _choose_table(
@@ -52,6 +54,28 @@ def _choose_table(
         name if schema == "main" else f"{schema}.{name}": (database, schema, name)
         for schema, name in con.execute(sql("formats/tables"), [database]).fetchall()
     }
+    return _chosen(work, file, tables)
+
+
+def read_sqlite(work: Workspace, file: File) -> Raw:
+    """A cell of SQLite may have any type, so numbers and dates may also be text."""
+    import sqlite3
+
+    import pyarrow
+
+    try:
+        with closing(sqlite3.connect(f"{file.path.resolve().as_uri()}?mode=ro", uri=True)) as con:
+            tables = {name: (name,) for (name,) in con.execute(sql("formats/sqlite_tables"))}
+            cursor = con.execute(select(_chosen(work, file, tables), "*")[1:-1])
+            names = [column[0] for column in cursor.description]
+            columns = list(zip(*cursor.fetchall(), strict=True)) or [()] * len(names)
+    except sqlite3.Error as error:
+        raise InputError(f"Cannot read {file.name}: {error}") from None
+    table = pyarrow.Table.from_arrays(list(map(_array, columns)), names)
+    return replace(from_arrow(work, file.name, table), textual=True)
+
+
+def _chosen(work: Workspace, file: File, tables: Mapping[str, tuple[str, ...]]) -> str:
     if not tables:
         raise InputError(f"{file.name} holds no table.")
     wanted = work.options.table or (next(iter(tables)) if len(tables) == 1 else "edges")
@@ -70,17 +94,17 @@ def read_object(work: Workspace, source: Any) -> Raw:
         return module in sys.modules and isinstance(source, getattr(sys.modules[module], name))
 
     if is_a("networkx", "Graph"):
-        return replace(_from_arrow(work, "a NetworkX graph", _graph_to_arrow(source)), ends=(0, 1))
+        return replace(from_arrow(work, "a NetworkX graph", _graph_to_arrow(source)), ends=(0, 1))
     if isinstance(source, duckdb.DuckDBPyRelation):
-        return _from_arrow(work, "a DuckDB relation", _relation_to_arrow(source))
+        return from_arrow(work, "a DuckDB relation", _relation_to_arrow(source))
     if is_a("pandas", "DataFrame"):
-        return _from_arrow(work, "a pandas frame", _pandas_to_arrow(source))
+        return from_arrow(work, "a pandas frame", _pandas_to_arrow(source))
     if is_a("polars", "DataFrame") or is_a("polars", "LazyFrame"):
-        return _from_arrow(work, "a polars frame", _polars_to_arrow(source))
+        return from_arrow(work, "a polars frame", _polars_to_arrow(source))
     if hasattr(source, "__arrow_c_stream__"):
         import pyarrow
 
-        return _from_arrow(work, "an Arrow table", pyarrow.table(source))
+        return from_arrow(work, "an Arrow table", pyarrow.table(source))
     raise UsageError(
         f"Cannot load a {type(source).__name__}. Give a path, a polars or pandas frame, "
         "an Arrow table, a DuckDB relation or a NetworkX graph."
@@ -165,7 +189,7 @@ def _as_text(value: Any) -> str | None:
     return str(int(value)) if is_whole and not isinstance(value, bool) else text
 
 
-def _from_arrow(work: Workspace, source: str, table: Any) -> Raw:
+def from_arrow(work: Workspace, source: str, table: Any) -> Raw:
     if not table.num_columns:
         raise InputError(f"There are no edges in {source}.")
     plain = table.rename_columns([f"c{i}" for i in range(table.num_columns)])

@@ -18,13 +18,18 @@ _WORDS = {
     "sept": "%bt",
 }
 _FILLERS = {"t", "at", "of", "st", "nd", "rd", "th", "年", "月", "日"}
-# Hours east of UTC: the names that e-mail dates may use, and Central Europe's.
+# Hours east of UTC: the names that e-mail dates may use, and others that have one meaning.
 _ZONES = {"Z": 0, "UT": 0, "UTC": 0, "GMT": 0, "CET": 1, "CEST": 2, "EST": -5, "EDT": -4}
 _ZONES |= {"CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7}
+_ZONES |= {"WET": 0, "WEST": 1, "EET": 2, "EEST": 3, "MSK": 3, "SAST": 2, "HKT": 8, "SGT": 8}
+_ZONES |= {"JST": 9, "KST": 9, "AWST": 8, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13}
+_ZONES |= {"AKST": -9, "AKDT": -8, "HST": -10, "BRT": -3}
+_REGION = r"[A-Z][A-Za-z]+/[A-Z][\w/+-]+"  # such as Europe/Paris
 _CLOCK = re.compile(
     r"(?<!\d)\d\d?:\d\d?(?P<seconds>:\d\d?(?:(?P<point>[.,])(?P<fraction>\d{1,9}))?)?"
     r"(?P<half>\s*[AaPp][Mm]\b)?"
     r"(?:(?P<gap>\s*(?:UTC|GMT)?)(?P<offset>[+-]\d\d(?::?\d\d)?)(?P<remark> \([\w ]+\)| UTC)?"
+    rf"(?P<java>\[{_REGION}\])?|(?P<before> \[?)(?P<region>{_REGION})"
     r"|(?P<name>\s*(?:[A-Z]{1,4}|z)\b))?"
 )
 
@@ -45,7 +50,7 @@ class DateForm:
 
     @property
     def has_zone(self) -> bool:
-        return "%z" in self.template or self.hours_east != 0
+        return "%z" in self.template.lower() or self.hours_east != 0
 
     def format(self, order: str) -> str:
         first, second = ("%m", "%d") if order == MONTH_FIRST else ("%d", "%m")
@@ -68,7 +73,7 @@ class DateForm:
             if kind == "TIMESTAMP":
                 value = f"CASE WHEN {count} % 1000 = 0 THEN make_timestamp({count} // 1000) END"
         else:
-            if self.has_zone or "%Z" in self.template:
+            if self.has_zone:
                 value = f"make_timestamp(epoch_us({value}) - {shift * 10**6})"
             if kind == "TIMESTAMP_NS":
                 value = f"try({value}::TIMESTAMP_NS)"
@@ -92,14 +97,19 @@ def date_form(value: str) -> DateForm | None:
         if found["half"]:
             clock += found["half"][:-2] + "%p"
         if found["offset"]:
-            clock += found["gap"] + "%z" + (found["remark"] or "")
+            clock += found["gap"] + "%z" + (found["remark"] or "") + (found["java"] or "")
+        elif found["region"]:
+            clock += found["before"] + "%Z"
         elif found["name"]:
             if (zone := found["name"].strip().upper()) not in _ZONES:
                 return None
             clock, hours_east = clock + found["name"], _ZONES[zone]
         value = value[: found.start()] + "\0" + value[found.end() :]
+    offset = ""
+    if clock and (last := re.fullmatch(r"(.*\0 \d{4}) [+-]\d{4}", value)):  # as git writes it
+        value, offset = last[1], " %z"
     date = _date_template(value, bool(clock))
-    return None if date is None else DateForm(date.replace("\0", clock), hours_east)
+    return None if date is None else DateForm(date.replace("\0", clock) + offset, hours_east)
 
 
 def _date_template(value: str, has_clock: bool) -> str | None:

@@ -34,10 +34,11 @@ def ids_are_integers(work: Workspace, relation: str) -> bool:
     return not work.any(relation, f"NOT ({' AND '.join(plain)})")
 
 
-def end_sql(end: str, integers: bool, textual: bool, bipartite: bool) -> str:
+def end_sql(end: str, integers: bool, textual: bool, bipartite: bool, lower: bool) -> str:
     """The id in the column `end`, as it is stored."""
     if integers:
         return f"{end}::BIGINT"
     # An accent may be stored as part of its letter or after it; both spell the same name.
     text = f"nfc_normalize({end})" if textual else f"{end}::VARCHAR"
+    text = f"lower({text})" if lower else text
     return f"{literal(SIDES[end])} || {text}" if bipartite else text

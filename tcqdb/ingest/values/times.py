@@ -39,6 +39,7 @@ def read_times(
     if chosen and chosen not in (DAY_FIRST, MONTH_FIRST, SPREADSHEET):
         if kind in ("FLOAT", "DOUBLE"):
             text = r"regexp_replace(t::VARCHAR, '\.0$', '')"
+        chosen += " %Z" * (work.options.time_zone is not None)
         return _dates(work, relation, text, [_given_form(work, chosen)], f"like {chosen}")
     examples = [example for example in examples if example][:200]
     if kind == "INTERVAL":

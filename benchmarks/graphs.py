@@ -2,6 +2,7 @@
 
 import csv
 import gzip
+import runpy
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -66,6 +67,32 @@ def _write_synthetic(path: Path, n_vertices: int, n_edges: int, n_times: int) ->
         src[places], dst[places] = rng.choice(members, 400), rng.choice(members, 400)
     times = np.sort(rng.integers(n_times or 3 * n_edges, size=n_edges))
     pl.DataFrame({"src": src, "dst": dst, "t": times}).write_parquet(path)
+
+
+def planted(settings: Settings) -> Path:
+    """A month of a million random transfers, with 1,000 rings: the folder's tools/plant.py."""
+    path = settings.scratch / "planted.parquet"
+    if not path.exists():
+        rows, _ = runpy.run_path(str(settings.shared / "tools" / "plant.py"))["busy"]()
+        pl.DataFrame(rows, ["src", "dst", "t"], orient="row").write_parquet(path)
+    return path
+
+
+def uniform(settings: Settings, n_vertices: int, n_edges: int) -> Path:
+    """Random edges at the times 0, 1, 2 and so on."""
+    src, dst = np.random.default_rng(7).integers(n_vertices, size=(2, n_edges))
+    path = settings.scratch / f"uniform-{n_vertices}-{n_edges}.parquet"
+    pl.DataFrame({"src": src, "dst": dst, "t": np.arange(n_edges)}).write_parquet(path)
+    return path
+
+
+def around_a_hub(settings: Settings, n_episodes: int) -> Path:
+    """Triangles that all hold vertex 0, each at a time of its own."""
+    i = np.arange(n_episodes)
+    src, dst = np.r_[0 * i, 2 * i + 1, 2 * i + 2], np.r_[2 * i + 1, 2 * i + 2, 0 * i]
+    path = settings.scratch / f"hub-{n_episodes}.parquet"
+    pl.DataFrame({"src": src, "dst": dst, "t": np.tile(10 * i, 3)}).write_parquet(path)
+    return path
 
 
 def awkward(shape: str, n: int) -> tuple[pl.DataFrame, int]:

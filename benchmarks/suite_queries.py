@@ -162,6 +162,7 @@ def startup(settings: Settings) -> None:
             "import what it needs": [f"{light}, duckdb, numpy, pyarrow"],
             "the same, numba and polars": [f"{light}, duckdb, numpy, pyarrow, numba, polars"],
             "a small query": small,
+            "count -k 3 of CollegeMsg": [COMMAND, "count", path, "-k", 3],
         },
     }
     for title, commands in groups.items():

@@ -18,7 +18,7 @@ from harness import Timed, Work, timed
 Options = dict[str, Any]
 
 
-def count(path: Path, k: int, options: Options) -> Work:
+def count(path: Path, k: int | None, options: Options) -> Work:
     db = tcqdb.connect(path, read_only=True)
     return lambda: db.count(k, **options)
 
@@ -34,6 +34,16 @@ def query(path: Path, k: int, options: Options) -> Work:
     def run() -> Timed:
         with tcqdb.connect(_copy_of(path)) as db:
             return timed(lambda: db.query(k, **options).n_cores)
+
+    return run
+
+
+def stored(path: Path, method: str, options: Options) -> Work:
+    """As `query`, for `episodes` and `scan`."""
+
+    def run() -> Timed:
+        with tcqdb.connect(_copy_of(path)) as db:
+            return timed(lambda: len(getattr(db, method)(**options)))
 
     return run
 

@@ -3,20 +3,40 @@ from hypothesis import HealthCheck, settings
 from typer.testing import CliRunner
 
 import tcqdb
-from support import EXAMPLE, ROOT, loaded
+from support import EXAMPLE, ROOT, USUAL_EXAMPLES, loaded, needs_shared
 from tcqdb.cli.app import build_app
 
 pytest_plugins = ["present.browser_support"]
 
-settings.register_profile(
-    "quick",
-    max_examples=60,
-    derandomize=True,
-    deadline=None,
-    database=None,
-    suppress_health_check=list(HealthCheck),
-)
-settings.load_profile("quick")
+
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="no slow tests, and few drawn graphs")
+
+
+def pytest_configure(config):
+    settings.register_profile(
+        "seeded",
+        max_examples=5 if config.getoption("quick") else USUAL_EXAMPLES,
+        derandomize=True,
+        deadline=None,
+        database=None,
+        suppress_health_check=list(HealthCheck),
+    )
+    settings.load_profile("seeded")
+
+
+def pytest_ignore_collect(collection_path, config):
+    return (config.getoption("quick") and collection_path.name == "spark") or None
+
+
+def pytest_collection_modifyitems(config, items):
+    def is_slow(item):
+        marks = [mark for mark in item.iter_markers() if mark.name == "slow"]
+        return marks or needs_shared.mark in item.iter_markers() or "visit" in item.fixturenames
+
+    if config.getoption("quick"):
+        config.hook.pytest_deselected(items=list(filter(is_slow, items)))
+        items[:] = [item for item in items if not is_slow(item)]
 
 
 @pytest.fixture

@@ -8,8 +8,10 @@ from dataclasses import replace
 from pathlib import Path
 from unittest import mock
 
+import duckdb
 import polars as pl
 import pytest
+from hypothesis import settings
 from hypothesis import strategies as st
 
 import definition
@@ -19,9 +21,11 @@ from tcqdb.engine.rule import Rule
 
 ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"
+needs_duckdb_2 = pytest.mark.skipif(duckdb.__version__ < "2", reason="DuckDB 1 differs here")
 needs_shared = pytest.mark.skipif(
     not SHARED.is_dir(), reason="the real graphs in ../shared are not part of the project"
 )
+USUAL_EXAMPLES = 60
 TCQDB = [sys.executable, "-m", "tcqdb"]
 SOURCE, TARGET = "L:", "R:"  # how the ids of a two-sided graph begin
 
@@ -30,6 +34,11 @@ EXAMPLE = [
     ("a", "b", 1), ("b", "c", 2), ("a", "c", 3), ("c", "d", 4),
     ("b", "d", 5), ("d", "e", 6), ("b", "c", 7),
 ]  # fmt: skip
+
+
+def examples(n):
+    """About `n` for a property test, and fewer with --quick."""
+    return settings(max_examples=max(n * settings.default.max_examples // USUAL_EXAMPLES, 2))
 
 
 @st.composite

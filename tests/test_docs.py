@@ -19,6 +19,7 @@ NOT_RUN = {"scale.md", "performance.md", "walkthrough.md"}
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if p.name not in NOT_RUN], ids=lambda p: p.name)
+@pytest.mark.slow
 def test_examples_run_and_print_what_is_shown(page, cli):
     text = page.read_text(encoding="utf-8")
     for language, code, shown in re.findall(

@@ -95,6 +95,7 @@ def test_the_samples_are_what_their_generators_make(tmp_path):
         assert (tmp_path / name).read_text() == (ROOT / "datasets" / name).read_text()
 
 
+@pytest.mark.slow
 def test_the_wheel_runs_the_main_job_outside_the_checkout(tmp_path):
     build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
     subprocess.run(build, cwd=ROOT, check=True)

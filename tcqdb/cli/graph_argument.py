@@ -21,7 +21,15 @@ if TYPE_CHECKING:
     from tcqdb.database import Database
     from tcqdb.store.session import Session
 
-_QUIET_SECONDS = 0.4
+_QUIET_SECONDS, _SECONDS_TO_ESTIMATE = 0.4, 2
+
+
+def time_left(elapsed: float, remaining: float | None) -> str:
+    """Of this phase, at its recent pace, and no more exactly than that can tell."""
+    if remaining is None or elapsed < _SECONDS_TO_ESTIMATE or remaining < 1:
+        return ""
+    amount, unit = (remaining, "s") if remaining < 90 else (remaining / 60, "min")
+    return f"about {round(amount if amount < 20 else 5 * round(amount / 5))} {unit} left"
 
 
 class ProgressBar:
@@ -53,6 +61,7 @@ class ProgressBar:
                 self._progress = progress.Progress(
                     *progress.Progress.get_default_columns()[:3],
                     progress.TimeElapsedColumn(),
+                    progress.TextColumn("{task.fields[left]}"),
                     console=terminal.console(stderr=True),
                     transient=True,
                     redirect_stdout=False,
@@ -65,9 +74,11 @@ class ProgressBar:
         if [task.description for task in progress.tasks] != [phase]:
             for task in progress.task_ids:
                 progress.remove_task(task)
-            progress.add_task(phase, total=None)
+            progress.add_task(phase, total=None, left="")
         if share is not None:
-            progress.update(progress.task_ids[0], total=1, completed=share)
+            task = progress.tasks[0]
+            left = time_left(task.elapsed or 0, task.time_remaining)
+            progress.update(task.id, total=1, completed=share, left=left)
 
     def _hide(self) -> None:
         if self._timer is not None:

@@ -10,12 +10,21 @@ from unittest import mock
 
 import networkx as nx
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import definition
 import tcqdb
-from support import ROOT, engine, expected, graphs_and_rules, loaded, match_options, rule_options
+from support import (
+    ROOT,
+    engine,
+    examples,
+    expected,
+    graphs_and_rules,
+    loaded,
+    match_options,
+    rule_options,
+)
 
 
 class Group(NamedTuple):
@@ -80,7 +89,7 @@ def bursts_by_definition(edges, k, within, growth, options):
             before = vertices
 
 
-@settings(max_examples=150)
+@examples(150)
 @given(
     st.data(),
     graphs_and_rules(max_vertices=14),

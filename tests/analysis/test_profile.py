@@ -4,11 +4,21 @@ import itertools
 import json
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import tcqdb
-from support import EXAMPLE, SHARED, engine, expected, graphs, loaded, match_options, needs_shared
+from support import (
+    EXAMPLE,
+    SHARED,
+    engine,
+    examples,
+    expected,
+    graphs,
+    loaded,
+    match_options,
+    needs_shared,
+)
 
 
 def profile_by_definition(edges, options):
@@ -25,7 +35,7 @@ def profile_by_definition(edges, options):
         )
 
 
-@settings(max_examples=40)
+@examples(40)
 @given(st.data(), graphs(), st.sampled_from(["compiled", "plain"]), st.booleans())
 def test_profile_equals_the_definition(data, edges, kernels, tiny):
     options = data.draw(match_options(edges))

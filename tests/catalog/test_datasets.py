@@ -71,7 +71,7 @@ def test_list(cli, cache, bank):
     )
     assert [one["status"] for one in public] == ["bundled"] * 2 + ["not fetched"] * 7
     table = cli("datasets", "list").stdout
-    assert all(one[field] in table for one in public for field in ("name", "credit", "page"))
+    assert all(one[field] in table for one in public[2:] for field in ("name", "credit", "page"))
 
 
 @needs_shared

@@ -13,7 +13,7 @@ import duckdb
 import pytest
 
 import tcqdb
-from support import EXAMPLE, ROOT, expected, loaded
+from support import EXAMPLE, ROOT, expected, loaded, needs_duckdb_2
 
 N_CORES = len(expected(EXAMPLE, 2, {}))
 
@@ -190,6 +190,7 @@ def test_users_text_stays_text(cli, tmp_path):
     assert "\x1b" not in cli("query", path, "-k", 2, "--contains", "\x1b[31mre", status=1).stderr
 
 
+@pytest.mark.slow
 def test_further_columns_may_have_any_name_that_our_sql_uses(cli, tmp_path):
     ours = "".join(path.read_text() for path in (ROOT / "sql").rglob("*.sql"))
     names = sorted(set(re.findall(r"\b[a-z_]+\b", re.sub("--.*", "", ours))) - {"src", "dst", "t"})
@@ -276,9 +277,12 @@ def test_progress_is_reported(example):
         ("--help", "duckdb numpy"),
         ("info g.duckdb", "numpy pyarrow polars"),
         ("sql g.duckdb 'FROM cores' --format csv", "numpy pyarrow polars"),
-        ("query g.duckdb -k 2", "polars pandas pyspark matplotlib"),
+        pytest.param(
+            "query g.duckdb -k 2", "polars pandas pyspark matplotlib", marks=needs_duckdb_2
+        ),
     ],
 )
+@pytest.mark.slow
 def test_commands_import_only_what_they_need(tmp_path, command, unwanted):
     loaded([(1, 2, 1), (2, 3, 2), (3, 1, 3)], tmp_path / "g.duckdb").close()
     script = "import atexit, sys; atexit.register(lambda: print(*sys.modules))\n"

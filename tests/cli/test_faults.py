@@ -17,6 +17,8 @@ from support import ROOT, TCQDB, loaded, process
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses signals and limits of Linux")
 TABLES = "edges", "queries", "cores", "core_vertices", "core_edges"
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def db(tmp_path):

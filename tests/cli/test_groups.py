@@ -9,6 +9,7 @@ import polars as pl
 import pytest
 
 from support import ROOT
+from tcqdb.cli.graph_argument import time_left
 from tcqdb.cli.help import COMMANDS
 
 
@@ -87,3 +88,11 @@ def test_every_commands_example_is_in_its_help_and_runs(cli):
             cli(*shlex.split(command.example)[1:])
         if name == "load":
             cli("scan", "bank.duckdb")
+
+
+@pytest.mark.parametrize(
+    "elapsed, remaining, said",
+    [(1, 50, ""), (5, None, ""), (5, 7.4, "about 7 s left"), (5, 1900, "about 30 min left")],
+)
+def test_the_time_left_is_told_roughly_and_only_once_it_is_known(elapsed, remaining, said):
+    assert time_left(elapsed, remaining) == said

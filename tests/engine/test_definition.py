@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import networkx as nx
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import definition
 from support import (
     engine,
+    examples,
     expected,
     graphs,
     graphs_and_rules,
@@ -36,7 +37,7 @@ def check_query(db, edges, k, options, components, **how):
     assert stored(db, result.query_id) == dict(enumerate(right, 1))
 
 
-@settings(max_examples=500)
+@examples(500)
 @given(st.data(), graphs_and_rules(), st.integers(1, 3), st.booleans())
 def test_query_equals_the_definition(data, case, threads, components):
     edges, k = case
@@ -54,7 +55,7 @@ def test_query_equals_the_definition(data, case, threads, components):
     [(lambda v: f"v{v}", 1), (lambda v: v * 2**60 - 5, 2**55), (lambda v: v, 0.1)],
     ids=["text ids", "huge ids and times", "fractional times"],
 )
-@settings(max_examples=25)
+@examples(25)
 @given(graphs(), ks, st.integers(0, 12), st.booleans())
 def test_other_kinds_of_ids_and_times(rename, rescale, edges, k, span, tiny):
     edges = [(rename(u), rename(v), t * rescale) for u, v, t in [*edges, (0, 0, 1)]]
@@ -64,7 +65,7 @@ def test_other_kinds_of_ids_and_times(rename, rescale, edges, k, span, tiny):
         assert list(stored(db, result.query_id).values()) == expected(edges, k, options)
 
 
-@settings(max_examples=100)
+@examples(100)
 @given(graphs_and_rules(), st.integers(-4, 4), st.integers(0, 9), st.integers(1, 2), st.booleans())
 def test_the_core_of_one_window(case, start, length, min_strength, indexed):
     edges, k = case

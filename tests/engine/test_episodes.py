@@ -4,13 +4,14 @@ import itertools
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import definition
 import definition_episodes
 from support import (
     engine,
+    examples,
     expected_episodes,
     frame,
     graphs,
@@ -40,7 +41,7 @@ def check_episodes(db, edges, k, options, **how):
     return result
 
 
-@settings(max_examples=200)
+@examples(200)
 @given(st.data(), graphs_and_rules(), st.integers(1, 3), kernels, st.booleans())
 def test_episodes_equal_the_definition(data, case, threads, kernels, tiny):
     edges, k = case
@@ -59,7 +60,7 @@ def test_episodes_equal_the_definition(data, case, threads, kernels, tiny):
     [(lambda v: f"v{v}", 1), (lambda v: v * 2**60 - 5, 2**55), (lambda v: v, 0.1)],
     ids=["text ids", "huge ids and times", "fractional times"],
 )
-@settings(max_examples=15)
+@examples(15)
 @given(graphs(), ks, st.none() | st.integers(0, 6), st.booleans())
 def test_other_kinds_of_ids_and_times(rename, rescale, edges, k, span, tiny):
     edges = [(rename(u), rename(v), t * rescale) for u, v, t in [*edges, (0, 0, 1)]]
@@ -67,7 +68,7 @@ def test_other_kinds_of_ids_and_times(rename, rescale, edges, k, span, tiny):
         check_episodes(db, edges, k, {} if span is None else {"max_span": span * rescale})
 
 
-@settings(max_examples=40)
+@examples(40)
 @given(st.data(), graphs_and_rules())
 def test_a_refresh_gives_what_a_fresh_run_gives_and_keeps_ids(data, case):
     edges, k = case
@@ -108,7 +109,7 @@ def test_crews_with_a_vertex_in_a_hundred_thousand_episodes(n_regulars, n_crews)
     assert len(set(crews.tolist())) == n_crews
 
 
-@settings(max_examples=50)
+@examples(50)
 @given(st.data(), graphs_and_rules(max_edges=28), kernels, st.booleans())
 def test_scores(data, case, kernels, tiny):
     edges, k = case

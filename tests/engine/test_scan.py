@@ -7,7 +7,7 @@ from collections import Counter
 import numpy as np
 import polars as pl
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import tcqdb
@@ -15,6 +15,7 @@ from support import (
     ROOT,
     SHARED,
     engine,
+    examples,
     expected_episodes,
     frame,
     graphs,
@@ -40,6 +41,7 @@ def test_the_sample_gives_its_planted_accounts_and_ring_1_is_one_crew(bank):
     assert (len(nights), nights["crew_id"].n_unique()) == (2, 1)
 
 
+@pytest.mark.slow
 def test_threads_and_kernels_change_nothing(bank):
     found = []
     for threads, kernels in ((1, "compiled"), (3, "compiled"), (2, "plain")):
@@ -51,7 +53,7 @@ def test_threads_and_kernels_change_nothing(bank):
     assert found[0] == found[1] == found[2] != []
 
 
-@settings(max_examples=25)
+@examples(25)
 @given(graphs(max_vertices=6, max_edges=24))
 def test_each_episode_is_one_of_its_setting_and_no_edge_is_in_two(dense):
     """The drawn graph lies among edges that shuffling can part it with."""

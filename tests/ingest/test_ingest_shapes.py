@@ -182,7 +182,7 @@ def test_a_group_of_thousands_is_a_bad_row(tmp_path):
         load_text(tmp_path, text, group="authors")
     assert load_text(tmp_path, text, group="authors", skip_bad_rows=True).edges == [("A", "B", 1)]
     with tcqdb.connect() as db:
-        assert db.load(tmp_path / "edges.csv", group=1, max_group=1500).n_edges == 1_124_251
+        assert db.load(tmp_path / "edges.csv", group="authors", max_group=1500).n_edges == 1_124_251
 
 
 def random_rows(row, n=300):

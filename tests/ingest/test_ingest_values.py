@@ -6,6 +6,7 @@ from decimal import Decimal
 import pytest
 from ingest_support import load_text
 
+from support import needs_duckdb_2
 from tcqdb.errors import InputError
 from tcqdb.ingest.raw_table import SAMPLE_ROWS
 
@@ -73,6 +74,7 @@ def test_times_that_a_double_would_merge_are_refused(tmp_path):
     assert len(with_times(tmp_path, "1548953662.500000000", "1548953662.5").rows) == 2
 
 
+@needs_duckdb_2
 def test_written_dates_in_one_column(tmp_path):
     forms = [
         "2024-01-31 13:05",
@@ -94,6 +96,7 @@ def test_written_dates_in_one_column(tmp_path):
     assert (loaded.staged.time_type, loaded.times) == ("TIMESTAMP", ["2024-01-31 13:05:00"] * 14)
 
 
+@needs_duckdb_2
 def test_nanoseconds_are_kept(tmp_path):
     loaded = with_times(tmp_path, "2024-01-31", "2024-01-31T01:00:00.000000001+01:00")
     assert loaded.times == ["2024-01-31 00:00:00", "2024-01-31 00:00:00.000000001"]

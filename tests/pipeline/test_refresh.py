@@ -4,14 +4,25 @@ import itertools
 import json
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import tcqdb
-from support import EXAMPLE, engine, expected, frame, graphs, ks, loaded, query_options, stored
+from support import (
+    EXAMPLE,
+    engine,
+    examples,
+    expected,
+    frame,
+    graphs,
+    ks,
+    loaded,
+    query_options,
+    stored,
+)
 
 
-@settings(max_examples=80)
+@examples(80)
 @given(st.data(), graphs(), ks, st.booleans())
 def test_any_split_into_appends(data, edges, k, in_order):
     edges = sorted(edges, key=lambda edge: edge[2]) if in_order else edges

@@ -9,11 +9,11 @@ import networkx
 import openpyxl
 import polars as pl
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import tcqdb
-from support import EXAMPLE, expected, frame, graphs, ks, loaded, query_options
+from support import EXAMPLE, examples, expected, frame, graphs, ks, loaded, query_options
 from tcqdb.present.files import write_frame
 from tcqdb.store.session import session_of
 
@@ -75,7 +75,7 @@ def test_edges_load_again_unchanged(tmp_path, ids, time):
             assert after["t"].equals(before["t"]), form
 
 
-@settings(max_examples=12)
+@examples(12)
 @given(st.data(), graphs(), ks)
 def test_rows_follow_the_definition(tmp_path_factory, data, edges, k):
     options = data.draw(query_options(edges))

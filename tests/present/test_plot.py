@@ -39,6 +39,7 @@ def texts(figure):
     ],
     ids=["fractions", "huge", "microseconds"],
 )
+@pytest.mark.slow
 def test_every_kind_on_awkward_times(time, caplog):
     with loaded([(u, v, time(t)) for u, v, t in GROWING]) as db:
         db.query(2)
@@ -154,6 +155,7 @@ def test_bad_requests(cli, example, tmp_path, arguments, status, message):
     assert not list(tmp_path.glob("a.*"))
 
 
+@pytest.mark.slow
 def test_the_extra_is_named_if_it_is_missing_and_pyplot_is_never_used():
     script = """
 import sys, tcqdb

@@ -113,6 +113,7 @@ def test_a_large_result_says_what_it_leaves_out(visit):
     assert page.locator("#edges tbody tr").count() == 1000
 
 
+@pytest.mark.slow
 def test_budgets_bound_the_work_and_the_size(visit, tmp_path, monkeypatch):
     monkeypatch.setattr(details, "EDGES_READ", 250)
     monkeypatch.setattr(details, "EDGE_BYTES", 5_000)

@@ -44,6 +44,7 @@ def read_a_table(path):
 
 @pytest.mark.parametrize("link", [None, os.link, os.symlink], ids=["same", "hard", "symbolic"])
 @pytest.mark.parametrize("holder", HOLDERS)
+@pytest.mark.slow
 def test_nothing_costs_the_lock(example, tmp_path, holder, link):
     names = [tmp_path / "other.csv", tmp_path / "other.html"] if link else [example] * 2
     for name in names if link else ():
@@ -81,6 +82,7 @@ def test_a_file_that_was_moved_or_removed_while_open_is_refused(example, tmp_pat
         assert is_locked(moved)
 
 
+@pytest.mark.slow
 @pytest.mark.slow
 def test_a_command_waits_for_the_lock_and_says_so(example, monkeypatch):
     monkeypatch.setenv("TCQDB_LOCK_WAIT", "300")

@@ -10,12 +10,23 @@ from unittest import mock
 
 import polars as pl
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import definition
 import tcqdb
-from support import EXAMPLE, ROOT, TCQDB, engine, graphs, ks, match_options, rule_options, rules
+from support import (
+    EXAMPLE,
+    ROOT,
+    TCQDB,
+    engine,
+    examples,
+    graphs,
+    ks,
+    match_options,
+    rule_options,
+    rules,
+)
 
 TRIANGLE = "1 2 10\n2 3 20\n3 1 30\n"
 
@@ -70,7 +81,7 @@ def test_watch_equals_the_definition_on_the_edges_in_time(data, edges, k, latene
         assert (watcher.n_edges, watcher.n_late) == (len(edges), len(edges) - len(in_time))
 
 
-@settings(max_examples=20)
+@examples(20)
 @given(st.data(), graphs(), ks, st.integers(0, 3))
 def test_restarts_lose_and_repeat_nothing(tmp_path_factory, data, edges, k, lateness):
     edges, options = sorted(edges, key=lambda e: e[2]), data.draw(watch_options(edges))
@@ -165,6 +176,7 @@ def test_a_file_is_not_stored_twice(cli, tmp_path):
 
 
 @pytest.mark.parametrize("source", ["pipe", "file"])
+@pytest.mark.slow
 def test_a_core_is_printed_while_the_stream_is_still_open(tmp_path, source):
     log = tmp_path / "log.txt"
     log.touch()

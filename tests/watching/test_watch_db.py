@@ -11,6 +11,8 @@ import tcqdb
 from support import TCQDB, process
 from tcqdb.ingest import MAX_LINE
 
+pytestmark = pytest.mark.slow
+
 NOW = 1_700_000_000
 WATCH = "watch", "-k", 2, "--max-span", 60, "--db", "g.duckdb"
 
@@ -82,6 +84,7 @@ def test_half_a_line_waits_for_the_rest(cli, tmp_path):
 
 
 @pytest.mark.parametrize("bad", ["d e soon\n", "d\n", "d" * MAX_LINE + " e 9\n"], ids=len)
+@pytest.mark.slow
 def test_the_lines_before_a_bad_one_are_stored_and_reported(cli, tmp_path, bad):
     good = lines(*triangle(1), *((i, i + 1, 4) for i in range(20)))
     (tmp_path / "log").write_text(good + bad + "e f 10\n")
@@ -92,6 +95,7 @@ def test_the_lines_before_a_bad_one_are_stored_and_reported(cli, tmp_path, bad):
     assert times() == [1, 2, 3, *[4] * 20, 9, 10]
 
 
+@pytest.mark.slow
 def test_a_watched_database_can_be_queried_and_sigterm_leaves_it_whole(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
@@ -116,6 +120,7 @@ def test_of_two_watches_on_one_database_the_later_to_write_stops(tmp_path):
             second.feed(triangle(1))
 
 
+@pytest.mark.slow
 def test_lines_that_a_closed_pipe_did_not_take_come_after_a_restart(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PYTHONUNBUFFERED", "1")

@@ -5,13 +5,14 @@ from itertools import chain
 
 import polars as pl
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import tcqdb
 from support import (
     ROOT,
     engine,
+    examples,
     expected_episodes,
     frame,
     graphs_and_rules,
@@ -70,7 +71,7 @@ def check_story(lines):
     assert (members, numbers) == ({}, list(range(1, len(numbers) + 1)))
 
 
-@settings(max_examples=100)
+@examples(100)
 @given(streams(), st.sampled_from(["compiled", "plain"]))
 def test_closed_lines_are_the_episodes_and_batches_do_not_matter(stream, kernels):
     batches, keywords, in_time, k, options = stream
@@ -82,7 +83,7 @@ def test_closed_lines_are_the_episodes_and_batches_do_not_matter(stream, kernels
     assert sizes_of(closed) == sizes(expected_episodes(in_time, k, options))
 
 
-@settings(max_examples=25)
+@examples(25)
 @given(streams(), st.booleans())
 def test_a_restart_misses_no_episode(tmp_path_factory, stream, is_ended):
     batches, keywords, in_time, k, options = stream

@@ -26,7 +26,17 @@ _UNNAMED = re.compile(r"(column_?|col|_c|f|V)?\d+")
 
 
 def read_parquet(work: Workspace, file: File) -> Raw:
+    if duckdb.__version__ < "2":
+        import pyarrow.parquet
+
+        if any(map(_loses_nanoseconds, pyarrow.parquet.read_schema(file.path).types)):
+            return from_arrow(work, file.name, pyarrow.parquet.read_table(file.path))
     return _typed(work, file.name, sql("formats/read_parquet", path=literal(str(file.path))))
+
+
+def _loses_nanoseconds(kind: Any) -> bool:
+    """DuckDB 1 has no type for those with a zone."""
+    return duckdb.__version__ < "2" and str(kind).startswith("timestamp[ns, tz")
 
 
 def read_arrow_file(work: Workspace, file: File) -> Raw:
@@ -192,6 +202,9 @@ def _as_text(value: Any) -> str | None:
 def from_arrow(work: Workspace, source: str, table: Any) -> Raw:
     if not table.num_columns:
         raise InputError(f"There are no edges in {source}.")
+    for i, field in enumerate(table.schema):
+        if _loses_nanoseconds(field.type):
+            table = table.set_column(i, field.name, table.column(i).cast("timestamp[ns]"))
     plain = table.rename_columns([f"c{i}" for i in range(table.num_columns)])
     return _typed(work, source, work.register(plain), table.column_names)
 

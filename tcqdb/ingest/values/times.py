@@ -177,6 +177,12 @@ def _either(forms: list[DateForm], text: str, order: str, kind: str) -> str:
 def _dates(
     work: Workspace, relation: str, text: str, forms: list[DateForm], expected: str
 ) -> TimeReading:
+    if duckdb.__version__ < "2" and any(
+        f.has_nanoseconds and "%z" in f.template.lower() for f in forms
+    ):
+        raise InputError(
+            "Nanoseconds with an offset or a zone need DuckDB 2: pip install -U duckdb"
+        )
     order = None
     unordered = [form for form in forms if form.needs_order]
     if unordered and (order := work.options.time_format or _order(work, relation, text, unordered)):

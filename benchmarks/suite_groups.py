@@ -1,0 +1,79 @@
+"""Episodes, scores, direction and scan, each beside the work that it should cost little more than."""
+
+import shutil
+from pathlib import Path
+
+import tasks
+import tcqdb
+from graphs import around_a_hub, database, named_cases, planted, synthetic, uniform
+from harness import Settings, apart, compare, measure
+from suite_queries import STACKOVERFLOW
+
+
+def _graphs(settings: Settings) -> list[tuple[str, Path, str]]:
+    cases = named_cases(settings)
+    return [
+        ("CollegeMsg", database(settings, cases["college-all"].path), "1h"),
+        ("sx-mathoverflow", database(settings, cases["math-all"].path), "1d"),
+        ("the planted graph", database(settings, planted(settings)), "6h"),
+    ]
+
+
+def episodes(settings: Settings) -> None:
+    for name, path, span in _graphs(settings):
+        options = {"max_span": span}
+        results = {
+            "count": measure(tasks.count, path, 3, options),
+            "episodes": measure(tasks.stored, path, "episodes", {"k": 3} | options),
+        }
+        compare(f"{name}, -k 3 --max-span {span}", results, same_answer=False)
+        results = {one: measure(tasks.rows, path, one, options) for one in ("profile", "scores")}
+        compare(f"{name}, --max-span {span}", results, same_answer=False)
+
+
+def episodes_at_scale(settings: Settings) -> None:
+    path, span = database(settings, uniform(settings, 25_000, 10**6)), {"max_span": 100_000}
+    results = {
+        "count": measure(tasks.count, path, 3, span),
+        "episodes": measure(tasks.stored, path, "episodes", {"k": 3} | span),
+    }
+    compare("A million random edges, -k 3 --max-span 100000", results, same_answer=False)
+    for title, options, sources in (
+        (
+            "Stackoverflow's size (synthetic), -k 3 --max-span 1h",
+            {"k": 3, "max_span": "1h"},
+            [synthetic(settings, STACKOVERFLOW[0] // n, STACKOVERFLOW[1] // n) for n in (10, 1)],
+        ),
+        (
+            "One vertex in 100,000 episodes",
+            {"k": 2, "max_span": 1},
+            [around_a_hub(settings, n) for n in (10_000, 100_000)],
+        ),
+    ):
+        results = {
+            name: measure(tasks.stored, database(settings, source), "episodes", options)
+            for name, source in zip(("a tenth", "all"), sources, strict=True)
+        }
+        compare(title, results, same_answer=False)
+
+
+def _first_setting(path: Path) -> tasks.Options:
+    with tcqdb.connect(shutil.copyfile(path, path.with_name("result.duckdb"))) as db:
+        return db.scan().episodes().select("k", "max_span").row(0, named=True)
+
+
+def scan(settings: Settings) -> None:
+    for name, path, _ in _graphs(settings)[::2]:
+        setting = apart(_first_setting, path)
+        results = {
+            f"episodes, {setting}": measure(tasks.stored, path, "episodes", setting),
+            "scan": measure(tasks.stored, path, "scan", {}),
+        }
+        compare(f"Scanning {name}", results, same_answer=False)
+    results = {
+        f"{n:,} edges": measure(
+            tasks.stored, database(settings, synthetic(settings, n // 25, n)), "scan", {}
+        )
+        for n in (100_000, 1_000_000)
+    }
+    compare("Scanning ten times the edges (synthetic)", results, same_answer=False)

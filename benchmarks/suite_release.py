@@ -1,0 +1,99 @@
+"""What must not get slower, beside the last release, and what a newcomer waits for."""
+
+import os
+import tempfile
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Any
+from unittest import mock
+
+import polars as pl
+
+import released
+import tasks
+from graphs import database, named_cases, synthetic
+from harness import Settings, Timed, compare, measure, timed
+from suite_queries import COMMAND
+
+
+def against_release(settings: Settings) -> None:
+    cases = named_cases(settings)
+    for name, k, options in (
+        ("math-all", 3, {}),
+        ("math-all", 3, {"max_span": "1d"}),
+        ("college-all", 3, {}),
+    ):
+        source = cases[name].path
+        path, old = database(settings, source), released.database(settings, source)
+        results = {
+            "the release": released.measure(settings, tasks.count, old, k, options),
+            "now": measure(tasks.count, path, k, options),
+        }
+        compare(f"count -k {k} of {source.name} {options or ''}", results)
+        directed = measure(tasks.count, path, None, {"k_out": 2, "k_in": 2} | options)
+        results = {"-k 3": results["now"], "--k-out 2 --k-in 2": directed}
+        compare(f"Direction, on {source.name} {options or ''}", results, same_answer=False)
+    source, options = cases["college-6k"].path, {"end": cases["college-6k"].end}
+    results = {
+        "the release": released.measure(
+            settings, tasks.query, released.database(settings, source), 2, options
+        ),
+        "now": measure(tasks.query, database(settings, source), 2, options),
+    }
+    compare("Storing college-6k", results)
+    edges = pl.read_parquet(synthetic(settings, 400_000, 10_000_000))
+    named = edges.with_columns(pl.format("u{}@x.test", end).alias(end) for end in ("src", "dst"))
+    for ids, frame in (("integer", edges), ("text", named)):
+        frame.write_csv(file := settings.scratch / "clean.csv")
+        results = {
+            "the release": released.measure(settings, tasks.load, file, False),
+            "now": measure(tasks.load, file, False),
+        }
+        compare(f"Loading 10 million rows of CSV with {ids} ids", results)
+
+
+def members(settings: Settings) -> None:
+    path = database(settings, named_cases(settings)["college-all"].path)
+    results = {"query": measure(tasks.query, path, 3, {"max_span": "1d"})}
+    recipes = Path(__file__).parent.parent / "sql" / "recipes"
+    for name, text in {
+        "one core's members": "FROM core_vertices WHERE core_id = 1000000",
+        "count(DISTINCT vertex)": "SELECT count(DISTINCT vertex) FROM core_vertices",
+        **{one: (recipes / f"{one}.sql").read_text() for one in ("most_cores", "recurring_groups")},
+    }.items():
+        results[name] = measure(tasks.sql, path.with_name("result.duckdb"), text)
+    compare("SQL over the members of CollegeMsg, -k 3 --max-span 1d", results, same_answer=False)
+
+
+def _cold_and_warm(settings: Settings, commands: list[list[Any]]) -> tuple[float, float]:
+    totals = []
+    with tempfile.TemporaryDirectory() as cache, mock.patch.dict(os.environ, TCQDB_CACHE=cache):
+        for _ in range(2):
+            (settings.scratch / "first.duckdb").unlink(missing_ok=True)
+            totals.append(sum(timed(tasks.process([COMMAND, *one])).seconds for one in commands))
+    return totals[0], totals[1]
+
+
+def first_run(settings: Settings) -> None:
+    source, db = named_cases(settings)["college-all"].path, settings.scratch / "first.duckdb"
+    commands: list[list[Any]] = [
+        ["load", db, source],
+        ["profile", db],
+        ["query", db, "-k", 3, "--max-span", "1h"],
+        ["query", db, "-k", 3, "--minimal"],
+        ["query", db, "-k", 5, "--max-span", "1d", "--top", 10],
+        ["ego", db, 9, "-k", 3],
+        ["bursts", db, "-k", 3, "--within", "1d"],
+        ["report", db, "-o", settings.scratch / "report.html"],
+    ]
+    results = {}
+    for name, version in (("the release", released.in_children(settings)), ("now", nullcontext())):
+        with version:
+            cold, warm = _cold_and_warm(settings, commands)
+        results |= {
+            f"{name}, compiling": Timed(cold - warm, None),
+            f"{name}, warm": Timed(warm, None),
+        }
+    compare("Eight first commands on CollegeMsg", results)
+    cold, warm = _cold_and_warm(settings, [["scan", source]])
+    compare("A scan of CollegeMsg", {"warm": Timed(warm, None), "first": Timed(cold, None)})

@@ -35,7 +35,9 @@ def detection(settings: Settings) -> None:
     ratings = pl.read_csv(data / "soc-sign-bitcoinotc.csv.gz", has_header=False, new_columns=names)
     labels = pl.read_csv(data / "bitcoinotc-labels.csv", has_header=False).cast(pl.Int64).rows()
     fraud, benign = ({user for user, label in labels if label == sign} for sign in (-1, 1))
-    transfers = pl.read_csv(data / "amlsim-transactions.csv.gz", new_columns=["src", "dst"])
+    transfers = pl.read_csv(data / "amlsim-transactions.csv.gz").rename(
+        {"sourceNodeId": "src", "targetNodeId": "dst"}
+    )
     accounts = pl.read_csv(data / "amlsim-accounts.csv.gz")
     marked, unmarked = (set(accounts.filter(isFraud=mark)["nodeid"]) for mark in (1, 0))
     print("\nOf the first accounts of each ranking: labelled fraud / labelled benign.\n")

@@ -1,4 +1,4 @@
-"""Episodes, scores, direction and scan, each beside the work that it should cost little more than."""
+"""Episodes, scores and scan, each beside work of about the same cost."""
 
 import shutil
 from pathlib import Path

@@ -18,6 +18,7 @@ from suite_queries import COMMAND
 
 def against_release(settings: Settings) -> None:
     cases = named_cases(settings)
+    options: tasks.Options
     for name, k, options in (
         ("math-all", 3, {}),
         ("math-all", 3, {"max_span": "1d"}),
@@ -86,7 +87,7 @@ def first_run(settings: Settings) -> None:
         ["bursts", db, "-k", 3, "--within", "1d"],
         ["report", db, "-o", settings.scratch / "report.html"],
     ]
-    results = {}
+    results: dict[str, Timed] = {}
     for name, version in (("the release", released.in_children(settings)), ("now", nullcontext())):
         with version:
             cold, warm = _cold_and_warm(settings, commands)

@@ -72,8 +72,8 @@ class ProgressBar:
     def _draw(self, progress: Progress) -> None:
         phase, share = self._now
         if [task.description for task in progress.tasks] != [phase]:
-            for task in progress.task_ids:
-                progress.remove_task(task)
+            for task_id in progress.task_ids:
+                progress.remove_task(task_id)
             progress.add_task(phase, total=None, left="")
         if share is not None:
             task = progress.tasks[0]

@@ -5,9 +5,11 @@ import tempfile
 from datetime import datetime
 from pathlib import Path
 
-from hypothesis import HealthCheck, given, seed, settings
+from hypothesis import given, seed
 from hypothesis import strategies as st
 from ingest_support import load_text
+
+from support import examples
 
 NAMES = st.one_of(
     st.sampled_from(["0", "00", "+3", "3", "NA", "null", "1e3", str(2**70)]),
@@ -59,7 +61,7 @@ def files(draw):
 
 
 @seed(20240131)
-@settings(max_examples=120, deadline=None, database=None, suppress_health_check=list(HealthCheck))
+@examples(120)
 @given(files())
 def test_any_dialect_gives_the_same_edges(case):
     data, edges = case

@@ -18,13 +18,13 @@ def words(text):
 
 def test_the_commands_print_what_the_page_shows(cli, tmp_path):
     steps = re.findall(r"```sh\n(.*?)```\n\n(?:```text\n(.*?)```)?", PAGE, re.DOTALL)
-    assert [bool(shown) for _, shown in steps] == [True, True, True, True, False]
+    assert [bool(shown) for _, shown in steps] == [True, True, False, True, True]
     for commands, shown in steps:
         printed = "".join(cli(*shlex.split(line)[1:]).stdout for line in commands.splitlines())
         assert [line for line in words(shown) if line not in words(printed)] == []
     assert (tmp_path / "ring.png").read_bytes().startswith(b"\x89PNG")
     with tcqdb.connect(tmp_path / "bank.duckdb") as db:
-        payers = db.core(1).edges.filter(dst="A17")["src"]
+        payers = db.episode(6).edges.filter(dst="A17")["src"]
     assert sorted(payers) == ["A203", "A341", "A502", "A88"]
 
 

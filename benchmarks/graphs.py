@@ -11,7 +11,8 @@ import polars as pl
 
 import tcqdb
 from harness import Settings, apart
-from tcqdb.base.arrays import Array
+
+Array = np.ndarray  # not tcqdb's name for it, as the last release runs this too
 
 
 @dataclass(frozen=True)

@@ -15,9 +15,15 @@ const shortened = (text, most) => {
   return letters.length > most ? letters.slice(0, most - 1).join("") + "…" : text;
 };
 
+function grouped(items, keyOf) {
+  const groups = new Map(items.map((item) => [keyOf(item), []]));
+  for (const item of items) groups.get(keyOf(item)).push(item);
+  return groups;
+}
+
 function drawTimeline(episodes, open) {
   const svg = byId("timeline");
-  const crews = Map.groupBy([...episodes].sort((a, b) => a.rank - b.rank), (one) => one.crew);
+  const crews = grouped([...episodes].sort((a, b) => a.rank - b.rank), (one) => one.crew);
   const lane = Math.min(24, 300 / crews.size);
   const isNamed = lane >= 13;
   const [left, right, top] = [isNamed ? 190 : 50, svg.clientWidth - 50, 8];

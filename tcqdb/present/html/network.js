@@ -17,7 +17,7 @@ function onCircle(names, links) {
 }
 
 function inColumns(names) {
-  const sides = [...Map.groupBy(names, isTarget)];
+  const sides = [...grouped(names, isTarget)];
   return new Map(sides.flatMap(([side, some]) => some.map((name, i) => [name, [+side, (i + 0.5) / some.length]])));
 }
 
@@ -67,16 +67,20 @@ function border([x, y], [halfWidth, halfHeight], to) {
   return [x + dx * by, y + dy * by];
 }
 
-function arrow(link, places, boxes, isCurved, isSmall) {
+// `labels` are the places of the amounts so far, which the next one keeps clear of.
+function arrow(link, places, boxes, labels, isCurved, isSmall) {
   const [a, b] = [places.get(link.src), places.get(link.dst)];
   const bend = isCurved ? 0.12 : 0;
   const c = [(a[0] + b[0]) / 2 + bend * (b[1] - a[1]), (a[1] + b[1]) / 2 - bend * (b[0] - a[0])];
   const [from, to] = [border(a, boxes.get(link.src), c), border(b, boxes.get(link.dst), c)];
-  const along = (i, t = 0.38) => (1 - t) ** 2 * from[i] + 2 * t * (1 - t) * c[i] + t * t * to[i];
+  const along = (t) => c.map((_, i) => (1 - t) ** 2 * from[i] + 2 * t * (1 - t) * c[i] + t * t * to[i]);
+  const isClear = ([x, y]) => labels.every((other) => Math.abs(x - other[0]) > 60 || Math.abs(y - other[1]) > 15);
+  const label = [0.5, 0.3, 0.7, 0.2, 0.4, 0.6, 0.8].map(along).find(isClear) ?? along(0.25);
+  labels.push(label);
   const angle = (Math.atan2(to[1] - c[1], to[0] - c[0]) * 180) / Math.PI;
   const head = { d: "M0 0L-11 4L-11 -4Z", transform: `translate(${to}) rotate(${angle}) scale(${isSmall ? 1 : 0.6})` };
   link.tip = tip("");
-  link.amount = words(along(0), along(1) + 4, "", "middle", { class: "amount" });
+  link.amount = words(label[0], label[1] + 4, "", "middle", { class: "amount" });
   link.drawn = shape("g", { class: isSmall ? "arrow" : "arrow thin" },
     shape("path", { class: "shaft", d: `M${from}Q${c} ${to}` }), shape("path", head), link.tip);
   return link.drawn;
@@ -108,14 +112,21 @@ function drawNetwork(episode) {
   const size = names.length <= FEW ? 13 : 9;
   const text = (name) => (names.length > 60 ? "" : shortened(name, names.length <= FEW ? 16 : 10));
   const boxes = new Map(names.map((n) => [n, text(n) ? [text(n).length * size * 0.31 + 5, size * 0.8] : [4, 4]]));
+  const labels = [];
   const isMutual = ({ src, dst }) => pairs.has(JSON.stringify([dst, src]));
   byId("network").replaceChildren(
-    ...links.map((link) => arrow(link, places, boxes, isMutual(link), links.length <= 60)),
+    ...links.map((link) => arrow(link, places, boxes, labels, isMutual(link), links.length <= 60)),
     ...(links.length <= MOST_AMOUNTS ? links.map((link) => link.amount) : []),
     ...names.map((name) => vertex(name, places.get(name), boxes.get(name), text(name), size)),
   );
   startPlayer(rows, links);
   return names.length;
+}
+
+function amountText(total) {
+  const decimals = Number.isInteger(total) ? 0 : 2;
+  const digits = { minimumFractionDigits: decimals, maximumFractionDigits: decimals };
+  return total.toLocaleString("en-US", Math.abs(total) < 1 ? { maximumSignificantDigits: 3 } : digits);
 }
 
 let playing = null;
@@ -136,7 +147,7 @@ function startPlayer(rows, links) {
     for (const link of links) {
       const past = link.edges.filter((i) => i < end);
       const total = past.reduce((sum, i) => sum + Number(rows[i][report.amount]), 0);
-      const amount = report.amount === null ? "" : total.toLocaleString("en-US", { maximumSignificantDigits: 12, maximumFractionDigits: Math.abs(total) < 1 ? 6 : 2, roundingPriority: "lessPrecision" });
+      const amount = report.amount === null ? "" : amountText(total);
       link.amount.textContent = !past.length ? "" : amount || (past.length > 1 ? `×${past.length}` : "");
       link.tip.textContent = `${link.src} to ${link.dst}: ${counted(past.length, "edge")}${amount && `, ${amount}`}`;
       link.drawn.classList.toggle("later", !past.length);

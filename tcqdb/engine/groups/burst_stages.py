@@ -81,7 +81,7 @@ def chains(edges: Slice, search: Search, within: float, growth: float, meter: Me
         out = Stages(*(ints(n + STAGES_AT_ONCE) for _ in Stages._fields))
         numbers = np.searchsorted(edges.vertices, block.edges.vertices).astype(np.int32)
         grow = _grow_seeds(40 * tel.n_edges)
-        for changes in Sweep(tel, search.rule, block.n_starts):
+        for changes in Sweep(tel, search.rule, block.n_starts, with_pairs=True):
             done = changes.first
             while done < changes.stop:
                 first, done = done, grow(tel, changes, state, out, STAGES_AT_ONCE, WORK_AT_ONCE)

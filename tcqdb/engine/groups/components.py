@@ -29,7 +29,7 @@ class RowComponents:
     """Counts the components of cores that come in order, each row within one call."""
 
     def __init__(self, tel: Tel, rule: Rule, n_starts: int) -> None:
-        self._tel, self._sweep = tel, iter(Sweep(tel, rule, n_starts))
+        self._tel, self._sweep = tel, iter(Sweep(tel, rule, n_starts, with_pairs=True))
         self._changes, self._ts = next(self._sweep), 0
         self._work = n_starts * tel.n_edges
         n_pairs = tel.n_pairs

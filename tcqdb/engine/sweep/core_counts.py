@@ -28,6 +28,13 @@ class Totals(NamedTuple):
     shortest_span: float | None
 
 
+class _State(NamedTuple):
+    tree: Array
+    vertex_time: Array
+    gain: Array  # per time, the vertices that it gains at this start
+    moved: Array  # the times at which that may not be 0
+
+
 def totals(edges: Slice, search: Search, meter: Meter) -> Totals:
     """Of the cores that match `max_span` and `contains`. `meter` advances by 1."""
     n, high = edges.n_times, edges.last_ends(search.max_span)
@@ -38,10 +45,11 @@ def totals(edges: Slice, search: Search, meter: Meter) -> Totals:
             return
         tel, reach = block.tel, block.at_most(high[block.starts])
         sweep = Sweep(tel, search.rule, block.n_starts, watched)
-        tree, vertex_time = _tree(tel.n_times), ints(tel.n_vertices, tel.n_times)
+        never, size = tel.n_times, tel.n_vertices
+        state = _State(_tree(never), ints(size, never), ints(never + 1, 0), ints(2 * size))
         sums = np.zeros((block.n_starts, 2), np.int64)
         for changes in sweep:
-            _sum_rows(40 * tel.n_edges)(changes, tree, vertex_time, sweep.first_end, reach, sums)
+            _sum_rows(40 * tel.n_edges)(changes, state, sweep.first_end, reach, sums)
             block.done(changes.first, changes.stop)
             yield None
         yield block.starts, np.append(block.ranks, n)[sweep.first_end], sums
@@ -70,7 +78,7 @@ def _tree(n_times: int) -> Array:
 
 
 @helper
-def _change(tree: Array, time: Int, vertices: int, ends: int) -> None:
+def _change(tree: Array, time: Int, vertices: Int, ends: int) -> None:
     node = len(tree) // 2 + time
     tree[node, _VERTICES] += vertices
     tree[node, _ENDS] += ends
@@ -97,15 +105,22 @@ def _before(tree: Array, time: Int) -> tuple[Int, Int]:
 
 
 @Kernel
-def _sum_rows(
-    changes: Changes, tree: Array, vertex_time: Array, low: Array, high: Array, sums: Array
-) -> None:
+def _sum_rows(changes: Changes, state: _State, low: Array, high: Array, sums: Array) -> None:
     vertices, ends = changes.vertices, changes.ends
+    tree, vertex_time, gain, moved = state
     for ts in range(changes.first, changes.stop):
+        n_moved = 0
         for i in range(vertices.at[ts], vertices.at[ts + 1]):
-            _change(tree, vertex_time[vertices.member[i]], -1, 0)
-            _change(tree, vertices.time[i], 1, 0)
+            for time, amount in ((vertex_time[vertices.member[i]], -1), (vertices.time[i], 1)):
+                if gain[time] == 0:
+                    moved[n_moved] = time
+                    n_moved += 1
+                gain[time] += amount
             vertex_time[vertices.member[i]] = vertices.time[i]
+        for i in range(n_moved):  # many vertices share a core time, and move together
+            if gain[moved[i]] != 0:
+                _change(tree, moved[i], gain[moved[i]], 0)
+                gain[moved[i]] = 0
         for i in range(ends.at[ts], ends.at[ts + 1]):
             _change(tree, ends.member[i], 0, -1)
         if low[ts] <= high[ts]:

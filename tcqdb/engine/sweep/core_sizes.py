@@ -55,7 +55,7 @@ def sweep_rows(tel: Tel, rule: Rule, rows: Rows) -> Iterator[Run]:
         tel.pair_first[: tel.n_pairs].copy(),
     )
     runs, list_rows = Runs(rows), _list_rows(rows.before[-1] + 16 * tel.n_edges)
-    for changes in Sweep(tel, rule, len(rows.low)):
+    for changes in Sweep(tel, rule, len(rows.low), with_pairs=True):
         for run in runs.between(changes.first, changes.stop):
             yield checked(run, list_rows(tel, changes, tally, rows, run.first, run.stop, run.cores))
 

@@ -10,6 +10,9 @@ core time when it last looked, and holds its other pairs in a heap, under offers
 risen since. `support` counts the supporters that still hold. When it falls below k, the vertex
 draws on its heap. So the work follows the number of changes, even at a vertex with a million pairs.
 
+An edge is *on time* until its pair forms, or either end joins the core, later than the edge's own
+time. A core can end at a time for as long as an edge there is on time.
+
 The sweep yields its changes, and other modules replay them.
 """
 
@@ -20,6 +23,7 @@ import numpy as np
 
 from tcqdb.base.arrays import NONE, Array, Int, indices, ints, offsets
 from tcqdb.engine.paper.tel import (
+    EDGES,
     LISTS,
     N_DOOMED,
     N_PEELED,
@@ -37,7 +41,7 @@ from tcqdb.engine.runtime.heap import ITEM, sift_down, sift_up
 from tcqdb.engine.runtime.jit import Kernel, helper
 
 CHANGES_AT_ONCE = 1 << 17
-_WAITING, _VERTICES, _PAIRS, _FRONT = range(4)
+_WAITING, _VERTICES, _PAIRS, _ENDS, _FRONT = range(5)
 
 
 class Log(NamedTuple):
@@ -54,7 +58,7 @@ class Changes(NamedTuple):
     first: int
     stop: int
     vertices: Log
-    pairs: Log
+    pairs: Log  # empty unless the sweep is `with_pairs`
     ends: Log  # times at which no core ends any more; their `time` is unused
 
 
@@ -72,10 +76,12 @@ class _State(NamedTuple):
     vertex_noted: Array  # the last start at which the vertex was logged
     forming_edge: Array
     forms: Array
-    pair_time: Array
+    pair_time: Array  # this and the next are empty unless pairs are logged
     pair_noted: Array
-    first_on_time: Array  # the pair's first edge that is not before the pair's core time
-    on_time: Array  # per time, its edges whose core time is their own time
+    first_ahead: Array  # 2 * edge + side, of the vertex's first edge not before its core time
+    next_ahead: Array  # the same for the vertex's next edge
+    is_late: Array  # per edge
+    on_time: Array  # per time, how many of its edges are
     first_end: Array
     last_start: Array
 
@@ -84,11 +90,20 @@ class Sweep:
     """Runs over the first `n_starts` starts of a TEL.
 
     Afterwards `[ts, te]` is the tightest interval of a core that holds all of `watched` exactly if
-    `te >= first_end[ts]` and `ts <= last_start[te]`.
+    `te >= first_end[ts]` and `ts <= last_start[te]`. Pairs change about k times as often as
+    vertices, so they are logged only if asked for.
     """
 
-    def __init__(self, tel: Tel, rule: Rule, n_starts: int, watched: Array = EVERYONE) -> None:
+    def __init__(
+        self,
+        tel: Tel,
+        rule: Rule,
+        n_starts: int,
+        watched: Array = EVERYONE,
+        with_pairs: bool = False,
+    ) -> None:
         n, n_pairs, n_times = tel.n_vertices, tel.n_pairs, tel.n_times
+        n_logged = n_pairs if with_pairs else 0
         self._tel, self._n_starts, self._watched = tel, n_starts, watched
         core = core_of(tel, rule)
         self._work = tel.n_edges * (8 + 2 * int(core.need.max()))
@@ -101,7 +116,7 @@ class Sweep:
         self._state = _State(
             split=core.split,
             need=need,
-            counters=np.zeros(4, np.int64),
+            counters=np.zeros(5, np.int64),
             vertex_time=ints(n, n_times),
             support=ints(n_counters, 0),
             room_at=offsets(np.bincount(fed, minlength=n_counters)),
@@ -112,16 +127,18 @@ class Sweep:
             vertex_noted=ints(n, NONE),
             forming_edge=ints(n_pairs),
             forms=ints(n_pairs),
-            pair_time=ints(n_pairs, NONE),
-            pair_noted=ints(n_pairs, NONE),
-            first_on_time=tel.pair_first[:n_pairs].copy(),
+            pair_time=ints(n_logged, NONE),
+            pair_noted=ints(n_logged, NONE),
+            first_ahead=ints(n, NONE),
+            next_ahead=ints(2 * tel.n_edges),
+            is_late=np.zeros(tel.n_edges, np.uint8),
             on_time=np.diff(tel.list_start[: n_times + 1]),
             first_end=self.first_end,
             last_start=self.last_start,
         )
         self._logs = [
             Log(ints(n_starts + 1), indices(size + CHANGES_AT_ONCE), ints(size + CHANGES_AT_ONCE))
-            for size in (n, n_pairs, n_times)
+            for size in (n, n_logged, n_times)
         ]
         _begin(self._work)(tel, core, self._state)
 
@@ -160,6 +177,9 @@ def _begin(tel: Tel, core: Core, state: _State) -> None:
                 break
         state.forming_edge[pair] = edge
         state.forms[pair] = tel.size[LISTS] if edge == NONE else tel.edge_time[edge]
+    for side in range(2 * tel.size[EDGES] - 1, -1, -1):
+        end = tel.ends[2 * np.int64(tel.edge_pair[side >> 1]) + (side & 1)]
+        state.next_ahead[side], state.first_ahead[end] = state.first_ahead[end], side
     for vertex in range(len(state.waiting)):
         state.waiting[vertex] = vertex
     state.counters[_WAITING] = len(state.waiting)
@@ -168,6 +188,11 @@ def _begin(tel: Tel, core: Core, state: _State) -> None:
 @helper
 def _offer(tel: Tel, state: _State, half: Int) -> Int:
     return np.int64(max(state.forms[half >> 1], state.vertex_time[tel.ends[half]]))
+
+
+@helper
+def _pair_time(tel: Tel, state: _State, pair: Int) -> Int:
+    return max(_offer(tel, state, 2 * pair), np.int64(state.vertex_time[tel.ends[2 * pair + 1]]))
 
 
 @helper
@@ -189,23 +214,62 @@ def _lose_support(tel: Tel, state: _State, half: Int) -> None:
 
 @helper
 def _note_pair(state: _State, log: Log, pair: Int, ts: int) -> None:
-    if state.pair_noted[pair] != ts:
+    if len(state.pair_noted) > 0 and state.pair_noted[pair] != ts:
         state.pair_noted[pair] = ts
         log.member[state.counters[_PAIRS]] = pair
         state.counters[_PAIRS] += 1
 
 
 @helper
-def _expire(tel: Tel, state: _State, log: Log, ts: int) -> None:
+def _mark_late(tel: Tel, state: _State, ends: Log, edge: Int, ts: int) -> None:
+    if not state.is_late[edge]:
+        state.is_late[edge] = 1
+        te = tel.edge_time[edge]
+        state.on_time[te] -= 1
+        if state.on_time[te] == 0:
+            state.last_start[te] = ts - 1
+            ends.member[state.counters[_ENDS]] = te
+            state.counters[_ENDS] += 1
+
+
+@helper
+def _pass_edges(tel: Tel, state: _State, ends: Log, vertex: Int, ts: int) -> None:
+    """A vertex's edges before its core time are late."""
+    side, stop = state.first_ahead[vertex], tel.list_start[state.vertex_time[vertex]]
+    while side != NONE and side >> 1 < stop:
+        _mark_late(tel, state, ends, side >> 1, ts)
+        side = state.next_ahead[side]
+    state.first_ahead[vertex] = side
+
+
+@helper
+def _open(tel: Tel, state: _State, changes: Changes) -> None:
+    """At the first start every pair is new, and its edges before the one that forms it are late.
+
+    One of those may share its time with that one, which then keeps the time an end by itself.
+    """
+    for pair in range(tel.size[PAIRS]):
+        _note_pair(state, changes.pairs, pair, 0)
+        edge = tel.pair_first[pair]
+        while edge != state.forming_edge[pair]:
+            _mark_late(tel, state, changes.ends, edge, 0)
+            edge = tel.next_parallel[edge]
+    for vertex in range(len(state.vertex_time)):
+        _pass_edges(tel, state, changes.ends, vertex, 0)
+
+
+@helper
+def _expire(tel: Tel, state: _State, changes: Changes, ts: int) -> None:
     """The edges just before `ts` leave the window, so their pairs form later."""
     for edge in range(tel.list_start[ts - 1], tel.list_start[ts]):
         pair = tel.edge_pair[edge]
-        if state.pair_time[pair] == tel.size[LISTS] or state.forming_edge[pair] == NONE:
+        if _pair_time(tel, state, pair) == tel.size[LISTS]:
             continue
+        _mark_late(tel, state, changes.ends, state.forming_edge[pair], ts)
         old, forming = state.forms[pair], tel.next_parallel[state.forming_edge[pair]]
         new = tel.size[LISTS] if forming == NONE else tel.edge_time[forming]
         state.forming_edge[pair], state.forms[pair] = forming, new
-        _note_pair(state, log, pair, ts)
+        _note_pair(state, changes.pairs, pair, ts)
         for half in range(2 * pair, 2 * pair + 2):
             vertex, other = tel.ends[half], tel.ends[half ^ 1]
             if max(old, state.vertex_time[other]) <= state.vertex_time[vertex] < new:
@@ -270,30 +334,17 @@ def _raise(tel: Tel, state: _State, log: Log, vertex: Int, ts: int) -> None:
 
 
 @helper
-def _settle_pairs(tel: Tel, state: _State, changes: Changes, ts: int) -> None:
-    """Log the noted pairs whose core time did change, and the times that lose their last edge."""
-    pairs, ends = changes.pairs, changes.ends
-    n_pairs, n_ends = pairs.at[ts], ends.at[ts]
-    for i in range(pairs.at[ts], state.counters[_PAIRS]):
-        pair = pairs.member[i]
-        time = max(_offer(tel, state, 2 * pair), state.vertex_time[tel.ends[2 * pair + 1]])
-        if time == state.pair_time[pair]:
-            continue
-        state.pair_time[pair] = time
-        pairs.member[n_pairs], pairs.time[n_pairs] = pair, time
-        n_pairs += 1
-        edge = state.first_on_time[pair]
-        while edge != NONE and tel.edge_time[edge] < time:
-            te = tel.edge_time[edge]
-            state.on_time[te] -= 1
-            if state.on_time[te] == 0:
-                state.last_start[te] = ts - 1
-                ends.member[n_ends] = te
-                n_ends += 1
-            edge = tel.next_parallel[edge]
-        state.first_on_time[pair] = edge
-    state.counters[_PAIRS] = pairs.at[ts + 1] = n_pairs
-    ends.at[ts + 1] = n_ends
+def _settle_pairs(tel: Tel, state: _State, log: Log, ts: int) -> None:
+    """Keep the noted pairs whose core time did change."""
+    n_pairs = log.at[ts]
+    for i in range(log.at[ts], state.counters[_PAIRS]):
+        pair = log.member[i]
+        time = _pair_time(tel, state, pair)
+        if time != state.pair_time[pair]:
+            state.pair_time[pair] = time
+            log.member[n_pairs], log.time[n_pairs] = pair, time
+            n_pairs += 1
+    state.counters[_PAIRS] = log.at[ts + 1] = n_pairs
 
 
 @Kernel
@@ -301,13 +352,12 @@ def _advance(tel: Tel, state: _State, watched: Array, changes: Changes, enough: 
     """Sweep from `changes.first` until a log holds `enough`. Returns the next start."""
     vertices, pairs, ends, counters = changes.vertices, changes.pairs, changes.ends, state.counters
     vertices.at[changes.first] = pairs.at[changes.first] = ends.at[changes.first] = 0
-    counters[_VERTICES] = counters[_PAIRS] = 0
+    counters[_VERTICES] = counters[_PAIRS] = counters[_ENDS] = 0
     for ts in range(changes.first, changes.stop):
         if ts == 0:
-            for pair in range(tel.size[PAIRS]):
-                _note_pair(state, pairs, pair, ts)
+            _open(tel, state, changes)
         else:
-            _expire(tel, state, pairs, ts)
+            _expire(tel, state, changes, ts)
         while counters[_WAITING] > 0:
             vertex = state.waiting[counters[_FRONT]]
             counters[_WAITING] -= 1
@@ -323,13 +373,15 @@ def _advance(tel: Tel, state: _State, watched: Array, changes: Changes, enough: 
         vertices.at[ts + 1] = counters[_VERTICES]
         for i in range(vertices.at[ts], vertices.at[ts + 1]):
             vertices.time[i] = state.vertex_time[vertices.member[i]]
-        _settle_pairs(tel, state, changes, ts)
+            _pass_edges(tel, state, ends, vertices.member[i], ts)
+        ends.at[ts + 1] = counters[_ENDS]
+        _settle_pairs(tel, state, pairs, ts)
         end = tel.size[LISTS]
         for edge in range(tel.list_start[ts], tel.list_start[ts + 1]):
-            end = min(end, state.pair_time[tel.edge_pair[edge]])
+            end = min(end, _pair_time(tel, state, tel.edge_pair[edge]))
         for i in range(len(watched)):
             end = max(end, state.vertex_time[watched[i]])
         state.first_end[ts] = end
-        if max(counters[_VERTICES], counters[_PAIRS], ends.at[ts + 1]) >= enough:
+        if max(counters[_VERTICES], counters[_PAIRS], counters[_ENDS]) >= enough:
             return ts + 1
     return changes.stop

@@ -58,7 +58,8 @@ def member_steps(
     )
     vertices, edges = _room(n), _room(n_edges)
     close_steps = _close_steps(10 * n_edges)
-    for changes in _to_the_end(tel, Sweep(tel, rule, len(reach)), len(reach)):
+    sweep = Sweep(tel, rule, len(reach), with_pairs=with_edges)
+    for changes in _to_the_end(tel, sweep, len(reach)):
         ts = changes.first
         while ts < changes.stop:
             ts = close_steps(tel, changes, state, ts, vertices, edges, STEPS_AT_ONCE)

@@ -50,7 +50,7 @@ class Block:
 
 
 def over_blocks(
-    work: Callable[[Block], Iterable[Item]],
+    work: Callable[[Block], Iterable[Item | None]],
     edges: Slice,
     search: Search,
     reach: Array,
@@ -79,7 +79,7 @@ def over_blocks(
             i = max(int(np.searchsorted(starts, min(by_edges, by_cost))), i + 1)
             yield int(first), int(starts[i - 1]) + 1
 
-    def run(cut: tuple[int, int]) -> Iterable[Item]:
+    def run(cut: tuple[int, int]) -> Iterable[Item | None]:
         first, stop = cut
         horizon = int(reach[first:stop].max()) + 1
         part = edges  # as reduced as it gets, for a first start that reaches the end
@@ -94,5 +94,5 @@ def over_blocks(
         return work(Block(part, part.tel(search.rule), ranks, n_starts, running, meter))
 
     if total[-1] < LEAST_COST:
-        return (item for cut in cuts() for item in run(cut))
+        return (item for cut in cuts() for item in run(cut) if item is not None)
     return in_order(run, cuts(), search.threads)

@@ -74,7 +74,7 @@ def list_cores(
     plan: Plan,
     search: Search,
     meter: Meter,
-    digest: Callable[[Iterator[Batch]], Iterable[Item]],
+    digest: Callable[[Iterator[Batch]], Iterable[Item | None]],
     index: Windows | None = None,
 ) -> Iterator[Item]:
     """What `digest`, run on the worker threads, makes of each block's batches, in order."""
@@ -117,7 +117,7 @@ def list_cores(
         # A block takes time to set up. More of them even out costs that are only roughly known.
         per_thread = 2 if algorithm == "otcd" and not search.components else 4
 
-    def work(block: Block) -> Iterable[Item]:
+    def work(block: Block) -> Iterable[Item | None]:
         return digest(batches(block))
 
     return over_blocks(

@@ -119,11 +119,9 @@ def survey(edges: Slice, search: Search, meter: Meter) -> Plan:
 
     if search.starts_before is not None and not search.minimal:
         high = np.where(edges.times < search.starts_before, high, NONE).astype(np.int32)
-    for found in over_blocks(sweep_block, edges, search, high, meter):
-        if found is not None:
-            ranks, ends, starts = found
-            first_end[ranks[: len(ends)]] = ends
-            last_start[ranks] = np.maximum(last_start[ranks], starts)
+    for ranks, ends, starts in over_blocks(sweep_block, edges, search, high, meter):
+        first_end[ranks[: len(ends)]] = ends
+        last_start[ranks] = np.maximum(last_start[ranks], starts)
     return Plan(edges, last_start, first_end, high)
 
 

@@ -96,8 +96,7 @@ def _best(plan: Plan, search: Search, n: int, meter: Meter) -> Array:
 
     overall = _Best(n)
     for found in list_cores(plan, search, meter, best_of_block):
-        if found is not None:
-            overall.add(*found)
-            if overall.bar >= highest:
-                break
+        overall.add(*found)
+        if overall.bar >= highest:
+            break
     return overall.shed()[0]

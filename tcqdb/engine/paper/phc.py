@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tcqdb.base.arrays import Array, ints
+from tcqdb.engine.paper.tel import core_of, live_edges
 from tcqdb.engine.reduction import reduced
 from tcqdb.engine.request import Search
 from tcqdb.engine.rule import Rule
@@ -40,9 +41,15 @@ def all_windows(edges: Slice, rule: Rule) -> Windows:
 
 def for_each_k(edges: Slice, search: Search) -> Iterator[tuple[int, Slice]]:
     """For k = 1, 2 and so on, the edges that may be in a matching k-core, until there is none."""
+    peeled, tel = edges, None
     for k in range(1, len(edges) + 1):
-        reach = edges.last_ends(search.max_span)
-        edges = reduced(edges, search.rule.at(k), reach, search.contains)
-        if not len(edges):
+        rule = search.rule.at(k)
+        if search.max_span is not None:
+            edges = reduced(edges, rule, edges.last_ends(search.max_span), search.contains)
+        else:  # there is one window, whose TEL serves until it is mostly peeled away
+            if tel is None or 2 * len(edges) < len(peeled):
+                peeled, tel = edges, edges.tel(rule)
+            edges = peeled.take(np.flatnonzero(live_edges(tel, core_of(tel, rule))))
+        if not len(edges) or edges.numbers(search.contains) is None:
             return
         yield k, edges

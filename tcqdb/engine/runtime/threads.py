@@ -22,18 +22,20 @@ class _End:
 
 
 def in_order(
-    work: Callable[[Job], Iterable[Item]], jobs: Iterable[Job], threads: int, ahead: int = 3
+    work: Callable[[Job], Iterable[Item | None]], jobs: Iterable[Job], threads: int, ahead: int = 3
 ) -> Iterator[Item]:
     """The items of `work(job)` for each job, with up to `ahead` jobs a thread begun early.
 
     The calling thread only waits, so Ctrl-C reaches it at once. Workers stop at their next item.
+    One that has none to give for long yields None, which is not handed on and so never waits.
     """
     stopped = threading.Event()
 
     def offer(outbox: queue.Queue[Any], item: object) -> bool:
         while not stopped.is_set():
             try:
-                outbox.put(item, timeout=_POLL_SECONDS)
+                if item is not None:
+                    outbox.put(item, timeout=_POLL_SECONDS)
             except queue.Full:
                 continue
             return True
@@ -66,7 +68,7 @@ def off_thread(work: Callable[[], Item], size: float = math.inf) -> Item:
     """The result of `work()`, computed where it does not hold up Ctrl-C, unless it is small."""
     if size < _SMALL:
         return work()
-    [result] = in_order(lambda job: [job()], [work], 1)
+    [(result,)] = in_order(lambda job: [(job(),)], [work], 1)
     return result
 
 

@@ -55,11 +55,10 @@ def totals(edges: Slice, search: Search, meter: Meter) -> Totals:
         yield block.starts, np.append(block.ranks, n)[sweep.first_end], sums
 
     low, n_cores, sum_vertices = ints(n, n), 0, 0
-    for found in over_blocks(work, edges, search, high, meter):
-        if found is not None:
-            starts, low[starts], sums = found
-            n_cores += int(sums[:, 0].sum())
-            sum_vertices += (int((sums[:, 1] >> 32).sum()) << 32) + int((sums[:, 1] % 2**32).sum())
+    for starts, first_ends, sums in over_blocks(work, edges, search, high, meter):
+        low[starts] = first_ends
+        n_cores += int(sums[:, 0].sum())
+        sum_vertices += (int((sums[:, 1] >> 32).sum()) << 32) + int((sums[:, 1] % 2**32).sum())
     starts = np.flatnonzero(Plan(edges, ints(0), low, high).minimal().high >= 0)
     spans = edges.times[low[starts]] - edges.times[starts]
     return Totals(n_cores, len(starts), sum_vertices, spans.min().item() if len(starts) else None)
@@ -97,9 +96,9 @@ def _before(tree: Array, time: Int) -> tuple[Int, Int]:
     """The ends before `time`, and the sum of their cores' vertices."""
     node, ends, total = len(tree) // 2 + time, 0, 0
     while node > 1:
-        if node & 1:
-            total += tree[node - 1, _SUM] + tree[node - 1, _VERTICES] * ends
-            ends += tree[node - 1, _ENDS]
+        left = (node - 1) * (node & 1)  # node 0 is empty, and quicker than a branch
+        total += tree[left, _SUM] + tree[left, _VERTICES] * ends
+        ends += tree[left, _ENDS]
         node >>= 1
     return ends, total
 
@@ -124,6 +123,8 @@ def _sum_rows(changes: Changes, state: _State, low: Array, high: Array, sums: Ar
         for i in range(ends.at[ts], ends.at[ts + 1]):
             _change(tree, ends.member[i], 0, -1)
         if low[ts] <= high[ts]:
-            ends_to, total_to = _before(tree, high[ts] + 1)
+            ends_to, total_to = tree[1, _ENDS], tree[1, _SUM]
+            if high[ts] + 2 < len(gain):  # or else the row reaches the last time
+                ends_to, total_to = _before(tree, high[ts] + 1)
             ends_before, total_before = _before(tree, low[ts])
             sums[ts, 0], sums[ts, 1] = ends_to - ends_before, total_to - total_before

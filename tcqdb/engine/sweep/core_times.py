@@ -10,6 +10,10 @@ core time when it last looked, and holds its other pairs in a heap, under offers
 risen since. `support` counts the supporters that still hold. When it falls below k, the vertex
 draws on its heap. So the work follows the number of changes, even at a vertex with a million pairs.
 
+Drawing gives a vertex a *target*, and its neighbours learn of it only when no vertex has a later
+one. A rise to some time pushes no target beyond that time, so, as in Dijkstra's algorithm, each
+vertex rises once for a start. In any other order a giant core creeps up through every time between.
+
 An edge is *on time* until its pair forms, or either end joins the core, later than the edge's own
 time. A core can end at a time for as long as an edge there is on time.
 
@@ -21,7 +25,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tcqdb.base.arrays import NONE, Array, Int, indices, ints, offsets
+from tcqdb.base.arrays import NONE, Array, Bool, Int, indices, ints, offsets
 from tcqdb.engine.paper.tel import (
     EDGES,
     LISTS,
@@ -73,7 +77,8 @@ class _State(NamedTuple):
     n_supporters: Array  # ... its supporters
     room: Array  # offer << 32 | the half at the other end
     waiting: Array  # a ring of vertices that lack support
-    vertex_noted: Array  # the last start at which the vertex was logged
+    target: Array  # the time for which `support` counts; `vertex_time` between starts
+    rising: Array  # a heap of (never - target) << 32 | vertex, with outdated entries
     forming_edge: Array
     forms: Array
     pair_time: Array  # this and the next are empty unless pairs are logged
@@ -124,7 +129,8 @@ class Sweep:
             n_supporters=ints(n_counters, 0),
             room=np.empty(2 * n_pairs, np.int64),
             waiting=indices(n),
-            vertex_noted=ints(n, NONE),
+            target=ints(n),
+            rising=np.empty(n + 2 * n_pairs, np.int64),  # an entry needs a loss of support
             forming_edge=ints(n_pairs),
             forms=ints(n_pairs),
             pair_time=ints(n_logged, NONE),
@@ -181,7 +187,7 @@ def _begin(tel: Tel, core: Core, state: _State) -> None:
         end = tel.ends[2 * np.int64(tel.edge_pair[side >> 1]) + (side & 1)]
         state.next_ahead[side], state.first_ahead[end] = state.first_ahead[end], side
     for vertex in range(len(state.waiting)):
-        state.waiting[vertex] = vertex
+        state.waiting[vertex], state.target[vertex] = vertex, state.vertex_time[vertex]
     state.counters[_WAITING] = len(state.waiting)
 
 
@@ -197,16 +203,17 @@ def _pair_time(tel: Tel, state: _State, pair: Int) -> Int:
 
 @helper
 def _counter(tel: Tel, state: _State, half: Int) -> Int:
-    return np.int64(tel.ends[half]) << state.split | half & state.split
+    return (np.int64(tel.ends[half]) << state.split | half & state.split) & ITEM
 
 
 @helper
-def _lose_support(tel: Tel, state: _State, half: Int) -> None:
+def _lose_support(tel: Tel, state: _State, half: Int, is_lost: Bool) -> None:
+    """Subtracting `is_lost` is quicker than a branch that goes either way."""
     vertex, counter = tel.ends[half], _counter(tel, state, half)
-    state.support[counter] -= 1
+    state.support[counter] -= int(is_lost)
     if state.split and state.support[counter ^ 1] < state.need[counter ^ 1]:
         return  # it is waiting already
-    if state.support[counter] == state.need[counter] - 1:
+    if is_lost & (state.support[counter] == state.need[counter] - 1):
         place = state.counters[_FRONT] + state.counters[_WAITING]
         state.waiting[place - len(state.waiting) if place >= len(state.waiting) else place] = vertex
         state.counters[_WAITING] += 1
@@ -271,32 +278,42 @@ def _expire(tel: Tel, state: _State, changes: Changes, ts: int) -> None:
         state.forming_edge[pair], state.forms[pair] = forming, new
         _note_pair(state, changes.pairs, pair, ts)
         for half in range(2 * pair, 2 * pair + 2):
-            vertex, other = tel.ends[half], tel.ends[half ^ 1]
-            if max(old, state.vertex_time[other]) <= state.vertex_time[vertex] < new:
-                _lose_support(tel, state, half)
+            time, other = state.vertex_time[tel.ends[half]], state.vertex_time[tel.ends[half ^ 1]]
+            _lose_support(tel, state, half, (max(old, other) <= time) & (time < new))
 
 
 @helper
-def _draw(tel: Tel, state: _State, counter: Int, old: Int) -> Int:
-    """The first time from `old` on at which a counter has its need. Renews its supporters."""
+def _draw(tel: Tel, state: _State, counter: Int, old: Int, likely: Int) -> Int:
+    """The first time from `old` on at which a counter has its need. Renews its supporters.
+
+    Those that now offer the `likely` answer stay where they are, which spares them the heap.
+    """
     room, never, need = state.room, tel.size[LISTS], state.need[counter]
     base, stop = state.room_at[counter], state.room_at[counter + 1]
     size, first = np.int64(state.heap_size[counter]), stop - state.n_supporters[counter]
-    for i in range(first, stop):
+    n_idle = 0
+    for i in range(np.uint64(first), np.uint64(stop)):
         half = room[i] & ITEM
         offer = _offer(tel, state, half)
-        if offer > old:
+        n_idle += int(offer > old)
+        if (offer > old) & ((offer != likely) | (offer == never)):
             room[i] = room[first]
             first += 1
+            n_idle -= 1
             if offer < never:
                 sift_up(room, base, size, offer << 32 | half)
                 size += 1
     new = old
-    while size > 0 and (stop - first < need or room[base] >> 32 <= new):
+    while True:
+        least = room[base] >> 32 if size > 0 else never
+        if n_idle > 0 and least >= likely and stop - first - n_idle < need:
+            new, n_idle = likely, 0
+        if size == 0 or (stop - first - n_idle >= need and least > new):
+            break
         entry = room[base]
         half = entry & ITEM
         offer = _offer(tel, state, half)
-        supports = offer < never and offer <= max(new, entry >> 32)
+        supports = offer < never and offer <= max(new, least)
         if supports or offer == never:
             size -= 1
             entry = room[base + size]
@@ -309,28 +326,67 @@ def _draw(tel: Tel, state: _State, counter: Int, old: Int) -> Int:
             room[first] = half
     if stop - first < need:
         new = never
-    state.heap_size[counter] = size
-    state.support[counter] = state.n_supporters[counter] = stop - first
+    state.heap_size[counter], state.n_supporters[counter] = size, stop - first
+    state.support[counter] = stop - first - n_idle
     return new
 
 
 @helper
-def _raise(tel: Tel, state: _State, log: Log, vertex: Int, ts: int) -> None:
-    """Move a vertex to where it has support, and tell the neighbours that counted on it."""
-    first = np.int64(vertex) << state.split
-    new = old = np.int64(state.vertex_time[vertex])
+def _aim(tel: Tel, state: _State, vertex: Int, likely: Int) -> Int:
+    """Move a vertex's target to where it has support."""
+    first, new = np.int64(vertex) << state.split, np.int64(state.target[vertex])
     for turn in range(1 + 2 * state.split):  # the first counter must catch up with the second
-        new = _draw(tel, state, first + (turn & 1), new)
+        new = _draw(tel, state, first + (turn & 1), new, likely)
+    state.target[vertex] = new
+    return new
+
+
+@helper
+def _raise(tel: Tel, state: _State, changes: Changes, vertex: Int, ts: int) -> None:
+    """Move a vertex to its target, and tell the neighbours that counted on it."""
+    first, log = np.int64(vertex) << state.split, changes.vertices
+    old, new = state.vertex_time[vertex], state.target[vertex]
     state.vertex_time[vertex] = new
+    log.member[state.counters[_VERTICES]], log.time[state.counters[_VERTICES]] = vertex, new
+    state.counters[_VERTICES] += 1
+    _pass_edges(tel, state, changes.ends, vertex, ts)
     for counter in range(first, first + 1 + state.split):
         stop = state.room_at[counter + 1]
-        for i in range(stop - state.n_supporters[counter], stop):
-            half = state.room[i]
-            forms, time = state.forms[half >> 1], state.vertex_time[tel.ends[half]]
-            if max(forms, time) < new:
-                _note_pair(state, log, half >> 1, ts)
-                if max(forms, old) <= time:
-                    _lose_support(tel, state, half)
+        for i in range(np.uint64(stop - state.n_supporters[counter]), np.uint64(stop)):
+            half = state.room[i] & ITEM
+            forms, other = state.forms[half >> 1], tel.ends[half]
+            if len(state.pair_time) > 0 and max(forms, state.vertex_time[other]) < new:
+                _note_pair(state, changes.pairs, half >> 1, ts)
+            target = state.target[other]
+            _lose_support(tel, state, half, (max(forms, old) <= target) & (target < new))
+
+
+@helper
+def _raise_all(tel: Tel, state: _State, changes: Changes, ts: int) -> None:
+    """Raise the waiting vertices and those that they take along, the latest target first."""
+    counters, rising, never = state.counters, state.rising, tel.size[LISTS]
+    latest, n_rising = never if ts > 0 else 0, 0  # at the first start, every time is right
+    while counters[_WAITING] > 0 or n_rising > 0:
+        if counters[_WAITING] > 0:
+            vertex = np.int64(state.waiting[counters[_FRONT]])
+            counters[_WAITING] -= 1
+            counters[_FRONT] += 1
+            if counters[_FRONT] == len(state.waiting):
+                counters[_FRONT] = 0
+            if state.target[vertex] == never:
+                continue
+            target = _aim(tel, state, vertex, latest)
+            if target < latest:
+                sift_up(rising, 0, n_rising, (never - target) << 32 | vertex)
+                n_rising += 1
+                continue
+        else:
+            latest, vertex = never - (rising[0] >> 32), rising[0] & ITEM
+            n_rising -= 1
+            sift_down(rising, 0, n_rising, rising[n_rising])
+            if state.vertex_time[vertex] >= latest:
+                continue
+        _raise(tel, state, changes, vertex, ts)
 
 
 @helper
@@ -358,23 +414,8 @@ def _advance(tel: Tel, state: _State, watched: Array, changes: Changes, enough: 
             _open(tel, state, changes)
         else:
             _expire(tel, state, changes, ts)
-        while counters[_WAITING] > 0:
-            vertex = state.waiting[counters[_FRONT]]
-            counters[_WAITING] -= 1
-            counters[_FRONT] += 1
-            if counters[_FRONT] == len(state.waiting):
-                counters[_FRONT] = 0
-            if state.vertex_time[vertex] < tel.size[LISTS]:
-                _raise(tel, state, pairs, vertex, ts)
-                if state.vertex_noted[vertex] != ts:
-                    state.vertex_noted[vertex] = ts
-                    vertices.member[counters[_VERTICES]] = vertex
-                    counters[_VERTICES] += 1
-        vertices.at[ts + 1] = counters[_VERTICES]
-        for i in range(vertices.at[ts], vertices.at[ts + 1]):
-            vertices.time[i] = state.vertex_time[vertices.member[i]]
-            _pass_edges(tel, state, ends, vertices.member[i], ts)
-        ends.at[ts + 1] = counters[_ENDS]
+        _raise_all(tel, state, changes, ts)
+        vertices.at[ts + 1], ends.at[ts + 1] = counters[_VERTICES], counters[_ENDS]
         _settle_pairs(tel, state, pairs, ts)
         end = tel.size[LISTS]
         for edge in range(tel.list_start[ts], tel.list_start[ts + 1]):

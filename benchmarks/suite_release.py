@@ -1,5 +1,6 @@
 """What must not get slower, beside the last release, and what a newcomer waits for."""
 
+import compileall
 import os
 import tempfile
 from contextlib import nullcontext
@@ -11,7 +12,8 @@ import polars as pl
 
 import released
 import tasks
-from graphs import database, named_cases, synthetic
+import tcqdb
+from graphs import database, named_cases, synthetic, uniform
 from harness import Settings, Timed, compare, measure, timed
 from suite_queries import COMMAND
 
@@ -53,6 +55,27 @@ def against_release(settings: Settings) -> None:
         compare(f"Loading 10 million rows of CSV with {ids} ids", results)
 
 
+def hard_sweeps(settings: Settings) -> None:
+    def beside_release(title: str, source: Path, task: Any, *arguments: Any) -> None:
+        old, path = released.database(settings, source), database(settings, source)
+        results = {
+            "the release": released.measure(settings, task, old, *arguments),
+            "now": measure(task, path, *arguments),
+        }
+        compare(title, results)
+
+    for n_vertices, n_edges, k, options in (
+        (25_000, 1_000_000, 3, {"max_span": 100_000}),
+        (25_000, 200_000, 3, {}),
+        (1_000, 200_000, 100, {}),
+        (250_000, 2_000_000, 2, {}),
+    ):
+        title = f"count -k {k} {options or ''}: {n_edges:,} random edges, {n_vertices:,} vertices"
+        beside_release(title, uniform(settings, n_vertices, n_edges), tasks.count, k, options)
+    source = named_cases(settings)["math-all"].path
+    beside_release("profile of sx-mathoverflow", source, tasks.rows, "profile", {})
+
+
 def members(settings: Settings) -> None:
     path = database(settings, named_cases(settings)["college-all"].path)
     results = {"query": measure(tasks.query, path, 3, {"max_span": "1d"})}
@@ -76,6 +99,7 @@ def _cold_and_warm(settings: Settings, commands: list[list[Any]]) -> tuple[float
 
 
 def first_run(settings: Settings) -> None:
+    compileall.compile_dir(Path(tcqdb.__file__).parent, quiet=1)  # as installing a wheel does
     source, db = named_cases(settings)["college-all"].path, settings.scratch / "first.duckdb"
     commands: list[list[Any]] = [
         ["load", db, source],

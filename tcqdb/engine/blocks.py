@@ -82,11 +82,12 @@ def over_blocks(
     def run(cut: tuple[int, int]) -> Iterable[Item | None]:
         first, stop = cut
         horizon = int(reach[first:stop].max()) + 1
-        part = edges  # as reduced as it gets, for a first start that reaches the end
+        # The edges are as reduced as they get, for a first start that reaches the end.
+        part, ranks = edges, np.arange(horizon - first, dtype=np.int32)
         if first > 0 or reach[0] < edges.n_times - 1:
             part = edges.take(slice(edges.list_start[first], edges.list_start[horizon]))
             part = reduced(part, search.rule, reach[first:stop] - first)
-        ranks = (np.searchsorted(edges.times[first:horizon], part.times) + first).astype(np.int32)
+            ranks = np.searchsorted(edges.times[first:horizon], part.times).astype(np.int32) + first
         n_starts = int(np.searchsorted(ranks, stop))
         if n_starts == 0:
             return ()

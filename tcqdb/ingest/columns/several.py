@@ -80,9 +80,9 @@ def _id_list(work: Workspace, raw: Raw, cells: list[str], column: int) -> str | 
         )
     }
     if any("@" in one for one in cells):
-        is_several = (
-            f"regexp_matches({cell}, '[,; ]') AND regexp_full_match({cell}, {literal(_ADDRESSES)})"
-        )
+        # Few cells pass this test, which is far quicker than a pattern.
+        may_be = " OR ".join(f"{cell} LIKE '{form}'" for form in ("%@%@%", "%,", "%;", "% "))
+        is_several = f"({may_be}) AND regexp_full_match({cell}, {literal(_ADDRESSES)})"
         tests[f"{is_several} AND NOT regexp_full_match({cell}, {literal(_ADDRESS)})"] = (
             f"regexp_extract_all({cell}, {literal(_ADDRESS)})"
         )

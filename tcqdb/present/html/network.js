@@ -75,7 +75,7 @@ function arrow(link, places, boxes, labels, isCurved, isSmall) {
   const [from, to] = [border(a, boxes.get(link.src), c), border(b, boxes.get(link.dst), c)];
   const along = (t) => c.map((_, i) => (1 - t) ** 2 * from[i] + 2 * t * (1 - t) * c[i] + t * t * to[i]);
   const isClear = ([x, y]) => labels.every((other) => Math.abs(x - other[0]) > 60 || Math.abs(y - other[1]) > 15);
-  const label = [0.5, 0.3, 0.7, 0.2, 0.4, 0.6, 0.8].map(along).find(isClear) ?? along(0.25);
+  const label = [0.44, 0.56, 0.3, 0.7, 0.2, 0.8].map(along).find(isClear) ?? along(0.25);
   labels.push(label);
   const angle = (Math.atan2(to[1] - c[1], to[0] - c[0]) * 180) / Math.PI;
   const head = { d: "M0 0L-11 4L-11 -4Z", transform: `translate(${to}) rotate(${angle}) scale(${isSmall ? 1 : 0.6})` };

@@ -79,7 +79,8 @@ def write(run: Run, query_id: int, found: Found) -> int:
             [to_arrow(episode_id[episodes.episode]), to_arrow(episodes.edge_id)],
             ["episode_id", "edge_id"],
         )
-        results.drop_episodes(run.con, query_id)
+        if query_id <= run.graph.last_query_id:
+            results.drop_episodes(run.con, query_id)
         stored_episodes.write(run.con, run.graph, query_id, rows, vertices, edges)
     return int((episode_id <= run.graph.last_episode_id).sum())
 

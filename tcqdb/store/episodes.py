@@ -32,7 +32,7 @@ def write(
         slots = {"table": table}
         insert_batches(con, "episodes/insert_members", slots, rows.to_batches(), query_id=query_id)
     run(con, "episodes/advance_ids", query_id=query_id)
-    for name in schema.renew_views(con, of_episodes=True):
+    for name in schema.make_episode_views(con):
         logging.getLogger("tcqdb").warning(
             f"The database has a table of its own named {name}. tcqdb's is tcq_{name}."
         )

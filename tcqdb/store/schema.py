@@ -121,16 +121,21 @@ def migrate(con: Connection) -> None:
         run(con, "members/views")
 
 
-def renew_views(con: Connection, of_episodes: bool = False) -> list[str]:
-    """Make the views anew, as they keep the types that their tables had.
-
-    Those of episodes come with the first such result, so until then their names are free for
-    users. One whose name a user has taken gets `tcq_` before it. Returns the taken names.
-    """
+def renew_views(con: Connection) -> None:
+    """Make the views anew, as they keep the types that their tables had."""
     run(con, "members/views")
+    if fetch(con, "schema/episode_views"):
+        make_episode_views(con)
+
+
+def make_episode_views(con: Connection) -> list[str]:
+    """These come with the first result of episodes, so until then their names are free for users.
+
+    One whose name a user has taken gets `tcq_` before it. Returns the taken names.
+    """
     ours = {name for (name,) in fetch(con, "schema/episode_views")}
     used = {name for schema, name in fetch(con, "connection/tables") if schema == "main"} - ours
-    for view in EPISODE_VIEWS if ours or of_episodes else ():
+    for view in EPISODE_VIEWS:
         name = view
         while name in used:
             name = f"tcq_{name}"

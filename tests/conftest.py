@@ -11,12 +11,13 @@ pytest_plugins = ["present.browser_support"]
 
 def pytest_addoption(parser):
     parser.addoption("--quick", action="store_true", help="no slow tests, and few drawn graphs")
+    parser.addoption("--formats", action="store_true", help="with --quick, keep tests so marked")
 
 
 def pytest_configure(config):
     settings.register_profile(
         "seeded",
-        max_examples=5 if config.getoption("quick") else USUAL_EXAMPLES,
+        max_examples=3 if config.getoption("quick") else USUAL_EXAMPLES,
         derandomize=True,
         deadline=None,
         database=None,
@@ -30,8 +31,10 @@ def pytest_ignore_collect(collection_path, config):
 
 
 def pytest_collection_modifyitems(config, items):
+    left_out = {"slow"} if config.getoption("formats") else {"slow", "formats"}
+
     def is_slow(item):
-        marks = [mark for mark in item.iter_markers() if mark.name == "slow"]
+        marks = [mark for mark in item.iter_markers() if mark.name in left_out]
         return marks or needs_shared.mark in item.iter_markers() or "visit" in item.fixturenames
 
     if config.getoption("quick"):

@@ -110,6 +110,7 @@ def test_no_core_names_the_largest_k(cli, example, command):
     assert rows(result) == ([{"k": 2, "n_cores": 0}] if command == "count" else [])
 
 
+@pytest.mark.slow
 def test_the_guard_offers_commands_that_work(cli):
     cli("load", "b.duckdb", "bank")
     [counted] = rows(cli("count", "b.duckdb", "-k", 3, "--from", "2022-10-05", "--format", "json"))

@@ -23,6 +23,7 @@ COUNTS = """
 
 @pytest.mark.skipif(not CASES, reason="the published data sets are not in ../shared")
 @pytest.mark.parametrize("case", CASES or [{"file": "none"}], ids=lambda case: case["file"])
+@pytest.mark.formats
 def test_published_file(case):
     flags = {flag.removeprefix("--"): True for flag in case["load_flags"].split()}
     con = duckdb.connect()

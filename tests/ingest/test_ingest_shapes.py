@@ -141,6 +141,7 @@ READINGS = {
 
 
 @pytest.mark.parametrize("text, options, edges", READINGS.values(), ids=READINGS)
+@pytest.mark.formats
 def test_a_file_and_a_stream_are_read_alike(tmp_path, text, options, edges):
     assert load_text(tmp_path, text, **options).edges == edges
     reader, con = LineReader(ReadOptions(**options)), connect()
@@ -174,6 +175,7 @@ def test_a_list_far_down_or_in_a_later_file_is_found(tmp_path):
     assert load([plain, late]).edges[-3:] == MAILS
 
 
+@pytest.mark.slow
 def test_a_group_of_thousands_is_a_bad_row(tmp_path):
     text = "authors,year\nA;B,1\n" + ";".join(map(str, range(1500))) + ",2\n"
     with pytest.raises(

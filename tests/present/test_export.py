@@ -59,6 +59,7 @@ def edges_of(db, edge_id):
     return db.sql(f"SELECT {edge_id} AS id, * EXCLUDE ({edge_id}) FROM edges ORDER BY id")
 
 
+@pytest.mark.formats
 @pytest.mark.parametrize(
     ("ids", "time"), [*((AWKWARD, time) for time in TIMES), (INTEGERS, "BIGINT")]
 )
@@ -93,6 +94,7 @@ def test_rows_follow_the_definition(tmp_path_factory, data, edges, k):
             assert sorted(pl.read_parquet(path)[column]) == sorted(values)
 
 
+@pytest.mark.formats
 def test_edges_of_chosen_cores_and_of_a_refreshed_query(tmp_path):
     path = tmp_path / "edges.csv"
     with loaded(EXAMPLE) as db:
@@ -178,6 +180,7 @@ def test_a_network_spells_values_as_xml_schema_does(tmp_path, form):
         (pl.Series([-7, 1, 2, 2]), "double", "-7"),
     ],
 )
+@pytest.mark.formats
 def test_gexf_is_dynamic_and_keeps_parallel_edges_apart(tmp_path, times, time_format, first):
     with tcqdb.connect() as db:
         db.load(pl.DataFrame({"src": [1, 1, 2, 1], "dst": [2, 2, 1, 2], "t": times[:4]}))

@@ -12,6 +12,8 @@ from matplotlib.text import Text
 
 from support import EXAMPLE, loaded
 
+pytestmark = pytest.mark.formats
+
 PNG = b"\x89PNG"
 # A triangle that grows to seven vertices.
 GROWING = [(0, 1, 0), (1, 2, 1), (0, 2, 2)] + [(v, u, v) for v in range(3, 7) for u in (0, 1)]

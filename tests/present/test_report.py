@@ -154,6 +154,7 @@ def test_no_core(visit, tmp_path):
         ),
     ],
 )
+@pytest.mark.formats
 def test_every_kind_of_time(tmp_path, times, start, axis):
     with tcqdb.connect() as db:
         db.load(pl.DataFrame({"src": [1, 2, 3], "dst": [2, 3, 1], "t": times}))

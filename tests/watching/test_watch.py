@@ -207,6 +207,7 @@ def test_errors(cli, flags, status, message):
     assert message in cli("watch", "-k", 2, *flags, input=TRIANGLE, status=status).stderr
 
 
+@pytest.mark.slow
 def test_watch_goes_on_after_a_load_of_the_same_file(cli, tmp_path):
     command = "watch", "-k", 2, "--max-span", 25, "--db", "live.duckdb"
     (tmp_path / "log.txt").write_text(TRIANGLE)

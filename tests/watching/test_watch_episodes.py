@@ -103,6 +103,7 @@ def test_a_restart_misses_no_episode(tmp_path_factory, stream, is_ended):
     assert sizes_of(closed) == sizes(expected_episodes(in_time, k, options))
 
 
+@pytest.mark.slow
 def test_an_episode_opens_with_its_first_group_and_outlasts_many_restarts(tmp_path):
     def run(edges):
         with tcqdb.watch(2, 2, episodes=True, db=tmp_path / "live.duckdb") as watcher:

@@ -112,11 +112,13 @@ class Sweep:
         self._tel, self._n_starts, self._watched = tel, n_starts, watched
         core = core_of(tel, rule)
         self._work = tel.n_edges * (8 + 2 * int(core.need.max()))
-        sides = np.tile(np.arange(2, dtype=np.uint32), n_pairs)
-        fed = tel.ends[: 2 * n_pairs] << core.split | sides & core.split
-        n_counters = n << core.split
-        need = np.resize(core.need, n_counters)
-        need[fed] = core.need[sides]
+        fed, n_counters = tel.ends[: 2 * n_pairs] << core.split, n << core.split  # by each half
+        need = np.full(n_counters, core.need[0])
+        if core.split:
+            fed[1::2] += 1
+            need[1::2] = core.need[1]
+        elif rule.is_directed:
+            need[fed[1::2]] = core.need[1]
         self.first_end, self.last_start = ints(n_starts, n_times), ints(n_times, n_starts - 1)
         self._state = _State(
             split=core.split,

@@ -1,6 +1,7 @@
 """Runs the benchmarks, and prints their tables as Markdown: python benchmarks/run.py --help"""
 
 import argparse
+import compileall
 import inspect
 import tempfile
 from collections.abc import Callable
@@ -33,6 +34,8 @@ def main() -> None:
     given = parser.parse_args()
     if unknown := set(given.suites) - set(suites):
         parser.error(f"no suite {unknown.pop()}")
+    package = Path(import_module("tcqdb").__path__[0])
+    compileall.compile_dir(package, quiet=1)  # as installing a wheel does
     with tempfile.TemporaryDirectory() as temporary:
         scratch = (given.scratch or Path(temporary)).resolve()
         settings = Settings(given.shared, scratch, given.enum, given.scale)

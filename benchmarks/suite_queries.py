@@ -1,16 +1,13 @@
 """The comparisons. Each public function is one suite."""
 
-import compileall
 import os
 import shutil
 from dataclasses import replace
 from importlib.util import find_spec
-from pathlib import Path
 from typing import Any
 
 import contenders
 import tasks
-import tcqdb
 from graphs import Case, database, named_cases, synthetic
 from harness import Settings, Timed, apart, compare, measure, timed
 
@@ -145,7 +142,6 @@ def stackoverflow(settings: Settings) -> None:
 
 
 def startup(settings: Settings) -> None:
-    compileall.compile_dir(Path(tcqdb.__file__).parent, quiet=1)  # as installing a wheel does
     case = named_cases(settings)["paper-1"]
     path = shutil.copyfile(database(settings, case.path), settings.scratch / "start.duckdb")
     small = [COMMAND, "query", path, "-k", case.k, "--from", case.start, "--to", case.end]

@@ -1,6 +1,5 @@
 """What must not get slower, beside the last release, and what a newcomer waits for."""
 
-import compileall
 import os
 import tempfile
 from contextlib import nullcontext
@@ -12,10 +11,22 @@ import polars as pl
 
 import released
 import tasks
-import tcqdb
 from graphs import database, named_cases, synthetic, uniform
 from harness import Settings, Timed, compare, measure, timed
 from suite_queries import COMMAND
+
+
+def _beside_release(
+    settings: Settings, title: str, source: Path, task: Any, *arguments: Any
+) -> Timed:
+    """Compare a task on a database of `source`, and return today's figure."""
+    old, path = released.database(settings, source), database(settings, source)
+    results = {
+        "the release": released.measure(settings, task, old, *arguments),
+        "now": measure(task, path, *arguments),
+    }
+    compare(title, results)
+    return results["now"]
 
 
 def against_release(settings: Settings) -> None:
@@ -27,23 +38,13 @@ def against_release(settings: Settings) -> None:
         ("college-all", 3, {}),
     ):
         source = cases[name].path
-        path, old = database(settings, source), released.database(settings, source)
-        results = {
-            "the release": released.measure(settings, tasks.count, old, k, options),
-            "now": measure(tasks.count, path, k, options),
-        }
-        compare(f"count -k {k} of {source.name} {options or ''}", results)
+        path, title = database(settings, source), f"count -k {k} of {source.name} {options or ''}"
+        plain = _beside_release(settings, title, source, tasks.count, k, options)
         directed = measure(tasks.count, path, None, {"k_out": 2, "k_in": 2} | options)
-        results = {"-k 3": results["now"], "--k-out 2 --k-in 2": directed}
+        results = {"-k 3": plain, "--k-out 2 --k-in 2": directed}
         compare(f"Direction, on {source.name} {options or ''}", results, same_answer=False)
     source, options = cases["college-6k"].path, {"end": cases["college-6k"].end}
-    results = {
-        "the release": released.measure(
-            settings, tasks.query, released.database(settings, source), 2, options
-        ),
-        "now": measure(tasks.query, database(settings, source), 2, options),
-    }
-    compare("Storing college-6k", results)
+    _beside_release(settings, "Storing college-6k", source, tasks.query, 2, options)
     edges = pl.read_parquet(synthetic(settings, 400_000, 10_000_000))
     named = edges.with_columns(pl.format("u{}@x.test", end).alias(end) for end in ("src", "dst"))
     for ids, frame in (("integer", edges), ("text", named)):
@@ -56,14 +57,6 @@ def against_release(settings: Settings) -> None:
 
 
 def hard_sweeps(settings: Settings) -> None:
-    def beside_release(title: str, source: Path, task: Any, *arguments: Any) -> None:
-        old, path = released.database(settings, source), database(settings, source)
-        results = {
-            "the release": released.measure(settings, task, old, *arguments),
-            "now": measure(task, path, *arguments),
-        }
-        compare(title, results)
-
     for n_vertices, n_edges, k, options in (
         (25_000, 1_000_000, 3, {"max_span": 100_000}),
         (25_000, 200_000, 3, {}),
@@ -71,9 +64,10 @@ def hard_sweeps(settings: Settings) -> None:
         (250_000, 2_000_000, 2, {}),
     ):
         title = f"count -k {k} {options or ''}: {n_edges:,} random edges, {n_vertices:,} vertices"
-        beside_release(title, uniform(settings, n_vertices, n_edges), tasks.count, k, options)
+        source = uniform(settings, n_vertices, n_edges)
+        _beside_release(settings, title, source, tasks.count, k, options)
     source = named_cases(settings)["math-all"].path
-    beside_release("profile of sx-mathoverflow", source, tasks.rows, "profile", {})
+    _beside_release(settings, "profile of sx-mathoverflow", source, tasks.rows, "profile", {})
 
 
 def members(settings: Settings) -> None:
@@ -99,7 +93,6 @@ def _cold_and_warm(settings: Settings, commands: list[list[Any]]) -> tuple[float
 
 
 def first_run(settings: Settings) -> None:
-    compileall.compile_dir(Path(tcqdb.__file__).parent, quiet=1)  # as installing a wheel does
     source, db = named_cases(settings)["college-all"].path, settings.scratch / "first.duckdb"
     commands: list[list[Any]] = [
         ["load", db, source],

@@ -73,14 +73,16 @@ def write(run: Run, query_id: int, found: Found) -> int:
     """In place of what the query had. Returns how many episodes are as before, with their ids."""
     episodes, clock = found.episodes, run.graph.clock
     with run.meter.phase("store episodes"):
-        episode_id, crew_id = _ids(run, query_id, episodes)
+        old = None
+        if query_id <= run.graph.last_query_id:
+            old = stored_episodes.identities(run.con, query_id)
+            results.drop_episodes(run.con, query_id)
+        episode_id, crew_id = _ids(run, episodes, old)
         rows, vertices = tables(found, clock, time_type(clock), episode_id, crew_id)
         edges = pa.table(
             [to_arrow(episode_id[episodes.episode]), to_arrow(episodes.edge_id)],
             ["episode_id", "edge_id"],
         )
-        if query_id <= run.graph.last_query_id:
-            results.drop_episodes(run.con, query_id)
         stored_episodes.write(run.con, run.graph, query_id, rows, vertices, edges)
     return int((episode_id <= run.graph.last_episode_id).sum())
 
@@ -118,15 +120,14 @@ def _columns(settings: Sequence[Setting], clock: Clock) -> dict[str, Array]:
     }
 
 
-def _ids(run: Run, query_id: int, episodes: Episodes) -> tuple[Array, Array]:
-    """An episode that the query already has keeps its id, and hands its crew's id on."""
+def _ids(run: Run, episodes: Episodes, old: pa.Table | None) -> tuple[Array, Array]:
+    """An episode that is among the `old` identities keeps its id, and hands its crew's id on."""
     crew = crews_of(episodes.members.episode, episodes.members.vertex)
     episode_id, crew_id = (
         np.zeros(len(crew), np.int64),
         np.zeros(crew.max(initial=-1) + 1, np.int64),
     )
-    if query_id <= run.graph.last_query_id:
-        old = stored_episodes.identities(run.con, query_id)
+    if old is not None:
         first_edge, n_edges, old_id, old_crew = map(to_numpy, old.columns)
         _, was, now = np.intersect1d(first_edge, episodes.first_edge, return_indices=True)
         is_same = n_edges[was] == episodes.n_edges[now]

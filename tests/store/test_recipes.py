@@ -4,9 +4,11 @@ from collections import Counter
 
 import polars as pl
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import tcqdb
-from support import EXAMPLE, ROOT, expected, frame
+from support import EXAMPLE, ROOT, engine, expected, frame, graphs, ks, query_options, stored
 
 EDGES = [*EXAMPLE, ("a", "b", 20), ("b", "c", 21), ("a", "c", 22)]
 CORES = dict(enumerate(expected(EDGES, 2, {"max_span": 6}), 2))
@@ -35,6 +37,20 @@ def test_shares_cores(db):
 def test_money_moved(db):
     right = {i: sum(2**position for position in core.edges) for i, core in CORES.items()}
     assert dict(db.sql("money_moved")["core_id", "amount"].rows()) == right
+
+
+@given(st.data(), graphs(), ks)
+def test_money_moved_with_any_options_and_after_a_refresh(data, edges, k):
+    cut = data.draw(st.integers(1, len(edges)))
+    paid = frame(edges).with_columns(amount=pl.Series([2**at for at in range(len(edges))]))
+    with engine(tiny=data.draw(st.booleans())), tcqdb.connect() as db:
+        db.load(paid[:cut])
+        query_id = db.query(k, **data.draw(query_options(edges[:cut]))).query_id
+        if cut < len(edges):
+            db.load(paid[cut:], append=True, allow_duplicates=True)
+            db.refresh()
+        right = {i: sum(2**at for at in core.edges) for i, core in stored(db, query_id).items()}
+        assert dict(db.sql("money_moved")["core_id", "amount"].rows()) == right
 
 
 def test_cores_inside(db):

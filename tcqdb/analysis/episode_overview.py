@@ -24,7 +24,7 @@ class Totals(NamedTuple):
     n_edges: int
 
 
-class Leader(NamedTuple):
+class ListedEpisode(NamedTuple):
     episode_id: int
     ts: Ticks
     te: Ticks
@@ -61,7 +61,7 @@ def totals(result: StoredResult) -> Totals:
         return Totals(*fetch(result.session.con, "episodes/totals", query_id=result.query_id)[0])
 
 
-def leaders(result: StoredResult, limit: int, n_members: int) -> list[Leader]:
+def leaders(result: StoredResult, limit: int, n_members: int) -> list[ListedEpisode]:
     con, column = result.session.con, result.query.sum
     with result.session.transaction():
         slots = {
@@ -74,7 +74,7 @@ def leaders(result: StoredResult, limit: int, n_members: int) -> list[Leader]:
         }
         values = {"query_id": result.query_id, "limit": limit, "n_members": n_members}
         rows = con.execute(statement("episodes/leaders", **slots), values).fetchall()
-    return [Leader(*row) for row in rows]
+    return [ListedEpisode(*row) for row in rows]
 
 
 def giant(result: StoredResult) -> Giant | None:

@@ -4,7 +4,7 @@ import shutil
 import sys
 from dataclasses import replace
 
-from tcqdb.analysis.episode_overview import Giant, Leader, giant, leaders, totals
+from tcqdb.analysis.episode_overview import Giant, ListedEpisode, giant, leaders, totals
 from tcqdb.analysis.scan_findings import findings_of, repeating
 from tcqdb.base.times import Clock, Ticks
 from tcqdb.present.members import sampled_list
@@ -30,7 +30,7 @@ def totals_text(result: StoredResult) -> str:
     return "{}, {} and {}".format(*sizes)
 
 
-def print_leaders(result: StoredResult, limit: int | None) -> list[Leader]:
+def print_leaders(result: StoredResult, limit: int | None) -> list[ListedEpisode]:
     shown = leaders(result, LEADERS if limit is None else limit, MEMBERS)
     if not shown:
         return shown
@@ -129,7 +129,7 @@ def amount_text(total: float | None) -> str:
     return f"{total:,.2f}" if isinstance(total, float) else f"{total:,}"
 
 
-def meeting_text(episode: Leader) -> str:
+def meeting_text(episode: ListedEpisode) -> str:
     n = episode.meeting
     if episode.n_meetings == 1:
         return "once"
@@ -150,7 +150,7 @@ def _make_room(columns: dict[str, list[str]]) -> int:
     return room()
 
 
-def _members(episode: Leader, two_sided: bool, room: int) -> str:
+def _members(episode: ListedEpisode, two_sided: bool, room: int) -> str:
     n_sources = episode.n_sources if two_sided else None
     for n in range(MEMBERS, 0, -1):
         if len(text := sampled_list(episode.members, episode.n_vertices, n_sources, n)) <= room:

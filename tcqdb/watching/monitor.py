@@ -22,12 +22,12 @@ from tcqdb.store.connection import translated
 from tcqdb.watching import resuming
 from tcqdb.watching.batches import Batch
 from tcqdb.watching.journal import Journal
-from tcqdb.watching.stream import Stream, Wanted
+from tcqdb.watching.stream import Stream, WatchOptions
 
 _log = logging.getLogger("tcqdb")
 
 
-def wanted_of(options: Mapping[str, Any]) -> Wanted:
+def wanted_of(options: Mapping[str, Any]) -> WatchOptions:
     """From the keywords of `tcqdb.watch`."""
     if options.get("max_span") is None:
         raise UsageError("watch needs --max-span, which bounds its memory.")
@@ -36,13 +36,13 @@ def wanted_of(options: Mapping[str, Any]) -> Wanted:
         raise UsageError("--minimal chooses among cores. Leave it out with --episodes.")
     for text, flag in ((query.max_span, "--max-span"), (lateness, "--lateness")):
         Clock("TIMESTAMP").duration(text or "", flag)  # a typo should not wait for an edge
-    return Wanted(query, lateness, bool(options.get("episodes")))
+    return WatchOptions(query, lateness, bool(options.get("episodes")))
 
 
 class Monitor:
     def __init__(
         self,
-        wanted: Wanted,
+        wanted: WatchOptions,
         db: str | os.PathLike[str] | None,
         reading: Mapping[str, Any],
         allow_duplicates: bool = False,

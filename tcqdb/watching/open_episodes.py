@@ -20,7 +20,7 @@ from tcqdb.engine.request import Search
 from tcqdb.engine.slices import Slice
 from tcqdb.store.connection import Connection
 from tcqdb.watching.events import Events, Members
-from tcqdb.watching.window import Asked
+from tcqdb.watching.window import StreamQuery
 
 
 class _Open(NamedTuple):
@@ -34,7 +34,7 @@ class _Open(NamedTuple):
 
 
 class OpenEpisodes:
-    def __init__(self, con: Connection, asked: Asked, empty: pa.Table) -> None:
+    def __init__(self, con: Connection, asked: StreamQuery, empty: pa.Table) -> None:
         self._con, self._asked = con, asked
         self._edges, self._edge_episode = empty, ints(0)
         self._links, self._link_episode = empty.select(["src", "dst"]), ints(0)
@@ -59,7 +59,7 @@ class OpenEpisodes:
         self._open = self._open._replace(number=number, closed_with=closed_with)
         self._last_number = numbers.get("last", 0)
 
-    def widen(self, asked: Asked, schema: pa.Schema) -> None:
+    def widen(self, asked: StreamQuery, schema: pa.Schema) -> None:
         ts, te = (
             to_numpy(to_arrow(times, self._edges["t"].type).cast(schema.field("t").type))
             for times in (self._open.ts, self._open.te)

@@ -8,7 +8,7 @@ from tcqdb.base.arrow_columns import to_numpy
 from tcqdb.store.connection import Connection
 from tcqdb.watching.journal import Journal
 from tcqdb.watching.open_episodes import OpenEpisodes
-from tcqdb.watching.stream import Stream, Wanted
+from tcqdb.watching.stream import Stream, WatchOptions
 
 
 class Resumed(NamedTuple):
@@ -17,7 +17,7 @@ class Resumed(NamedTuple):
     flushed_cores: pa.Table | None  # those that the end of the last stream has reported
 
 
-def resume(con: Connection, wanted: Wanted, journal: Journal) -> Resumed:
+def resume(con: Connection, wanted: WatchOptions, journal: Journal) -> Resumed:
     assert journal.graph is not None
     clock, two_sided, marks = journal.graph.clock, journal.graph.bipartite, journal.marks
     newest = journal.newest(clock)
@@ -50,13 +50,13 @@ def resume(con: Connection, wanted: Wanted, journal: Journal) -> Resumed:
     return Resumed(stream, recent.slice(n_reported), pa.concat_tables(cores) if cores else None)
 
 
-def mark_reported(stream: Stream, wanted: Wanted, journal: Journal) -> None:
+def mark_reported(stream: Stream, wanted: WatchOptions, journal: Journal) -> None:
     """All lines of the stored edges have been handed out."""
     journal.marks.reported_edge_id = journal.last_edge_id
     if isinstance(stream.window, OpenEpisodes):
         journal.marks.episodes = stream.window.numbers | {"of": _occasion(wanted, journal)}
 
 
-def _occasion(wanted: Wanted, journal: Journal) -> str:
+def _occasion(wanted: WatchOptions, journal: Journal) -> str:
     """Saved numbers fit only the same options on the same edges."""
     return f"{wanted.query.flags()} {wanted.lateness} {journal.marks.reported_edge_id}"

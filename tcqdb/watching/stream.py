@@ -19,11 +19,11 @@ from tcqdb.query import Query
 from tcqdb.store.connection import Connection
 from tcqdb.watching.events import event_schema
 from tcqdb.watching.open_episodes import OpenEpisodes
-from tcqdb.watching.window import Asked, Window, core_schema
+from tcqdb.watching.window import StreamQuery, Window, core_schema
 
 
 @dataclass(frozen=True)
-class Wanted:
+class WatchOptions:
     """What a watch reports, as it was asked."""
 
     query: Query
@@ -36,12 +36,17 @@ class Wanted:
 
 class Stream:
     def __init__(
-        self, con: Connection, wanted: Wanted, first: pa.Table, unit: str | None, two_sided: bool
+        self,
+        con: Connection,
+        wanted: WatchOptions,
+        first: pa.Table,
+        unit: str | None,
+        two_sided: bool,
     ) -> None:
         """`first` gives the types to begin with."""
         self._wanted, self._unit, self.two_sided = wanted, unit, two_sided
         self._waiting = first.select(["src", "dst", "t"]).slice(0, 0)
-        asked = Asked(wanted.query, self.clock, first["src"].type, two_sided)
+        asked = StreamQuery(wanted.query, self.clock, first["src"].type, two_sided)
         self.window = (
             OpenEpisodes(con, asked, self._waiting) if wanted.episodes else Window(con, asked)
         )
@@ -77,7 +82,9 @@ class Stream:
             fitted = edges.select(schema.names).cast(schema)
             if schema != now:
                 waiting = self._waiting.cast(schema)
-                self.window.widen(Asked(self._wanted.query, wider, ids, self.two_sided), schema)
+                self.window.widen(
+                    StreamQuery(self._wanted.query, wider, ids, self.two_sided), schema
+                )
                 if wider != old and self.newest is not None:
                     self.newest = self.newest * 1000 if old.is_timestamp else float(self.newest)
                 self._waiting = waiting

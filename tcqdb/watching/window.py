@@ -26,7 +26,7 @@ CORES_AT_ONCE = 1 << 20
 MEMBERS_AT_ONCE = 1 << 21
 
 
-class Asked:
+class StreamQuery:
     """A query on a stream. Its vertices need not have come yet."""
 
     def __init__(self, query: Query, clock: Clock, id_type: pa.DataType, two_sided: bool) -> None:
@@ -50,16 +50,16 @@ def core_schema(ids: pa.DataType, time: pa.DataType) -> pa.Schema:
 
 
 class Window:
-    def __init__(self, con: Connection, asked: Asked) -> None:
+    def __init__(self, con: Connection, asked: StreamQuery) -> None:
         self._con = con
         self._begin(asked)
 
-    def _begin(self, asked: Asked) -> None:
+    def _begin(self, asked: StreamQuery) -> None:
         self._asked, self._clock, self._ids = asked, asked.clock, pa.nulls(0, asked.id_type)
         time = np.dtype(float if asked.clock.type == "DOUBLE" else np.int64)
         self._tel = GrowingTel(time, asked.rule)
 
-    def widen(self, asked: Asked, schema: pa.Schema) -> None:
+    def widen(self, asked: StreamQuery, schema: pa.Schema) -> None:
         held = self.edges().cast(schema)
         self._begin(asked)
         self.add(held)

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from tcqdb.base.arrays import NONE, Array, ints
 from tcqdb.base.progress import Meter
-from tcqdb.engine.halving.live_edges import Live, levels, live_edges
-from tcqdb.engine.halving.stays import Stays, Windows
 from tcqdb.engine.request import Search
 from tcqdb.engine.slices import Slice
+from tcqdb.engine.sliding.link_runs import LinkRuns, Windows
+from tcqdb.engine.sliding.live_edges import Live, levels, live_edges
 
 
 class Labels(NamedTuple):
@@ -24,7 +24,7 @@ class Labels(NamedTuple):
 def label_edges(edges: Slice, search: Search, meter: Meter, with_max_k: bool = True) -> Labels:
     """Uses the rule, the span and the threads of `search`. `meter` advances by 1."""
     rule = search.rule
-    stays = Stays.of(edges, rule, Windows.longest(edges.last_ends(search.max_span)))
+    stays = LinkRuns.of(edges, rule, Windows.longest(edges.last_ends(search.max_span)))
     live = live_edges(stays, rule, search.threads, meter)
     max_k = ints(len(edges), 0)
     if with_max_k and not rule.is_directed and (live.first != NONE).any():
@@ -41,5 +41,5 @@ def history(edges: Slice, search: Search) -> Live:
     At that time, the edges that have `entered` and the `joins` made so far give the episodes of
     the edges up to then. `joins` are not in order of time.
     """
-    stays = Stays.of(edges, search.rule, Windows.ending(edges, search.max_span))
+    stays = LinkRuns.of(edges, search.rule, Windows.ending(edges, search.max_span))
     return live_edges(stays, search.rule, search.threads, Meter())

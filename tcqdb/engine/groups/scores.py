@@ -7,10 +7,10 @@ import numpy as np
 from tcqdb.base.arrays import NONE, Array, ints
 from tcqdb.base.progress import Meter
 from tcqdb.engine.blocks import Block, over_blocks
-from tcqdb.engine.halving.live_edges import levels
-from tcqdb.engine.halving.stays import Stays, Windows
 from tcqdb.engine.request import Search
 from tcqdb.engine.slices import Slice
+from tcqdb.engine.sliding.link_runs import LinkRuns, Windows
+from tcqdb.engine.sliding.live_edges import levels
 from tcqdb.engine.sweep.member_steps import vertex_steps
 
 
@@ -22,7 +22,7 @@ def edge_scores(edges: Slice, search: Search, past: bool) -> tuple[Array, Array]
     rule, span = search.rule, search.max_span
     windows = Windows.ending(edges, span) if past else Windows.longest(edges.last_ends(span))
     max_k, past_k = ints(len(edges), rule.k - 1), ints(len(edges) if past else 0, rule.k - 1)
-    for k, entered in levels(Stays.of(edges, rule, windows), rule, search.threads):
+    for k, entered in levels(LinkRuns.of(edges, rule, windows), rule, search.threads):
         max_k[entered != NONE] = k
         if past:
             past_k[entered == edges.rank] = k

@@ -13,13 +13,13 @@ import numpy as np
 
 from tcqdb.base.arrays import NONE, Array, ints
 from tcqdb.base.progress import Meter
-from tcqdb.engine.halving.live_edges import live_edges
-from tcqdb.engine.halving.stays import Stays, Windows
 from tcqdb.engine.reduction import reduced
 from tcqdb.engine.rule import Rule
 from tcqdb.engine.runtime.threads import in_order, off_thread
 from tcqdb.engine.scan.shuffle import Shuffler
 from tcqdb.engine.slices import Slice
+from tcqdb.engine.sliding.link_runs import LinkRuns, Windows
+from tcqdb.engine.sliding.live_edges import live_edges
 
 # Copies get a longer span, or a random graph would stand out just where its giant core appears.
 _MARGIN = 1.25
@@ -186,7 +186,7 @@ def _in_cores(edges: Slice, rule: Rule, span: float | None, is_copy: bool = Fals
     if span is None or not len(edges):
         return edges
     ends = _ends(edges, span, is_copy)
-    live = live_edges(Stays.of(edges, rule, Windows.longest(ends)), rule, 1, Meter(), join=False)
+    live = live_edges(LinkRuns.of(edges, rule, Windows.longest(ends)), rule, 1, Meter(), join=False)
     return edges.take(np.flatnonzero(live.entered != NONE))
 
 

@@ -11,9 +11,9 @@ from dataclasses import replace
 import numpy as np
 
 from tcqdb.base.arrays import NONE, Array, Int, ints
-from tcqdb.engine.halving.stays import Pairs
 from tcqdb.engine.runtime.jit import Kernel, helper
 from tcqdb.engine.slices import Slice
+from tcqdb.engine.sliding.link_runs import Pairs
 
 RUN_EDGES = 1000
 _SWAPS_PER_LINK = 3

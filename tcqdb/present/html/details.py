@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
-from tcqdb.analysis.episode_overview import Leader
+from tcqdb.analysis.episode_overview import ListedEpisode
 from tcqdb.analysis.overview import BY_IDS, CoreRow, fetch, is_source_sql, membership
 from tcqdb.base.resources import identifier, statement
 from tcqdb.present.html.layout import positions
@@ -69,7 +69,7 @@ def edges(result: StoredResult, cores: list[CoreRow]) -> SharedEdges:
     return _shared(result, sizes, membership(BY_IDS)["core_edge_ids"])
 
 
-def episode_edges(result: StoredResult, episodes: list[Leader]) -> SharedEdges:
+def episode_edges(result: StoredResult, episodes: list[ListedEpisode]) -> SharedEdges:
     sizes = {episode.episode_id: episode.n_edges for episode in episodes}
     return _shared(result, sizes, statement("report/episode_edge_ids"))
 

@@ -3,7 +3,7 @@
 from html import escape
 from typing import Any
 
-from tcqdb.analysis.episode_overview import Leader, giant, leaders, totals
+from tcqdb.analysis.episode_overview import ListedEpisode, giant, leaders, totals
 from tcqdb.analysis.overview import SOURCE_PREFIX
 from tcqdb.analysis.scan_findings import findings_of
 from tcqdb.base.times import Clock, Ticks
@@ -60,7 +60,7 @@ def findings(result: StoredResult, limit: int, db_name: str) -> str:
 
 
 def _described(
-    result: StoredResult, one: Leader, rank: int, first: Ticks, last: Ticks
+    result: StoredResult, one: ListedEpisode, rank: int, first: Ticks, last: Ticks
 ) -> dict[str, Any]:
     clock, rule = result.clock, one.rule(result)
     return {

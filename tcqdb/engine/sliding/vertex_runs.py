@@ -15,10 +15,10 @@ import numpy as np
 
 from tcqdb.base.arrays import NONE, Array, Bool, Int, ints, offsets
 from tcqdb.base.progress import Meter
-from tcqdb.engine.halving.stays import DST, FIRST, LAST, SRC, Stays
 from tcqdb.engine.rule import Rule
 from tcqdb.engine.runtime.jit import Kernel, helper
 from tcqdb.engine.runtime.threads import in_order
+from tcqdb.engine.sliding.link_runs import DST, FIRST, LAST, SRC, LinkRuns
 
 STAYS_PER_THREAD = 10_000  # fewer are not worth one
 WORK_AT_ONCE = 1 << 22
@@ -40,7 +40,7 @@ class Runs(NamedTuple):
     last: Array
 
 
-def vertex_runs(stays: Stays, rule: Rule, threads: int, meter: Meter) -> Runs:
+def vertex_runs(stays: LinkRuns, rule: Rule, threads: int, meter: Meter) -> Runs:
     """`meter` advances by 1."""
     windows, n_vertices = stays.windows, len(stays.edges.vertices)
     # A block of windows reaches as far as the newest time of its first one.

@@ -56,14 +56,16 @@ class Pairs(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Stays:
+class LinkRuns:
     edges: Slice
     windows: Windows
     pairs: Pairs
     rows: Array  # in order of FIRST
 
     @classmethod
-    def of(cls, edges: Slice, rule: Rule, windows: Windows, pairs: Pairs | None = None) -> "Stays":
+    def of(
+        cls, edges: Slice, rule: Rule, windows: Windows, pairs: Pairs | None = None
+    ) -> "LinkRuns":
         n, pairs = len(edges), pairs or Pairs.of(edges, rule.is_directed)
         rows, state = np.empty((n, 5), np.int32), np.empty((n, 3), np.int32)
         size = _find_stays(n)(
@@ -74,7 +76,7 @@ class Stays:
     def __len__(self) -> int:
         return len(self.rows)
 
-    def clipped(self, first: Array, last: Array) -> "Stays":
+    def clipped(self, first: Array, last: Array) -> "LinkRuns":
         """With new bounds, and without those whose `first` is NONE."""
         kept = np.flatnonzero(first != NONE)
         kept = kept[np.argsort(first[kept], kind="stable")]

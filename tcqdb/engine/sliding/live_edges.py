@@ -12,11 +12,11 @@ import numpy as np
 
 from tcqdb.base.arrays import NONE, Array, Int, ints
 from tcqdb.base.progress import Meter
-from tcqdb.engine.halving.stays import FIRST, LAST, PAIR, Stays
-from tcqdb.engine.halving.vertex_runs import vertex_runs
 from tcqdb.engine.rule import Rule
 from tcqdb.engine.runtime.jit import Kernel, helper
 from tcqdb.engine.runtime.threads import off_thread
+from tcqdb.engine.sliding.link_runs import FIRST, LAST, PAIR, LinkRuns
+from tcqdb.engine.sliding.vertex_runs import vertex_runs
 from tcqdb.engine.union_find import unite
 
 
@@ -28,7 +28,7 @@ class Live(NamedTuple):
     last: Array
 
 
-def live_edges(stays: Stays, rule: Rule, threads: int, meter: Meter, join: bool = True) -> Live:
+def live_edges(stays: LinkRuns, rule: Rule, threads: int, meter: Meter, join: bool = True) -> Live:
     """Without `join`, `root` and `joins` are empty. `meter` advances by 1."""
     edges, n_stays = stays.edges, len(stays)
     runs, n_joined = vertex_runs(stays, rule, threads, meter), len(edges) if join else 0
@@ -51,7 +51,7 @@ def live_edges(stays: Stays, rule: Rule, threads: int, meter: Meter, join: bool 
     return live._replace(joins=live.joins[:n_joins])
 
 
-def levels(stays: Stays, rule: Rule, threads: int) -> Iterator[tuple[int, Array]]:
+def levels(stays: LinkRuns, rule: Rule, threads: int) -> Iterator[tuple[int, Array]]:
     """For `rule.k` and each larger k that has a core: k, and `Live.entered`."""
     for k in range(rule.k, len(stays) + 1):
         live = live_edges(stays, rule.at(k), threads, Meter(), join=False)

@@ -3,6 +3,7 @@
 import codecs
 from dataclasses import dataclass, field
 
+from tcqdb.base.times import Duration
 from tcqdb.errors import UsageError
 
 UNITS = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
@@ -31,6 +32,9 @@ class ReadOptions:
     max_group: int | None = None
     time_zone: str | None = None
     ignore_case: bool = False
+    reverse_when: str | None = None
+    until: str | int | None = None
+    every: Duration | None = None
     text_columns: frozenset[str] = field(default=frozenset(), compare=False)
     """In lower case, the further columns that the graph already stores as text."""
 

@@ -14,6 +14,7 @@ from pyspark.sql import functions as sf
 from tcqdb.base.arrays import NONE, Array, ints
 from tcqdb.base.arrow_columns import Names, numbered, to_arrow, to_numpy
 from tcqdb.base.progress import Meter
+from tcqdb.engine.groups.components import component_roots
 from tcqdb.engine.groups.episode_sizes import Episodes, Members
 from tcqdb.engine.groups.episodes import label_edges
 from tcqdb.pipeline.episodes import Found, Setting, count_touching
@@ -84,12 +85,8 @@ def _label(blocks: Blocks, batches: Batches) -> Batches:
 def _least_joined(one: Array, other: Array) -> tuple[Array, Array]:
     """The distinct values of these pairs, and for each the least that pairs connect it with."""
     values, places = np.unique(np.append(one, other), return_inverse=True)
-    least, pairs = np.arange(len(values)), places.reshape(2, -1)
-    while ((roots := least[pairs])[0] != roots[1]).any():
-        np.minimum.at(least, roots.max(axis=0), roots.min(axis=0))
-        while (least != least[least]).any():
-            least = least[least]
-    return values, values[least]
+    one_place, other_place = places.astype(np.int32).reshape(2, -1)
+    return values, values[component_roots(one_place, other_place, len(values))]
 
 
 def _measured(own: DataFrame, is_directed: bool) -> tuple[Episodes, Names]:

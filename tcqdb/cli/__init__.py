@@ -8,7 +8,6 @@ import sys
 import threading
 from contextlib import suppress
 
-from tcqdb.base import progress
 from tcqdb.cli.app import INTERRUPTED, build_app
 
 # A service that is stopped can wait for its database to close. A person should not have to.
@@ -32,7 +31,6 @@ def main() -> None:
         signal.signal(signal.SIGINT, _interrupt)
     if signal.getsignal(signal.SIGTERM) == signal.SIG_DFL:
         signal.signal(signal.SIGTERM, _interrupt)
-    progress.on_first_compile = _start_helper
     try:
         build_app(sys.argv[1] if len(sys.argv) > 1 else None)(prog_name="tcqdb")
     except SystemExit as stop:
@@ -42,12 +40,6 @@ def main() -> None:
             os._exit(_status())
         gc.freeze()  # spares Python a last walk through everything that was imported
         raise
-
-
-def _start_helper() -> None:
-    from tcqdb.cli.compile import start_helper
-
-    start_helper(sys.argv[1])
 
 
 def _status() -> int:

@@ -1,86 +1,70 @@
-"""Where compiled kernels are kept: a folder for each, named by what goes into its code."""
+"""The files in which compiled kernels are kept: `kernels/<kernel>/<variant>.code`.
 
+Both names are fingerprints of what went into the code, and no file refers to another or to its own
+place. So installs of any version can share the folder, and it can be copied or made read-only.
+Each file opens with a checksum, because damaged machine code would crash the process.
+"""
+
+import hashlib
 import os
-import shutil
-import sys
-import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
-from functools import cache
+from contextlib import suppress
 from pathlib import Path
-from types import FunctionType
-from typing import Any
 
+from tcqdb.base.atomic_file import draft_of
 from tcqdb.base.resources import cache_folder
-from tcqdb.engine.runtime.fingerprint import fingerprint
+from tcqdb.errors import TcqError
 
-Function = Callable[..., Any]
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
-def has(function: Function) -> bool:
+def has(kernel: str) -> bool:
+    """Whether any variant of a kernel is kept. This needs no numba, and reads no file."""
     try:
-        return any(_folder(function).glob(f"*/*.{function.__name__}-*.nbi"))
+        return any(_folder(kernel).glob("*.code"))
     except OSError:
         return False
 
 
-def usable_folder(function: Function) -> Path | None:
-    """numba reads only a cache that it can write, so one that is read-only is copied."""
-    folder = _folder(function)
+def read(kernel: str, variant: str) -> bytes | None:
+    """The code that was kept, or None if it is missing or damaged."""
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        if os.access(folder, os.W_OK):
-            if not (folder / "kernel.py").exists():
-                (folder / "kernel.py").touch()
-            return folder
-        copy = Path(_scratch().name) / folder.name
-        for file in folder.glob("*/*"):
-            (copy / file.parent.name).mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(file, copy / file.parent.name / file.name)
-        return copy if copy.exists() else None
+        content = (_folder(kernel) / f"{variant}.code").read_bytes()
     except OSError:
         return None
+    checksum, code = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
+    return code if checksum == _checksum(kernel, variant, code) else None
 
 
-def is_writable() -> bool:
+def write(kernel: str, variant: str, code: bytes) -> None:
+    """Keep code, in a file that appears whole or not at all. Raises a TcqError if it cannot."""
+    try:
+        _folder(kernel).mkdir(parents=True, exist_ok=True)
+        with draft_of(_folder(kernel) / f"{variant}.code") as draft:
+            draft.write_bytes(_checksum(kernel, variant, code) + code)
+    except (OSError, TcqError) as error:
+        reason = getattr(error.__cause__ or error, "strerror", None) or str(error).rstrip(".")
+        raise _unusable(reason) from error
+
+
+def check_writable() -> None:
+    """Raise a TcqError if no code can be kept."""
     with suppress(OSError):
-        (cache_folder() / "kernels").mkdir(parents=True, exist_ok=True)
-    return os.access(cache_folder() / "kernels", os.W_OK)
+        _folder().mkdir(parents=True, exist_ok=True)
+    if not os.access(_folder(), os.W_OK):
+        raise _unusable("it is not writable")
 
 
-@contextmanager
-def claimed(function: Function, waits: bool) -> Iterator[bool]:
-    """False if another process is compiling it. Where files have no locks, both do."""
-    with ExitStack() as stack:
-        is_ours = True
-        if sys.platform != "win32":
-            import fcntl
-
-            try:
-                descriptor = os.open(_folder(function), os.O_RDONLY)
-                stack.callback(os.close, descriptor)
-                fcntl.flock(descriptor, fcntl.LOCK_EX | (0 if waits else fcntl.LOCK_NB))
-            except OSError as error:
-                is_ours = not isinstance(error, BlockingIOError)
-        yield is_ours
+def _folder(kernel: str = "") -> Path:
+    return cache_folder() / "kernels" / kernel
 
 
-def anchored(function: Any) -> Function:
-    """A copy that claims to come from its cache folder, as numba files code by its path."""
-    anchor = _folder(function) / "kernel.py"
-    code = function.__code__.replace(co_filename=str(anchor), co_firstlineno=1)
-    return FunctionType(code, function.__globals__, argdefs=function.__defaults__)
+def _checksum(kernel: str, variant: str, code: bytes) -> bytes:
+    """Of the code and its names, so that a file under another's name counts as damaged."""
+    return hashlib.sha256(f"{kernel}/{variant}".encode() + code).digest()
 
 
-def discard(function: Function) -> None:
-    shutil.rmtree(_folder(function), ignore_errors=True)
-
-
-@cache
-def _folder(function: Function) -> Path:
-    return cache_folder() / "kernels" / f"{function.__name__}-{fingerprint(function)[:16]}"
-
-
-@cache
-def _scratch() -> "tempfile.TemporaryDirectory[str]":
-    return tempfile.TemporaryDirectory(prefix="tcqdb-", ignore_cleanup_errors=True)
+def _unusable(reason: str) -> TcqError:
+    return TcqError(
+        f"Cannot keep the compiled engine in {cache_folder()}: {reason}. "
+        "Set TCQDB_CACHE to a writable folder."
+    )

@@ -210,7 +210,8 @@ def engine(kernels="compiled", tiny=False):
         "engine.blocks.LEAST_COST", "engine.blocks.SWEEP_BLOCK_EDGES",
         "engine.blocks.ROW_BLOCK_EDGES", "engine.sweep.core_times.CHANGES_AT_ONCE",
         "engine.cores.buffers.CORES_AT_ONCE", "engine.sweep.member_steps.STEPS_AT_ONCE",
-        "engine.sliding.vertex_runs.STAYS_PER_THREAD", "engine.sliding.vertex_runs.WORK_AT_ONCE",
+        "engine.sliding.vertex_runs.LINK_RUNS_PER_THREAD",
+        "engine.sliding.vertex_runs.WORK_AT_ONCE",
         "store.projection.PART_EDGES", "store.writing._VERTEX_STEPS_HELD",
     ]  # fmt: skip
     with contextlib.ExitStack() as stack:

@@ -27,6 +27,8 @@ LEAST_COST = 12_000  # in edges swept; less is not worth a block of its own, or 
 
 @dataclass(frozen=True, eq=False)
 class Block:
+    """A run of start times, with the edges that its cores can reach."""
+
     edges: Slice
     tel: Tel
     ranks: Array  # for each of the block's times, its rank in the whole slice
@@ -36,6 +38,7 @@ class Block:
 
     @property
     def starts(self) -> Array:
+        """The ranks of the block's starts in the whole slice."""
         return self.ranks[: self.n_starts]
 
     def at_least(self, ranks: Array) -> Array:
@@ -43,9 +46,11 @@ class Block:
         return np.searchsorted(self.ranks, ranks).astype(np.int32)
 
     def at_most(self, ranks: Array) -> Array:
+        """The block's last time at or before each rank of the whole slice."""
         return (np.searchsorted(self.ranks, ranks, side="right") - 1).astype(np.int32)
 
     def done(self, first: int, stop: int) -> None:
+        """Report the block's starts from `first` to `stop - 1` as done."""
         self._meter.advance(self._cost[stop] - self._cost[first])
 
 
@@ -70,6 +75,7 @@ def over_blocks(
     share = max(total[-1] / n_blocks, LEAST_COST)
 
     def cuts() -> Iterator[tuple[int, int]]:
+        """Yield the first start of each block, and the start after its last."""
         starts, list_start, i = np.flatnonzero(wanted), edges.list_start, 0
         while i < len(starts):
             first = starts[i]
@@ -80,6 +86,7 @@ def over_blocks(
             yield int(first), int(starts[i - 1]) + 1
 
     def run(cut: tuple[int, int]) -> Iterable[Item | None]:
+        """Build one block, and do the work on it."""
         first, stop = cut
         horizon = int(reach[first:stop].max()) + 1
         # The edges are as reduced as they get, for a first start that reaches the end.

@@ -27,6 +27,8 @@ from tcqdb.engine.runtime.jit import Kernel, helper
 from tcqdb.engine.slices import Slice
 
 EVERYONE = ints(0)
+# Thinning ends once a pass drops at most one edge in this many.
+_FEW_DROPPED = 16
 
 
 def reduced(edges: Slice, rule: Rule, reach: Array, contains: Array = EVERYONE) -> Slice:
@@ -46,7 +48,10 @@ def reduced(edges: Slice, rule: Rule, reach: Array, contains: Array = EVERYONE) 
 
 @helper
 def _drop_sparse(src: Array, dst: Array, core: Core, window: Array, size: int) -> int:
-    """Thin `window` by counting edges, which is far cheaper than telling links apart."""
+    """Thin the edges in `window`, and return how many are left.
+
+    It counts the edges at each vertex, which is far cheaper than telling links apart.
+    """
     count = core.degree
     enough_out, enough_in = core.need[0] * core.min_strength, core.need[1] * core.min_strength
     for i in range(size):
@@ -63,12 +68,12 @@ def _drop_sparse(src: Array, dst: Array, core: Core, window: Array, size: int) -
             spare = min(count[out] - enough_out, count[into] - enough_in)
             if core.split:
                 spare = min(spare, count[out ^ 1] - enough_in, count[into ^ 1] - enough_out)
-            is_sparse = int(spare < 0)
+            is_sparse = int(spare < 0)  # a number, as a branch here would often be mispredicted
             count[out] -= is_sparse
             count[into] -= is_sparse
             window[kept] = edge
             kept += 1 - is_sparse
-        if 16 * kept >= 15 * size:
+        if _FEW_DROPPED * (size - kept) <= size:
             return kept
         size = kept
 
@@ -85,6 +90,7 @@ def _mark_window_cores(
     window: Array,
     keep: Array,
 ) -> None:
+    """Set `keep` for the edges of each window's core, if that holds all of `watched`."""
     start = 0
     while start < len(reach):
         if reach[start] < start:

@@ -8,7 +8,10 @@ from tcqdb.engine.rule import Rule
 
 @dataclass(frozen=True, eq=False)
 class Search:
-    """Times are on the scale of `Slice.times`, and vertices are the caller's numbers."""
+    """Which cores are wanted, and how to find them.
+
+    Times are on the scale of `Slice.times`, and vertices are the caller's numbers.
+    """
 
     rule: Rule
     max_span: float | None = None

@@ -19,11 +19,12 @@ class Rule:
 
     @property
     def is_directed(self) -> bool:
+        """Whether the rule counts links out and in apart."""
         return self.k == 0
 
     @property
     def fewest_vertices(self) -> int:
-        """Of a core."""
+        """The fewest vertices that a core can have."""
         if self.two_sided and self.is_directed:
             return max(self.k_out, 1) + max(self.k_in, 1)
         return max(self.k, self.k_out, self.k_in) + 1
@@ -34,7 +35,7 @@ class Rule:
 
     @property
     def core_name(self) -> str:
-        """Takes an s in the plural: `3-core`, `(2 out, 1 in)-core`."""
+        """What messages call a core: `3-core`, `(2 out, 1 in)-core`. The plural takes an s."""
         return f"({self.k_out} out, {self.k_in} in)-core" if self.is_directed else f"{self.k}-core"
 
     @property

@@ -10,6 +10,8 @@ from tcqdb.engine.paper.tel import Tel, tel_of
 from tcqdb.engine.rule import Rule
 
 MAX_EDGES = 2**30 - 1  # the TEL numbers both halves of every pair in 32 bits
+# With more vertices than this for each edge, sorting the ends is quicker than marking them.
+_MANY_VERTICES = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +27,7 @@ class Slice:
 
     @classmethod
     def of(cls, src: Array, dst: Array, time: Array, n_vertices: int) -> "Slice":
-        """From vertex numbers below `n_vertices` and times in ascending order."""
+        """Make a slice from vertex numbers below `n_vertices` and times in ascending order."""
         rank, times = ranks_of(time)
         vertices, edges = np.arange(n_vertices, dtype=np.int32), np.arange(len(src), dtype=np.int32)
         return cls(
@@ -42,18 +44,19 @@ class Slice:
 
     @property
     def n_times(self) -> int:
+        """The number of distinct times."""
         return len(self.times)
 
     @cached_property
     def list_start(self) -> Array:
-        """The edges of rank i are those from list_start[i] to list_start[i + 1] - 1."""
+        """Where the edges of each rank begin, and then where the last ones end."""
         starts = np.flatnonzero(np.diff(self.rank, prepend=-1))
         return np.append(starts, len(self))
 
     def take(self, chosen: Array | slice) -> "Slice":
         """Some of the edges, with vertices and times numbered anew."""
         src, dst = self.src[chosen], self.dst[chosen]
-        if 16 * len(src) < len(self.vertices):
+        if _MANY_VERTICES * len(src) < len(self.vertices):
             kept = np.unique(np.concatenate([src, dst]))
         else:
             used = np.zeros(len(self.vertices), np.bool_)
@@ -73,9 +76,11 @@ class Slice:
         return places.astype(np.int32)
 
     def last_ends(self, max_span: float | None) -> Array:
+        """For each start, the last end that lies at most `max_span` after it."""
         return last_ends(self.times, max_span)
 
     def tel(self, rule: Rule) -> Tel:
+        """Build the Temporal Edge List of these edges."""
         return tel_of(self.src, self.dst, self.rank, len(self.vertices), rule)
 
 

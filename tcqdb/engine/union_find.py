@@ -8,6 +8,7 @@ from tcqdb.engine.runtime.jit import helper
 
 @helper
 def root_of(parent: Array, member: Int) -> Int:
+    """The root of a member's set. The way there is shortened for the next search."""
     at = np.int64(member)
     while parent[at] != at:
         parent[at] = parent[parent[at]]
@@ -17,7 +18,7 @@ def root_of(parent: Array, member: Int) -> Int:
 
 @helper
 def unite(parent: Array, one: Int, other: Int) -> int:
-    """1 if the two were apart, else 0."""
+    """Merge the sets of two members. Returns 1 if they were apart, and else 0."""
     one_root, other_root = root_of(parent, one), root_of(parent, other)
     parent[max(one_root, other_root)] = min(one_root, other_root)
     return int(one_root != other_root)

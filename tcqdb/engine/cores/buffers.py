@@ -31,6 +31,7 @@ class Cores(NamedTuple):
     n_edges: Array
 
     def take(self, chosen: Array | slice) -> "Cores":
+        """Some of the cores."""
         return Cores(*(column[chosen] for column in self))
 
 
@@ -55,6 +56,7 @@ class Runs:
         self._buffer = Cores(*(ints(room) for _ in Cores._fields))
 
     def between(self, first: int, stop: int) -> Iterator[Run]:
+        """Yield the runs of the starts from `first` to `stop - 1`, each with room to fill."""
         while first < stop:
             fits = np.searchsorted(self._load, self._load[first] + CORES_AT_ONCE, side="right") - 1
             end = min(max(int(fits), first + 1), stop)
@@ -63,7 +65,7 @@ class Runs:
 
 
 def checked(run: Run, n_found: int) -> Run:
-    """The plan has counted the cores by another method, and the two must agree."""
+    """Give back a run, if it has as many cores as the plan counted by another method."""
     if n_found != len(run.cores.ts):
         raise AssertionError(f"listed {n_found} cores where the plan has {len(run.cores.ts)}")
     return run
@@ -71,6 +73,7 @@ def checked(run: Run, n_found: int) -> Run:
 
 @helper
 def put(cores: Cores, place: Int, ts: Int, te: Int, vertices: Int, links: Int, edges: Int) -> None:
+    """Write one core at `place`. A place outside the buffer is left for `checked` to report."""
     i = np.uint64(place)
     if i < np.uint64(len(cores.ts)):
         cores.ts[i], cores.te[i] = ts, te

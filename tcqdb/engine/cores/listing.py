@@ -27,6 +27,12 @@ CORES_PER_SWEPT_EDGE = 256  # listing this many cores costs about as much as swe
 SECONDS_PER_DELETION = 1e-8
 SECONDS_PER_HEAP_MOVE = 2e-8
 LONG_SECONDS = 60
+# OTCD is chosen up to this many deletions for each core, and this many more in all.
+_DELETIONS_PER_CORE, _FREE_DELETIONS = 2, 20_000
+_DELETIONS_PER_SWEPT_EDGE = 32
+_PUT_BACK_SHARE = 1 / 4  # of a row's edges, which iPHC puts back into its heap at each end
+# A block takes time to set up. More of them even out costs that are only roughly known.
+_OTCD_BLOCKS_PER_THREAD, _OTHER_BLOCKS_PER_THREAD = 2, 4
 
 _log = logging.getLogger("tcqdb")
 
@@ -42,27 +48,33 @@ class Batch(NamedTuple):
 
 
 def _row_edges(plan: Plan, reach: Array) -> Array:
-    """Per start, the edges up to its reach."""
+    """For each start, the number of edges up to its reach."""
     starts = plan.edges.list_start
     return np.maximum(starts[reach + 1] - starts[:-1], 0)
 
 
 def chosen_algorithm(plan: Plan, search: Search) -> str:
-    """OTCD deletes every edge of each row. That is cheap beside storing, if it yields cores."""
+    """The algorithm that was asked for, or for `auto` the one that should be quicker.
+
+    OTCD deletes every edge of each row. That is cheap beside storing, if it yields cores.
+    """
     if search.algorithm != "auto":
         return search.algorithm
     deletions = _row_edges(plan, plan.reach).sum()
-    return "otcd" if deletions <= 2 * plan.n_cores + 20_000 else "sweep"
+    is_cheap = deletions <= _DELETIONS_PER_CORE * plan.n_cores + _FREE_DELETIONS
+    return "otcd" if is_cheap else "sweep"
 
 
 def warn_if_slow(plan: Plan, search: Search) -> None:
+    """Warn if the algorithm that was asked for will take long, where the sweep would not."""
     if search.algorithm in ("auto", "sweep"):
         return
     reach = plan.reach if search.algorithm == "otcd" else plan.high
     edges = _row_edges(plan, reach).astype(float)
     seconds = edges.sum() * SECONDS_PER_DELETION
-    if search.algorithm == "iphc":  # about a quarter of a row's edges go back at each end
-        seconds = (edges * (reach - np.arange(len(reach)))).sum() / 4 * SECONDS_PER_HEAP_MOVE
+    if search.algorithm == "iphc":
+        moves = (edges * (reach - np.arange(len(reach)))).sum() * _PUT_BACK_SHARE
+        seconds = moves * SECONDS_PER_HEAP_MOVE
     if seconds / search.threads > LONG_SECONDS:
         _log.warning(
             f"--algorithm {search.algorithm} may take {seconds / search.threads / 60:,.0f} minutes "
@@ -77,7 +89,10 @@ def list_cores(
     digest: Callable[[Iterator[Batch]], Iterable[Item | None]],
     index: Windows | None = None,
 ) -> Iterator[Item]:
-    """What `digest`, run on the worker threads, makes of each block's batches, in order."""
+    """List the cores of a plan, and yield what `digest` makes of them, in order.
+
+    `digest` gets the batches of one block, and runs on a worker thread.
+    """
     algorithm, rule = chosen_algorithm(plan, search), search.rule
     is_baseline = algorithm in ("tcd", "iphc")
     reach = plan.high if is_baseline else plan.reach
@@ -85,6 +100,7 @@ def list_cores(
         index = off_thread(lambda: all_windows(plan.edges, rule))
 
     def runs(block: Block) -> Iterator[Run]:
+        """List one block's cores with the chosen algorithm."""
         starts = block.starts
         # The plan's first ends bind the other methods only where an option has raised them.
         is_bound = algorithm == "sweep" or len(search.contains) or search.ends_from is not None
@@ -96,6 +112,7 @@ def list_cores(
         return method(block.tel, rule, rows)
 
     def batches(block: Block) -> Iterator[Batch]:
+        """Keep one block's wanted cores, and count their components if asked to."""
         ranks = block.ranks
         counter = RowComponents(block.tel, rule, block.n_starts) if search.components else None
         for first, stop, cores in runs(block):
@@ -113,11 +130,12 @@ def list_cores(
         cost = np.diff(plan.edges.list_start) + plan.listed // CORES_PER_SWEPT_EDGE
         per_thread = 1
     else:
-        cost = -(-_row_edges(plan, reach) // 32)
-        # A block takes time to set up. More of them even out costs that are only roughly known.
-        per_thread = 2 if algorithm == "otcd" and not search.components else 4
+        cost = -(-_row_edges(plan, reach) // _DELETIONS_PER_SWEPT_EDGE)  # rounded up
+        is_otcd_alone = algorithm == "otcd" and not search.components
+        per_thread = _OTCD_BLOCKS_PER_THREAD if is_otcd_alone else _OTHER_BLOCKS_PER_THREAD
 
     def work(block: Block) -> Iterable[Item | None]:
+        """Digest one block's batches."""
         return digest(batches(block))
 
     return over_blocks(
@@ -128,10 +146,14 @@ def list_cores(
 def list_members(
     plan: Plan, search: Search, meter: Meter, with_edges: bool
 ) -> Iterator[tuple[Steps, Steps]]:
-    """Vertex steps and edge steps, in the caller's numbers and times. Cores count from 0."""
+    """Yield the vertex steps and edge steps of a plan's cores, which count from 0.
+
+    Members and times are in the caller's terms.
+    """
     reach = plan.reach
 
     def work(block: Block) -> Iterator[tuple[Steps, Steps]]:
+        """Yield one block's steps."""
         starts, edges, done = block.starts, block.edges, 0
         before = plan.before[np.append(starts, starts[-1] + 1)]
         for stop, of_vertices, of_edges in member_steps(
@@ -152,4 +174,5 @@ def list_members(
 
 
 def _translated(steps: Steps, members: Array, times: Array) -> Steps:
+    """The steps with the caller's numbers and times in place of a block's."""
     return steps._replace(member=members[steps.member], time=times[steps.time])

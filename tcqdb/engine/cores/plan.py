@@ -19,10 +19,12 @@ from tcqdb.engine.runtime.threads import off_thread
 from tcqdb.engine.slices import Slice
 from tcqdb.engine.sweep.core_times import Sweep
 
+_WORK_PER_HEAP_STEP = 10
+
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """Wants `[ts, te]` where `low[ts] <= te <= high[ts]` and `ts <= last_start[te]`."""
+    """The wanted cores: `[ts, te]` with `low[ts] <= te <= high[ts]` and `ts <= last_start[te]`."""
 
     edges: Slice
     last_start: Array
@@ -32,7 +34,7 @@ class Plan:
 
     @cached_property
     def listed(self) -> Array:
-        """Per start, the cores in its stretch."""
+        """For each start, the number of cores in its stretch."""
         n = len(self.low)
         counts = ints(n, 0)
         scratch = ints(n + 1, 0), ints(n, NONE), ints(n)
@@ -50,36 +52,39 @@ class Plan:
 
     @property
     def n_cores(self) -> int:
+        """The number of wanted cores."""
         return int(self.before[-1])
 
     @property
     def reach(self) -> Array:
-        """`high`, but NONE for starts with no wanted core."""
+        """For each start its last end to look at: `high`, or NONE if it has no wanted core."""
         return np.where(self.listed > 0, self.high, NONE).astype(np.int32)
 
     def within(self, max_span: float | None) -> "Plan":
+        """Keep the cores of at most this span."""
         return replace(self, high=np.minimum(self.high, self.edges.last_ends(max_span)))
 
     def only(self, starts: Array | slice) -> "Plan":
+        """Keep the cores of these starts."""
         high = ints(len(self.high), NONE)
         high[starts] = self.high[starts]
         return replace(self, high=high)
 
     def minimal(self) -> "Plan":
-        """Each row's first core, unless a later row's first core ends as early."""
+        """Keep the minimal cores: each row's first, unless a later row's ends as early."""
         never = len(self.low)
         first = np.where(self.low <= self.high, self.low, never)
         later = np.append(np.minimum.accumulate(first[::-1])[::-1][1:], never)
         return replace(self, high=np.where(first < later, first, NONE).astype(np.int32))
 
     def last_cores(self) -> "Plan":
-        """Each row's longest core."""
+        """Keep each row's longest core."""
         ends = self.high.copy()
         _nearest_ends(len(ends))(self.last_start, np.flatnonzero(self.listed), ends, -1)
         return replace(self, low=np.maximum(ends, self.low), high=self.reach)
 
     def shortest(self, n: int) -> "Plan":
-        """The n shortest cores, by merging the rows through a heap."""
+        """Keep the n shortest cores, by merging the rows through a heap."""
         if n >= self.n_cores:
             return self
         starts = np.flatnonzero(self.listed)
@@ -92,17 +97,18 @@ class Plan:
         heap = starts[np.argsort(spans, kind="stable")[:n]]
         taken = ints(len(ends), NONE)
         arguments = self.edges.times, self.last_start, self.high, heap, ends, taken, n
-        off_thread(lambda: _take_shortest(10 * n)(*arguments), n)
+        off_thread(lambda: _take_shortest(_WORK_PER_HEAP_STEP * n)(*arguments), n)
         return replace(self, high=taken)
 
 
 def survey(edges: Slice, search: Search, meter: Meter) -> Plan:
-    """Every core that matches `max_span` and `contains`."""
+    """Plan every core that matches `max_span` and `contains`."""
     n = edges.n_times
     high = edges.last_ends(search.max_span)
     first_end, last_start = ints(n, n), ints(n, NONE)
 
     def sweep_block(block: Block) -> Iterator[tuple[Array, Array, Array] | None]:
+        """Yield one block's ranks, first ends and last starts, in ranks of the whole slice."""
         watched = block.edges.numbers(search.contains)
         if watched is None:
             return
@@ -139,6 +145,7 @@ def matching(surveyed: Plan, search: Search) -> Plan:
 
 @helper
 def _ends_up_to(tree: Array, te: Int) -> Int:
+    """How many of the ends in the Fenwick tree are at most `te`."""
     total, i = 0, np.int64(te) + 1
     while i > 0:
         total += tree[i]
@@ -156,7 +163,10 @@ def _count_rows(
     next_of: Array,
     counts: Array,
 ) -> None:
-    """Go back through the starts with a Fenwick tree of the times at which their cores may end."""
+    """Count the cores in each start's stretch.
+
+    Go back through the starts with a Fenwick tree of the times at which their cores may end.
+    """
     n = len(low)
     for te in range(n):
         if last_start[te] != NONE:
@@ -183,6 +193,7 @@ def _nearest_ends(last_start: Array, starts: Array, ends: Array, step: int) -> N
 
 @helper
 def _is_shorter(times: Array, ends: Array, ts: Int, other: Int) -> Bool:
+    """Whether the next core of `ts` comes before that of `other`: by span, then by start."""
     span, other_span = times[ends[ts]] - times[ts], times[ends[other]] - times[other]
     return span < other_span or (span == other_span and ts < other)
 
@@ -191,7 +202,10 @@ def _is_shorter(times: Array, ends: Array, ts: Int, other: Int) -> Bool:
 def _take_shortest(
     times: Array, last_start: Array, high: Array, heap: Array, ends: Array, taken: Array, n: int
 ) -> None:
-    """`heap` holds starts, by the span of their next core, which ends at `ends`."""
+    """Take the n shortest cores, and note in `taken` the last end taken from each row.
+
+    `heap` holds starts, by the span of their next core, which ends at `ends`.
+    """
     size = len(heap)
     for _ in range(n):
         ts = heap[0]

@@ -19,6 +19,7 @@ _log = logging.getLogger("tcqdb")
 
 
 def top(plan: Plan, search: Search, meter: Meter) -> Plan:
+    """Narrow a plan to its `search.top` best cores, by `search.by`."""
     n = search.top
     if n is None or n >= plan.n_cores:
         return plan
@@ -34,13 +35,14 @@ def top(plan: Plan, search: Search, meter: Meter) -> Plan:
             "or more. --max-span or --minimal leaves fewer to rank."
         )
     chosen = _best(plan, search, n, meter)
-    starts, ends = chosen >> 32, (chosen & 0xFFFFFFFF).astype(np.int32)
+    starts, ends = chosen >> 32, (chosen % 2**32).astype(np.int32)
     high = ints(len(plan.high), NONE)
     np.maximum.at(high, starts, ends)
     return replace(plan, high=high, chosen=chosen)
 
 
 def score(cores: Cores, by: str) -> Array:
+    """What ranks each core, by `density`, `vertices` or `edges`. More is better."""
     if by == "density":
         n = cores.n_vertices.astype(np.float64)
         return 2.0 * cores.n_links / (n * (n - 1))
@@ -60,6 +62,7 @@ class _Best:
         self.bar: float = -1
 
     def add(self, keys: Array, scores: Array) -> None:
+        """Admit some cores."""
         self._keys.append(keys)
         self._scores.append(scores)
         self._size += len(keys)
@@ -67,6 +70,7 @@ class _Best:
             self.shed()
 
     def shed(self) -> tuple[Array, Array]:
+        """Keep only the n best, raise the bar to the worst of them, and give keys and scores."""
         keys, scores = np.concatenate(self._keys), np.concatenate(self._scores)
         if len(keys) >= self._n:
             self.bar = np.partition(scores, -self._n)[-self._n].item()
@@ -79,10 +83,12 @@ class _Best:
 
 def _best(plan: Plan, search: Search, n: int, meter: Meter) -> Array:
     """The n best cores, as ascending `ts << 32 | te`."""
-    # With direction, two vertices can have two links.
-    highest = 1.0 + search.rule.is_directed if search.by == "density" else np.inf
+    highest = np.inf
+    if search.by == "density":  # with direction, two vertices can have two links
+        highest = 2.0 if search.rule.is_directed else 1.0
 
     def best_of_block(batches: Iterator[Batch]) -> Iterator[tuple[Array, Array] | None]:
+        """Yield the n best cores of one block."""
         best = _Best(n)
         for batch in batches:
             scores = score(batch.cores, search.by)

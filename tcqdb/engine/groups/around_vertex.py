@@ -38,11 +38,15 @@ class Groups(NamedTuple):
 def groups(
     edges: Slice, search: Search, ts: Array, te: Array, anchor: Array, meter: Meter
 ) -> Iterator[Groups]:
-    """In batches. Each `anchor` is in the core of its ranks `[ts, te]`. `meter` advances by 1."""
+    """Yield the group around each `anchor` in the core of its ranks `[ts, te]`, in batches.
+
+    Each anchor must be in that core. `meter` advances by 1.
+    """
     first, stop, n = edges.list_start[ts], edges.list_start[te + 1], len(edges.vertices)
     before = offsets(stop - first)
 
     def work(batch: slice) -> Iterator[Groups]:
+        """Find the groups of one batch of windows."""
         sizes = stop[batch] - first[batch]
         tel = empty_tel(int(sizes.max()), n, search.rule)
         core = empty_core(tel, search.rule)
@@ -65,7 +69,7 @@ def joined(batches: Iterator[Groups]) -> Groups:
 
 @helper
 def _gather(tel: Tel, core: Core, anchor: Int, group: int, seen: Array, out: Groups) -> None:
-    """Search outward from the anchor, with the output as the queue."""
+    """Write the anchor's component as group number `group`. The output serves as the queue."""
     done = size = out.at[group]
     out.members[size], seen[anchor] = anchor, group
     size += 1
@@ -93,6 +97,7 @@ def _gather_all(
     seen: Array,
     out: Groups,
 ) -> None:
+    """Peel each window of edges `[first, stop)`, and write the group around its anchor."""
     for i in range(len(anchor)):
         if i == 0 or first[i] != first[i - 1] or stop[i] != stop[i - 1]:
             reset(tel, stop[i] - first[i])

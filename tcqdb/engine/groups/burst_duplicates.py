@@ -18,6 +18,8 @@ from tcqdb.engine.slices import Slice
 
 
 class _State(NamedTuple):
+    """What is known of each chain, by its last stage."""
+
     ts: Array
     te: Array
     size: Array
@@ -81,6 +83,7 @@ def _host(state: _State, chain: Int, kept: Array) -> Int:
 
 @Kernel
 def _fold_batch(state: _State, chains: Array, batch: Groups, kept: Array, n_kept: int) -> int:
+    """Fold or keep each of `chains`. Returns how many members `kept` holds afterwards."""
     for i in range(len(chains)):
         chain = chains[i]
         for j in range(batch.at[i], batch.at[i + 1]):

@@ -23,7 +23,8 @@ from tcqdb.engine.union_find import root_of
 
 STAGES_AT_ONCE = 1 << 16
 WORK_AT_ONCE = 1 << 25
-_EDGE, _STAGES, _WORK = range(3)
+_WORK_PER_EDGE = 40
+_EDGE, _STAGES, _WORK = _COUNTERS = range(3)
 
 
 class Stages(NamedTuple):
@@ -37,6 +38,8 @@ class Stages(NamedTuple):
 
 
 class _State(NamedTuple):
+    """What the search for chains keeps within one block."""
+
     growth: float
     deadline: Array  # per end of a stage, the last end of the next
     reach: Array  # per start, the last end
@@ -60,12 +63,13 @@ def chains(edges: Slice, search: Search, within: float, growth: float, meter: Me
     high = edges.last_ends(search.max_span)
 
     def work(block: Block) -> Iterator[Stages]:
+        """Yield the chains that start in one block."""
         tel, n, n_pairs = block.tel, block.tel.n_vertices, block.tel.n_pairs
         state = _State(
             growth=growth,
             deadline=block.edges.last_ends(within),
             reach=block.at_most(high[block.starts]),
-            counters=np.zeros(3, np.int64),
+            counters=np.zeros(len(_COUNTERS), np.int64),
             vertex_time=ints(n, tel.n_times),
             pair_time=ints(n_pairs, tel.n_times),
             queue=ints(n),
@@ -80,7 +84,7 @@ def chains(edges: Slice, search: Search, within: float, growth: float, meter: Me
         )
         out = Stages(*(ints(n + STAGES_AT_ONCE) for _ in Stages._fields))
         numbers = np.searchsorted(edges.vertices, block.edges.vertices).astype(np.int32)
-        grow = _grow_seeds(40 * tel.n_edges)
+        grow = _grow_seeds(_WORK_PER_EDGE * tel.n_edges)
         for changes in Sweep(tel, search.rule, block.n_starts, with_pairs=True):
             done = changes.first
             while done < changes.stop:
@@ -96,6 +100,7 @@ def chains(edges: Slice, search: Search, within: float, growth: float, meter: Me
 
 @helper
 def _replay(log: Log, ts: Int, times: Array) -> None:
+    """Bring core times up to date with the changes at the start `ts`."""
     for i in range(log.at[ts], log.at[ts + 1]):
         times[log.member[i]] = log.time[i]
 
@@ -126,6 +131,7 @@ def _starts_seed(tel: Tel, state: _State, edge: Int, ts: Int) -> Bool:
 
 @helper
 def _group(state: _State, vertex: Int, search: Int) -> Int:
+    """The root of a vertex's group. A vertex that this search has not met is a group of one."""
     if state.vertex_seen[vertex] != search:
         state.vertex_seen[vertex], state.parent[vertex], state.size[vertex] = search, vertex, 1
     return root_of(state.parent, vertex)
@@ -184,7 +190,10 @@ def _grow(tel: Tel, state: _State, edge: Int, ts: Int, out: Stages) -> None:
 def _grow_seeds(
     tel: Tel, changes: Changes, state: _State, out: Stages, most_stages: int, most_work: int
 ) -> int:
-    """Go on until there are enough stages or work. Returns the first start that is not done."""
+    """Follow each seed into its chain, and return the first start that is not done.
+
+    It pauses after `most_stages` stages or `most_work` work.
+    """
     counters = state.counters
     counters[_STAGES] = counters[_WORK] = 0
     while counters[_EDGE] < tel.list_start[changes.stop]:

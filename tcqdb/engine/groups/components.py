@@ -18,6 +18,8 @@ from tcqdb.engine.union_find import root_of, unite
 
 
 class _State(NamedTuple):
+    """The core time of each pair, and room to join the links of one row."""
+
     pair_time: Array
     pair_seen: Array  # the last start at which the pair was put in a bucket
     first_at: Array  # per time, a chain of the links that join then
@@ -42,6 +44,7 @@ class RowComponents:
         )
 
     def count(self, cores: Cores) -> Array:
+        """The number of components of each of the next cores."""
         counts, done = ints(len(cores.ts)), 0
         while done < len(counts):
             if self._ts == self._changes.stop:
@@ -63,6 +66,7 @@ def component_roots(src: Array, dst: Array, n_vertices: int) -> Array:
 
 @Kernel
 def _unite_all(src: Array, dst: Array, parent: Array) -> None:
+    """Unite the ends of every edge, and leave each vertex's root in `parent`."""
     for i in range(len(src)):
         unite(parent, src[i], dst[i])
     for vertex in range(len(parent)):
@@ -80,6 +84,10 @@ def _count_along_rows(
     done: int,
     counts: Array,
 ) -> int:
+    """Count the components of the cores that start from `first` to `stop - 1`.
+
+    `done` cores were counted before. Returns how many are counted now.
+    """
     log = changes.pairs
     for ts in range(first, stop):
         for i in range(log.at[ts], log.at[ts + 1]):

@@ -10,7 +10,7 @@ from tcqdb.engine.slices import Slice
 
 
 class Members(NamedTuple):
-    """In order of episode. Vertices are the caller's numbers."""
+    """The vertices of episodes, in order of episode and in the caller's numbers."""
 
     episode: Array
     vertex: Array
@@ -20,7 +20,7 @@ class Members(NamedTuple):
 
 
 class Episodes(NamedTuple):
-    """Numbered from 0, in order of `ts`, `te` and `first_edge`."""
+    """Episodes with their sizes, numbered from 0 in order of `ts`, `te` and `first_edge`."""
 
     ts: Array
     te: Array
@@ -36,7 +36,7 @@ class Episodes(NamedTuple):
 
 
 def holding(edges: Slice, labels: Labels, vertices: Array) -> Labels:
-    """Without the episodes that lack one of `vertices`, which are the caller's numbers."""
+    """Keep the episodes that hold all of `vertices`, which are the caller's numbers."""
     root = labels.root
     for vertex in vertices:
         is_it = edges.vertices == vertex
@@ -45,7 +45,10 @@ def holding(edges: Slice, labels: Labels, vertices: Array) -> Labels:
 
 
 def measured(edges: Slice, edge_ids: Array, labels: Labels, is_directed: Array | bool) -> Episodes:
-    """`edge_ids` go by the caller's edge numbers. `is_directed` may differ from edge to edge."""
+    """Gather labelled edges into episodes, and count their vertices, links and edges.
+
+    `edge_ids` go by the caller's edge numbers. `is_directed` may differ from edge to edge.
+    """
     own = np.flatnonzero(labels.root != NONE)
     roots = own[labels.root[own] == own]
     number = ints(len(edges))
@@ -88,7 +91,7 @@ def measured(edges: Slice, edge_ids: Array, labels: Labels, is_directed: Array |
 
 
 def ranks(episodes: Episodes, inside: Array) -> Array:
-    """From 1, the most cohesive first: by `max_k`, then `inside`, then size, then time.
+    """Rank episodes from 1, the most cohesive first: by `max_k`, `inside`, size, then time.
 
     Under a rule with direction, the whole links for each vertex stand in for `max_k`.
     """

@@ -15,21 +15,24 @@ from tcqdb.engine.sliding.live_edges import Live, levels, live_edges
 
 
 class Labels(NamedTuple):
-    """For each edge of a slice."""
+    """The episode and the density of each edge of a slice."""
 
     root: Array  # the first edge of its episode, or NONE
     max_k: Array  # the largest k of a core that holds it; 0 under a rule with direction
 
 
 def label_edges(edges: Slice, search: Search, meter: Meter, with_max_k: bool = True) -> Labels:
-    """Uses the rule, the span and the threads of `search`. `meter` advances by 1."""
+    """Find the episode of each edge.
+
+    Uses the rule, the span and the threads of `search`. `meter` advances by 1.
+    """
     rule = search.rule
-    stays = LinkRuns.of(edges, rule, Windows.longest(edges.last_ends(search.max_span)))
-    live = live_edges(stays, rule, search.threads, meter)
+    link_runs = LinkRuns.of(edges, rule, Windows.longest(edges.last_ends(search.max_span)))
+    live = live_edges(link_runs, rule, search.threads, meter)
     max_k = ints(len(edges), 0)
     if with_max_k and not rule.is_directed and (live.first != NONE).any():
         max_k[live.root != NONE] = rule.k
-        denser = stays.clipped(live.first, live.last)
+        denser = link_runs.clipped(live.first, live.last)
         for k, entered in levels(denser, rule.at(rule.k + 1), search.threads):
             max_k[entered != NONE] = k
     return Labels(live.root, max_k)
@@ -41,5 +44,5 @@ def history(edges: Slice, search: Search) -> Live:
     At that time, the edges that have `entered` and the `joins` made so far give the episodes of
     the edges up to then. `joins` are not in order of time.
     """
-    stays = LinkRuns.of(edges, search.rule, Windows.ending(edges, search.max_span))
-    return live_edges(stays, search.rule, search.threads, Meter())
+    link_runs = LinkRuns.of(edges, search.rule, Windows.ending(edges, search.max_span))
+    return live_edges(link_runs, search.rule, search.threads, Meter())

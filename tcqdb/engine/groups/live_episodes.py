@@ -13,10 +13,13 @@ import numpy as np
 
 from tcqdb.base.arrays import NONE, Array, Int, ints, offsets
 from tcqdb.engine.runtime.jit import Kernel, helper
+from tcqdb.engine.union_find import root_of
+
+_PLACES_PER_WORK = 8  # looking at this many places is one unit of work
 
 
 class Items(NamedTuple):
-    """`replay` leaves the values of each set at its first item."""
+    """The episodes and edges to unite. `replay` leaves each set's values at its first item."""
 
     number: Array  # the episode's, or 0 while it has none
     first: Array  # ranks of time
@@ -26,7 +29,7 @@ class Items(NamedTuple):
 
 
 class Steps(NamedTuple):
-    """In order of time. Without an `other`, a step notes the set of `one` if that has changed."""
+    """Unions in order of time. One without an `other` notes the set of `one`, if it changed."""
 
     one: Array
     other: Array
@@ -44,10 +47,13 @@ class States(NamedTuple):
     time: Array
 
     def take(self, chosen: Array | slice) -> "States":
+        """Some of the states."""
         return States(*(column[chosen] for column in self))
 
 
 class Replayed(NamedTuple):
+    """What `replay` found."""
+
     changes: States  # of the episodes that have a number
     sets: States  # all that are left at the end
     set_of: Array  # per item
@@ -57,6 +63,8 @@ class Replayed(NamedTuple):
 
 
 class _Chains(NamedTuple):
+    """A union-find in which each set is also a chain of its items."""
+
     parent: Array
     following: Array
     tail: Array
@@ -69,7 +77,10 @@ class _Chains(NamedTuple):
 
 
 def replay(items: Items, steps: Steps, last_number: int) -> Replayed:
-    """A changed set that holds all that is asked for takes the next number, if it has none."""
+    """Unite items in order of time, and note each change of an episode.
+
+    A changed set that holds all that is asked for takes the next number, if it has none.
+    """
     n = len(items.number)
     own, had = np.arange(n, dtype=np.int32), (items.number > 0).astype(np.int32)
     chains = _Chains(
@@ -95,29 +106,22 @@ class Distinct:
         self.before[order[repeats + 1]] = order[repeats]
 
     def count(self, low: Array, high: Array) -> Array:
+        """The number of distinct values in each range."""
         counts, tree = ints(len(low)), ints(len(self.before) + 1, 0)
         work = 4 * (len(tree) + len(low))
         _count_distinct(work)(self.before, low, high, np.argsort(high), tree, counts)
         return counts
 
     def listed(self, low: Array, high: Array, counts: Array) -> Array:
-        """Those of one range after those of the other, each in order of first appearance."""
+        """The distinct values, range after range, each in order of first appearance."""
         places = ints(int(offsets(counts)[-1]))
-        _first_places((high - low).sum() / 8)(self.before, low, high, places)
+        _first_places((high - low).sum() / _PLACES_PER_WORK)(self.before, low, high, places)
         return self._values[places]
 
 
 @helper
-def _head(parent: Array, item: Int) -> Int:
-    at = np.int64(item)
-    while parent[at] != at:
-        parent[at] = parent[parent[at]]
-        at = np.int64(parent[at])
-    return at
-
-
-@helper
 def _hang(items: Items, chains: _Chains, senior: Int, junior: Int) -> None:
+    """Unite two sets by hanging the junior chain behind the senior one."""
     chains.parent[junior] = senior
     chains.following[chains.tail[senior]] = junior
     chains.tail[senior] = chains.tail[junior]
@@ -131,6 +135,7 @@ def _hang(items: Items, chains: _Chains, senior: Int, junior: Int) -> None:
 
 @helper
 def _holds_all(items: Items, head: Int) -> bool:
+    """Whether a set holds every vertex that is asked for."""
     n_held = 0
     for i in range(items.holds.shape[1]):
         n_held += int(items.holds[head, i])
@@ -141,17 +146,19 @@ def _holds_all(items: Items, head: Int) -> bool:
 def _replay(
     items: Items, steps: Steps, chains: _Chains, changes: States, last_number: int
 ) -> tuple[int, int]:
+    """Take all steps, and place the items. Returns the number of changes, and the last number."""
     number, n_changes, n_absorbed = items.number, 0, 0
     for step in range(len(steps.one)):
-        head, time = _head(chains.parent, steps.one[step]), steps.time[step]
+        head, time = root_of(chains.parent, steps.one[step]), steps.time[step]
         if steps.other[step] != NONE:
-            junior = _head(chains.parent, steps.other[step])
+            junior = root_of(chains.parent, steps.other[step])
             if number[junior] > 0 and not 0 < number[head] <= number[junior]:
                 head, junior = junior, head
             if head != junior:
                 _hang(items, chains, head, junior)
-                chains.absorbed[n_absorbed] = junior
-                n_absorbed += int(number[junior] > 0)
+                if number[junior] > 0:
+                    chains.absorbed[n_absorbed] = junior
+                    n_absorbed += 1
         elif items.is_changed[head] and _holds_all(items, head):
             if number[head] == 0:
                 last_number += 1
@@ -165,7 +172,7 @@ def _replay(
         if step + 1 == len(steps.one) or steps.time[step + 1] != time:
             for i in range(n_absorbed):
                 gone = chains.absorbed[i]
-                chains.absorbed_in[gone] = chains.latest[_head(chains.parent, gone)]
+                chains.absorbed_in[gone] = chains.latest[root_of(chains.parent, gone)]
             n_absorbed = 0
     n_placed = 0
     for head in range(len(number)):
@@ -178,6 +185,7 @@ def _replay(
 
 @helper
 def _add(tree: Array, place: Int, amount: int) -> None:
+    """Add to one place of a Fenwick tree. The place NONE is ignored."""
     at = np.int64(place) + 1
     while 0 < at < len(tree):
         tree[at] += amount
@@ -186,6 +194,7 @@ def _add(tree: Array, place: Int, amount: int) -> None:
 
 @helper
 def _total_before(tree: Array, place: Int) -> Int:
+    """The sum of a Fenwick tree's places before `place`."""
     at, total = np.int64(place), 0
     while at > 0:
         total += tree[at]
@@ -197,7 +206,7 @@ def _total_before(tree: Array, place: Int) -> Int:
 def _count_distinct(
     before: Array, low: Array, high: Array, by_high: Array, tree: Array, counts: Array
 ) -> None:
-    """The Fenwick tree marks each value's last place so far."""
+    """Count each range's distinct values. A Fenwick tree marks each one's last place so far."""
     place = 0
     for i in by_high:
         while place < high[i]:
@@ -209,6 +218,7 @@ def _count_distinct(
 
 @Kernel
 def _first_places(before: Array, low: Array, high: Array, places: Array) -> None:
+    """Write the places at which a value appears for the first time in each range."""
     n = 0
     for i in range(len(low)):
         for place in range(low[i], high[i]):

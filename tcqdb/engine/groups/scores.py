@@ -36,6 +36,7 @@ def shortest_spans(edges: Slice, search: Search, meter: Meter) -> Array:
     """
 
     def sweep(block: Block) -> Iterator[tuple[Array, Array]]:
+        """Yield vertices of one block, each with the span of a core that holds it."""
         times, n = block.edges.times, block.n_starts
         for steps in vertex_steps(
             block.tel, search.rule, ints(n, len(times) - 1), np.arange(n + 1)

@@ -16,7 +16,10 @@ _LEAST_ROOM = 64
 
 
 class GrowingTel:
-    """`tel` is an ordinary TEL at any moment. Its lists before `first_list` are dropped."""
+    """Holds the latest edges of a stream.
+
+    `tel` is an ordinary TEL at any moment. Its lists before `first_list` are dropped.
+    """
 
     def __init__(self, time_type: np.dtype, rule: Rule = Rule(1)) -> None:  # noqa: B008
         self._rule = rule
@@ -26,6 +29,7 @@ class GrowingTel:
 
     @property
     def room(self) -> int:
+        """How many edges the arrays can hold."""
         return len(self._times)
 
     @property
@@ -34,7 +38,7 @@ class GrowingTel:
         return self._times[: self.tel.n_times]
 
     def make_room(self, n_edges: int) -> Array | None:
-        """Call before `add`. If vertices were numbered anew, returns their old numbers."""
+        """Get ready to `add` edges. If vertices are numbered anew, give their old numbers."""
         n_dropped, n_held = self._first_edge, self.tel.n_edges
         if n_held + n_edges <= self.room and 2 * n_dropped <= n_held + _LEAST_ROOM:
             return None
@@ -48,35 +52,45 @@ class GrowingTel:
         return live.vertices
 
     def add(self, src: Array, dst: Array, times: Array) -> None:
-        """Edges in time order, none before the last. New vertices take the next free numbers."""
+        """Add edges in time order, none before the last.
+
+        New vertices must take the next free numbers.
+        """
         if len(times):
             rank, distinct = ranks_of(np.concatenate([self.times[-1:], times]))
             rank = rank[-len(times) :] + max(self.tel.n_times - 1, 0)
             self._extend(src.astype(np.int32), dst.astype(np.int32), rank, distinct)
 
     def drop_before(self, time: float) -> None:
+        """Drop the edges that are earlier than `time`."""
         self.first_list = max(self.first_list, int(np.searchsorted(self.times, time)))
 
     def core(self, k: int = 0, min_strength: int = 1) -> Core:
-        """Of the edges that are not dropped."""
+        """The core of the edges that are not dropped, for `k` or else under the TEL's rule."""
         rule = Rule(k, min_strength=min_strength) if k else self._rule
         return core_of(self.tel, rule, self._first_edge)
 
     def edges(self, core: Core | None = None) -> Slice:
-        """Those of `core`, or all that are not dropped. Only direction keeps the ends in order."""
+        """The edges of `core`, or all that are not dropped.
+
+        Only a rule with direction keeps their two ends in order.
+        """
         if core is None:
             return self._slice(np.arange(self._first_edge, self.tel.n_edges))
         return self._slice(np.flatnonzero(live_edges(self.tel, core)))
 
     @property
     def _first_edge(self) -> int:
+        """The first edge that is not dropped."""
         return int(self.tel.list_start[self.first_list]) if self.first_list else 0
 
     def _extend(self, src: Array, dst: Array, rank: Array, distinct: Array) -> None:
+        """Add edges to the time lists `rank`, whose times are `distinct`."""
         extend(2 * len(src))(self.tel, src, dst, rank, self.room)
         self._times[self.tel.n_times - len(distinct) : self.tel.n_times] = distinct
 
     def _slice(self, edges: Array) -> Slice:
+        """Some edges of the TEL, as a slice."""
         tel, n = self.tel, len(edges)
         halves = 2 * tel.edge_pair[edges].astype(np.int64)
         vertices, ends = np.unique(tel.ends[np.append(halves, halves + 1)], return_inverse=True)

@@ -18,8 +18,12 @@ from tcqdb.engine.paper.tel import Tel
 from tcqdb.engine.runtime.heap import ITEM, sift_down, sift_up
 from tcqdb.engine.runtime.jit import Kernel, helper
 
+_MOST_ROW_WORK = 1 << 32  # a cap that keeps sums of work from overflowing
+
 
 class _State(NamedTuple):
+    """The index in a block's own ranks, and room to grow one row."""
+
     min_strength: int
     window_at: Array  # per vertex, its windows in order of time
     current: Array  # per vertex, its first window that does not start too early
@@ -34,6 +38,7 @@ class _State(NamedTuple):
 
 
 def iphc(block: Block, min_strength: int, rows: Rows, index: Windows) -> Iterator[Run]:
+    """List the cores of `rows` with iPHC-Query."""
     tel, edges = block.tel, block.edges
     n, n_edges, n_pairs = tel.n_vertices, tel.n_edges, tel.n_pairs
     here = (index.ts >= edges.times[0]) & (index.te <= edges.times[-1])
@@ -52,12 +57,13 @@ def iphc(block: Block, min_strength: int, rows: Rows, index: Windows) -> Iterato
     )
     work = np.where(rows.high >= 0, n_edges * tel.n_times, 0)
     list_rows = _iphc_rows(work.sum(dtype=float))
-    for run in Runs(rows, np.minimum(work, 1 << 32)).between(0, len(rows.low)):
+    for run in Runs(rows, np.minimum(work, _MOST_ROW_WORK)).between(0, len(rows.low)):
         yield checked(run, list_rows(tel, state, rows, run.first, run.stop, run.cores))
 
 
 @helper
 def _pop(heap: Array, size: Int) -> Int:
+    """Take the least entry from a heap of `size` entries."""
     top = heap[0]
     sift_down(heap, 0, size - 1, heap[size - 1])
     return top
@@ -65,6 +71,7 @@ def _pop(heap: Array, size: Int) -> Int:
 
 @helper
 def _queue_vertices(state: _State, ts: int) -> int:
+    """Fill the vertex heap with the core times for the start `ts`, and return its size."""
     size = 0
     for vertex in range(len(state.joined)):
         state.joined[vertex] = 0
@@ -80,6 +87,7 @@ def _queue_vertices(state: _State, ts: int) -> int:
 
 @Kernel
 def _iphc_rows(tel: Tel, state: _State, rows: Rows, first: int, stop: int, out: Cores) -> int:
+    """Write the cores of the starts from `first` to `stop - 1`, and return their number."""
     found = 0
     for ts in range(first, stop):
         if rows.high[ts] < ts:
@@ -104,8 +112,10 @@ def _iphc_rows(tel: Tel, state: _State, rows: Rows, first: int, stop: int, out: 
                 pair = tel.edge_pair[entry & ITEM]
                 joined = state.joined[tel.ends[2 * pair]] + state.joined[tel.ends[2 * pair + 1]]
                 if joined == 2 and state.strength[pair] >= state.min_strength:
-                    links, edges = links + 1 - state.linked[pair], edges + 1
-                    state.linked[pair] = 1
+                    edges += 1
+                    if not state.linked[pair]:
+                        state.linked[pair] = 1
+                        links += 1
                     starts_here |= entry >> 32 == ts
                     ends_here |= entry >> 32 == te
                 else:

@@ -35,14 +35,17 @@ from tcqdb.engine.runtime.jit import Kernel, helper
 
 
 def otcd(tel: Tel, rule: Rule, rows: Rows) -> Iterator[Run]:
+    """List the cores of `rows` with OTCD."""
     return _listed_by(_otcd_rows, tel, rule, rows)
 
 
 def tcd(tel: Tel, rule: Rule, rows: Rows) -> Iterator[Run]:
+    """List the cores of `rows` with TCD."""
     return _listed_by(_tcd_rows, tel, rule, rows)
 
 
 def _listed_by(kernel: Kernel, tel: Tel, rule: Rule, rows: Rows) -> Iterator[Run]:
+    """Call a listing kernel for one run of starts after another."""
     core, row = core_of(tel, rule), empty_core(tel, rule)
     work = np.where(rows.high >= 0, tel.n_edges, 0)
     list_rows = kernel(work.sum())
@@ -52,7 +55,7 @@ def _listed_by(kernel: Kernel, tel: Tel, rule: Rule, rows: Rows) -> Iterator[Run
 
 @helper
 def _otcd_row(tel: Tel, row: Core, ts: int, low: Int, high: Int, out: Cores, place: Int) -> Int:
-    """Fill `out` backward from `place`, and return where that ended.
+    """Write one row's cores into `out`, backward from `place`, and return where that ended.
 
     Nearly all the time goes here, so this is `delete_list` spelled out for the last list, with the
     sizes and both ends of the interval in local variables. It leaves `row` unfit for other use.
@@ -118,6 +121,7 @@ def _otcd_row(tel: Tel, row: Core, ts: int, low: Int, high: Int, out: Cores, pla
 def _otcd_rows(
     tel: Tel, core: Core, row: Core, rows: Rows, first: int, stop: int, out: Cores
 ) -> int:
+    """Write the cores of the starts from `first` to `stop - 1`, and return their number."""
     found = 0
     for ts in range(first, stop):
         if is_empty(core) or tightest_interval(tel, core)[0] > ts:
@@ -134,6 +138,7 @@ def _otcd_rows(
 def _tcd_rows(
     tel: Tel, core: Core, row: Core, rows: Rows, first: int, stop: int, out: Cores
 ) -> int:
+    """Do the same as `_otcd_rows`, by visiting every cell."""
     found = 0
     for ts in range(first, stop):
         if rows.high[ts] >= ts:

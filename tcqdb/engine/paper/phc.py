@@ -19,7 +19,7 @@ from tcqdb.engine.sweep.member_steps import vertex_steps
 
 
 class Windows(NamedTuple):
-    """In the caller's vertex numbers and times."""
+    """Entries of the index, in the caller's vertex numbers and times."""
 
     vertex: Array
     ts: Array
@@ -27,6 +27,7 @@ class Windows(NamedTuple):
 
 
 def windows(edges: Slice, rule: Rule) -> Iterator[Windows]:
+    """Yield the index of a slice under one rule, in batches."""
     n = edges.n_times
     if n:
         for steps in vertex_steps(edges.tel(rule), rule, ints(n, n - 1), np.arange(n + 1)):
@@ -35,6 +36,7 @@ def windows(edges: Slice, rule: Rule) -> Iterator[Windows]:
 
 
 def all_windows(edges: Slice, rule: Rule) -> Windows:
+    """The index of a slice under one rule, in one piece."""
     none = Windows(edges.vertices[:0], edges.times[:0], edges.times[:0])
     return Windows(*map(np.concatenate, zip(none, *windows(edges, rule), strict=True)))
 

@@ -31,10 +31,14 @@ COUNTS = (
 )
 _COMPUTED, _EMPTY, _RIGHT_FIRED, _RIGHT, _UNDER_FIRED, _UNDER, _LEFT_FIRED, _LEFT = range(8)
 SECONDS_PER_CELL = 2e-9
+_ROWS_AT_ONCE = 1024
 
 
 def pruning_counts(edges: Slice, times: Array, search: Search) -> dict[str, int]:
-    """`times` are all the range's timestamps, including those that reduction has dropped."""
+    """Count the cells of a range, and those that each pruning rule spares.
+
+    `times` are all the range's timestamps, including those that reduction has dropped.
+    """
     found = survey(edges, replace(search, contains=ints(0)), Meter())
     n, ranks = len(times), np.searchsorted(times, edges.times)
     first_end, last_start = ints(n, n), ints(n, NONE)
@@ -47,10 +51,11 @@ def pruning_counts(edges: Slice, times: Array, search: Search) -> dict[str, int]
     counts, pruned_to, walk = np.zeros(len(COUNTS), np.int64), ints(n, NONE), _walk(cells)
 
     def walk_rows(first: int) -> tuple[()]:
-        walk(first_end, last_start, limit, pruned_to, first, min(first + 1024, n), counts)
+        """Count some rows, off the main thread so that Ctrl-C is prompt."""
+        walk(first_end, last_start, limit, pruned_to, first, min(first + _ROWS_AT_ONCE, n), counts)
         return ()
 
-    list(in_order(walk_rows, range(0, n, 1024), threads=1))
+    list(in_order(walk_rows, range(0, n, _ROWS_AT_ONCE), threads=1))
     return {"cells": cells, **dict(zip(COUNTS, counts.tolist(), strict=True))}
 
 
@@ -64,6 +69,10 @@ def _walk(
     stop: int,
     counts: Array,
 ) -> None:
+    """Add the cells of the rows from `first` to `stop - 1` to `counts`.
+
+    For each end, `pruned_to` is the last start whose cell is pruned.
+    """
     for ts in range(first, stop):
         start, end, is_empty = ts, limit[ts] + 1, False  # the last computed tightest interval
         for te in range(limit[ts], ts - 1, -1):

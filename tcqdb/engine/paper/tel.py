@@ -24,12 +24,16 @@ from tcqdb.base.arrays import NONE, Array, Bool, Int, indices, ints
 from tcqdb.engine.rule import Rule
 from tcqdb.engine.runtime.jit import Kernel, helper
 
-EDGES, PAIRS, LISTS, MASK = range(4)
-N_VERTICES, N_LINKS, N_EDGES, HEAD, TAIL, N_DOOMED, N_PEELED = range(7)
-_FALLEN = -2
+EDGES, PAIRS, LISTS, MASK = _SIZES = range(4)
+N_VERTICES, N_LINKS, N_EDGES, HEAD, TAIL, N_DOOMED, N_PEELED = _CORE_STATE = range(7)
+_JUST_SHORT, _FALLEN = -1, -2  # spare links of a vertex that falls now, and of one that fell before
+# Two odd numbers and a shift that scatter pairs over the hash table.
+_EVEN_FACTOR, _ODD_FACTOR, _MIX_BITS = 1_640_531_527, 1_013_904_243, 27
 
 
 class Tel(NamedTuple):
+    """The edges, by time, by pair and by vertex."""
+
     is_ordered: bool  # whether a pair's even half is its source, and not just its lower vertex
     size: Array  # indexed by EDGES, PAIRS, LISTS and MASK (the used part of `table`, less one)
     list_start: Array  # time list i is the edges list_start[i] to list_start[i + 1] - 1
@@ -46,22 +50,28 @@ class Tel(NamedTuple):
 
     @property
     def n_edges(self) -> int:
+        """The number of edges added."""
         return int(self.size[EDGES])
 
     @property
     def n_pairs(self) -> int:
+        """The number of pairs among the edges."""
         return int(self.size[PAIRS])
 
     @property
     def n_times(self) -> int:
+        """The number of time lists."""
         return int(self.size[LISTS])
 
     @property
     def n_vertices(self) -> int:
+        """The number of vertices that there is room for."""
         return len(self.first_half)
 
 
 class Core(NamedTuple):
+    """Which edges of a TEL are left, after cutting and peeling."""
+
     need: Array  # of the counters that even and odd halves feed
     split: int  # 1 if vertex v has the counters 2v and 2v + 1, and 0 if it has the counter v
     min_strength: int
@@ -73,10 +83,10 @@ class Core(NamedTuple):
 
 
 def empty_tel(n_edges: int, n_vertices: int, rule: Rule) -> Tel:
-    """Room for this many edges. It must be `reset` before use."""
+    """Make a TEL with room for this many edges. It must be `reset` before use."""
     return Tel(
         is_ordered=rule.is_directed,
-        size=np.zeros(4, np.int64),
+        size=np.zeros(len(_SIZES), np.int64),
         list_start=ints(n_edges + 2),
         edge_time=ints(n_edges),
         edge_pair=indices(n_edges),
@@ -92,11 +102,13 @@ def empty_tel(n_edges: int, n_vertices: int, rule: Rule) -> Tel:
 
 
 def empty_core(tel: Tel, rule: Rule) -> Core:
+    """Make room for a core of this TEL, which `decompose` or `fork` then fills."""
     split = int(rule.is_directed and not rule.two_sided)
     need = np.array([rule.k or rule.k_out, rule.k or rule.k_in], np.int64)
-    need = np.maximum(need, 1 - split)  # a vertex with no link is in no core
+    if not split:
+        need = np.maximum(need, 1)  # a vertex with no link is in no core
     room, n = len(tel.edge_time), tel.n_vertices << split
-    state, gone = np.zeros(7, np.int64), np.empty(room, np.uint8)
+    state, gone = np.zeros(len(_CORE_STATE), np.int64), np.empty(room, np.uint8)
     return Core(need, split, rule.min_strength, state, gone, ints(room), ints(n), indices(n + 1))
 
 
@@ -152,6 +164,7 @@ def reset(tel: Tel, n_edges: int) -> None:
 
 @helper
 def add_list(tel: Tel) -> None:
+    """Begin a new, empty time list at the end."""
     tel.size[LISTS] += 1
     tel.list_start[tel.size[LISTS]] = tel.size[EDGES]
 
@@ -161,8 +174,8 @@ def add_edge(tel: Tel, src: int, dst: int) -> None:
     """Add an edge, not a self-loop, to the last time list."""
     even = np.int64(src if tel.is_ordered else min(src, dst))
     odd = np.int64(src) + np.int64(dst) - even
-    mixed = even * 1_640_531_527 + odd * 1_013_904_243
-    slot = (mixed ^ (mixed >> 27)) & tel.size[MASK]
+    mixed = even * _EVEN_FACTOR + odd * _ODD_FACTOR
+    slot = (mixed ^ (mixed >> _MIX_BITS)) & tel.size[MASK]
     pair = np.int64(tel.table[slot])
     while pair != NONE and (tel.ends[2 * pair] != even or tel.ends[2 * pair + 1] != odd):
         slot = (slot + 1) & tel.size[MASK]
@@ -207,6 +220,7 @@ def extend(tel: Tel, src: Array, dst: Array, time: Array, room: int) -> None:
 
 @helper
 def is_live(tel: Tel, core: Core, edge: Int) -> Bool:
+    """Whether an edge is in the core."""
     return core.strength[tel.edge_pair[edge]] > 0 and core.gone[edge] == 0
 
 
@@ -218,12 +232,14 @@ def counter_at(core: Core, vertex: Int, side: Int) -> Int:
 
 @helper
 def n_links_at(core: Core, vertex: Int) -> Int:
+    """A vertex's links in the core, out and in together."""
     out, into = core.degree[counter_at(core, vertex, 0)], core.degree[counter_at(core, vertex, 1)]
-    return out + into * core.split
+    return out + into if core.split else out
 
 
 @helper
 def clear_vertex(core: Core, vertex: Int) -> None:
+    """Set a vertex's counters to 0."""
     core.degree[counter_at(core, vertex, 0)] = core.degree[counter_at(core, vertex, 1)] = 0
 
 
@@ -238,6 +254,7 @@ def _spare_links(tel: Tel, core: Core, half: Int) -> Int:
 
 @helper
 def is_empty(core: Core) -> bool:
+    """Whether the core has no edge left."""
     return core.state[N_EDGES] == 0
 
 
@@ -268,12 +285,13 @@ def previous_list(tel: Tel, core: Core, time: int) -> int:
 
 @helper
 def unlink(tel: Tel, core: Core, pair: Int) -> None:
+    """Remove a link with its edges, and doom each end that this leaves short."""
     core.state[N_EDGES] -= core.strength[pair]
     core.state[N_LINKS] -= 1
     core.strength[pair] = 0
     for half in range(2 * pair, 2 * pair + 2):
         core.degree[counter_at(core, tel.ends[half], half)] -= 1
-        if _spare_links(tel, core, half) == -1:
+        if _spare_links(tel, core, half) == _JUST_SHORT:
             core.doomed[core.state[N_DOOMED]] = tel.ends[half]
             core.state[N_DOOMED] += 1
 
@@ -350,11 +368,13 @@ def decompose(tel: Tel, core: Core, first_edge: Int) -> None:
 
 @Kernel
 def _decompose(tel: Tel, core: Core, first_edge: int) -> None:
+    """`decompose`, for callers that are not kernels."""
     decompose(tel, core, first_edge)
 
 
 @helper
 def fork(tel: Tel, core: Core, copy: Core) -> None:
+    """Make `copy` a core with the same edges, which can then shrink by itself."""
     for i in range(len(core.state)):
         copy.state[i] = core.state[i]
     copy.state[N_DOOMED] = copy.state[N_PEELED] = 0

@@ -8,7 +8,7 @@ ITEM = (1 << 32) - 1
 
 @helper
 def sift_down(room: Array, base: Int, size: Int, entry: Int) -> None:
-    """Replace the top of the heap at `base`."""
+    """Replace the top of the heap at `base`, which has `size` entries, by `entry`."""
     place = 0
     while 2 * place + 1 < size:
         child = 2 * place + 1
@@ -23,7 +23,7 @@ def sift_down(room: Array, base: Int, size: Int, entry: Int) -> None:
 
 @helper
 def sift_up(room: Array, base: Int, place: Int, entry: Int) -> None:
-    """Add to a heap of `place` entries."""
+    """Add `entry` to the heap at `base`, which has `place` entries so far."""
     while place > 0 and room[base + (place - 1) // 2] > entry:
         room[base + place] = room[base + (place - 1) // 2]
         place = (place - 1) // 2

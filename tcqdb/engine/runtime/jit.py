@@ -72,9 +72,11 @@ class Kernel:
 
     @cached_property
     def _is_cached(self) -> bool:
+        """Whether an earlier process has compiled this kernel."""
         return kernel_cache.has(self._name)
 
     def _runs_plain(self, work: float) -> bool:
+        """Whether plain Python will be done sooner than loading or compiling machine code."""
         if _Process.compiles_everything:
             return False
         if forced := os.environ.get("TCQDB_KERNELS"):
@@ -86,6 +88,7 @@ class Kernel:
         return _Process.plain_seconds < SECONDS_BEFORE_COMPILING
 
     def _plain(self, *arguments: Any) -> Any:
+        """Run as Python, and count the time that this takes."""
         started = time.perf_counter()
         result = self.function(*arguments)
         _Process.plain_seconds += time.perf_counter() - started

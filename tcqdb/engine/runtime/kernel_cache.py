@@ -55,15 +55,17 @@ def check_writable() -> None:
 
 
 def _folder(kernel: str = "") -> Path:
+    """The folder of one kernel, or of all."""
     return cache_folder() / "kernels" / kernel
 
 
 def _checksum(kernel: str, variant: str, code: bytes) -> bytes:
-    """Of the code and its names, so that a file under another's name counts as damaged."""
+    """A checksum that covers the names too, so that a renamed file counts as damaged."""
     return hashlib.sha256(f"{kernel}/{variant}".encode() + code).digest()
 
 
 def _unusable(reason: str) -> TcqError:
+    """The error for a cache that cannot be written."""
     return TcqError(
         f"Cannot keep the compiled engine in {cache_folder()}: {reason}. "
         "Set TCQDB_CACHE to a writable folder."

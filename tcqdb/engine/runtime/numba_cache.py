@@ -83,6 +83,7 @@ def _layout(numba_type: Any) -> Any:
 
 
 def _say_once(message: str) -> None:
+    """Log a warning, unless this process has done so before."""
     if message not in _said:
         _said.add(message)
         logging.getLogger("tcqdb").warning(message)

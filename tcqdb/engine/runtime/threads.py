@@ -13,10 +13,12 @@ Item = TypeVar("Item")
 
 _ITEMS_AHEAD = 3
 _POLL_SECONDS = 0.1
-_SMALL = 100_000
+_SMALL = 100_000  # work of this size ends before anyone misses Ctrl-C
 
 
 class _End:
+    """A job's last item, with the error that ended it, if any."""
+
     def __init__(self, error: BaseException | None = None) -> None:
         self.error = error
 
@@ -32,6 +34,7 @@ def in_order(
     stopped = threading.Event()
 
     def offer(outbox: queue.Queue[Any], item: object) -> bool:
+        """Hand on an item once there is room. False if the reader has stopped."""
         while not stopped.is_set():
             try:
                 if item is not None:
@@ -42,6 +45,7 @@ def in_order(
         return False
 
     def run(job: Job, outbox: queue.Queue[Any]) -> None:
+        """Do one job on a worker thread."""
         try:
             if all(offer(outbox, item) for item in work(job)):
                 offer(outbox, _End())
@@ -73,6 +77,7 @@ def off_thread(work: Callable[[], Item], size: float = math.inf) -> Item:
 
 
 def _drain(outbox: queue.Queue[Any]) -> Iterator[Any]:
+    """Yield the items of one job as they come, and raise its error."""
     while True:
         try:
             item = outbox.get(timeout=_POLL_SECONDS)

@@ -1,6 +1,6 @@
-"""Windows of one length, and the *stays* of links: runs of windows in which a pair is a link.
+"""Windows of one length, and *link runs*: successive windows in which a pair is a link.
 
-Two successive windows of a stay always share an edge of its pair.
+Two successive windows of a link run always share an edge of its pair.
 """
 
 from dataclasses import dataclass, replace
@@ -13,7 +13,13 @@ from tcqdb.engine.rule import Rule
 from tcqdb.engine.runtime.jit import Kernel
 from tcqdb.engine.slices import Slice
 
-SRC, DST, FIRST, LAST, PAIR = range(5)  # the columns of a stay
+# The columns of a link run: its two vertices, its first and last window, and its pair.
+SRC, DST, FIRST, LAST, PAIR = _RUN_COLUMNS = range(5)
+# What is known of a pair: the oldest of its latest `min_strength` edges, how many of those it has
+# so far, and its latest run.
+_OLDEST, _STRENGTH, _LATEST_RUN = _PAIR_COLUMNS = range(3)
+# Two odd numbers that scatter pairs over a hash table.
+_KEY_FACTOR, _SCATTER = 1_000_003, 0x2545F4914F6CDD1D
 
 
 class Windows(NamedTuple):
@@ -24,7 +30,7 @@ class Windows(NamedTuple):
 
     @classmethod
     def ending(cls, edges: Slice, max_span: float | None) -> "Windows":
-        """Window i is `[t - max_span, t]`, for the time t of rank i."""
+        """One window for each time: window i is `[t - max_span, t]`, for the t of rank i."""
         return cls(np.arange(edges.n_times, dtype=np.int32), edges.last_ends(max_span))
 
     @classmethod
@@ -37,6 +43,7 @@ class Windows(NamedTuple):
 
     @property
     def size(self) -> int:
+        """The number of windows."""
         return int(self.last[-1]) + 1 if len(self.last) else 0
 
 
@@ -48,6 +55,7 @@ class Pairs(NamedTuple):
 
     @classmethod
     def of(cls, edges: Slice, is_directed: bool) -> "Pairs":
+        """Chain the edges of each pair. With direction, a pair and its reverse are two."""
         n = len(edges)
         pairs = cls(ints(n), ints(n, NONE))
         table = ints(1 << (2 * n).bit_length(), NONE)
@@ -57,6 +65,8 @@ class Pairs(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class LinkRuns:
+    """The link runs of a slice. `rows` has the columns SRC, DST, FIRST, LAST and PAIR."""
+
     edges: Slice
     windows: Windows
     pairs: Pairs
@@ -66,9 +76,11 @@ class LinkRuns:
     def of(
         cls, edges: Slice, rule: Rule, windows: Windows, pairs: Pairs | None = None
     ) -> "LinkRuns":
+        """Find the runs under a rule. `pairs` saves chaining the same edges again."""
         n, pairs = len(edges), pairs or Pairs.of(edges, rule.is_directed)
-        rows, state = np.empty((n, 5), np.int32), np.empty((n, 3), np.int32)
-        size = _find_stays(n)(
+        rows = np.empty((n, len(_RUN_COLUMNS)), np.int32)
+        state = np.empty((n, len(_PAIR_COLUMNS)), np.int32)
+        size = _find_runs(n)(
             edges.src, edges.dst, edges.rank, *windows, *pairs, rule.min_strength, state, rows
         )
         return cls(edges, windows, pairs, rows[:size])
@@ -77,7 +89,7 @@ class LinkRuns:
         return len(self.rows)
 
     def clipped(self, first: Array, last: Array) -> "LinkRuns":
-        """With new bounds, and without those whose `first` is NONE."""
+        """The runs with new bounds, and without those whose `first` is NONE."""
         kept = np.flatnonzero(first != NONE)
         kept = kept[np.argsort(first[kept], kind="stable")]
         rows = self.rows.take(kept, axis=0)
@@ -89,12 +101,12 @@ class LinkRuns:
 def _chain_pairs(
     src: Array, dst: Array, is_directed: bool, table: Array, first: Array, following: Array
 ) -> None:
-    """`table` is a hash table of each pair's latest edge."""
+    """Fill `first` and `following`. `table` is a hash table of each pair's latest edge."""
     mask = len(table) - 1
     for edge in range(len(src)):
         u, v = int(src[edge]), int(dst[edge])
-        key = u * 1_000_003 + v if is_directed or u < v else v * 1_000_003 + u
-        slot = (key * 0x2545F4914F6CDD1D >> 32) & mask
+        key = u * _KEY_FACTOR + v if is_directed or u < v else v * _KEY_FACTOR + u
+        slot = (key * _SCATTER >> 32) & mask
         first[edge] = edge
         while table[slot] != NONE:
             other = table[slot]
@@ -108,7 +120,7 @@ def _chain_pairs(
 
 
 @Kernel
-def _find_stays(
+def _find_runs(
     src: Array,
     dst: Array,
     rank: Array,
@@ -120,24 +132,25 @@ def _find_stays(
     state: Array,
     rows: Array,
 ) -> int:
-    """A pair's `state` is the oldest of its latest edges, how many those are, and its stay."""
+    """Write the link runs into `rows`, and return how many they are."""
     size = 0
     for edge in range(len(src)):
         pair = pair_of[edge]
         if pair == edge:
-            state[pair, 0], state[pair, 1], state[pair, 2] = edge, 1, NONE
-        elif state[pair, 1] == min_strength:
-            state[pair, 0] = following[state[pair, 0]]
+            state[pair, _OLDEST], state[pair, _STRENGTH] = edge, 1
+            state[pair, _LATEST_RUN] = NONE
+        elif state[pair, _STRENGTH] == min_strength:
+            state[pair, _OLDEST] = following[state[pair, _OLDEST]]
         else:
-            state[pair, 1] += 1
-        first, last = first_window[rank[edge]], last_window[rank[state[pair, 0]]]
-        if state[pair, 1] < min_strength or last < first:
+            state[pair, _STRENGTH] += 1
+        first, last = first_window[rank[edge]], last_window[rank[state[pair, _OLDEST]]]
+        if state[pair, _STRENGTH] < min_strength or last < first:
             continue
-        stay = state[pair, 2]
-        if stay == NONE or rows[stay, LAST] < first:
-            stay = state[pair, 2] = size
-            rows[stay, SRC], rows[stay, DST] = src[edge], dst[edge]
-            rows[stay, FIRST], rows[stay, PAIR] = first, pair
+        run = state[pair, _LATEST_RUN]
+        if run == NONE or rows[run, LAST] < first:
+            run = state[pair, _LATEST_RUN] = size
+            rows[run, SRC], rows[run, DST] = src[edge], dst[edge]
+            rows[run, FIRST], rows[run, PAIR] = first, pair
             size += 1
-        rows[stay, LAST] = last
+        rows[run, LAST] = last
     return size

@@ -20,64 +20,82 @@ from tcqdb.engine.runtime.jit import Kernel, helper
 from tcqdb.engine.runtime.threads import in_order
 from tcqdb.engine.sliding.link_runs import DST, FIRST, LAST, SRC, LinkRuns
 
-STAYS_PER_THREAD = 10_000  # fewer are not worth one
+LINK_RUNS_PER_THREAD = 10_000  # fewer are not worth one
 WORK_AT_ONCE = 1 << 22
+_WORK_PER_LINK = 30
+_RUNS_PER_VERTEX = 3  # the room for one call's output
+# Passes over all links end once one of them drops less than one link in this many.
+_FEW_DROPPED = 16
 
-# A vertex has eight cells in one array. An end of a link is the cell of the counter that it feeds:
-# the first two hold each counter's surplus, and the next two what each needs.
-_CELLS, _NEED, _IN_UNTIL, _HEAD, _RUN = 8, 2, 4, 5, 6
-_PLENTY = 1 << 30
-# A frame of the stack, and what a paused search keeps.
-_FROM, _TO, _SIZE, _DROPPED, _HALVES = range(5)
+_LINK_COLUMNS = 4  # SRC, DST, FIRST and LAST
+_VERTEX, _RUN_FIRST, _RUN_LAST = _RUN_COLUMNS = range(3)
+
+# A vertex has eight cells in one array. An end of a link is the cell of the counter that it feeds.
+# The first two cells hold each counter's surplus, and the others these:
+_NEED = 2  # and the next: the links that each counter needs
+_IN_UNTIL = 4  # the last window in whose core the vertex is known to be
+_HEAD = 5  # the first of its links, while they are chained
+_RUN = 6  # its latest row of the output
+_CELLS = 8
+_PLENTY = 1 << 30  # more links than any vertex has
+
+# A frame of the stack: a range of windows, its undecided links, where the dropped links behind
+# those end, and how many of its halves were begun.
+_FROM, _TO, _SIZE, _DROPPED, _HALVES = _FRAME_COLUMNS = range(5)
+_MOST_FRAMES = 34  # enough to halve any range of 32-bit numbers
+# What a paused search keeps: its top frame, how many links the block has, the first link not yet
+# read, the first window of the next block, and the window at which to stop.
 _DEPTH, _ACTIVE, _UNREAD, _NEXT, _END = range(5)
 
 
 class Runs(NamedTuple):
-    """Those of vertex v are from `at[v]` to `at[v + 1] - 1`, in order."""
+    """The runs of windows of all vertices. Those of v are from `at[v]` to `at[v + 1] - 1`."""
 
     at: Array
     first: Array
     last: Array
 
 
-def vertex_runs(stays: LinkRuns, rule: Rule, threads: int, meter: Meter) -> Runs:
-    """`meter` advances by 1."""
-    windows, n_vertices = stays.windows, len(stays.edges.vertices)
+def vertex_runs(link_runs: LinkRuns, rule: Rule, threads: int, meter: Meter) -> Runs:
+    """Find the windows in whose core each vertex is. `meter` advances by 1."""
+    windows, n_vertices = link_runs.windows, len(link_runs.edges.vertices)
     # A block of windows reaches as far as the newest time of its first one.
     block_end = windows.last[np.cumsum(np.bincount(windows.first, minlength=windows.size)) - 1]
-    starts = np.ascontiguousarray(stays.rows[:, FIRST])
-    n_parts = max(min(threads, len(stays) // STAYS_PER_THREAD), 1)
+    starts = np.ascontiguousarray(link_runs.rows[:, FIRST])
+    n_parts = max(min(threads, len(link_runs) // LINK_RUNS_PER_THREAD), 1)
     cuts = np.unique([0, *starts[np.arange(1, n_parts) * len(starts) // n_parts], windows.size])
 
     def search(part: int) -> Iterator[Array]:
+        """Yield the runs within one thread's share of the windows, in batches."""
         first, stop = cuts[part], cuts[part + 1]
-        rows = stays.rows[: np.searchsorted(starts, stop), :4]
+        rows = link_runs.rows[: np.searchsorted(starts, stop), :_LINK_COLUMNS]
         links = rows[rows[:, LAST] >= first] if first else rows.copy()
         cells = _cells(links, rule, n_vertices)
-        scratch = ints(2 * len(links)), ints(n_vertices), np.empty((34, 5), np.int64)
+        stack = np.empty((_MOST_FRAMES, len(_FRAME_COLUMNS)), np.int64)
+        scratch = ints(2 * len(links)), ints(n_vertices), stack
         state = np.array([NONE, 0, 0, first, stop], np.int64)
-        runs = np.empty((3 * n_vertices, 3), np.int32)
+        runs = np.empty((_RUNS_PER_VERTEX * n_vertices, len(_RUN_COLUMNS)), np.int32)
         while state[_DEPTH] != NONE or state[_NEXT] < stop:
             unread = state[_UNREAD]
-            size = _halve(30 * len(links))(
+            size = _halve(_WORK_PER_LINK * len(links))(
                 links, block_end, cells, *scratch, state, runs, WORK_AT_ONCE
             )
             meter.advance((state[_UNREAD] - unread) / max(len(links), 1) / (len(cuts) - 1))
             yield runs[:size].copy()
 
-    parts = range(len(cuts) - 1 if len(stays) else 0)
+    parts = range(len(cuts) - 1 if len(link_runs) else 0)
     if len(parts) > 1:
         found = in_order(lambda part: [np.concatenate(list(search(part)))], parts, threads)
     else:
         found = (some for part in parts for some in search(part))
-    runs = np.concatenate([np.empty((0, 3), np.int32), *found])
-    order = np.argsort(runs[:, 0].astype(np.int64) << 32 | runs[:, 1])
-    at = offsets(np.bincount(runs[:, 0], minlength=n_vertices))
-    return Runs(at, runs[order, 1], runs[order, 2])
+    runs = np.concatenate([np.empty((0, len(_RUN_COLUMNS)), np.int32), *found])
+    order = np.argsort(runs[:, _VERTEX].astype(np.int64) << 32 | runs[:, _RUN_FIRST])
+    at = offsets(np.bincount(runs[:, _VERTEX], minlength=n_vertices))
+    return Runs(at, runs[order, _RUN_FIRST], runs[order, _RUN_LAST])
 
 
 def _cells(links: Array, rule: Rule, n_vertices: int) -> Array:
-    """Also turns the ends of `links` from vertices into cells."""
+    """Make the cells of all vertices, and turn the ends of `links` from vertices into cells."""
     cells = np.zeros((n_vertices, _CELLS), np.int32)
     cells[:, _IN_UNTIL] = NONE
     needs = (rule.k_out, rule.k_in) if rule.is_directed else (rule.k, 0)
@@ -90,12 +108,14 @@ def _cells(links: Array, rule: Rule, n_vertices: int) -> Array:
 
 @helper
 def _swap(links: Array, i: Int, j: Int) -> None:
-    for column in range(4):
+    """Exchange two links."""
+    for column in range(_LINK_COLUMNS):
         links[i, column], links[j, column] = links[j, column], links[i, column]
 
 
 @helper
 def _is_short(cells: Array, end: Int) -> Bool:
+    """Whether the vertex at this end of a link has too few links for the core."""
     return (cells[end] | cells[end ^ 1]) < 0
 
 
@@ -115,7 +135,7 @@ def _peel(links: Array, size: Int, start: Int, cells: Array, chain: Array, queue
     for i in range(size):
         cells[links[i, SRC]] += 1
         cells[links[i, DST]] += 1
-    loss = 1
+    loss = 1  # what a dropped link takes from its ends: 0 once the lists have counted it
     while True:
         kept = 0
         for i in range(size):
@@ -128,7 +148,7 @@ def _peel(links: Array, size: Int, start: Int, cells: Array, chain: Array, queue
                 kept += 1
         if kept == size or loss == 0:
             return kept
-        if 16 * kept > 15 * size:
+        if _FEW_DROPPED * (size - kept) < size:
             loss = n_queued = 0
             for half in range(2 * kept):
                 end = links[half >> 1, half & 1]
@@ -162,7 +182,10 @@ def _halve(
     runs: Array,
     budget: int,
 ) -> int:
-    """Go on until `budget` is spent or `runs` may overflow. Returns how many runs it wrote."""
+    """Write runs by halving ranges of windows, and return how many were written.
+
+    It pauses when `budget` is spent or `runs` may overflow, and the next call goes on from `state`.
+    """
     depth, n_runs = state[_DEPTH], 0
     while budget > 0 and n_runs + len(queue) <= len(runs):
         if depth == NONE:  # take the next block, with the links that last into it or begin in it
@@ -193,8 +216,9 @@ def _halve(
         budget -= size + 1
 
         n_possible = 0
-        for is_narrow in range(1 + (start < stop)):
-            begins, ends = (start, stop) if is_narrow else (stop, start)
+        # Peel the links of any of the windows, and then those of all. For one window that is one.
+        for of_all in range(2 if start < stop else 1):
+            begins, ends = (start, stop) if of_all else (stop, start)
             kept = 0
             for i in range(size):
                 if (links[i, FIRST] <= begins) & (links[i, LAST] >= ends):
@@ -205,15 +229,17 @@ def _halve(
         for half in range(2 * size):
             base = links[half >> 1, half & 1] & -_CELLS
             if cells[base + _IN_UNTIL] < start:
-                run = cells[base + _RUN]
-                if run >= n_runs or runs[run, 0] != base // _CELLS or runs[run, 2] != start - 1:
+                run, vertex = cells[base + _RUN], base // _CELLS
+                is_its_run = run < n_runs and runs[run, _VERTEX] == vertex
+                if not is_its_run or runs[run, _RUN_LAST] != start - 1:
                     run = cells[base + _RUN] = n_runs
-                    runs[run, 0], runs[run, 1] = base // _CELLS, start
+                    runs[run, _VERTEX], runs[run, _RUN_FIRST] = vertex, start
                     n_runs += 1
-                runs[run, 2] = cells[base + _IN_UNTIL] = stop
+                runs[run, _RUN_LAST] = cells[base + _IN_UNTIL] = stop
         if start == stop or n_possible == 0:
             continue
 
+        # Drop a link if two of these hold: it lasts, its one end is in, its other end is in.
         kept = 0
         for i in range(n_possible):
             u, v = links[i, SRC], links[i, DST]

@@ -18,10 +18,16 @@ from tcqdb.engine.runtime.jit import Kernel, helper
 from tcqdb.engine.slices import Slice
 from tcqdb.engine.sweep.core_times import Changes, Sweep
 
-_VERTICES, _ENDS, _SUM = range(3)
+_WORK_PER_EDGE = 40
+_VERTICES, _ENDS, _SUM = _NODE_COLUMNS = range(3)
+_ROOT, _EMPTY_NODE = 1, 0
+# For each start: its number of cores, and the sum of their vertices.
+_ROW_CORES, _ROW_VERTICES = _ROW_COLUMNS = range(2)
 
 
 class Totals(NamedTuple):
+    """What is known of all matching cores together."""
+
     n_cores: int
     n_minimal: int
     sum_vertices: int
@@ -29,6 +35,8 @@ class Totals(NamedTuple):
 
 
 class _State(NamedTuple):
+    """The segment tree of one block, and the core times that it holds."""
+
     tree: Array
     vertex_time: Array
     gain: Array  # per time, the vertices that it gains at this start
@@ -36,10 +44,11 @@ class _State(NamedTuple):
 
 
 def totals(edges: Slice, search: Search, meter: Meter) -> Totals:
-    """Of the cores that match `max_span` and `contains`. `meter` advances by 1."""
+    """Count the cores that match `max_span` and `contains`. `meter` advances by 1."""
     n, high = edges.n_times, edges.last_ends(search.max_span)
 
     def work(block: Block) -> Iterator[tuple[Array, Array, Array] | None]:
+        """Yield one block's starts, with the first end and the sums of each."""
         watched = block.edges.numbers(search.contains)
         if watched is None:
             return
@@ -47,9 +56,9 @@ def totals(edges: Slice, search: Search, meter: Meter) -> Totals:
         sweep = Sweep(tel, search.rule, block.n_starts, watched)
         never, size = tel.n_times, tel.n_vertices
         state = _State(_tree(never), ints(size, never), ints(never + 1, 0), ints(2 * size))
-        sums = np.zeros((block.n_starts, 2), np.int64)
+        sums = np.zeros((block.n_starts, len(_ROW_COLUMNS)), np.int64)
         for changes in sweep:
-            _sum_rows(40 * tel.n_edges)(changes, state, sweep.first_end, reach, sums)
+            _sum_rows(_WORK_PER_EDGE * tel.n_edges)(changes, state, sweep.first_end, reach, sums)
             block.done(changes.first, changes.stop)
             yield None
         yield block.starts, np.append(block.ranks, n)[sweep.first_end], sums
@@ -57,17 +66,21 @@ def totals(edges: Slice, search: Search, meter: Meter) -> Totals:
     low, n_cores, sum_vertices = ints(n, n), 0, 0
     for starts, first_ends, sums in over_blocks(work, edges, search, high, meter):
         low[starts] = first_ends
-        n_cores += int(sums[:, 0].sum())
-        sum_vertices += (int((sums[:, 1] >> 32).sum()) << 32) + int((sums[:, 1] % 2**32).sum())
+        n_cores += int(sums[:, _ROW_CORES].sum())
+        upper, lower = np.divmod(sums[:, _ROW_VERTICES], 2**32)  # one sum could overflow
+        sum_vertices += int(upper.sum()) * 2**32 + int(lower.sum())
     starts = np.flatnonzero(Plan(edges, ints(0), low, high).minimal().high >= 0)
     spans = edges.times[low[starts]] - edges.times[starts]
     return Totals(n_cores, len(starts), sum_vertices, spans.min().item() if len(starts) else None)
 
 
 def _tree(n_times: int) -> Array:
-    """Every time is an end, and no vertex is placed. A spare leaf stands for never."""
+    """Make a tree in which every time is an end, and no vertex is placed.
+
+    A spare leaf stands for never.
+    """
     leaves = 1 << n_times.bit_length()
-    tree = np.zeros((2 * leaves, 3), np.int64)
+    tree = np.zeros((2 * leaves, len(_NODE_COLUMNS)), np.int64)
     tree[leaves : leaves + n_times, _ENDS] = 1
     while leaves > 1:
         level = tree[leaves : 2 * leaves, _ENDS]
@@ -78,11 +91,12 @@ def _tree(n_times: int) -> Array:
 
 @helper
 def _change(tree: Array, time: Int, vertices: Int, ends: int) -> None:
+    """Add vertices and ends at one time, and bring the nodes above it up to date."""
     node = len(tree) // 2 + time
     tree[node, _VERTICES] += vertices
     tree[node, _ENDS] += ends
     tree[node, _SUM] = tree[node, _VERTICES] * tree[node, _ENDS]
-    while node > 1:
+    while node > _ROOT:
         node >>= 1
         left, right = 2 * node, 2 * node + 1
         tree[node, _VERTICES] += vertices
@@ -95,8 +109,8 @@ def _change(tree: Array, time: Int, vertices: Int, ends: int) -> None:
 def _before(tree: Array, time: Int) -> tuple[Int, Int]:
     """The ends before `time`, and the sum of their cores' vertices."""
     node, ends, total = len(tree) // 2 + time, 0, 0
-    while node > 1:
-        left = (node - 1) * (node & 1)  # node 0 is empty, and quicker than a branch
+    while node > _ROOT:
+        left = node - 1 if node & 1 else _EMPTY_NODE
         total += tree[left, _SUM] + tree[left, _VERTICES] * ends
         ends += tree[left, _ENDS]
         node >>= 1
@@ -105,6 +119,7 @@ def _before(tree: Array, time: Int) -> tuple[Int, Int]:
 
 @Kernel
 def _sum_rows(changes: Changes, state: _State, low: Array, high: Array, sums: Array) -> None:
+    """Replay the changes, and write the sums of each start's cores from `low` to `high`."""
     vertices, ends = changes.vertices, changes.ends
     tree, vertex_time, gain, moved = state
     for ts in range(changes.first, changes.stop):
@@ -123,8 +138,9 @@ def _sum_rows(changes: Changes, state: _State, low: Array, high: Array, sums: Ar
         for i in range(ends.at[ts], ends.at[ts + 1]):
             _change(tree, ends.member[i], 0, -1)
         if low[ts] <= high[ts]:
-            ends_to, total_to = tree[1, _ENDS], tree[1, _SUM]
+            ends_to, total_to = tree[_ROOT, _ENDS], tree[_ROOT, _SUM]
             if high[ts] + 2 < len(gain):  # or else the row reaches the last time
                 ends_to, total_to = _before(tree, high[ts] + 1)
             ends_before, total_before = _before(tree, low[ts])
-            sums[ts, 0], sums[ts, 1] = ends_to - ends_before, total_to - total_before
+            sums[ts, _ROW_CORES] = ends_to - ends_before
+            sums[ts, _ROW_VERTICES] = total_to - total_before

@@ -20,12 +20,16 @@ from tcqdb.engine.rule import Rule
 from tcqdb.engine.runtime.jit import Kernel, helper
 from tcqdb.engine.sweep.core_times import Changes, Sweep
 
-_VERTICES, _LINKS, _EDGES = range(3)
+_VERTICES, _LINKS, _EDGES = _MASS_COLUMNS = range(3)
 _PAGE_BITS = 6
 _PAGE = 1 << _PAGE_BITS
+_FEW_ENDS = _PAGE // 4  # more are copied as a whole page
+_WORK_PER_EDGE = 16
 
 
 class _Tally(NamedTuple):
+    """The mass at each time for the current start, and the sums that are kept of it."""
+
     never: int
     shift: int
     mass: Array
@@ -39,8 +43,9 @@ class _Tally(NamedTuple):
 
 
 def sweep_rows(tel: Tel, rule: Rule, rows: Rows) -> Iterator[Run]:
+    """List the cores of `rows` with the sweep."""
     never, shift = tel.n_times, max(tel.n_times.bit_length() // 2, _PAGE_BITS)
-    mass = np.zeros((never + 1, 3), np.int32)
+    mass = np.zeros((never + 1, len(_MASS_COLUMNS)), np.int32)
     mass[:never, _EDGES] = np.diff(tel.list_start[: never + 1])
     tally = _Tally(
         never,
@@ -54,7 +59,7 @@ def sweep_rows(tel: Tel, rule: Rule, rows: Rows) -> Iterator[Run]:
         ints(tel.n_pairs, 0),
         tel.pair_first[: tel.n_pairs].copy(),
     )
-    runs, list_rows = Runs(rows), _list_rows(rows.before[-1] + 16 * tel.n_edges)
+    runs, list_rows = Runs(rows), _list_rows(rows.before[-1] + _WORK_PER_EDGE * tel.n_edges)
     for changes in Sweep(tel, rule, len(rows.low), with_pairs=True):
         for run in runs.between(changes.first, changes.stop):
             yield checked(run, list_rows(tel, changes, tally, rows, run.first, run.stop, run.cores))
@@ -62,6 +67,7 @@ def sweep_rows(tel: Tel, rule: Rule, rows: Rows) -> Iterator[Run]:
 
 @helper
 def _move(tally: _Tally, column: Int, amount: Int, old: Int, new: Int) -> None:
+    """Move some vertices, links or edges from one core time to another."""
     tally.mass[old, column] -= amount
     tally.mass[new, column] += amount
     tally.coarse[old >> tally.shift, column] -= amount
@@ -71,6 +77,7 @@ def _move(tally: _Tally, column: Int, amount: Int, old: Int, new: Int) -> None:
 
 @helper
 def _replay(tel: Tel, changes: Changes, tally: _Tally, ts: int) -> None:
+    """Bring the mass up to date with the changes at the start `ts`."""
     vertices, pairs = changes.vertices, changes.pairs
     for i in range(vertices.at[ts], vertices.at[ts + 1]):
         _move(tally, _VERTICES, 1, tally.vertex_time[vertices.member[i]], vertices.time[i])
@@ -94,7 +101,7 @@ def _replay(tel: Tel, changes: Changes, tally: _Tally, ts: int) -> None:
 
 @helper
 def _sum_page(mass: Array, pages: Cores, first: Int, stop: Int) -> Int:
-    """Returns its number of ends."""
+    """Write a page's ends and running sums, and return its number of ends."""
     place, vertices, links, edges = first, 0, 0, 0
     for te in range(first, stop):
         if mass[te, _EDGES] > 0:
@@ -109,9 +116,12 @@ def _sum_page(mass: Array, pages: Cores, first: Int, stop: Int) -> Int:
 
 @helper
 def _copy(source: Array, first: Int, n: Int, plus: Int, target: Array, place: Int) -> None:
-    """Whole vectors are quicker than a remainder, and later cores overwrite the excess."""
+    """Copy n values of a page to `target`, each raised by `plus`.
+
+    Whole vectors are quicker than a remainder, and later cores overwrite the excess.
+    """
     read, write, more = np.uint64(first), np.uint64(place), np.int32(plus)
-    width = min(_PAGE if 4 * n > _PAGE else n, len(target) - place)
+    width = min(_PAGE if n > _FEW_ENDS else n, len(target) - place)
     for i in range(np.uint64(max(width, 0))):
         target[write + i] = source[read + i] + more
 
@@ -120,6 +130,7 @@ def _copy(source: Array, first: Int, n: Int, plus: Int, target: Array, place: In
 def _list_rows(
     tel: Tel, changes: Changes, tally: _Tally, rows: Rows, first: int, stop: int, out: Cores
 ) -> int:
+    """Write the cores of the starts from `first` to `stop - 1`, and return their number."""
     found, mass, coarse, shift, pages = 0, tally.mass, tally.coarse, tally.shift, tally.pages
     for ts in range(first, stop):
         _replay(tel, changes, tally, ts)

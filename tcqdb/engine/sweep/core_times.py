@@ -45,7 +45,9 @@ from tcqdb.engine.runtime.heap import ITEM, sift_down, sift_up
 from tcqdb.engine.runtime.jit import Kernel, helper
 
 CHANGES_AT_ONCE = 1 << 17
-_WAITING, _VERTICES, _PAIRS, _ENDS, _FRONT = range(5)
+_WORK_PER_EDGE, _WORK_PER_EDGE_AND_K = 8, 2
+# How many vertices wait, how many entries each log has, and where the ring of waiting ones begins.
+_WAITING, _VERTICES, _PAIRS, _ENDS, _FRONT = _COUNTERS = range(5)
 
 
 class Log(NamedTuple):
@@ -67,6 +69,8 @@ class Changes(NamedTuple):
 
 
 class _State(NamedTuple):
+    """All that the sweep keeps from one start to the next."""
+
     split: int
     need: Array  # per counter
     counters: Array  # indexed by _WAITING ... _FRONT
@@ -111,7 +115,7 @@ class Sweep:
         n_logged = n_pairs if with_pairs else 0
         self._tel, self._n_starts, self._watched = tel, n_starts, watched
         core = core_of(tel, rule)
-        self._work = tel.n_edges * (8 + 2 * int(core.need.max()))
+        self._work = tel.n_edges * (_WORK_PER_EDGE + _WORK_PER_EDGE_AND_K * int(core.need.max()))
         fed, n_counters = tel.ends[: 2 * n_pairs] << core.split, n << core.split  # by each half
         need = np.full(n_counters, core.need[0])
         if core.split:
@@ -123,7 +127,7 @@ class Sweep:
         self._state = _State(
             split=core.split,
             need=need,
-            counters=np.zeros(5, np.int64),
+            counters=np.zeros(len(_COUNTERS), np.int64),
             vertex_time=ints(n, n_times),
             support=ints(n_counters, 0),
             room_at=offsets(np.bincount(fed, minlength=n_counters)),
@@ -151,6 +155,7 @@ class Sweep:
         _begin(self._work)(tel, core, self._state)
 
     def __iter__(self) -> Iterator[Changes]:
+        """Run the sweep, and yield its changes a few starts at a time."""
         vertices, pairs, ends = self._logs
         first = 0
         while first < self._n_starts:
@@ -195,22 +200,28 @@ def _begin(tel: Tel, core: Core, state: _State) -> None:
 
 @helper
 def _offer(tel: Tel, state: _State, half: Int) -> Int:
+    """What a pair offers the vertex opposite `half`."""
     return np.int64(max(state.forms[half >> 1], state.vertex_time[tel.ends[half]]))
 
 
 @helper
 def _pair_time(tel: Tel, state: _State, pair: Int) -> Int:
+    """A pair's core time: when it has formed and both its ends are in the core."""
     return max(_offer(tel, state, 2 * pair), np.int64(state.vertex_time[tel.ends[2 * pair + 1]]))
 
 
 @helper
 def _counter(tel: Tel, state: _State, half: Int) -> Int:
+    """The counter that a half feeds."""
     return (np.int64(tel.ends[half]) << state.split | half & state.split) & ITEM
 
 
 @helper
 def _lose_support(tel: Tel, state: _State, half: Int, is_lost: Bool) -> None:
-    """Subtracting `is_lost` is quicker than a branch that goes either way."""
+    """Take a supporter from a half's vertex if `is_lost`, and let it wait if it is short.
+
+    Subtracting `is_lost` is quicker than a branch that goes either way.
+    """
     vertex, counter = tel.ends[half], _counter(tel, state, half)
     state.support[counter] -= int(is_lost)
     if state.split and state.support[counter ^ 1] < state.need[counter ^ 1]:
@@ -223,6 +234,7 @@ def _lose_support(tel: Tel, state: _State, half: Int, is_lost: Bool) -> None:
 
 @helper
 def _note_pair(state: _State, log: Log, pair: Int, ts: int) -> None:
+    """Note that a pair's core time may have changed at `ts`, if pairs are logged."""
     if len(state.pair_noted) > 0 and state.pair_noted[pair] != ts:
         state.pair_noted[pair] = ts
         log.member[state.counters[_PAIRS]] = pair
@@ -231,6 +243,7 @@ def _note_pair(state: _State, log: Log, pair: Int, ts: int) -> None:
 
 @helper
 def _mark_late(tel: Tel, state: _State, ends: Log, edge: Int, ts: int) -> None:
+    """Mark an edge as late, and log its time if no core can end there any more."""
     if not state.is_late[edge]:
         state.is_late[edge] = 1
         te = tel.edge_time[edge]
@@ -243,7 +256,7 @@ def _mark_late(tel: Tel, state: _State, ends: Log, edge: Int, ts: int) -> None:
 
 @helper
 def _pass_edges(tel: Tel, state: _State, ends: Log, vertex: Int, ts: int) -> None:
-    """A vertex's edges before its core time are late."""
+    """Mark a vertex's edges before its core time as late."""
     side, stop = state.first_ahead[vertex], tel.list_start[state.vertex_time[vertex]]
     while side != NONE and side >> 1 < stop:
         _mark_late(tel, state, ends, side >> 1, ts)
@@ -253,9 +266,10 @@ def _pass_edges(tel: Tel, state: _State, ends: Log, vertex: Int, ts: int) -> Non
 
 @helper
 def _open(tel: Tel, state: _State, changes: Changes) -> None:
-    """At the first start every pair is new, and its edges before the one that forms it are late.
+    """Begin the first start: every pair is new, and its edges before it forms are late.
 
-    One of those may share its time with that one, which then keeps the time an end by itself.
+    One of those may share its time with the forming edge, which then keeps the time an end by
+    itself.
     """
     for pair in range(tel.size[PAIRS]):
         _note_pair(state, changes.pairs, pair, 0)
@@ -269,7 +283,7 @@ def _open(tel: Tel, state: _State, changes: Changes) -> None:
 
 @helper
 def _expire(tel: Tel, state: _State, changes: Changes, ts: int) -> None:
-    """The edges just before `ts` leave the window, so their pairs form later."""
+    """Take the edges just before `ts` out of the window, so that their pairs form later."""
     for edge in range(tel.list_start[ts - 1], tel.list_start[ts]):
         pair = tel.edge_pair[edge]
         if _pair_time(tel, state, pair) == tel.size[LISTS]:
@@ -337,7 +351,8 @@ def _draw(tel: Tel, state: _State, counter: Int, old: Int, likely: Int) -> Int:
 def _aim(tel: Tel, state: _State, vertex: Int, likely: Int) -> Int:
     """Move a vertex's target to where it has support."""
     first, new = np.int64(vertex) << state.split, np.int64(state.target[vertex])
-    for turn in range(1 + 2 * state.split):  # the first counter must catch up with the second
+    n_turns = 3 if state.split else 1  # the first counter must catch up with the second
+    for turn in range(n_turns):
         new = _draw(tel, state, first + (turn & 1), new, likely)
     state.target[vertex] = new
     return new

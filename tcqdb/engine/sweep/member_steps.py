@@ -16,7 +16,8 @@ from tcqdb.engine.runtime.jit import Kernel, helper
 from tcqdb.engine.sweep.core_times import Changes, Log, Sweep
 
 STEPS_AT_ONCE = 1 << 18
-_STACKED, _VERTEX_STEPS, _EDGE_STEPS = range(3)
+_WORK_PER_EDGE = 10
+_STACKED, _VERTEX_STEPS, _EDGE_STEPS = _COUNTERS = range(3)
 
 
 class Steps(NamedTuple):
@@ -29,6 +30,8 @@ class Steps(NamedTuple):
 
 
 class _State(NamedTuple):
+    """The open step of each member, and what tells whether a wanted core needs it."""
+
     reach: Array  # per start, the last wanted end, or NONE
     before: Array  # per start, the number of its first core
     counters: Array
@@ -48,7 +51,7 @@ def member_steps(
     state = _State(
         reach,
         before,
-        np.zeros(3, np.int64),
+        np.zeros(len(_COUNTERS), np.int64),
         ints(len(reach)),
         ints(n, never),
         ints(n, 0),
@@ -57,7 +60,7 @@ def member_steps(
         ints(n_edges if with_edges else 0, 0),
     )
     vertices, edges = _room(n), _room(n_edges)
-    close_steps = _close_steps(10 * n_edges)
+    close_steps = _close_steps(_WORK_PER_EDGE * n_edges)
     sweep = Sweep(tel, rule, len(reach), with_pairs=with_edges)
     for changes in _to_the_end(tel, sweep, len(reach)):
         ts = changes.first
@@ -68,15 +71,18 @@ def member_steps(
 
 
 def vertex_steps(tel: Tel, rule: Rule, reach: Array, before: Array) -> Iterator[Steps]:
+    """Batches of the vertex steps alone."""
     return (batch[1] for batch in member_steps(tel, rule, reach, before, False))
 
 
 def _room(n_members: int) -> Steps:
+    """A buffer for one batch. Its last start may close a step of every member."""
     size = n_members + STEPS_AT_ONCE
     return Steps(indices(size), np.empty(size, np.int64), np.empty(size, np.int64), ints(size))
 
 
 def _copy(steps: Steps, size: int) -> Steps:
+    """The first `size` steps of a buffer, which is then free for the next batch."""
     return Steps(*(column[:size].copy() for column in steps))
 
 
@@ -85,6 +91,7 @@ def _to_the_end(tel: Tel, sweep: Sweep, n_starts: int) -> Iterator[Changes]:
     yield from sweep
 
     def everyone(size: int) -> Log:
+        """A log in which all of `size` members get the core time never."""
         at = ints(n_starts + 2, 0)
         at[-1] = size
         return Log(at, np.arange(size, dtype=np.uint32), ints(size, tel.n_times))
@@ -113,6 +120,7 @@ def _close(
 
 @helper
 def _close_edge_steps(tel: Tel, pairs: Log, state: _State, ts: int, out: Steps) -> None:
+    """End the steps of the edges that leave the window at `ts`, or whose pair changes."""
     for expired in range(tel.list_start[max(ts - 1, 0)], tel.list_start[ts]):
         pair = tel.edge_pair[expired]
         state.first_in_window[pair] = tel.next_parallel[expired]
@@ -139,7 +147,7 @@ def _close_steps(
     edges: Steps,
     enough: int,
 ) -> int:
-    """Replay from `first` until there are `enough` steps. Returns the next start."""
+    """Write the steps that end from `first` on, up to `enough`. Returns the next start."""
     counters, log = state.counters, changes.vertices
     counters[_VERTEX_STEPS] = counters[_EDGE_STEPS] = 0
     for ts in range(first, changes.stop):

@@ -16,15 +16,21 @@ from support import ROOT
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # These need a cluster or minutes, and the walkthrough has a test of its own.
 NOT_RUN = {"scale.md", "performance.md", "walkthrough.md"}
+FENCE = "```(?:sh|bash|console|py)"
+WITH_EXAMPLES = [
+    page
+    for page in PAGES
+    if page.name not in NOT_RUN and re.search(FENCE, page.read_text(encoding="utf-8"))
+]
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if p.name not in NOT_RUN], ids=lambda p: p.name)
+@pytest.mark.parametrize("page", WITH_EXAMPLES, ids=lambda p: p.name)
 @pytest.mark.slow
 def test_examples_run_and_print_what_is_shown(page, cli):
     text = page.read_text(encoding="utf-8")
-    for language, code, shown in re.findall(
-        r"```(sh|python)\n(.*?)```\n(?:\n```text\n(.*?)```)?", text, re.S
-    ):
+    examples = re.findall(r"```(sh|python)\n(.*?)```\n(?:\n```text\n(.*?)```)?", text, re.S)
+    assert len(examples) == len(re.findall(FENCE, text))
+    for language, code, shown in examples:
         if language == "python":
             exec(code, {})
         elif "pip install" not in code:

@@ -64,7 +64,7 @@ def test_every_named_statement_is_used():
     source = "".join(path.read_text() for path in (ROOT / "tcqdb").rglob("*.py"))
     for path in (ROOT / "sql").glob("*.sql"):
         names = re.findall(r"^-- name: (.*)", path.read_text(), re.MULTILINE)
-        assert len(names) == len(set(names))
+        assert len(names) == len(set(names)) > 0, path.name
         assert [
             name for name in names if not re.search(f"{name.removeprefix('view_')}[\"']", source)
         ] == []

@@ -14,10 +14,11 @@ import pytest
 import tcqdb
 from support import ROOT, TCQDB, loaded, process
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses signals and limits of Linux")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(sys.platform != "linux", reason="uses signals and limits of Linux"),
+]
 TABLES = "edges", "queries", "cores", "core_vertices", "core_edges"
-
-pytestmark = pytest.mark.slow
 
 
 @pytest.fixture

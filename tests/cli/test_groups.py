@@ -14,7 +14,10 @@ from tcqdb.cli.help import COMMANDS
 
 
 def offered(printed):
-    return [shlex.split(line, comments=True)[1:] for line in re.findall("(?m)^  tcqdb .*", printed)]
+    """The commands that a report offers to run next. There must be some."""
+    lines = re.findall("(?m)^  tcqdb .*", printed)
+    assert lines, printed
+    return [shlex.split(line, comments=True)[1:] for line in lines]
 
 
 def test_the_report_of_episodes(cli):
@@ -42,6 +45,7 @@ def test_a_scan_offers_the_command_that_repeats_it(cli, tmp_path):
         json.loads(cli(*command, "--format", "json").stdout)
         for command in (["scan", "my bank.csv", *flags], again)
     )
+    assert scanned
     assert {(row["ts"], row["te"]) for row in scanned} == {(r["ts"], r["te"]) for r in repeated}
 
 

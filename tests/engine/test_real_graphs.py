@@ -57,6 +57,11 @@ def graph():
         db.close()
 
 
+def test_there_are_cases():
+    """Without them the tests below would be skipped."""
+    assert all(map(cases, ["queries.csv", "episodes.csv", "directed.csv", "files.csv"]))
+
+
 @among(lambda case: True)
 def test_count(graph, case):
     assert graph(case).count(int(case["k"]), **options_of(case)) == int(case["n_cores"])

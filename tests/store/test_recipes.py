@@ -54,6 +54,7 @@ def test_money_moved_with_any_options_and_after_a_refresh(data, edges, k):
 
 
 def test_cores_inside(db):
+    assert any(one.edges < other.edges for one in CORES.values() for other in CORES.values())
     for core_id, core in CORES.items():
         right = [i for i, other in CORES.items() if other.edges < core.edges]
         assert db.sql("cores_inside", {"core_id": core_id})["core_id"].to_list() == right

@@ -143,6 +143,7 @@ def test_memory_follows_the_span_not_the_stream():
 def test_the_command_prints_what_query_stores(cli):
     text, options = (ROOT / "datasets" / "bank.csv").read_bytes(), ["-k", 3, "--max-span", "6h"]
     stored = json.loads(cli("query", "bank", *options, "--format", "json").stdout)
+    assert len(stored) == 32
     for stdin in (text, gzip.compress(text)):
         printed = [
             json.loads(line) for line in cli("watch", *options, input=stdin).stdout.splitlines()

@@ -19,7 +19,7 @@ SELECT
         WHEN CASE WHEN regexp_matches(text, {{comment}}) THEN
             NOT regexp_matches(text, {{marked_id}})
             OR len(fields) NOT BETWEEN {{least}} AND {{most}}
-            OR NOT regexp_matches(array_to_string(fields[2:], chr(10)), '(?m)^ *-?\d')
+            OR NOT regexp_matches(array_to_string(fields[2:], chr(10)), {{after_id}})
             OR regexp_full_match(fields[1] || ' ' || fields[2], '[#%]\d+ +\d+')
         END THEN ''
         WHEN {{unclosed}} THEN 'a quote is never closed'

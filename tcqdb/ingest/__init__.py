@@ -10,16 +10,22 @@ from tcqdb.ingest.formats.marks import kind_of
 from tcqdb.ingest.line_reader import LineReader
 from tcqdb.ingest.options import ReadOptions, check_options
 from tcqdb.ingest.staging import Staged, stage
+from tcqdb.ingest.values.ids import loose_id, spell_id
 from tcqdb.ingest.values.time_units import unix_unit
+from tcqdb.ingest.vertex_table import StagedVertices, stage_vertices
 
 __all__ = [
     "MAX_LINE",
     "LineReader",
     "ReadOptions",
     "Staged",
+    "StagedVertices",
     "check_options",
     "kind_of",
+    "loose_id",
+    "spell_id",
     "stage",
+    "stage_vertices",
     "unix_unit",
     "vocabulary",
 ]

@@ -5,7 +5,7 @@ from tcqdb.ingest.parts import Part
 from tcqdb.ingest.raw_table import Raw
 from tcqdb.ingest.values.further_columns import Reading, read_extra, storable
 from tcqdb.ingest.values.ids import SMALL_INTEGERS, id_text
-from tcqdb.ingest.values.numerals import Habits, mark_in_use
+from tcqdb.ingest.values.numerals import Habits
 from tcqdb.ingest.workspace import Workspace, select
 
 HAS_ENDS = "fault IS NULL AND src IS NOT NULL AND dst IS NOT NULL"
@@ -21,7 +21,7 @@ class Edges:
         self.parts = parts
         ends = {part.raw.types[i] for part in parts for i in (part.columns.src, part.columns.dst)}
         self.integer_ids = all(map(SMALL_INTEGERS.fullmatch, ends))
-        self.time_type = _common({part.raw.types[part.columns.time] for part in parts})
+        self.time_type = common_type({part.raw.types[part.columns.time] for part in parts})
         self.extras: dict[str, str] = {}
         for part in parts:
             for name in part.extras:
@@ -29,8 +29,7 @@ class Edges:
         self._kinds = {
             key: {part.raw.types[i] for part, i in self._holders(key)} for key in self.extras
         }
-        mark = mark_in_use(parts[0].sample) if parts[0].raw.textual else "."
-        self.habits = Habits(mark, parts[0].raw.delimiter)
+        self.habits = Habits.of(parts[0].raw, parts[0].sample)
 
     def relation(self, raws: list[Raw] | None = None, only: str | None = None) -> str:
         """`raws` stand in for the parts' own. `only` leaves out all further columns but one."""
@@ -46,7 +45,7 @@ class Edges:
         readings = {}
         for n, (key, name) in enumerate(self.extras.items()):
             holders, kinds = self._holders(key), self._kinds[key]
-            kind = _common(kinds)
+            kind = common_type(kinds)
             if kind == "VARCHAR" and (len(kinds) > 1 or any(p.raw.textual for p, _ in holders)):
                 examples = [row[i] for part, i in holders for row in part.sample[:200]]
                 relation = select(self.relation(only=key), f"x{n}", where=good)
@@ -73,13 +72,13 @@ class Edges:
             cell = f"c{part.positions[key]}" if key in part.positions else "NULL"
             kinds = self._kinds[key]
             cells.append(
-                f"{cell}::{_common(kinds)} AS x{n}" if len(kinds) > 1 else f"{cell} AS x{n}"
+                f"{cell}::{common_type(kinds)} AS x{n}" if len(kinds) > 1 else f"{cell} AS x{n}"
             )
         origin = f"{literal(raw.source)} AS source, {literal(raw.place)} AS place"
         return select(raw.rows, *cells, origin, "line", "fault", "text")
 
 
-def _common(kinds: set[str]) -> str:
+def common_type(kinds: set[str]) -> str:
     if len(kinds) == 1:
         return next(iter(kinds))
     return "BIGINT" if all(map(SMALL_INTEGERS.fullmatch, kinds)) else "VARCHAR"

@@ -37,6 +37,18 @@ class ReadOptions:
     every: Duration | None = None
     text_columns: frozenset[str] = field(default=frozenset(), compare=False)
     """In lower case, the further columns that the graph already stores as text."""
+    of_vertices: bool = False
+    """Whether a row is a vertex and not an edge. Then `src` is the column of ids."""
+
+    @property
+    def n_roles(self) -> int:
+        """How many fields a row is expected to have at least."""
+        return 2 if self.of_vertices else 3
+
+    @property
+    def subject(self) -> str:
+        """What the rows are, for messages."""
+        return "vertices" if self.of_vertices else "edges"
 
 
 def check_options(options: ReadOptions) -> None:

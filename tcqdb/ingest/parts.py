@@ -75,7 +75,8 @@ def _chosen(work: Workspace, raw: Raw, sample: Rows) -> Part:
     columns = choose_columns(work, raw, sample)
     if work.options.group is None:
         _check_lists(work, raw, sample, columns)
-    return Part(raw, sample, columns, _extra_names(work, raw, sample, columns))
+    used = {columns.src, columns.dst, columns.time, *columns.time_parts}
+    return Part(raw, sample, columns, further_names(work, raw, sample, used, RESERVED))
 
 
 def _shaped(work: Workspace, part: Part) -> Part:
@@ -112,10 +113,13 @@ def _check_lists(work: Workspace, raw: Raw, sample: Rows, columns: Columns) -> N
             )
 
 
-def _extra_names(work: Workspace, raw: Raw, sample: Rows, columns: Columns) -> dict[str, int]:
+def further_names(
+    work: Workspace, raw: Raw, sample: Rows, used: set[int], reserved: tuple[str, ...]
+) -> dict[str, int]:
+    """The columns without a role, by the names under which they are stored."""
     wanted: dict[int, str] = {}
     for i in range(raw.width):
-        if i in (columns.src, columns.dst, columns.time, *columns.time_parts):
+        if i in used:
             continue
         if name := " ".join(raw.names[i].replace("\0", "").split()) if raw.names else "":
             wanted[i] = name
@@ -123,11 +127,11 @@ def _extra_names(work: Workspace, raw: Raw, sample: Rows, columns: Columns) -> d
             wanted[i] = "weight"
         elif any(row[i] for row in sample) or work.any(raw.rows, f"c{i}::VARCHAR <> ''"):
             wanted[i] = f"column{i + 1}"
-    taken, extras = set(RESERVED), {}
+    taken, extras = set(reserved), {}
     spoken_for = {name.lower() for name in wanted.values()}
     for i, name in wanted.items():
         if name.lower() in taken:
-            stem = f"input_{name}" if name.lower() in RESERVED else name
+            stem = f"input_{name}" if name.lower() in reserved else name
             choices = (stem, *(f"{stem}_{n}" for n in range(2, 2 * len(wanted) + 3)))
             name = next(c for c in choices if c.lower() not in taken | spoken_for)
             work.note(f"The column {wanted[i]} is kept as {name}, because its name is taken.")

@@ -1,9 +1,11 @@
 """One input as its reader hands it on: a grid of cells whose meaning is not yet known."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import reduce
 
+from tcqdb.errors import InputError, UsageError
 from tcqdb.ingest.workspace import Workspace, select
 
 SAMPLE_ROWS = 2000
@@ -80,6 +82,36 @@ class Raw:
         relation = select(self.rows, *cells, where="fault IS NULL")
         return [list(row) for row in work.first(relation, SAMPLE_ROWS)]
 
+    def column(self, flag: str, wanted: str | int) -> int:
+        """The column that a flag gives by its name, or by its position from 1."""
+        if isinstance(wanted, str):
+            names = self.names or []
+            if wanted and wanted in names:
+                return names.index(wanted)
+            folded = [name.casefold() for name in names]
+            if wanted.strip() and wanted.strip().casefold() in folded:
+                return folded.index(wanted.strip().casefold())
+            if not re.fullmatch(r"-?\d+", wanted):
+                known = ", ".join(names[:40]) if names else "it has no header"
+                raise InputError(
+                    f"{self.source} has no column {wanted!r} ({known}). "
+                    f"Give {flag} a name or a position from 1."
+                )
+        if int(wanted) < 1:
+            raise UsageError(f"{flag} counts columns from 1, so {wanted} is none.")
+        if int(wanted) > len(self.types):
+            raise InputError(
+                f"{self.source} has {plural(self.width, 'column')}, so {flag} {wanted} is none."
+            )
+        return int(wanted) - 1
+
+    def columns(self, flag: str, wanted: str | int) -> tuple[int, ...]:
+        """Like `column`, where `date + clock` names several columns to join."""
+        text = str(wanted)
+        is_sum = text not in (self.names or []) and 0 < text.count("+") < 6
+        parts = [part.strip() for part in text.split("+")] if is_sum else [wanted]
+        return tuple(self.column(flag, part) for part in parts)
+
     def label(self, column: int) -> str:
         return (self.names and self.names[column]) or f"column {column + 1}"
 
@@ -91,4 +123,4 @@ def shown(value: object, width: int = 60) -> str:
 
 
 def plural(n: int, noun: str) -> str:
-    return f"{n:,} {noun}" + "s" * (n != 1)
+    return f"1 {noun}" if n == 1 else f"{n:,} {noun}s"

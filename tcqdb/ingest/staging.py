@@ -12,10 +12,10 @@ from tcqdb.errors import InputError
 from tcqdb.ingest.bad_rows import bad_rows, is_good, refusal
 from tcqdb.ingest.columns.id_checks import check_ids, is_bipartite
 from tcqdb.ingest.edge_relation import HAS_ENDS, Edges
-from tcqdb.ingest.formats.detection import read_sources, reading
+from tcqdb.ingest.formats.detection import name_of, read_sources, reading
 from tcqdb.ingest.options import ReadOptions, check_options
 from tcqdb.ingest.parts import assign_roles
-from tcqdb.ingest.raw_table import Raw, plural
+from tcqdb.ingest.raw_table import Raw
 from tcqdb.ingest.values.ids import SIDES, end_sql, ids_are_integers
 from tcqdb.ingest.values.time_units import time_unit
 from tcqdb.ingest.values.times import TimeReading, read_times
@@ -59,9 +59,7 @@ def stage(con: duckdb.DuckDBPyConnection, source: Any, options: ReadOptions) -> 
     check_options(options)
     with Workspace(con, options) as work:
         raws = read_sources(work, source)
-        name = raws[0].source
-        if len(raws) > 1:
-            name += f" and {plural(len(raws) - 1, 'other input')}"
+        name = name_of(raws)
         with reading(name):
             staged = _stage(work, name, raws)
         try:

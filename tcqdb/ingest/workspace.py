@@ -27,6 +27,8 @@ class Workspace(ExitStack):
         self.is_stream = is_stream
         self.notes: list[str] = []
         self.warnings: list[str] = []
+        self.copies: dict[str, Path] = {}
+        """Where each input lies on disk, as a pipe can be read only once."""
         self._folder: Path | None = None
 
     def note(self, sentence: str) -> None:

@@ -8,14 +8,17 @@ from typing import Any
 from tcqdb import catalog
 from tcqdb.base.keywords import check_keywords
 from tcqdb.errors import TcqError, UsageError
-from tcqdb.ingest import ReadOptions, stage
-from tcqdb.store import loading
+from tcqdb.ingest import ReadOptions, stage, stage_vertices
+from tcqdb.store import loading, vertices
 from tcqdb.store.connection import Connection, transaction, translated
 from tcqdb.store.repair import prepare_write
 from tcqdb.store.schema import Graph, read_graph
 from tcqdb.store.session import Session
 
-_READING = [field.name for field in dataclasses.fields(ReadOptions) if field.name != "text_columns"]
+_INTERNAL = ("text_columns", "of_vertices")
+_READING = [field.name for field in dataclasses.fields(ReadOptions) if field.name not in _INTERNAL]
+VERTEX_READING = ("sheet", "table", "delimiter", "encoding", "header", "decimal", "skip_bad_rows")
+"""The reading options that a table of vertices takes."""
 
 
 def reading_among(arguments: Mapping[str, Any]) -> dict[str, Any]:
@@ -77,3 +80,23 @@ def _load(
             unit_given = options.time_unit is not None
             loading.prepare_append(con, staged, graph, unit_given, is_file, allow_duplicates)
         return loading.finish(con, staged)
+
+
+def load_vertices(
+    session: Session,
+    source: Any,
+    vertex_id: str | int | None = None,
+    vertex_name: str | int | None = None,
+    **reading: Any,
+) -> vertices.VertexReport:
+    """Store a table with a row for each vertex, in place of any earlier one."""
+    check_keywords(reading, VERTEX_READING)
+    session.check_writable()
+    options = ReadOptions(**reading, src=vertex_id, of_vertices=True)
+    with translated(session.path), session.meter().phase("load vertices"):
+        ids = vertices.graph_ids_sql(session.graph().bipartite)
+        with (
+            stage_vertices(session.con, source, options, vertex_name, ids) as staged,
+            session.transaction(write=True),
+        ):
+            return vertices.store(session.con, staged)

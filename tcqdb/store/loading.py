@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from tcqdb.base.times import Clock
 from tcqdb.ingest import Staged
-from tcqdb.store import appending, schema
+from tcqdb.store import appending, schema, vertices
 from tcqdb.store.connection import Connection, run
 from tcqdb.store.schema import Graph
 from tcqdb.store.summary import Info, summarise
@@ -55,6 +55,7 @@ def insert(con: Connection, relation: str) -> int:
     if n_edges:
         run(con, "load/advance", last_edge_id=last + n_edges)
         run(con, "load/edges_changed")
+        vertices.match_again(con, last)
     return int(n_edges)
 
 
@@ -67,6 +68,10 @@ def finish(con: Connection, staged: Staged) -> LoadReport:
     assert graph is not None
     run(con, "watch/loaded", last_edge_id=graph.last_edge_id)
     info = summarise(con, graph, keep=True)
+    if (n_matched := vertices.count_matched(con)) is not None:
+        staged.notes.append(
+            f"The table of vertices has rows for {n_matched:,} of {info.n_vertices:,} vertices."
+        )
     n_self_loops = info.n_self_loops
     if n_edges != info.n_edges:
         n_self_loops = run(con, "load/self_loops", last_edge_id=graph.last_edge_id - n_edges)

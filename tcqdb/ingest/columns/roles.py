@@ -1,6 +1,5 @@
 """Chooses the columns of the two ends and of the time: by flag, by name, then by content."""
 
-import re
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -52,7 +51,7 @@ class _Choice:
     def make(self) -> Columns:
         options = self.work.options
         src, dst = self.given("--src", options.src), self.given("--dst", options.dst)
-        times = self.given_time(options.time)
+        times = () if options.time is None else self.raw.columns("--time", options.time)
         group = self.given("--group", options.group)
         given = [column for column in (src, dst, group, *times) if column is not None]
         if len(set(given)) < len(given):
@@ -112,12 +111,6 @@ class _Choice:
                 "or save the file with tabs between the fields and give --delimiter tab."
             )
 
-    def given_time(self, wanted: str | int | None) -> tuple[int, ...]:
-        """`date + clock` and `year + month + day` name columns to join."""
-        is_sum = isinstance(wanted, str) and wanted not in self.names and 0 < wanted.count("+") < 6
-        parts = [part.strip() for part in str(wanted).split("+")] if is_sum else [wanted]
-        return tuple(i for part in parts if (i := self.given("--time", part)) is not None)
-
     def found_time(self, free: list[int]) -> tuple[int, ...]:
         fields = vocabulary.calendar_fields(
             [n if i in free else "" for i, n in enumerate(self.names)]
@@ -146,28 +139,7 @@ class _Choice:
         )
 
     def given(self, flag: str, wanted: str | int | None) -> int | None:
-        if wanted is None:
-            return None
-        if isinstance(wanted, str):
-            names = self.raw.names or []
-            if wanted and wanted in names:
-                return names.index(wanted)
-            folded = [name.casefold() for name in names]
-            if wanted.strip() and wanted.strip().casefold() in folded:
-                return folded.index(wanted.strip().casefold())
-            if not re.fullmatch(r"-?\d+", wanted):
-                known = ", ".join(names[:40]) if names else "it has no header"
-                raise InputError(
-                    f"{self.raw.source} has no column {wanted!r} ({known}). "
-                    f"Give {flag} a name or a position from 1."
-                )
-        if int(wanted) < 1:
-            raise UsageError(f"{flag} counts columns from 1, so {wanted} is none.")
-        if int(wanted) > self.width:
-            raise InputError(
-                f"{self.raw.source} has {plural(self.width, 'column')}, so {flag} {wanted} is none."
-            )
-        return int(wanted) - 1
+        return None if wanted is None else self.raw.column(flag, wanted)
 
     def named_ends(
         self, src: int | None, dst: int | None, time: int | None

@@ -75,6 +75,9 @@ _CALENDAR = [
     "minute,min",
     "second,sec",
 ]
+VERTEX_TABLES = ("vertices", "nodes", "accounts", "users", "customers", "people", "entities")
+_OWNERS = _ACTORS | _THINGS | _set("account holder owner company entity party person node vertex")
+_NAMES = _set("name fullname nom nombre nome naam")
 _NOT_TIMES = _set("birth zone elapsed duration delta since diff talk wait hold")
 
 
@@ -127,6 +130,34 @@ def is_secondary_time(name: str) -> bool:
 
 def is_key(name: str) -> bool:
     return bool(words(name)) and words(name)[-1] in _KEYS | {"email", "login"}
+
+
+def is_vertex_id(name: str) -> bool:
+    """Whether the name fits the column of ids in a table of vertices."""
+    found = set(words(name))
+    is_plain = bool(found) and found <= (_VERTICES | _THINGS) - {"name"}
+    return is_plain or (is_key(name) and not is_trait(name))
+
+
+def is_vertex_table(name: str) -> bool:
+    return not {*VERTEX_TABLES, "node", "vertex", "nodelist"}.isdisjoint(words(name))
+
+
+def name_rank(name: str) -> int | None:
+    """How well a column is named for the names of vertices: 0 is best, and None is not at all."""
+    found = set(words(name)) - {"full", "display", "legal", "screen", "real"}
+    if found & _NAMES and found <= _NAMES | _OWNERS:
+        return 0 if found <= _NAMES else 1
+    return 2 if found and found <= _set("label title holder owner company nickname alias") else None
+
+
+def given_and_family_name(names: list[str]) -> list[int]:
+    """The two columns that hold a person's name between them, or none."""
+    joined = ["".join(words(name)) for name in names]
+    given = _set("firstname givenname forename vorname prenom")
+    family = _set("lastname familyname surname nachname")
+    found = [i for part in (given, family) for i, name in enumerate(joined) if name in part]
+    return found if len(found) == 2 else []
 
 
 def is_time_zone(name: str) -> bool:

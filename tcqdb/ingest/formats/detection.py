@@ -16,7 +16,7 @@ from tcqdb.ingest.formats import json_files, marks, typed_tables, unpacking
 from tcqdb.ingest.formats.text import read_text
 from tcqdb.ingest.formats.workbook import read_workbook
 from tcqdb.ingest.formats.xml_graphs import read_xml_graph
-from tcqdb.ingest.raw_table import Raw
+from tcqdb.ingest.raw_table import Raw, plural
 from tcqdb.ingest.workspace import Workspace
 
 _DAMAGE = (EOFError, zlib.error, lzma.LZMAError, tarfile.TarError, zipfile.BadZipFile)
@@ -52,7 +52,7 @@ def read_sources(work: Workspace, source: Any) -> list[Raw]:
     given = list(source) if isinstance(source, list | tuple) else [source]
     if not given:
         raise UsageError("There is nothing to load. Name a file.")
-    parts, empty, read = [], [], []
+    parts, empty, read, subject = [], [], [], work.options.subject
     for item in given:
         if not isinstance(item, str | os.PathLike):
             with reading(f"the {type(item).__name__}"):
@@ -70,13 +70,19 @@ def read_sources(work: Workspace, source: Any) -> list[Raw]:
                 parts.append(raw)
                 read.append(path)
     if not parts:
-        raise InputError(f"There are no edges in {', '.join(empty)}: no rows of data.")
+        raise InputError(f"There are no {subject} in {', '.join(empty)}: no rows of data.")
     for first, copy in unpacking.copies(read):
         cause = "is named twice" if os.path.samefile(first, copy) else "is a copy of another input"
-        work.warn(f"{unpacking.display_name(copy)} {cause}, so its edges are loaded twice.")
+        work.warn(f"{unpacking.display_name(copy)} {cause}, so its {subject} are loaded twice.")
     for name in empty:
-        work.warn(f"There are no edges in {name}.")
+        work.warn(f"There are no {subject} in {name}.")
     return parts
+
+
+def name_of(raws: list[Raw]) -> str:
+    """The inputs' name, for people."""
+    others = f" and {plural(len(raws) - 1, 'other input')}" if len(raws) > 1 else ""
+    return raws[0].source + others
 
 
 def _read_file(work: Workspace, file: unpacking.File) -> Raw | None:
@@ -84,7 +90,9 @@ def _read_file(work: Workspace, file: unpacking.File) -> Raw | None:
     if kind in _READERS:
         return _READERS[kind](work, file)
     if kind:
-        raise InputError(f"{file.name} is {kind}. Save the edges as CSV or Parquet.")
+        raise InputError(
+            f"{file.name} is {kind}. Save the {work.options.subject} as CSV or Parquet."
+        )
     if json_files.is_json(text := json_files.first_text(work, file)):
         return json_files.read_json(work, file, text)
     return read_text(work, file)

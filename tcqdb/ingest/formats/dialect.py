@@ -99,8 +99,8 @@ def _outside_quotes(mark: str, text: str) -> bool:
     return mark in re.sub(rf"(?<![^ \t\n]){_QUOTED}(?=[ \t\n])", "", text)
 
 
-def detect(lines: list[str]) -> Dialect:
-    """The delimiter that gives the most lines the same number of fields."""
+def detect(lines: list[str], n_fields: int = 3) -> Dialect:
+    """The delimiter that gives the most lines the same number of fields, `n_fields` or more."""
     lines = [line for line in lines if line.strip()]
     lines = ([line for line in lines if not re.match(COMMENT, line)] or lines)[:200]
     text = "\n".join(lines) + "\n"
@@ -120,9 +120,9 @@ def detect(lines: list[str]) -> Dialect:
         # Addresses such as fe80::1 and names such as std::map hold `::` beside a usual delimiter.
         marks = r"[\t,;|]" if written != "::" else r"[\t,;| ]"
         is_inside = all(any(re.search(marks, cell) for cell in two) for two in firsts)
-        if len(counts) == 1 and min(counts) >= 2 and not is_inside:
+        if len(counts) == 1 and min(counts) >= n_fields - 1 and not is_inside:
             return Dialect.of(written)
-    for least in (3, 2):
+    for least in range(n_fields, 1, -1):
         by_blanks = agreement(BLANKS, least)
         if by_blanks == len(lines) and all(map(_NUMBERS.fullmatch, lines)):
             break

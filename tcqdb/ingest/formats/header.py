@@ -30,6 +30,8 @@ def is_header(row: list[str], options: ReadOptions) -> bool:
     names = {cell.casefold() for cell in row}
     given = [c for c in (options.src, options.dst, options.time) if isinstance(c, str)]
     given = [name.strip().casefold() for name in given if not name.isdecimal()]
+    if options.of_vertices:
+        return bool(given) and names.issuperset(given)
     if len(given) >= 2 and names.issuperset(given):
         return True
     if isinstance(options.group, str) and not options.group.isdecimal():
@@ -40,9 +42,9 @@ def is_header(row: list[str], options: ReadOptions) -> bool:
     return not any(map(is_value, row[1 : max(times[0][0], *ends[0])]))
 
 
-def usual_width(rows: Rows) -> int:
+def usual_width(rows: Rows, options: ReadOptions) -> int:
     widths = Counter(map(len, rows))
-    return max(widths, key=lambda width: (width >= 3, widths[width]))
+    return max(widths, key=lambda width: (width >= options.n_roles, widths[width]))
 
 
 def find_start(rows: Rows, options: ReadOptions) -> Start:
@@ -52,8 +54,8 @@ def find_start(rows: Rows, options: ReadOptions) -> Start:
         for i, row in enumerate(top):
             if is_header(row, options) and not any(_is_edge(r, len(row)) for r in top[:i]):
                 return Start(i, i + 1)
-    filled = usual_width([[cell for cell in row if cell] for row in rows])
-    width = usual_width(rows)
+    filled = usual_width([[cell for cell in row if cell] for row in rows], options)
+    width = usual_width(rows, options)
     first = next((i for i, row in enumerate(top) if not _is_title(row, filled, width)), 0)
     named = _heads(rows[first], rows[first + 1 :]) if options.header is None else options.header
     return Start(first, first + 1) if named else Start(None, first)

@@ -8,6 +8,7 @@ from typing import Any
 
 from tcqdb.base.resources import literal
 from tcqdb.errors import InputError
+from tcqdb.ingest.columns import vocabulary
 from tcqdb.ingest.formats.decoding import blocks, pieces
 from tcqdb.ingest.formats.json_records import (
     DICT_LINES,
@@ -26,7 +27,7 @@ from tcqdb.ingest.workspace import Workspace, sql
 MAX_DOCUMENT = 1 << 30
 _START = re.compile(r'(?:\s*(?:#|//|```).*\n)*\s*(?:\{\s*["}]|\[\s*(?:[\[{\]]|["\d].*\]\s*\n))')
 _FENCE = re.compile(r"\A(?:\s*(?:#|//|```).*\n)+|```\s*\Z")
-_EDGE_KEYS = ("edges", "links", "data", "records", "rows", "transactions", "result", "results")
+_LIST_KEYS = ("data", "records", "rows", "transactions", "result", "results")
 
 
 def first_text(work: Workspace, file: File) -> str:
@@ -112,11 +113,14 @@ def _list_of_records(work: Workspace, source: str, document: dict[str, Any]) -> 
                 visit(value, path + pointer(key), depth - 1)
 
     visit(document, "", 2)
-    wanted = _EDGE_KEYS if work.options.table is None else (work.options.table,)
+    usual = vocabulary.VERTEX_TABLES if work.options.of_vertices else ("edges", "links")
+    wanted = (*usual, *_LIST_KEYS) if work.options.table is None else (work.options.table,)
     found = [path for name in wanted for path, key in lists.items() if key.lower() == name.lower()]
     if not found and (len(lists) > 1 or (lists and work.options.table)):
         keys = ", ".join(lists.values())
-        raise InputError(f"Which list in {source} holds the edges? Give --table one of: {keys}.")
+        raise InputError(
+            f"Which list in {source} holds the {work.options.subject}? Give --table one of: {keys}."
+        )
     if path := next(iter(found or lists), None):
         work.note(f"Read the list {lists[path]!r}; --table picks another.")
     return path

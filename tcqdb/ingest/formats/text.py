@@ -42,6 +42,7 @@ def read_text(work: Workspace, file: File) -> Raw | None:
         return None
     raw = _read(work, file, layout)
     is_open = not (layout.names or layout.counts) and work.options.header is None
+    is_open = is_open and not layout.of_vertices
     if is_open and len(layout.head) > _ROWS_TO_TRUST_A_COUNT and may_be_counts(layout.head):
         [(n_rows,)] = work.rows("staging/count", relation=raw.relation, where="true")
         if str(n_rows - 1) in layout.head[0][1:]:
@@ -64,7 +65,9 @@ def read_lines(work: Workspace, file: File, layout: Layout | JsonLayout) -> Raw:
         work.con.execute(insert, {"text": text, "before": before})
     [(n_comments,)] = work.rows("staging/count", relation=table, where="fault = ''")
     if n_comments:
-        work.note(f"Passed over {plural(n_comments, 'comment line')} among the edges.")
+        work.note(
+            f"Passed over {plural(n_comments, 'comment line')} among the {work.options.subject}."
+        )
     return layout.raw(file.name, select(table, "*", where="fault IS DISTINCT FROM ''"))
 
 

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, replace
 
 from tcqdb.base.resources import literal
+from tcqdb.ingest.columns import vocabulary
 from tcqdb.ingest.formats.dialect import (
     BLANKS,
     COMMENT,
@@ -38,6 +39,7 @@ class Layout:
     """The fewest fields of a row, in a file that leaves out empty ones at the end."""
     counts: str = ""
     """A first line that was passed over, as it counts vertices and edges."""
+    of_vertices: bool = False
 
     def past_counts(self) -> "Layout":
         return replace(self, skip=self.skip + 1, head=self.head[1:], counts=" ".join(self.head[0]))
@@ -116,6 +118,7 @@ class Layout:
             blank=literal(_blank(delimiter)),
             comment=literal(f"^{COMMENT}"),
             marked_id=literal(f"^{MARKED_ID}"),
+            after_id=literal("" if self.of_vertices else r"(?m)^ *-?\d"),
             header=literal(self.header_line),
         )
 
@@ -130,7 +133,7 @@ def find_layout(text: str, options: ReadOptions) -> Layout | None:
     if options.delimiter is not None:
         dialect = Dialect.of(check_delimiter(options.delimiter))
     else:
-        dialect = Dialect(declared[1]) if declared else detect(lines)
+        dialect = Dialect(declared[1]) if declared else detect(lines, options.n_roles)
         # Lists are full of marks that could pass for the delimiter. Their header has none.
         by_header = detect(lines[lead : lead + 1]) if options.group or options.split else dialect
         if not declared and is_header(by_header.split(lines[lead]), options):
@@ -152,15 +155,17 @@ def _arrange(lines: list[str], dialect: Dialect, options: ReadOptions) -> Layout
     blank = re.compile(_blank(dialect.delimiter))
     cells = {n: dialect.split(s) for n, s in enumerate(lines) if not blank.fullmatch(s)}
     plain = [row for n, row in cells.items() if not re.match(COMMENT, lines[n])]
-    widths = {usual_width(plain)} if any(any(map(is_value, row)) for row in plain) else None
-    numbers = [n for n, row in cells.items() if not _is_comment(lines[n], row, widths)]
+    widths = (
+        {usual_width(plain, options)} if any(any(map(is_value, row)) for row in plain) else None
+    )
+    numbers = [n for n, row in cells.items() if not _is_comment(lines[n], row, widths, options)]
     if not numbers:
         return None
     rows = [cells[n] for n in numbers]
     start = find_start(rows, options)
     if not (head := rows[start.data :]):
         return None
-    width, skip = usual_width(head), numbers[start.data]
+    width, skip = usual_width(head, options), numbers[start.data]
     names: list[str] | None
     if start.header is not None:
         header_line, names = lines[numbers[start.header]], rows[start.header]
@@ -172,6 +177,8 @@ def _arrange(lines: list[str], dialect: Dialect, options: ReadOptions) -> Layout
         names, width = _align(names, head, width, dialect)
     konect = re.match(r"\s*%\s*(sym|asym|bip)\b", lines[0])
     layout = Layout(dialect, names, width, skip, head, header_line, titles, konect and konect[1])
+    if options.of_vertices:
+        return replace(layout, of_vertices=True)
     if names and (least := _shortest_by_habit(head, len(names))):
         return replace(layout, width=len(names), least=least)
     if not names and options.header is None and may_be_counts(head) and _stands_apart(head):
@@ -204,12 +211,14 @@ def _stands_apart(head: Rows) -> bool:
     return is_unix and len(head[0][-1]) < 9 and int(head[0][-1]) >= len(head) - 1
 
 
-def _is_comment(line: str, row: list[str], widths: set[int] | None) -> bool:
+def _is_comment(line: str, row: list[str], widths: set[int] | None, options: ReadOptions) -> bool:
     """The rule of `formats/split_lines`, for the first lines."""
     if not re.match(COMMENT, line):
         return False
-    if not re.match(MARKED_ID, line) or len(row) < 3 or (widths and len(row) not in widths):
+    if not re.match(MARKED_ID, line) or (widths and len(row) not in widths):
         return True
+    if options.of_vertices or len(row) < options.n_roles:
+        return len(row) < options.n_roles
     disabled = re.fullmatch(r"[#%]\d+", row[0]) and row[1].isdecimal()
     return bool(disabled) or not any(re.match(r"-?\d", cell) for cell in row[1:])
 
@@ -221,7 +230,10 @@ def _commented_header(
     if options.header is not False:
         for line in reversed(above):
             names = dialect.split(re.sub(r"(?i)^fields:?\s+", "", line.lstrip("#% ")))
-            if re.match(COMMENT, line) and len(names) == width and is_header(names, options):
+            is_known = is_header(names, options) or (
+                options.of_vertices and any(map(vocabulary.is_vertex_id, names[:1]))
+            )
+            if re.match(COMMENT, line) and len(names) == width and is_known:
                 return line, names
     return "", None
 

@@ -17,6 +17,7 @@ from tcqdb.base.duckdb_files import connect_to_read
 from tcqdb.base.relations import arrow_with_text
 from tcqdb.base.resources import identifier, literal
 from tcqdb.errors import InputError, UsageError
+from tcqdb.ingest.columns import vocabulary
 from tcqdb.ingest.formats.unpacking import File
 from tcqdb.ingest.raw_table import UNPLACED, Raw
 from tcqdb.ingest.workspace import Workspace, select, sql
@@ -88,7 +89,9 @@ def read_sqlite(work: Workspace, file: File) -> Raw:
 def _chosen(work: Workspace, file: File, tables: Mapping[str, tuple[str, ...]]) -> str:
     if not tables:
         raise InputError(f"{file.name} holds no table.")
-    wanted = work.options.table or (next(iter(tables)) if len(tables) == 1 else "edges")
+    usual = list(filter(vocabulary.is_vertex_table, tables)) if work.options.of_vertices else []
+    usual = list(tables) if len(tables) == 1 else usual
+    wanted = work.options.table or (usual[0] if len(usual) == 1 else work.options.subject)
     for name, parts in tables.items():
         if wanted.casefold() in (name.casefold(), ".".join(parts[1:]).casefold()):
             work.note(f"Read the table {name}.")
@@ -103,6 +106,8 @@ def read_object(work: Workspace, source: Any) -> Raw:
     def is_a(module: str, name: str) -> bool:
         return module in sys.modules and isinstance(source, getattr(sys.modules[module], name))
 
+    if is_a("networkx", "Graph") and work.options.of_vertices:
+        return from_arrow(work, "a NetworkX graph", _vertices_to_arrow(source))
     if is_a("networkx", "Graph"):
         return replace(from_arrow(work, "a NetworkX graph", _graph_to_arrow(source)), ends=(0, 1))
     if isinstance(source, duckdb.DuckDBPyRelation):
@@ -178,6 +183,15 @@ def _graph_to_arrow(graph: Any) -> Any:
     return pyarrow.Table.from_arrays(list(map(_array, columns)), ["src", "dst", *map(str, keys)])
 
 
+def _vertices_to_arrow(graph: Any) -> Any:
+    import pyarrow
+
+    data = list(graph.nodes.values())
+    keys = list(dict.fromkeys(key for attributes in data for key in attributes))
+    columns = [list(map(_as_text, graph)), *([one.get(key) for one in data] for key in keys)]
+    return pyarrow.Table.from_arrays(list(map(_array, columns)), ["vertex", *map(str, keys)])
+
+
 def _array(values: Any) -> Any:
     """Mixed objects and very large integers become text."""
     import pyarrow
@@ -201,7 +215,7 @@ def _as_text(value: Any) -> str | None:
 
 def from_arrow(work: Workspace, source: str, table: Any) -> Raw:
     if not table.num_columns:
-        raise InputError(f"There are no edges in {source}.")
+        raise InputError(f"There are no {work.options.subject} in {source}.")
     for i, field in enumerate(table.schema):
         if _loses_nanoseconds(field.type):
             table = table.set_column(i, field.name, table.column(i).cast("timestamp[ns]"))

@@ -20,6 +20,7 @@ from typing import Any
 from tcqdb.base.descriptors import first_bytes
 from tcqdb.base.duckdb_files import is_database
 from tcqdb.errors import InputError
+from tcqdb.ingest.columns import vocabulary
 from tcqdb.ingest.formats import marks
 from tcqdb.ingest.workspace import Workspace
 
@@ -85,7 +86,9 @@ def display_name(path: str) -> str:
 
 def unpack(work: Workspace, path: str) -> File:
     """The file's content, told by its first bytes and never by its name."""
-    file = File(display_name(path), _on_disk(work, path))
+    if path not in work.copies:
+        work.copies[path] = _on_disk(work, path)
+    file = File(display_name(path), work.copies[path])
     for _ in range(MAX_NESTING):
         kind = marks.kind_of(file.start())
         if opener := _DECOMPRESSORS.get(kind):
@@ -161,7 +164,8 @@ def _choose(work: Workspace, file: File, members: list[str]) -> str:
     elif wanted is not None and not (len(data) == 1 and data[0].endswith((".duckdb", ".db"))):
         raise InputError(f"{file.name} has no member {wanted!r}. Give --table {_one_of(members)}.")
     elif len(data) > 1:
-        data = [m for m in data if _EDGE_LIST.search(base[m])] or data
+        is_usual = vocabulary.is_vertex_table if work.options.of_vertices else _EDGE_LIST.search
+        data = [m for m in data if is_usual(base[m])] or data
     if not data:
         raise InputError(f"{file.name} holds no edge list.")
     if len(data) > 1:

@@ -3,6 +3,7 @@
 from typing import Any
 
 from tcqdb.errors import InputError
+from tcqdb.ingest.columns import vocabulary
 from tcqdb.ingest.columns.roles import choose_columns
 from tcqdb.ingest.formats.header import find_start
 from tcqdb.ingest.formats.unpacking import File
@@ -38,7 +39,7 @@ def _named(file: File, sheets: list[str], wanted: str | int) -> str:
 
 
 def _read_only_table(work: Workspace, file: File, book: Any) -> Raw | None:
-    """The one sheet that looks like edges, among covers, notes and lists of vertices."""
+    """The one sheet that holds what is wanted, among covers, notes and other tables."""
     if len(book.sheet_names) == 1:
         return _read_sheet(work, file, book, book.sheet_names[0])
     sheets, fitting = [], []
@@ -52,7 +53,12 @@ def _read_only_table(work: Workspace, file: File, book: Any) -> Raw | None:
                     continue
                 fitting.append((raw.names is not None, name))
     headed = [name for has_header, name in fitting if has_header]
-    sheets = headed or [name for _, name in fitting] or sheets
+    of_edges = headed or [name for _, name in fitting]
+    if work.options.of_vertices:
+        others = [name for name in sheets if name not in of_edges]
+        sheets = list(filter(vocabulary.is_vertex_table, sheets)) or others or sheets
+    else:
+        sheets = of_edges or sheets
     if len(sheets) > 1:
         raise InputError(
             f"{file.name} has several sheets. Give --sheet one of: {', '.join(sheets)}."

@@ -1,4 +1,4 @@
-"""Reads the edges of GraphML and GEXF. NetworkX's readers would drop GEXF's timestamps."""
+"""Reads the edges or vertices of GraphML and GEXF. NetworkX would drop GEXF's timestamps."""
 
 import json
 from dataclasses import replace
@@ -18,24 +18,25 @@ def read_xml_graph(work: Workspace, file: File) -> Raw | None:
 
     titles: dict[str, str] = {}
     defaults: dict[str, str | None] = {}
-    edges, tag = [], ""
+    rows, tag = [], ""
+    wanted, row_of = ("node", _vertex) if work.options.of_vertices else ("edge", _edge)
     try:
         for _, element in iterparse(file.path):
-            if (tag := _tag(element)) == "key" and element.get("for", "all") in ("edge", "all"):
+            if (tag := _tag(element)) == "key" and element.get("for", "all") in (wanted, "all"):
                 _declare([element], "attr.name", titles, defaults)
-            elif tag == "attributes" and element.get("class") == "edge":
+            elif tag == "attributes" and element.get("class") == wanted:
                 _declare(list(element), "title", titles, defaults)
-            elif tag == "edge":
-                edges.append(_edge(element, titles, defaults))
+            elif tag == wanted:
+                rows.append(row_of(element, titles, defaults))
             if tag in ("edge", "node"):
                 element.clear()
     except ParseError as error:
         raise InputError(f"{file.name} is not valid XML: {error}. Is the file cut short?") from None
     if tag not in ("graphml", "gexf"):
         raise InputError(f"{file.name} is XML, but not GraphML or GEXF. Save the edges as CSV.")
-    if not edges:
+    if not rows:
         return None
-    table = pa.Table.from_struct_array(pa.array(edges))
+    table = pa.Table.from_struct_array(pa.array(rows))
     table = table.cast(pa.schema(dict.fromkeys(table.column_names, pa.string())))
     return replace(from_arrow(work, file.name, table), textual=True, ends=(0, 1))
 
@@ -54,17 +55,32 @@ def _declare(
             defaults[name] = default.text
 
 
+def _attributes(element: Element, titles: dict[str, str]) -> dict[str, str | None]:
+    found = {}
+    for inner in element.iter():
+        if _tag(inner) in ("data", "attvalue"):
+            key = inner.get("key") or inner.get("for") or inner.get("id", "")
+            found[titles.get(key, key)] = inner.get("value", inner.text)
+    return found
+
+
+def _vertex(
+    node: Element, titles: dict[str, str], defaults: dict[str, str | None]
+) -> dict[str, str | None]:
+    row = defaults | _attributes(node, titles)
+    if "label" in node.attrib:
+        row.setdefault("label", node.get("label"))
+    if "vertex" in row:
+        row["input_vertex"] = row.pop("vertex")
+    return {"vertex": node.get("id"), **row}
+
+
 def _edge(
     edge: Element, titles: dict[str, str], defaults: dict[str, str | None]
 ) -> dict[str, str | None]:
     row = {"src": edge.get("source"), "dst": edge.get("target"), **defaults}
-    spells = []
-    for inner in edge.iter():
-        if (tag := _tag(inner)) in ("data", "attvalue"):
-            key = inner.get("key") or inner.get("for") or inner.get("id", "")
-            row[titles.get(key, key)] = inner.get("value", inner.text)
-        elif tag == "spell":
-            spells.append(inner.get("timestamp") or inner.get("start"))
+    row |= _attributes(edge, titles)
+    spells = [one.get("timestamp") or one.get("start") for one in edge.iterfind(".//{*}spell")]
     own = {name: edge.get(name) for name in _GEXF_OWN if name in edge.attrib}
     if spells:
         own["timestamp"] = json.dumps(spells)

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from tcqdb.base.resources import literal
-from tcqdb.ingest.raw_table import Rows
+from tcqdb.ingest.raw_table import Raw, Rows
 from tcqdb.ingest.workspace import Workspace
 
 INTEGER = "0|-?[1-9][0-9]*"
@@ -44,6 +44,10 @@ class Habits:
 
     mark: str | None
     delimiter: str | None
+
+    @classmethod
+    def of(cls, raw: Raw, sample: Rows) -> "Habits":
+        return cls(mark_in_use(sample) if raw.textual else ".", raw.delimiter)
 
     def settle(self, example: str) -> str | None:
         if self.mark:

@@ -1,0 +1,123 @@
+"""Who the vertices are: a user's table of them, kept matched to the graph's ids."""
+
+import json
+from dataclasses import dataclass
+
+from tcqdb.base.resources import identifier, statement
+from tcqdb.errors import InputError
+from tcqdb.ingest import StagedVertices, loose_id
+from tcqdb.ingest.values.ids import SIDES
+from tcqdb.store import schema
+from tcqdb.store.connection import Connection, fetch, run
+
+_LOOSE = {"loose_id": loose_id("id"), "loose_vertex": loose_id("vertex")}
+
+
+@dataclass(frozen=True)
+class VertexReport:
+    """What a load of vertices read, and how it met the graph."""
+
+    source: str
+    n_rows: int
+    n_matched: int  # the graph's vertices that have a row
+    n_missing: int  # those that have none
+    id_column: str
+    name_column: str | None
+    other_columns: list[str]
+    notes: list[str]
+    warnings: list[str]
+
+
+def attributes_sql(con: Connection) -> str:
+    """A subquery for `vertex` and its attributes. It has no rows where none are loaded."""
+    return statement("vertices/attributes" if are_loaded(con) else "vertices/no_attributes")
+
+
+def names_sql(con: Connection) -> str:
+    """A subquery for `vertex, name`, with a row for each vertex that has a name."""
+    if not (columns := name_columns(con)):
+        return statement("vertices/no_names")
+    return statement("vertices/names", columns=", ".join(map(identifier, columns)))
+
+
+def name_columns(con: Connection) -> list[str]:
+    """The attributes that make up a vertex's name."""
+    return json.loads(run(con, "vertices/source")) if are_loaded(con) else []
+
+
+def are_loaded(con: Connection) -> bool:
+    return bool(run(con, "vertices/are_loaded"))
+
+
+def count_matched(con: Connection) -> int | None:
+    """None where no vertices are loaded."""
+    return run(con, "vertices/count", {"relation": "_tcq.vertices"}) if are_loaded(con) else None
+
+
+def graph_ids_sql(two_sided: bool, after: int = 0) -> str:
+    """A subquery for the ends of the edges with an id above `after`."""
+    length = len(SIDES["src"]) if two_sided else 0
+    return f"({statement('vertices/graph_ids', prefix_length=length, after=after)})"
+
+
+def store(con: Connection, staged: StagedVertices) -> VertexReport:
+    """Keep these rows in place of any earlier ones. The caller holds the transaction."""
+    names = json.dumps(staged.name_columns)
+    run(con, "vertices/keep", {"staged": staged.relation}, name_columns=names, side=staged.side)
+    _match(con, after=None)
+    if not (n_matched := count_matched(con)):
+        raise InputError(
+            f"No id in {staged.source} is spelled as in the graph, and their other spellings, in "
+            "case or leading zeros, fit several vertices. Write the ids as the edges do."
+        )
+    [(n_respelled, written, vertex, n_unused, unused)] = fetch(
+        con, "vertices/outcome", _matches(), side=staged.side
+    )
+    if n_respelled:
+        staged.warnings.append(
+            f"Ids that match only in another spelling: {n_respelled:,}. The row of {written!r} "
+            f"is taken for the vertex {vertex!r}."
+        )
+    if n_unused:
+        staged.notes.append(f"Ids that are in no edge: {n_unused:,}, such as {unused!r}.")
+    n_vertices = run(con, "vertices/count", {"relation": graph_ids_sql(two_sided=False)})
+    columns = list(schema.column_types(con, "_tcq.vertices"))[1:]
+    return VertexReport(
+        source=staged.source,
+        n_rows=staged.n_rows,
+        n_matched=n_matched,
+        n_missing=n_vertices - n_matched,
+        id_column=staged.id_column,
+        name_column=" + ".join(staged.name_columns) or None,
+        other_columns=[name for name in columns if name not in staged.name_columns],
+        notes=staged.notes,
+        warnings=staged.warnings,
+    )
+
+
+def match_again(con: Connection, last_edge_id: int) -> None:
+    """Give their rows to the vertices of the edges after `last_edge_id`, which are new.
+
+    In a graph that was replaced, or whose ids became text, all are matched anew.
+    """
+    if are_loaded(con):
+        old, new = (schema.column_types(con, table) for table in ("_tcq.vertices", "edges"))
+        _match(con, after=last_edge_id if last_edge_id and old["vertex"] == new["src"] else None)
+
+
+def _match(con: Connection, after: int | None) -> None:
+    """Look at the edges with an id above `after`, or start anew with all of them."""
+    graph = schema.read_graph(con)
+    assert graph is not None
+    slots = {"graph_ids": graph_ids_sql(graph.bipartite, after or 0), **_LOOSE}
+    if after is None:
+        run(con, "vertices/no_candidates", slots)
+    if run(con, "vertices/add_candidates", slots) or after is None:
+        [(_, side)] = fetch(con, "vertices/source")
+        run(con, "vertices/match", _matches(), side=side)
+    if after is None:
+        schema.renew_views(con)
+
+
+def _matches() -> dict[str, str]:
+    return {"matches": statement("vertices/matches", **_LOOSE)}

@@ -1,7 +1,8 @@
 -- Settings of a connection, and what a file holds.
 
 -- name: session
-SET enable_progress_bar = false;
+-- Not the setting enable_progress_bar, which DuckDB refuses in a notebook without ipywidgets.
+PRAGMA disable_progress_bar;
 SET python_enable_replacements = false;
 SET autoinstall_known_extensions = false;
 -- Not the machine's zone and calendar, so that a --where chooses the same edges everywhere.

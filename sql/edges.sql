@@ -2,7 +2,7 @@
 
 -- name: selected
 -- The user's predicate has lines of its own, so that a comment in it hides nothing else.
-(FROM edges WHERE src <> dst AND t IS NOT NULL AND {{in_range}} AND (
+(FROM edges WHERE src <> dst AND t IS NOT NULL AND {{conditions}} AND (
 {{where}}
 ))
 

@@ -63,6 +63,8 @@ FROM _tcq.episodes
 WHERE {{chosen}};
 
 -- name: episodes
+SELECT query_id, episode_id, crew_id, ts, te, span, n_vertices, n_links, n_edges, max_k, inside,
+       k, k_out, k_in, max_span, rank, chance
 FROM _tcq.episodes WHERE {{chosen}} ORDER BY query_id, rank;
 
 -- name: episode_members

@@ -92,12 +92,28 @@ ALTER TABLE _tcq.graph ADD COLUMN last_episode_id BIGINT DEFAULT 0;
 ALTER TABLE _tcq.graph ADD COLUMN last_crew_id BIGINT DEFAULT 0;
 UPDATE _tcq.graph SET format_version = 2;
 
--- name: episode_views
--- Those that tcqdb made, which it knows by the private tables that they read.
-SELECT lower(view_name) FROM duckdb_views()
-WHERE database_name = current_database() AND schema_name = 'main' AND NOT internal
-  AND regexp_full_match(view_name, '(tcq_)*(episodes|episode_vertices|episode_edges|crews)')
-  AND contains(sql, '_tcq.episode');
+-- name: to_format_3
+-- `options` is a JSON object of those that have no column here. `sum_type` is the type of the totals.
+-- The new columns of episodes come from their declaration, in tcqdb/store/episode_columns.py.
+ALTER TABLE queries ADD COLUMN IF NOT EXISTS options VARCHAR;
+ALTER TABLE queries ADD COLUMN IF NOT EXISTS sum_type VARCHAR;
+
+CREATE TABLE _tcq.leads (
+    query_id INTEGER, vertex {{id_type}}, rank BIGINT, score DOUBLE, n_episodes INTEGER
+);
+
+-- Verdicts outlive the graph, so these two are never dropped, and hold ids and times as text.
+CREATE TABLE IF NOT EXISTS _tcq.marks (
+    mark_id BIGINT, marked_at TIMESTAMP, verdict VARCHAR, note VARCHAR,
+    query_id INTEGER, episode_id BIGINT, ts VARCHAR, te VARCHAR, n_edges INTEGER, members VARCHAR
+);
+CREATE TABLE IF NOT EXISTS _tcq.marked_edges (mark_id BIGINT, src VARCHAR, dst VARCHAR, t VARCHAR);
+
+ALTER TABLE _tcq.graph ADD COLUMN ignore_case BOOLEAN;
+UPDATE _tcq.graph SET format_version = 3;
+
+-- name: add_column
+ALTER TABLE _tcq.{{table}} ADD COLUMN {{column}} {{type}};
 
 -- name: graph
 FROM _tcq.graph;
@@ -114,6 +130,7 @@ DROP TABLE IF EXISTS _tcq.edge_steps;
 DROP TABLE IF EXISTS _tcq.episodes;
 DROP TABLE IF EXISTS _tcq.episode_vertices;
 DROP TABLE IF EXISTS _tcq.episode_edges;
+DROP TABLE IF EXISTS _tcq.leads;
 DROP TABLE IF EXISTS _tcq.phc;
 DROP TABLE IF EXISTS _tcq.loads;
 DROP TABLE IF EXISTS _tcq.watch;

@@ -6,6 +6,7 @@ from datetime import datetime
 from typing import TYPE_CHECKING
 
 from tcqdb.base.arrow_columns import to_numpy
+from tcqdb.base.times import Duration
 from tcqdb.errors import needs_extra
 from tcqdb.pipeline.subgraph import Subgraph
 from tcqdb.query import Vertex
@@ -102,15 +103,46 @@ class Episode(_Edges):
 
     def __init__(self, stored: StoredEpisode) -> None:
         super().__init__(stored.subgraph)
-        self.episode_id, self.crew_id = stored.subgraph.episode_id, stored.crew_id
-        self.max_k, self.inside = stored.max_k, stored.inside
-        self._members = stored.members
+        row = stored.row
+        self.episode_id, self.crew_id = row["episode_id"], row["crew_id"]
+        self.query_id, self.rank = row["query_id"], row["rank"]
+        self.max_k, self.inside = row["max_k"], row["inside"]
+        self.evidence = row["evidence"]
+        """How surprising it is, in bits. None for the command `episodes`."""
+        self.hub = row["hub"]
+        """The vertex at the centre of a fan. None for other episodes."""
+        self.status, self.note = row["status"], row["note"]
+        """As they were when it was fetched. The note is that of its latest mark."""
+        self._stored = stored
 
     def members(self) -> pl.DataFrame:
-        """Rows `vertex, degree, n_sent, n_received`, those with the most links first."""
+        """Rows `vertex, degree, n_sent, n_received, role`, those with the most links first.
+
+        A column `name` is added where the members have names.
+        """
         import polars as pl
 
-        return pl.DataFrame(self._members)
+        rows = pl.DataFrame(self._stored.members)
+        return rows if rows["name"].count() else rows.drop("name")
+
+    def marks(self) -> pl.DataFrame:
+        """Every verdict on it, the oldest first, as rows of the table `marks`."""
+        import polars as pl
+
+        return pl.DataFrame(self._stored.marks)
+
+    def around(self, duration: Duration, *, sum: str | None = None) -> pl.DataFrame:
+        """What came to the members in `duration` before the episode, and what left them after it.
+
+        Gives a row for each outside partner, before and then after, the largest first: `when,
+        partner, n_edges, n_members, first, last`, with the partner's `name` and the total of the
+        column `sum` where there are such. By default that is the query's column, or one of amounts.
+
+        All edges count, also those that the query left out. The database must still be open.
+        """
+        from tcqdb.analysis.before_and_after import around
+
+        return around(self._stored, duration, sum)
 
     def components(self) -> list[list[Vertex]]:
         """An episode is connected, so it has one."""

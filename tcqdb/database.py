@@ -8,17 +8,32 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable
 from contextlib import AbstractContextManager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from tcqdb.base.keywords import checked
 from tcqdb.base.progress import OnProgress
 from tcqdb.base.times import Bound, Duration
-from tcqdb.query import MAX_CORES, Query, Vertex, Vertices, whole_number
+from tcqdb.query import (
+    FAN_SPOKES,
+    MAX_CHANCE,
+    MAX_CORES,
+    CoreQuery,
+    Degrees,
+    EdgeChoice,
+    EpisodeQuery,
+    FanQuery,
+    Query,
+    ScanQuery,
+    Vertex,
+    Vertices,
+    whole_number,
+)
 from tcqdb.result import Result
 from tcqdb.store import results
 from tcqdb.store.connection import Relation
-from tcqdb.store.results import StoredResult
+from tcqdb.store.result_kinds import CoreResult, Statuses, stored_result
 from tcqdb.store.session import Parameters, Session
 from tcqdb.store.summary import Info, summarise
 
@@ -26,8 +41,11 @@ if TYPE_CHECKING:
     import polars as pl
     from matplotlib.figure import Figure
 
+    from tcqdb.analysis.vertex_summary import VertexSummary
     from tcqdb.core import Core, Episode
+    from tcqdb.pipeline.episode_storing import Finder
     from tcqdb.store.loading import LoadReport
+    from tcqdb.store.vertices import VertexReport
 
 PathLike = str | os.PathLike[str]
 
@@ -103,6 +121,9 @@ class Database:
         header: bool | None = None,
         decimal: str | None = None,
         skip_bad_rows: bool = False,
+        reverse_when: str | None = None,
+        until: str | int | None = None,
+        every: Duration | None = None,
     ) -> LoadReport:
         """Store the edges of files, a data frame, a DuckDB relation or a NetworkX graph.
 
@@ -124,12 +145,75 @@ class Database:
         delimiter, encoding, decimal: of text, such as ";", "cp1252" and ",".
         header: whether the first row names the columns.
         skip_bad_rows: go on past rows that cannot be read, and keep them in `bad_rows`.
+        reverse_when: an SQL condition. Rows that meet it point from `dst` to `src`.
+        until, every: for rows that last from `time` to the column `until`, an edge at each step.
         """
-        arguments = dict(locals())
-        from tcqdb.pipeline.loader import load, reading_among
+        from tcqdb.pipeline.loader import load
 
-        reading = reading_among(arguments)
+        reading = {
+            "src": src,
+            "dst": dst,
+            "time": time,
+            "split": split,
+            "group": group,
+            "max_group": max_group,
+            "ignore_case": ignore_case,
+            "time_format": time_format,
+            "time_zone": time_zone,
+            "time_unit": time_unit,
+            "bipartite": bipartite,
+            "sheet": sheet,
+            "table": table,
+            "delimiter": delimiter,
+            "encoding": encoding,
+            "header": header,
+            "decimal": decimal,
+            "skip_bad_rows": skip_bad_rows,
+            "reverse_when": reverse_when,
+            "until": until,
+            "every": every,
+        }
         return load(self._session, source, reading, append, replace, allow_duplicates)
+
+    @checked
+    def load_vertices(
+        self,
+        source: Any,
+        *,
+        vertex_id: str | int | None = None,
+        vertex_name: str | int | None = None,
+        sheet: str | int | None = None,
+        table: str | None = None,
+        delimiter: str | None = None,
+        encoding: str | None = None,
+        header: bool | None = None,
+        decimal: str | None = None,
+        skip_bad_rows: bool = False,
+    ) -> VertexReport:
+        """Store who the vertices are, as the table `vertices`, in place of any earlier one.
+
+        `source` has a row for each vertex, in any format that edges may have. Names then stand
+        beside ids in reports, pictures and exports.
+
+        vertex_id, vertex_name: the columns of the ids and of the names, in place of a guess.
+
+        Other options are as for `load`.
+        """
+        from tcqdb.pipeline.loader import load_vertices
+
+        return load_vertices(
+            self._session,
+            source,
+            vertex_id,
+            vertex_name,
+            sheet=sheet,
+            table=table,
+            delimiter=delimiter,
+            encoding=encoding,
+            header=header,
+            decimal=decimal,
+            skip_bad_rows=skip_bad_rows,
+        )
 
     def info(self) -> Info:
         """The graph's size, its range of time, and how its time is read."""
@@ -144,9 +228,9 @@ class Database:
         *,
         max_span: Duration | None = None,
         direction: bool = False,
-        copies: int = Query.copies,
-        seed: int = Query.seed,
-        max_chance: float = Query.max_chance,
+        copies: int | None = None,
+        seed: int = 0,
+        max_chance: float = MAX_CHANCE,
         start: Bound | None = None,
         end: Bound | None = None,
         where: str | None = None,
@@ -156,21 +240,31 @@ class Database:
         contains: Vertices | None = None,
         sum: str | None = None,
         threads: int | None = None,
+        spark: Any = None,
     ) -> Result:
-        """Find the rules and spans that beat chance, and store their episodes as one ranked list.
+        """Find the groups that chance does not explain, and store them as episodes, by evidence.
 
         max_span: try no longer span.
         direction: also try rules with direction.
-        copies, seed: how many shuffled copies of the graph stand for chance, and which.
-        max_chance: a setting stands out if chance gives at most this share of its vertices.
+        copies, seed: as a check, run the same search on this many shuffled copies of the graph.
+        max_chance: cut the list where chance would give more than this share of it.
+
         Other options are as for `episodes`.
         """
-        from tcqdb.pipeline.runner import running
-        from tcqdb.pipeline.scan import store_scan
+        from tcqdb.pipeline.episode_storing import store_new
 
-        with running(self._session, Query.of(locals(), k=1), write=True) as run:
-            stored = store_scan(run)
-        return Result(StoredResult(self._session, stored, run.graph))
+        query = ScanQuery.of(
+            edges=EdgeChoice.of(start, end, where, without, resolution, min_strength),
+            max_span=max_span,
+            contains=contains,
+            threads=threads,
+            sum=sum,
+            direction=direction,
+            copies=copies,
+            seed=seed,
+            max_chance=max_chance,
+        )
+        return Result(store_new(self._session, query, _finder_on(spark)))
 
     @checked
     def episodes(
@@ -200,18 +294,47 @@ class Database:
 
         Other options are as for `query`.
         """
-        from tcqdb.pipeline.episodes import find, store_episodes
-        from tcqdb.pipeline.runner import running
+        from tcqdb.pipeline.episode_storing import store_new
 
-        with running(self._session, Query.of(locals()), write=True) as run:
-            if spark is None:
-                found = find(run)
-            else:
-                from tcqdb.spark.stored import find_episodes
+        degrees = Degrees.of(k, k_out, k_in).required()
+        edges = EdgeChoice.of(start, end, where, without, resolution, min_strength)
+        query = EpisodeQuery.of(degrees, edges, max_span, contains, threads, sum)
+        return Result(store_new(self._session, query, _finder_on(spark)))
 
-                found = find_episodes(run, spark)
-            stored = store_episodes(run, found)
-        return Result(StoredResult(self._session, stored, run.graph))
+    @checked
+    def fans(
+        self,
+        k: int = FAN_SPOKES,
+        *,
+        max_span: Duration | None = None,
+        out: bool = False,
+        newcomers: bool = False,
+        start: Bound | None = None,
+        end: Bound | None = None,
+        where: str | None = None,
+        without: Vertices | None = None,
+        resolution: Duration | None = None,
+        min_strength: int = 1,
+        contains: Vertices | None = None,
+        sum: str | None = None,
+        threads: int | None = None,
+    ) -> Result:
+        """Find the hubs that gained many new partners in a short while, and store each such fan.
+
+        k: the least number of new partners.
+        max_span: within this time. By default a day, where times are dates.
+        out: look at a hub's new targets, in place of its new sources.
+        newcomers: count only the partners that had no edge at all before.
+
+        Other options are as for `episodes`. Fans are stored as episodes, with the column `hub`.
+        """
+        from tcqdb.pipeline.episode_storing import store_new
+
+        edges = EdgeChoice.of(start, end, where, without, resolution, min_strength)
+        query = FanQuery.of(Degrees.of(k), edges, max_span, contains, threads, sum, out, newcomers)
+        return Result(store_new(self._session, query))
+
+    # Following up
 
     def episode(self, episode_id: int) -> Episode:
         """A stored episode, with its members and edges."""
@@ -219,6 +342,41 @@ class Database:
         from tcqdb.pipeline.lookup import find_episode
 
         return Episode(find_episode(self._session, episode_id))
+
+    @checked
+    def vertex(
+        self,
+        vertex: Vertex,
+        *,
+        sum: str | None = None,
+        query: int | None = None,
+        status: Statuses = None,
+    ) -> VertexSummary:
+        """All about one vertex: who it is, what it sent and received, and its episodes.
+
+        sum: the column of the edges to add up. By default that of the query, or one of amounts.
+        query: the stored query whose episodes are listed. By default the latest that has episodes.
+        status: list only the episodes of this status.
+        """
+        from tcqdb.analysis.vertex_summary import summary_of
+
+        return summary_of(self._session, vertex, sum, query, status)
+
+    @checked
+    def mark(
+        self, episode_ids: int | Iterable[int], verdict: str, *, note: str | None = None
+    ) -> pl.DataFrame:
+        """Record that episodes are "confirmed" or "dismissed". "open" takes a verdict back.
+
+        A mark belongs to the episode's edges, so it outlives `drop`, `refresh`, another scan and a
+        reload. Returns the new rows of the table `marks`.
+        """
+        from tcqdb.base.frames import to_frame
+        from tcqdb.pipeline.statuses import mark
+
+        return to_frame(mark(self._session, episode_ids, verdict, note))
+
+    # Scores
 
     @checked
     def scores(
@@ -240,13 +398,16 @@ class Database:
         """Rows `vertex, max_k`: each vertex's largest k in a core of at most `max_span`, or 0.
 
         k: adds `shortest_span`, of such a k-core that holds the vertex, and `n_episodes`.
-        of: "edges" gives rows `edge_id, max_k, past_k`. `past_k` sees no later edge.
+        of: "edges" gives rows `edge_id, max_k, past_k`. `past_k` sees no later edge,
+            except under `resolution`, where it sees the whole of the edge's own step.
 
         Other options are as for `query`. Nothing is stored.
         """
         from tcqdb.analysis.scores import scores_of
 
-        return scores_of(self._session, of, locals())
+        edges = EdgeChoice.of(start, end, where, without, resolution, min_strength)
+        query = Query.of(Degrees.of(k, k_out, k_in), edges, max_span, threads=threads)
+        return scores_of(self._session, query, of)
 
     # Cores
 
@@ -298,8 +459,21 @@ class Database:
         """
         from tcqdb.pipeline.runner import running
 
+        query = CoreQuery.of(
+            Degrees.of(k, k_out, k_in).required(),
+            EdgeChoice.of(start, end, where, without, resolution, min_strength),
+            max_span=max_span,
+            contains=contains,
+            threads=threads,
+            minimal=minimal,
+            top=top,
+            by=by,
+            components=components,
+            algorithm=algorithm,
+            max_cores=max_cores,
+        )
         cells: dict[str, int] = {}
-        with running(self._session, Query.of(locals()), write=True) as run:
+        with running(self._session, query, write=True) as run:
             if spark is None:
                 stored, cells = run.store(stats)
             else:
@@ -307,7 +481,7 @@ class Database:
 
                 with run.meter.phase("run on Spark"):
                     stored = store_cores(run, spark)
-        found = StoredResult(self._session, stored, run.graph)
+        found = CoreResult(self._session, stored, run.graph)
         return Result(found, run.meter.stats() | cells if stats else None)
 
     @checked
@@ -337,7 +511,20 @@ class Database:
         """How many cores `query` would store, without listing any. The options are the same."""
         from tcqdb.pipeline.runner import running
 
-        with running(self._session, Query.of(locals())) as run:
+        query = CoreQuery.of(
+            Degrees.of(k, k_out, k_in).required(),
+            EdgeChoice.of(start, end, where, without, resolution, min_strength),
+            max_span=max_span,
+            contains=contains,
+            threads=threads,
+            minimal=minimal,
+            top=top,
+            by=by,
+            components=components,
+            algorithm=algorithm,
+            max_cores=max_cores,
+        )
+        with running(self._session, query) as run:
             if spark is None:
                 return run.count()
             from tcqdb.spark.stored import count_cores
@@ -362,7 +549,9 @@ class Database:
         """The largest k (less than `below`) that has a core, or 0. Options are as for `query`."""
         from tcqdb.pipeline.runner import running
 
-        with running(self._session, Query.of(locals(), k=1)) as run:
+        edges = EdgeChoice.of(start, end, where, without, resolution, min_strength)
+        query = CoreQuery.of(edges=edges, max_span=max_span, contains=contains, threads=threads)
+        with running(self._session, query) as run:
             return run.largest_k(below)
 
     @checked
@@ -385,11 +574,12 @@ class Database:
 
         `contains` keeps the components of these vertices. Other options are as for `query`.
         """
-        arguments = dict(locals())
         from tcqdb.core import Core
         from tcqdb.pipeline.lookup import find_core
 
-        return Core(find_core(self._session, core_id, arguments))
+        edges = EdgeChoice.of(start, end, where, without, resolution, min_strength)
+        query = CoreQuery.of(Degrees.of(k, k_out, k_in), edges, contains=contains)
+        return Core(find_core(self._session, core_id, query))
 
     @checked
     def index(self, *, threads: int | None = None) -> pl.DataFrame:
@@ -423,7 +613,15 @@ class Database:
         """
         from tcqdb.analysis.profile import profile_of
 
-        return profile_of(self._session, locals())
+        query = CoreQuery.of(
+            edges=EdgeChoice.of(start, end, where, without, resolution, min_strength),
+            max_span=max_span,
+            contains=contains,
+            threads=threads,
+            components=components,
+            max_cores=max_cores,
+        )
+        return profile_of(self._session, query)
 
     @checked
     def ego(
@@ -451,7 +649,11 @@ class Database:
         """
         from tcqdb.analysis.ego import ego_of
 
-        found = ego_of(self._session, vertex, locals())
+        edges = EdgeChoice.of(start, end, where, without, resolution, min_strength)
+        query = CoreQuery.of(
+            Degrees.of(k, k_out, k_in).required(), edges, max_span, threads=threads
+        )
+        found = ego_of(self._session, query, vertex)
         return found.companions() if companions else found.history()
 
     @checked
@@ -479,13 +681,22 @@ class Database:
         """
         from tcqdb.analysis.bursts import bursts_of
 
-        return bursts_of(self._session, within, growth, locals()).stages
+        edges = EdgeChoice.of(start, end, where, without, resolution, min_strength)
+        query = CoreQuery.of(
+            Degrees.of(k, k_out, k_in).required(), edges, max_span, threads=threads
+        )
+        return bursts_of(self._session, query, within, growth).stages
 
     # Stored results
 
-    def result(self, query_id: int | None = None) -> Result:
-        """A stored query, by default the latest."""
-        return Result(results.stored_result(self._session, query_id))
+    @checked
+    def result(self, query_id: int | None = None, *, status: Statuses = None) -> Result:
+        """A stored query, by default the latest.
+
+        status: keep only the episodes that are "new", "seen", "confirmed" or "dismissed".
+            It may be a list of these.
+        """
+        return Result(stored_result(self._session, query_id, status))
 
     def queries(self) -> pl.DataFrame:
         """The table `queries`, and whether each is `behind` edges that were appended since."""
@@ -538,15 +749,16 @@ class Database:
         *,
         query: int | None = None,
         limit: int | None = None,
+        status: Statuses = None,
     ) -> Path:
         """Write a stored query, by default the latest, as one HTML page that works offline.
 
         The `limit` leading cores (200) or episodes (2,000) are listed, with their networks and
-        edges. Returns the page's path.
+        edges. `status` is as for `result`. Returns the page's path.
         """
         from tcqdb.present.files import write_report
 
-        return write_report(self._session, output, query, limit)
+        return write_report(stored_result(self._session, query, status), output, limit)
 
     @checked
     def export(
@@ -558,6 +770,7 @@ class Database:
         core: int | Iterable[int] | None = None,
         episode: int | Iterable[int] | None = None,
         max_rows: int | None = None,
+        status: Statuses = None,
     ) -> int:
         """Write a stored query (by default the latest), or the cores or episodes with these ids.
 
@@ -567,10 +780,11 @@ class Database:
         rows: "episodes" or "cores" (the default), "members", "edges" (each edge once), "crews",
             or "core_edges" (once for each core that holds it).
         max_rows: more than this (100,000,000; 0 lifts it) are refused.
+        status: as for `result`.
         """
         from tcqdb.present.files import export
 
-        return export(self._session, output, rows, query, core, max_rows, episode)
+        return export(self._session, output, rows, query, core, max_rows, episode, status)
 
     @checked
     def plot(
@@ -597,16 +811,29 @@ class Database:
         max_span: Duration | None = None,
         contains: Vertices | None = None,
         threads: int | None = None,
+        status: Statuses = None,
     ) -> Figure:
         """A matplotlib figure, which is also saved if `path` names a PNG, SVG or PDF file.
 
-        `map` and `spans` draw a stored query: the id `query`, by default the latest. `core` takes
-        the id `core`, or `k` and a window, and `episode` the id `episode`. `profile`, `ego` and
-        `burst` take the keywords of the methods that they draw, and `burst` also its number (1).
+        `map` and `spans` draw a stored query: the id `query`, by default the latest, with `status`
+        as for `result`. `core` takes the id `core`, or `k` and a window, and `episode` the id
+        `episode`. `profile`, `ego` and `burst` take the keywords of the methods that they draw,
+        and `burst` also its number (1).
         """
-        options = {
-            name: one for name, one in locals().items() if name not in ("self", "kind", "path")
-        }
-        from tcqdb.present.charts.pictures import draw
+        from tcqdb.present.charts.pictures import Subject, draw
 
-        return draw(self._session, kind, path, options)
+        subject = Subject(query, status, core, episode, vertex, within, growth, burst)
+        edges = EdgeChoice.of(start, end, where, without, resolution, min_strength)
+        asked = CoreQuery.of(Degrees.of(k, k_out, k_in), edges, max_span, contains, threads)
+        return draw(self._session, kind, path, subject, asked)
+
+
+def _finder_on(spark: Any) -> Finder:
+    """What finds a query's episodes: on Spark if one is given, and else on this machine."""
+    if spark is None:
+        from tcqdb.pipeline.episode_storing import find
+
+        return find
+    from tcqdb.spark.stored import find_episodes
+
+    return partial(find_episodes, spark=spark)

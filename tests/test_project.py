@@ -17,10 +17,10 @@ LAYERS = [
     "__main__",
     "cli",
     "database watching",
+    "result core",
     "spark",
     "present",
     "analysis",
-    "result core",
     "pipeline",
     "store",
     "ingest catalog",
@@ -75,12 +75,16 @@ def test_every_named_statement_is_used():
     [
         (
             "Database",
-            "bursts close core count drop ego episode episodes export index info largest_k load "
-            "plot profile queries query refresh report result scan scores sql stream",
+            "bursts close core count drop ego episode episodes export fans index info largest_k "
+            "load load_vertices mark plot profile queries query refresh report result scan scores "
+            "sql stream vertex",
         ),
-        ("Result", "cores episodes n_cores n_episodes"),
+        ("Result", "cores episodes leads n_cores n_episodes"),
         ("Core", "components edges members n_links n_vertices te to_networkx ts vertices"),
-        ("Episode", "components edges members n_links n_vertices te to_networkx ts vertices"),
+        (
+            "Episode",
+            "around components edges marks members n_links n_vertices te to_networkx ts vertices",
+        ),
         ("Watcher", "close feed finish n_late"),
     ],
 )

@@ -1,8 +1,6 @@
 """Groups that multiply in a short time, as ranked chains of stages."""
 
 import math
-from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import polars as pl
@@ -14,14 +12,14 @@ from tcqdb.engine.groups.burst_duplicates import fold
 from tcqdb.engine.groups.burst_stages import Stages, chains
 from tcqdb.errors import UsageError
 from tcqdb.pipeline.runner import Run, running
-from tcqdb.query import Query
+from tcqdb.query import CoreQuery
 from tcqdb.store.session import Session
 
 
 class Bursts:
     """The chains among the cores of `run`, with near-identical ones folded."""
 
-    def __init__(self, run: Run, within: Duration, growth: float) -> None:
+    def __init__(self, run: Run[CoreQuery], within: Duration, growth: float) -> None:
         if not isinstance(growth, int | float | np.number) or not 1 < growth < math.inf:
             raise UsageError(f"--growth must be a number above 1, such as 2, not {growth!r}.")
         self.query, self.rule, self.clock = run.query, run.resolved.rule, run.graph.clock
@@ -72,7 +70,7 @@ class Bursts:
                 src=pl.min_horizontal("src", "dst"), dst=pl.max_horizontal("src", "dst")
             )
         formed = ends.filter(
-            pl.int_range(1, pl.len() + 1).over("src", "dst") == self.query.min_strength
+            pl.int_range(1, pl.len() + 1).over("src", "dst") == self.rule.min_strength
         )
         entered = stages.select("stage", "newcomers").explode("newcomers")
         return (
@@ -86,8 +84,6 @@ class Bursts:
         )
 
 
-def bursts_of(
-    session: Session, within: Duration, growth: float, options: Mapping[str, Any]
-) -> Bursts:
-    with running(session, Query.of(options)) as run:
+def bursts_of(session: Session, query: CoreQuery, within: Duration, growth: float) -> Bursts:
+    with running(session, query) as run:
         return Bursts(run, within, growth)

@@ -9,7 +9,7 @@ from tcqdb.analysis.overview import Range, time_slots
 from tcqdb.base.arrays import Array
 from tcqdb.base.resources import statement
 from tcqdb.base.times import Ticks
-from tcqdb.store.results import StoredResult
+from tcqdb.store.result_kinds import StoredResult
 
 
 def points(result: StoredResult) -> pl.DataFrame:

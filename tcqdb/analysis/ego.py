@@ -1,7 +1,6 @@
 """The life of one vertex's group: its tightest cores, who came and went, and who stayed."""
 
-from collections.abc import Mapping
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
@@ -10,14 +9,14 @@ from tcqdb.analysis.frames import Memberships, intervals, times
 from tcqdb.base.arrays import Array
 from tcqdb.engine.groups.around_vertex import groups, joined
 from tcqdb.pipeline.runner import Run, running
-from tcqdb.query import Query, Vertex
+from tcqdb.query import CoreQuery, Vertex, vertex_name
 from tcqdb.store.session import Session
 
 
 class Ego:
     """`run` is of the minimal cores that contain one vertex."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run[CoreQuery]) -> None:
         self.query, self.rule, self.clock = run.query, run.resolved.rule, run.graph.clock
         [self.vertex] = run.resolved.contains
         self._sliced = sliced = run.slice()
@@ -82,7 +81,9 @@ class Ego:
         return present[:-1]
 
 
-def ego_of(session: Session, vertex: Vertex, options: Mapping[str, Any]) -> Ego:
-    query = Query.of(options, contains=[vertex], minimal=True, max_cores=0)
+def ego_of(session: Session, query: CoreQuery, vertex: Vertex) -> Ego:
+    query = replace(
+        query, contains=(vertex_name(vertex),), minimal=True, max_cores=0
+    ).checked_together()
     with running(session, query) as run:
         return Ego(run)

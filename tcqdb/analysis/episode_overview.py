@@ -1,17 +1,25 @@
 """What a report says of stored episodes: totals, the leading ones, and one that swallows many."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from tcqdb.base.resources import statement
-from tcqdb.base.times import Ticks
+from tcqdb.base.sides import is_source_sql
 from tcqdb.engine.rule import Rule
-from tcqdb.query import RULE_OPTIONS, Vertex
-from tcqdb.store import episodes, projection
-from tcqdb.store.connection import fetch
-from tcqdb.store.results import StoredResult
+from tcqdb.errors import TcqError
+from tcqdb.query import Degrees, Vertex
+from tcqdb.store import projection
+from tcqdb.store.arrow import fetch_table
+from tcqdb.store.connection import translated
+from tcqdb.store.episode_columns import STATUSES
+from tcqdb.store.result_kinds import EpisodeResult
 from tcqdb.store.schema import ticks_sql
-from tcqdb.store.selection import resolved_on, selection_of
+from tcqdb.store.selection import blaming_where, resolved_on
+
+if TYPE_CHECKING:
+    import polars as pl
 
 # An episode is too large to read with this many vertices, or with some and a share of all edges.
 _MANY_VERTICES, _SOME_VERTICES, _SHARE_OF_EDGES = 500, 30, 0.1
@@ -24,71 +32,83 @@ class Totals(NamedTuple):
     n_edges: int
 
 
-class ListedEpisode(NamedTuple):
-    episode_id: int
-    ts: Ticks
-    te: Ticks
-    n_vertices: int
-    n_edges: int
-    max_k: int | None
-    inside: float
-    total: Any  # of --sum
-    meeting: int  # which of its crew's episodes it is, from 1
-    n_meetings: int
-    n_sources: int
-    members: list[Vertex]  # those with the most links, of each side if there are two
-    crew_id: int
-    needs: list[int | None]  # k, k_out and k_in. A scan's episodes each have their own
-    max_span: float | None  # as the column holds it
+class ListedEpisode(dict[str, Any]):
+    """A row of `{{episodes}}` with `ts` and `te` in ticks, whose columns are also attributes.
 
-    def rule(self, result: StoredResult) -> Rule:
-        k, k_out, k_in = (need or 0 for need in self.needs)
-        return replace(result.rule, k=k, k_out=k_out, k_in=k_in)
+    It has these columns too:
+    meeting, n_meetings: which of its crew's episodes it is, from 1, and how many the crew has.
+    n_sources: on a two-sided graph, how many members are sources.
+    members, names: those with the most links, of each side if there are two, and their names.
+    """
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in self:
+            raise AttributeError(name)
+        return self[name]
+
+    def rule(self, result: EpisodeResult) -> Rule:
+        """A scan's episodes each have their own."""
+        return replace(result.rule, k=self.k or 0, k_out=self.k_out or 0, k_in=self.k_in or 0)
 
 
 @dataclass(frozen=True)
 class Giant:
     episode_id: int
     n_vertices: int
+    n_links: int
     share: float  # of the chosen edges
     max_k: int | None
-    rule: dict[str, int | None]  # as `Rule.columns`
+    max_span: float | None  # as the column holds it
+    degrees: Degrees
     hubs: list[Vertex]
 
 
-def totals(result: StoredResult) -> Totals:
-    with result.session.transaction():
-        return Totals(*fetch(result.session.con, "episodes/totals", query_id=result.query_id)[0])
+def totals(result: EpisodeResult) -> Totals:
+    return Totals(*result.fetch("episodes/totals")[0])
 
 
-def leaders(result: StoredResult, limit: int, n_members: int) -> list[ListedEpisode]:
-    con, column = result.session.con, result.query.sum
-    with result.session.transaction():
-        slots = {
-            "episodes": episodes.rows_sql(con, column),
-            "total": "NULL" if column is None else "COLUMNS('^sum_')",
-            "is_source": "starts_with(vertex::VARCHAR, 'L:')"
-            if result.graph.bipartite
-            else "false",
-            **{name: ticks_sql(result.clock, name) for name in ("ts", "te")},
-        }
-        values = {"query_id": result.query_id, "limit": limit, "n_members": n_members}
-        rows = con.execute(statement("episodes/leaders", **slots), values).fetchall()
-    return [ListedEpisode(*row) for row in rows]
+def status_counts(result: EpisodeResult) -> dict[str, int]:
+    """How many episodes have each status, also those that `result` leaves out by theirs."""
+    return dict.fromkeys(STATUSES, 0) | dict(result.having(None).fetch("episodes/statuses"))
 
 
-def giant(result: StoredResult) -> Giant | None:
-    """The largest episode, if it is too large to read."""
+def leaders(result: EpisodeResult, limit: int, n_members: int) -> list[ListedEpisode]:
+    """The first episodes by rank."""
+    slots = result.tables | {name: ticks_sql(result.clock, name) for name in ("ts", "te")}
+    slots["is_source"] = is_source_sql("vertex", result.graph.bipartite)
+    values = {"query_id": result.query_id, "limit": limit, "n_members": n_members}
+    with translated(result.session.path):
+        rows = fetch_table(result.session.con, "episodes/leaders", slots, **values)
+    return list(map(ListedEpisode, rows.to_pylist()))
+
+
+def leads(result: EpisodeResult, limit: int | None) -> pl.DataFrame:
+    """A scan's first rows of `leads`, with their `name` if any has one."""
+    result.check_has_leads()
+    with result.session.stream(statement("leads/leads", **result.tables)) as rows:
+        frame = (rows if limit is None else rows.limit(limit)).pl()
+    return frame if frame["name"].count() else frame.drop("name")
+
+
+def giant(result: EpisodeResult) -> Giant | None:
+    """The largest episode, if it is too large to read. A fan never is."""
+    largest = [] if result.query.kind == "fans" else result.fetch("episodes/largest")
+    if not largest or largest[0][1] < _SOME_VERTICES:
+        return None
+    [(episode_id, n_vertices, n_links, n_edges, max_k, max_span, *needs)] = largest
+    share = n_edges / max(_count_chosen(result), n_edges)
+    if n_vertices < _MANY_VERTICES and share < _SHARE_OF_EDGES:
+        return None
+    values = {"episode_id": episode_id, "times": _HUB_TIMES_MEDIAN, "n": _HUBS}
+    hubs = [hub for (hub,) in result.fetch("episodes/hubs", None, **values)]
+    return Giant(episode_id, n_vertices, n_links, share, max_k, max_span, Degrees(*needs), hubs)
+
+
+def _count_chosen(result: EpisodeResult) -> int:
+    """How many edges the query chooses; or all, if an append has made its `where` unfit."""
     con = result.session.con
-    with result.session.transaction() as graph:
-        largest = fetch(con, "episodes/largest", query_id=result.query_id)
-        if not largest or largest[0][1] < _SOME_VERTICES:
-            return None
-        [(episode_id, n_vertices, n_edges, max_k, *needs)] = largest
-        chosen = selection_of(con, resolved_on(con, graph, result.query))
-        share = n_edges / max(projection.count(con, chosen), n_edges)
-        if n_vertices < _MANY_VERTICES and share < _SHARE_OF_EDGES:
-            return None
-        hubs = fetch(con, "episodes/hubs", episode_id=episode_id, times=_HUB_TIMES_MEDIAN, n=_HUBS)
-    rule = dict(zip(RULE_OPTIONS, needs, strict=True))
-    return Giant(episode_id, n_vertices, share, max_k, rule, [hub for (hub,) in hubs])
+    try:
+        with result.session.transaction() as graph, blaming_where(result.query.edges.where):
+            return projection.count(con, resolved_on(con, graph, result.query).selection)
+    except TcqError:
+        return result.stored.last_edge_id or result.graph.last_edge_id

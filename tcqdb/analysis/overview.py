@@ -4,17 +4,15 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from tcqdb.base.resources import literal, statement
+from tcqdb.base.resources import statement
+from tcqdb.base.sides import is_source_sql
 from tcqdb.base.times import Ticks
-from tcqdb.engine.rule import Rule
 from tcqdb.store.schema import ranking_sql, span_sql, ticks_sql
 
 if TYPE_CHECKING:
-    from tcqdb.store.results import StoredResult
+    from tcqdb.store.result_kinds import CoreResult, StoredResult
 
 BY_IDS = "core_id IN (SELECT unnest($core_ids::BIGINT[]))"
-SOURCE_PREFIX = "L:"
-"""What the id of a source starts with, on a two-sided graph."""
 
 
 class CoreRow(NamedTuple):
@@ -60,7 +58,7 @@ def fetch(result: StoredResult, name: str, slots: dict[str, str], /, **values: A
 
 def time_slots(result: StoredResult) -> dict[str, str]:
     """The SQL for the result's table, and for a row's start, end and span in ticks."""
-    clock, rows = result.clock, "_tcq.episodes" if result.stored.has_episodes else "cores"
+    clock, rows = result.clock, result.table
     times = {name: ticks_sql(clock, name) for name in ("ts", "te")}
     return times | {"span": span_sql(clock), "rows": rows}
 
@@ -70,16 +68,16 @@ def extent(result: StoredResult) -> Extent:
     return Extent(*map(Range, row[::2], row[1::2]))
 
 
-def best(result: StoredResult, by: str, limit: int) -> list[CoreRow]:
+def best(result: CoreResult, by: str, limit: int) -> list[CoreRow]:
     slots = time_slots(result) | {"ranking": ranking_sql(result.clock, by)}
-    limit = min(limit, result.n_cores)
+    limit = min(limit, result.size)
     rows = fetch(result, "overview/leading", slots, query_id=result.query_id, limit=limit)
     return [CoreRow(*row) for row in rows]
 
 
-def some_members(result: StoredResult, cores: list[CoreRow], limit: int) -> dict[int, Members]:
+def some_members(result: CoreResult, cores: list[CoreRow], limit: int) -> dict[int, Members]:
     """By core id."""
-    slots = membership(BY_IDS) | {"is_source": is_source_sql(result.rule, "vertex")}
+    slots = membership(BY_IDS) | {"is_source": is_source_sql("vertex", result.graph.bipartite)}
     core_ids = [core.core_id for core in cores]
     found = fetch(result, "overview/some_members", slots, core_ids=core_ids, limit=limit)
     return {
@@ -99,14 +97,9 @@ def membership(condition: str) -> dict[str, str]:
     }
 
 
-def is_source_sql(rule: Rule, vertex: str) -> str:
-    """False throughout, unless the graph has two sides."""
-    return f"starts_with({vertex}, {literal(SOURCE_PREFIX)})" if rule.two_sided else "false"
-
-
 def span_histogram(result: StoredResult, spans: Range, most_bins: int) -> list[Bin]:
     """Bins of one round width, from the shortest core to the longest."""
-    if not result.stored.size:
+    if not result.size:
         return []
     shortest, longest = spans
     needed = max(longest - shortest, longest / 20) / (most_bins - 1) or 1

@@ -1,9 +1,9 @@
 """How the cores change with k, and which k to try."""
 
 import logging
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -18,7 +18,7 @@ from tcqdb.engine.runtime.threads import in_order
 from tcqdb.engine.slices import Slice
 from tcqdb.engine.sweep.core_counts import Totals, totals
 from tcqdb.pipeline.runner import Run, running
-from tcqdb.query import Query
+from tcqdb.query import CoreQuery
 from tcqdb.store.session import Session
 
 ENOUGH_MINIMAL = 10
@@ -31,12 +31,12 @@ class Suggestion(NamedTuple):
     reason: str
 
 
-def profile_of(session: Session, options: Mapping[str, Any]) -> pl.DataFrame:
-    with running(session, Query.of(options, k=1)) as run:
+def profile_of(session: Session, query: CoreQuery) -> pl.DataFrame:
+    with running(session, query) as run:
         return _profile(run)
 
 
-def _profile(run: Run) -> pl.DataFrame:
+def _profile(run: Run[CoreQuery]) -> pl.DataFrame:
     """`run` is of the 1-cores. A row for each k that has a matching core."""
     query, rule, meter, sliced = run.query, run.resolved.rule, run.meter, run.slice()
     with meter.phase("find the largest k"):

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from tcqdb.base.times import Ticks
 from tcqdb.engine.rule import Rule
-from tcqdb.query import EDGE_OPTIONS, Query
-from tcqdb.store.results import StoredResult
+from tcqdb.query import Degrees, EpisodeQuery
+from tcqdb.store.result_kinds import EpisodeResult
 
 
 class Setting(NamedTuple):
@@ -31,16 +31,17 @@ class Findings(NamedTuple):
     curves: list[Curve]
 
 
-def findings_of(result: StoredResult) -> Findings:
-    stored = json.loads(result.stored.scan or "")
+def findings_of(result: EpisodeResult) -> Findings:
+    stored = json.loads(result.stored.findings or "")
     for one in stored["settings"] + stored["curves"]:
         k, k_out, k_in = one["rule"]
-        one["rule"] = Rule(k, k_out, k_in, result.query.min_strength, result.graph.bipartite)
+        one["rule"] = Rule(k, k_out, k_in, result.rule.min_strength, result.graph.bipartite)
     settings = [Setting(**one) for one in stored["settings"]]
     return Findings(settings, stored["spans"], [Curve(**one) for one in stored["curves"]])
 
 
-def repeating(result: StoredResult, setting: Setting) -> Query:
+def repeating(result: EpisodeResult, setting: Setting) -> EpisodeQuery:
     """The query of `episodes` with this setting, on the same edges."""
-    kept = {name: getattr(result.query, name) for name in (*EDGE_OPTIONS, "contains", "sum")}
-    return Query.of(kept | setting.rule.columns, max_span=result.clock.as_flag(setting.span))
+    query, span = result.query, result.clock.as_flag(setting.span)
+    degrees = Degrees(**setting.rule.columns)
+    return EpisodeQuery(degrees, query.edges, span, query.contains, sum=query.sum)

@@ -1,6 +1,6 @@
 """A row for every vertex or edge of the graph, to sort by or to join to a model's features."""
 
-from collections.abc import Mapping
+import logging
 from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any
@@ -20,18 +20,23 @@ from tcqdb.engine.groups.scores import edge_scores, shortest_spans
 from tcqdb.errors import UsageError
 from tcqdb.pipeline.runner import Run, running
 from tcqdb.pipeline.slicing import Sliced, Slicer
-from tcqdb.query import RULE_OPTIONS, Query
+from tcqdb.query import Query
 from tcqdb.store.arrow import fetch_table, registered
 from tcqdb.store.session import Session
 
 
-def scores_of(session: Session, of: str, options: Mapping[str, Any]) -> pl.DataFrame:
-    has_rule = any(options.get(name) is not None for name in RULE_OPTIONS)
+def scores_of(session: Session, query: Query, of: str) -> pl.DataFrame:
+    has_rule = bool(query.degrees)
     if of not in ("vertices", "edges"):
         raise UsageError(f"--of must be vertices or edges, not {of!r}.")
     if of == "edges" and has_rule:
         raise UsageError("An edge's scores cover every k. Leave out -k, --k-out and --k-in.")
-    with running(session, Query.of(options, **({} if has_rule else {"k": 1}))) as run:
+    with running(session, query) as run:
+        if of == "edges" and query.edges.resolution is not None:
+            logging.getLogger("tcqdb").warning(
+                "Under --resolution all edges of one step have the same time, so past_k also sees "
+                "the later edges of an edge's own step. Leave it out for a feature with no future."
+            )
         rule, tables = run.resolved.rule, {}
         if has_rule:
             tables["of_rule"] = _under_rule(run)
@@ -52,12 +57,12 @@ def _statement(of: str, slots: dict[str, Any]) -> tuple[str, dict[str, Any]]:
     return name, slots | {"vertices": vertices}
 
 
-def _least_k(run: Run) -> int:
+def _least_k(run: Run[Query]) -> int:
     """The least k that takes any work: with strength 1, every edge is a 1-core."""
-    return 1 + (run.query.min_strength == 1)
+    return 1 + (run.resolved.rule.min_strength == 1)
 
 
-def _largest_ks(run: Run, of: str) -> pa.Table:
+def _largest_ks(run: Run[Query], of: str) -> pa.Table:
     run.slicer = Slicer(replace(run.resolved, rule=run.resolved.rule.at(_least_k(run))))
     sliced = run.slice()
     edges = sliced.edges
@@ -71,7 +76,7 @@ def _largest_ks(run: Run, of: str) -> pa.Table:
     return _of_vertices(sliced, np.flatnonzero(of_vertex), max_k=of_vertex)
 
 
-def _under_rule(run: Run) -> pa.Table:
+def _under_rule(run: Run[Query]) -> pa.Table:
     sliced = run.slice()
     edges, search = sliced.edges, sliced.search
     with run.meter.phase("find episodes", 1):

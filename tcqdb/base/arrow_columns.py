@@ -29,9 +29,12 @@ def to_numpy(column: pa.Array | pa.ChunkedArray) -> Array:
     )
 
 
-def to_arrow(values: Array, kind: pa.DataType | None = None) -> pa.Array:
-    """Shares the memory of `values`."""
-    buffers = [None, pa.py_buffer(np.ascontiguousarray(values))]
+def to_arrow(
+    values: Array, kind: pa.DataType | None = None, missing: Array | None = None
+) -> pa.Array:
+    """Shares the memory of `values`. Those where `missing` is true become nulls."""
+    is_valid = None if missing is None else pa.py_buffer(np.packbits(~missing, bitorder="little"))
+    buffers = [is_valid, pa.py_buffer(np.ascontiguousarray(values))]
     return pa.Array.from_buffers(kind or pa.from_numpy_dtype(values.dtype), len(values), buffers)
 
 

@@ -253,6 +253,13 @@ class Clock:
         """Exact, fit for JSON, and usable as a bound."""
         return self.time_text(ticks) if self.is_timestamp else ticks
 
+    def sql(self, ticks: Ticks) -> str:
+        """As a constant of the graph's time type, in DuckDB's SQL."""
+        if self.type == "DOUBLE":
+            return f"'{float(ticks)!r}'::DOUBLE"
+        function = {"TIMESTAMP": "make_timestamp", "TIMESTAMP_NS": "make_timestamp_ns"}
+        return f"{function.get(self.type, '')}({int(ticks)})"
+
     def time_text(self, ticks: Ticks) -> str:
         """For people: a date where the graph has a calendar."""
         moment = self.moment(ticks)

@@ -65,9 +65,10 @@ def ego(
     """Follow one vertex: its tightest cores in time order, and who joined and left its group."""
     from tcqdb.analysis.ego import ego_of
     from tcqdb.present.answers import print_companions, print_ego
+    from tcqdb.query import CoreQuery
 
     with open_graph(graph, reading) as db:
-        found = ego_of(behind(db), vertex, rule | edges | spans)
+        found = ego_of(behind(db), CoreQuery.among(rule | edges | spans), vertex)
         if found.cores.is_empty():
             say_no_core(db, rule | edges | spans | {"contains": [vertex]}, output)
         if not output.is_table:
@@ -90,9 +91,10 @@ def bursts(
     """Find groups that multiplied in a short time, as ranked chains of stages."""
     from tcqdb.analysis.bursts import bursts_of
     from tcqdb.present.answers import print_bursts
+    from tcqdb.query import CoreQuery
 
     with open_graph(graph, reading) as db:
-        found = bursts_of(behind(db), within, growth, rule | edges | spans)
+        found = bursts_of(behind(db), CoreQuery.among(rule | edges | spans), within, growth)
         if found.stages.is_empty() and not db.count(**rule, **edges, **spans):
             say_no_core(db, rule | edges | spans, output)
         elif found.stages.is_empty():

@@ -16,7 +16,7 @@ from tcqdb.present.rows import print_record
 from tcqdb.present.terminal import one_line
 
 if TYPE_CHECKING:
-    from tcqdb.store.results import StoredResult
+    from tcqdb.store.result_kinds import CoreResult
 
 ComponentOption = Annotated[
     list[str] | None, Option(metavar="V", help="Keep only the component that holds V.")
@@ -38,7 +38,7 @@ def query(
 ) -> None:
     """Find every distinct k-core of every window in a range, and store them."""
     from tcqdb.present import commands, reports
-    from tcqdb.store.results import stored_result
+    from tcqdb.store.result_kinds import CoreResult, stored_result
 
     if folder is not None:
         n_cores = write_on_spark("query", graph, spark, folder, rule | options, reading)
@@ -49,7 +49,8 @@ def query(
     with open_graph(graph, reading, write=True) as db:
         found = db.query(**rule, **options, stats=stats, spark=spark)
         result = stored_result(behind(db), found.query_id)
-        if not result.n_cores:
+        assert isinstance(result, CoreResult)
+        if not result.size:
             say_no_core(db, rule | options, output)
             if db.path is not None:
                 output.say(f"The empty result is stored as query {result.query_id}.", "dim")
@@ -57,13 +58,13 @@ def query(
         if stats:
             reports.print_stats(found.stats, stderr=not output.is_table)
         if first_id is not None:
-            if result.n_cores > 1:
+            if result.size > 1:
                 output.say(f"\n{commands.WHY_GROUPS} For a line to each group:")
                 output.say(one_line(f"  {commands.for_groups(typed, result.query)}"), "bold")
             reports.print_next(_next_steps(typed, db.path is not None, result, first_id))
 
 
-def _next_steps(name: str, is_kept: bool, result: "StoredResult", core_id: int) -> dict[str, str]:
+def _next_steps(name: str, is_kept: bool, result: "CoreResult", core_id: int) -> dict[str, str]:
     if not is_kept:
         return {f"tcqdb load graph.duckdb {name}": "a query on a database keeps its cores for SQL"}
     regulars = (
@@ -116,9 +117,12 @@ def core(
 ) -> None:
     """Show the k-core of the one window from --from to --to."""
     from tcqdb.pipeline.lookup import find_core
+    from tcqdb.query import CoreQuery
 
     with open_graph(graph, reading) as db:
-        found = find_core(behind(db), None, rule | options | {"contains": contains})
+        found = find_core(
+            behind(db), None, CoreQuery.among(rule | options | {"contains": contains})
+        )
         if not found:
             say_no_core(db, rule | options | {"contains": contains}, output)
         print_core(found, output)

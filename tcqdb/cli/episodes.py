@@ -59,7 +59,7 @@ def episodes(
     reading: ReadingFlags,
 ) -> None:
     """Find the groups that were tightly knit within a span, one row for each, and store them."""
-    from tcqdb.store.results import stored_result
+    from tcqdb.store.result_kinds import stored_result
 
     if spark is not None and page is not None and not page.lower().endswith((".html", ".htm")):
         n = write_on_spark("episodes", graph, spark, page, rule | options | edges, reading)
@@ -70,7 +70,7 @@ def episodes(
     with open_graph(graph, reading, write=True) as db:
         found = db.episodes(**rule, **options, **edges, spark=spark)
         result = stored_result(behind(db), found.query_id)
-        if not result.stored.size:
+        if not result.size:
             _say_no_episode(db, rule | options | edges, output)
         report_episodes(result, graph, as_typed(graph, reading), page, output)
 

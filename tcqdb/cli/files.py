@@ -26,12 +26,12 @@ def report(
 ) -> None:
     """Write a stored query as one HTML page that works offline."""
     from tcqdb.present.files import wrote
-    from tcqdb.store.results import stored_result
+    from tcqdb.store.result_kinds import stored_result
 
     with open_database(db) as database:
         database.report(output, query=query, limit=limit)
         stored = stored_result(behind(database), query).stored
-    found = counted(stored.size, "episode" if stored.has_episodes else "core")
+    found = counted(stored.size, stored.query.thing)
     say(wrote(output, f"query {stored.query_id}, {found}"))
 
 

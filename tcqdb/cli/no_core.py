@@ -15,9 +15,12 @@ if TYPE_CHECKING:
 
 
 def say_no_core(db: "Database", options: Keywords, output: Output) -> None:
-    from tcqdb.query import EDGE_OPTIONS, Query
+    from tcqdb.query import EdgeChoice, Query
 
-    rule, names = Query.of(options).rule(), {*EDGE_OPTIONS, "max_span", "contains", "threads"}
+    rule, names = (
+        Query.among(options).rule(),
+        {*EdgeChoice.names(), "max_span", "contains", "threads"},
+    )
     matching = {name: options[name] for name in options.keys() & names}
     k, held = rule.k, " and ".join(options.get("contains") or [])
     largest = db.largest_k(below=k or 2, **matching)

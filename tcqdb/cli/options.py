@@ -10,9 +10,9 @@ from tcqdb.present.rows import Output
 
 
 def _rule(**degrees: int) -> Keywords:
-    from tcqdb.query import Query
+    from tcqdb.query import Degrees
 
-    Query.of(degrees)  # before any file is read
+    Degrees.of(**degrees).required()  # before any file is read
     return degrees
 
 

@@ -6,7 +6,7 @@ from typer import Argument, Option
 
 from tcqdb.cli.analysis import GROWTH_HELP, WITHIN_HELP
 from tcqdb.cli.flags import Group, Keywords
-from tcqdb.cli.graph_argument import behind, open_graph
+from tcqdb.cli.graph_argument import open_graph
 from tcqdb.cli.options import MINIMAL, RULE, GraphArgument, MatchFlags
 from tcqdb.cli.reading_flags import ReadingFlags
 from tcqdb.errors import UsageError
@@ -48,7 +48,6 @@ def plot(
     On a database, map and spans draw a stored query. On edges, they take -k and its options.
     """
     from tcqdb.present.charts.canvas import target
-    from tcqdb.present.charts.pictures import draw
 
     target(path)
     options |= rule | minimal
@@ -58,12 +57,14 @@ def plot(
                 raise UsageError(f"`plot {kind}` needs -k, as {graph} holds no stored query.")
             db.query(**options)
             options = {}
-        chosen = {
+        chosen: Keywords = {
             "query": query,
             "core": core,
             "episode": episode,
             "vertex": vertex,
             "burst": burst,
         }
-        draw(behind(db), kind, path, chosen | {"within": within, "growth": growth} | options)
+        if options.pop("minimal", False):
+            raise UsageError("--minimal is for `plot map` and `plot spans` on an edge file.")
+        db.plot(kind, path, within=within, growth=growth, **(chosen | options))
     say(one_line(f"Wrote {path}."))

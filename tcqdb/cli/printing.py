@@ -3,37 +3,35 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from tcqdb.base.resources import statement
 from tcqdb.present.rows import Output, print_frame, print_rows
 
 if TYPE_CHECKING:
     from tcqdb.pipeline.lookup import StoredEpisode
     from tcqdb.pipeline.subgraph import Subgraph
-    from tcqdb.store.results import StoredResult
+    from tcqdb.store.result_kinds import StoredResult
 
 
 def print_stored(result: "StoredResult", typed: str, output: Output) -> int | None:
     """`typed` is the graph, quoted. Returns the id of the first core or episode of a report."""
     from tcqdb.present import reports
+    from tcqdb.store.result_kinds import CoreResult
 
-    if not result.stored.has_episodes:
+    if isinstance(result, CoreResult):
         if not output.is_table:
-            rows = result.session.stream(statement("cores/cores"), {"query_id": result.query_id})
-            with rows as cores:
+            with result.rows() as cores:
                 print_rows(cores, output)
-        elif result.n_cores:
+        elif result.size:
             return reports.print_result(result, output.limit)
         return None
     from tcqdb.present import episode_report, scan_report
-    from tcqdb.store.episodes import streamed
 
     if not output.is_table:
-        with streamed(result) as episodes:
+        with result.rows() as episodes:
             print_rows(episodes, output)
         return None
-    if is_scan := result.stored.kind == "scan":
+    if is_scan := result.query.kind == "scan":
         scan_report.print_settings(result)
-    elif result.stored.size:
+    elif result.size:
         episode_report.print_heading(result)
     if not (shown := episode_report.print_leaders(result, output.limit)):
         return None
@@ -56,15 +54,17 @@ def report_episodes(
 ) -> None:
     """Print them, write the page, and say what to try next."""
     from tcqdb.present import episode_report, reports, scan_report
+    from tcqdb.store.result_kinds import EpisodeResult
 
+    assert isinstance(result, EpisodeResult)
     first_id = print_stored(result, typed, output)
     if page is not None:
         from tcqdb.present.files import write_report, wrote
 
         source = None if result.session.path else Path(graph).name
-        write_report(result.session, page, result.query_id, None, source)
+        write_report(result, page, None, source)
         output.say("\n" + wrote(page, "open it in a browser"))
-    is_scan = result.stored.kind == "scan" and output.is_table
+    is_scan = result.query.kind == "scan" and output.is_table
     steps = scan_report.commands(result, typed) if is_scan else {}
     if first_id is not None:
         steps |= episode_report.next_steps(typed, result, first_id, page)
@@ -73,13 +73,14 @@ def report_episodes(
 
 
 def print_episode(found: "StoredEpisode", output: Output) -> None:
+    row = found.row
     if output.is_table:
         output.say(str(found.subgraph), "bold")
-        max_k = "" if found.max_k is None else f", max_k {found.max_k}"
+        max_k = "" if row["max_k"] is None else f", max_k {row['max_k']}"
         output.say(
-            f"Query {found.query_id}, crew {found.crew_id}{max_k}, inside {found.inside:.0%}"
+            f"Query {row['query_id']}, crew {row['crew_id']}{max_k}, inside {row['inside']:.0%}"
         )
-    print_frame(found.members, output)
+    print_frame(found.members.drop_columns("name"), output)
 
 
 def print_core(found: "Subgraph", output: Output) -> None:

@@ -35,7 +35,7 @@ def scan(
     reading: ReadingFlags,
 ) -> None:
     """Find the groups that chance does not explain, with no k and no span to guess."""
-    from tcqdb.store.results import stored_result
+    from tcqdb.store.result_kinds import stored_result
 
     check_page(page)
     with open_graph(graph, reading, write=True) as db:

@@ -28,7 +28,8 @@ def show(
 ) -> None:
     """Show the members of one stored core or episode, or a stored query's report."""
     from tcqdb.pipeline.lookup import find_core, find_episode, means_episode
-    from tcqdb.store.results import stored_result
+    from tcqdb.query import CoreQuery
+    from tcqdb.store.result_kinds import stored_result
 
     if [core_id, episode, query].count(None) != 2:
         raise UsageError("Give one of these: a core's id, --episode ID or --query ID.")
@@ -43,7 +44,7 @@ def show(
                 raise UsageError("--contains picks a part of a core. An episode is in one piece.")
             print_episode(find_episode(behind(database), episode), output)
             return
-        found = find_core(behind(database), core_id, {"contains": contains})
+        found = find_core(behind(database), core_id, CoreQuery.of(contains=contains))
         if not found:
             output.say(f"Core {core_id} does not hold {' and '.join(contains or [])}.", "bold")
         print_core(found, output)
@@ -79,14 +80,16 @@ def queries(db: DbArgument, output: OutputFlags) -> None:
     """List the stored queries, and which are behind appended edges."""
     import polars as pl
 
-    from tcqdb.store.results import stored_result
+    from tcqdb.store.result_kinds import stored_result
 
     with open_database(db) as database:
         rows = database.queries()
         if output.is_table:
             stored = [stored_result(behind(database), one) for one in rows["query_id"]]
             options = pl.Series("options", [one.asked for one in stored], pl.String)
-            sizes = ["n_cores", "n_episodes"][: 1 + any(one.stored.has_episodes for one in stored)]
+            sizes = ["n_cores", "n_episodes"][
+                : 1 + any(one.query.thing == "episode" for one in stored)
+            ]
             rows = rows.select(
                 "query_id", options, *sizes, "behind", "algorithm", "seconds", "ran_at"
             )

@@ -38,12 +38,15 @@ def watch(
     reading: ReadingFlags,
 ) -> None:
     """Print a JSON line for each core of a stream, or for each change to an episode."""
+    from tcqdb.query import CoreQuery
     from tcqdb.watching.following import whole_lines
-    from tcqdb.watching.monitor import Monitor, wanted_of
+    from tcqdb.watching.monitor import Monitor
+    from tcqdb.watching.stream import WatchOptions
     from tcqdb.watching.text_feed import TextFeed
 
     path = file if file != "-" and os.path.isfile(file) else None
-    wanted = wanted_of(rule | options | {"max_span": max_span, "lateness": lateness})
+    query = CoreQuery.among(rule | options | {"max_span": max_span})
+    wanted = WatchOptions.of(query, lateness, options.get("episodes", False))
     with ExitStack() as stack:
         # Unbuffered, so that a read returns whatever has come.
         stdin = getattr(sys.stdin.buffer, "raw", sys.stdin.buffer)

@@ -6,12 +6,14 @@ from dataclasses import replace
 from tcqdb.base.times import Clock
 from tcqdb.engine.cores.plan import Plan
 from tcqdb.errors import TooManyCoresError
-from tcqdb.query import Query
+from tcqdb.query import CoreQuery
 
 _READABLE = 1_000_000  # a suggestion stays below this where it can
 
 
-def too_many(n_cores: int, query: Query, clock: Clock, surveyed: Plan | None) -> TooManyCoresError:
+def too_many(
+    n_cores: int, query: CoreQuery, clock: Clock, surveyed: Plan | None
+) -> TooManyCoresError:
     narrower = [] if surveyed is None else _narrower(query, clock, surveyed)
     n_top = min(100, query.max_cores)
     narrower.append((replace(query, top=n_top), n_top))
@@ -23,7 +25,7 @@ def too_many(n_cores: int, query: Query, clock: Clock, surveyed: Plan | None) ->
     )
 
 
-def _narrower(query: Query, clock: Clock, surveyed: Plan) -> list[tuple[Query, int]]:
+def _narrower(query: CoreQuery, clock: Clock, surveyed: Plan) -> list[tuple[CoreQuery, int]]:
     def count(max_span: float) -> int:
         plan = surveyed.within(max_span)
         return (plan.minimal() if query.minimal else plan).n_cores

@@ -13,7 +13,7 @@ from tcqdb.engine.rule import Rule
 from tcqdb.engine.runtime.threads import in_order
 from tcqdb.engine.slices import Slice
 from tcqdb.pipeline.runner import Run, running
-from tcqdb.query import Query
+from tcqdb.query import CoreQuery
 from tcqdb.store import index
 from tcqdb.store.connection import translated
 from tcqdb.store.session import Session
@@ -21,14 +21,14 @@ from tcqdb.store.session import Session
 
 def build_index(session: Session, threads: int | None) -> pl.DataFrame:
     """Returns its size for each k."""
-    with running(session, Query.of({"k": 1, "threads": threads}), write=True) as run:
+    with running(session, CoreQuery.of(threads=threads), write=True) as run:
         _build(run)
     with translated(session.path):
         session.con.checkpoint()  # compresses it, so that its size on disk is known
     return session.sql(statement("index/size"))
 
 
-def _build(run: Run) -> None:
+def _build(run: Run[CoreQuery]) -> None:
     """`run` is of the 1-cores of all edges."""
     sliced, largest_k = run.slice(), run.largest_k(None)
 

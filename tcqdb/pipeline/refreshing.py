@@ -5,66 +5,73 @@ stand. That holds for minimal ones too, as whatever lies inside them also ends b
 """
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import polars as pl
 
 from tcqdb.errors import TcqError, UsageError
-from tcqdb.pipeline import episodes, scan
+from tcqdb.pipeline import statuses
+from tcqdb.pipeline.episode_storing import store_again
 from tcqdb.pipeline.runner import Run
-from tcqdb.query import Query
+from tcqdb.query import CoreQuery, EpisodeQuery, Query, ScanQuery
 from tcqdb.store import results
+from tcqdb.store.connection import run as execute
 from tcqdb.store.results import Stored
 from tcqdb.store.selection import blaming_where, earliest_new
 from tcqdb.store.session import Session
 from tcqdb.store.staleness import is_behind
+
+_COLUMNS = ("query_id", "n_cores", "n_kept", "n_new", "n_episodes")
 
 
 def refresh_all(
     session: Session, query_id: int | None, max_cores: int | None, threads: int | None
 ) -> pl.DataFrame:
     """One stored query, or all, in one transaction."""
-    con = session.con
-    rows: list[tuple[int | None, ...]] = []
-    given = Query.of({"k": 1, "max_cores": max_cores, "threads": threads})
-    with session.transaction(write=True):
-        every = query_id is None
-        for stored in (
-            results.stored_queries(con) if every else [results.stored_query(con, query_id)]
-        ):
-            limit = stored.query.max_cores if max_cores is None else given.max_cores
-            query = replace(stored.query, algorithm="auto", threads=given.threads, max_cores=limit)
+    con, rows = session.con, []
+    CoreQuery.of(max_cores=max_cores, threads=threads)  # also where no query would use them
+    with session.transaction(write=True), statuses.remembering(con):
+        every = results.stored_queries(con)
+        for stored in every if query_id is None else [results.stored_query(con, query_id)]:
+            query = _to_run(stored.query, max_cores, threads)
             try:
-                with blaming_where(query.where):
-                    run = Run(con, session.graph(), query, session.meter())
-                    refresh = _refresh_episodes if stored.has_episodes else _refresh_cores
+                with blaming_where(query.edges.where):
+                    run: Run[Any] = Run(con, session.graph(), query, session.meter())
+                    refresh = _refresh_cores if isinstance(query, CoreQuery) else _refresh_episodes
                     n_kept, n_new = refresh(run, stored)
             except UsageError as error:
                 raise TcqError(
                     f"Query {stored.query_id} no longer fits the edges, so nothing was "
                     f"refreshed. {error} `drop` it, or give `refresh` another query's id."
                 ) from None
-            size = n_kept + n_new
-            n_cores, n_episodes = (None, size) if stored.has_episodes else (size, None)
-            rows.append((stored.query_id, n_cores, n_kept, n_new, n_episodes))
-    columns = dict.fromkeys(("query_id", "n_cores", "n_kept", "n_new", "n_episodes"), pl.Int64)
-    frame = pl.DataFrame(rows, columns, orient="row")
+            sizes = {f"n_{query.thing}s": n_kept + n_new, "n_kept": n_kept, "n_new": n_new}
+            rows.append({"query_id": stored.query_id, **sizes})
+    frame = pl.DataFrame(rows, dict.fromkeys(_COLUMNS, pl.Int64))
     return frame if frame["n_episodes"].count() else frame.drop("n_episodes")
 
 
-def _refresh_episodes(run: Run, stored: Stored) -> tuple[int, int]:
+def _to_run(query: Query, max_cores: int | None, threads: int | None) -> Query:
+    """A stored query without the options that were only for the run that stored it."""
+    query = replace(query, threads=threads)
+    if isinstance(query, CoreQuery):
+        limit = query.max_cores if max_cores is None else max_cores
+        return replace(query, algorithm="auto", max_cores=limit)
+    return replace(query, copies=None) if isinstance(query, ScanQuery) else query
+
+
+def _refresh_episodes(run: Run[EpisodeQuery], stored: Stored[Any]) -> tuple[int, int]:
     """A new edge can merge episodes of any age, so all are found anew."""
     n_kept = stored.size
     if stored.is_unsettled or is_behind(run.con, run.graph, stored):
-        found, findings = scan.find(run) if stored.kind == "scan" else (episodes.find(run), None)
-        n_kept = episodes.write(run, stored.query_id, found)
-        seconds = round(run.seconds(), 4)
-        stored = replace(stored, size=len(found.setting), seconds=seconds, scan=findings)
+        stored, n_kept = store_again(run, stored)
+    elif stored.last_edge_id != run.graph.last_edge_id:  # the query chooses none of the new edges
+        execute(run.con, "marks/all_seen", query_id=stored.query_id)
     results.update(run.con, replace(stored, last_edge_id=run.graph.last_edge_id))
     return n_kept, stored.size - n_kept
 
 
-def _refresh_cores(run: Run, stored: Stored) -> tuple[int, int]:
+def _refresh_cores(run: Run[CoreQuery], stored: Stored[Any]) -> tuple[int, int]:
     """Returns how many cores were kept as they were, and how many are new."""
     con, clock, query = run.con, run.graph.clock, run.query
     n_kept, n_new = stored.size, 0

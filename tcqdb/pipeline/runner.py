@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from math import isqrt
+from typing import Generic
 
 import numpy as np
 import pyarrow as pa
@@ -18,21 +19,23 @@ from tcqdb.engine.paper.phc import Windows
 from tcqdb.engine.paper.pruning import pruning_counts
 from tcqdb.pipeline.advice import too_many
 from tcqdb.pipeline.slicing import BYTES_TO_SLICE, Sliced, Slicer, check_room
-from tcqdb.query import Query
+from tcqdb.query import CoreQuery
 from tcqdb.store import index, projection, results, writing
 from tcqdb.store.connection import Connection, threads_limited, translated
-from tcqdb.store.results import Stored
+from tcqdb.store.results import AnyQuery, OneQuery, Stored
 from tcqdb.store.schema import Graph
-from tcqdb.store.selection import blaming_where, resolved_on, selection_of
+from tcqdb.store.selection import blaming_where, resolved_on
 from tcqdb.store.session import Session
 
 
-class Run:
-    def __init__(self, con: Connection, graph: Graph, query: Query, meter: Meter) -> None:
+class Run(Generic[AnyQuery]):
+    """A query at work on the stored graph. Some methods are only for a query of cores."""
+
+    def __init__(self, con: Connection, graph: Graph, query: AnyQuery, meter: Meter) -> None:
         self.con, self.graph, self.query, self.meter = con, graph, query, meter
         self.started = time.perf_counter()
         self.resolved = resolved_on(con, graph, query)
-        self.selection = selection_of(con, self.resolved)
+        self.selection = self.resolved.selection
         self.slicer = Slicer(self.resolved)
         self._all_edges: pa.Table | None = None  # as `slice` last read them, if they are few
 
@@ -56,11 +59,11 @@ class Run:
             return [self._all_edges]
         return projection.parts(self.con, self.selection)
 
-    def count(self) -> int:
+    def count(self: "Run[CoreQuery]") -> int:
         _, plan = self._plans(self.slice())
         return min(plan.n_cores, self.query.top or plan.n_cores)
 
-    def plan(self, sliced: Sliced, already_stored: int = 0) -> Plan:
+    def plan(self: "Run[CoreQuery]", sliced: Sliced, already_stored: int = 0) -> Plan:
         """The cores to store, if the guard allows so many."""
         query = self.query
         surveyed, plan = self._plans(sliced)
@@ -72,7 +75,7 @@ class Run:
         with self.meter.phase("rank cores", 1):
             return ranking.top(plan, sliced.search, self.meter)
 
-    def write(self, sliced: Sliced, plan: Plan, query_id: int) -> None:
+    def write(self: "Run[CoreQuery]", sliced: Sliced, plan: Plan, query_id: int) -> None:
         con, graph, meter = self.con, self.graph, self.meter
         warn_if_slow(plan, sliced.search)
         with meter.phase("list and store cores", 1):
@@ -83,7 +86,7 @@ class Run:
         with meter.phase("store members", 1):
             writing.write_members(con, graph, query_id, sliced.steps(plan, meter))
 
-    def store(self, stats: bool) -> tuple[Stored, dict[str, int]]:
+    def store(self: "Run[CoreQuery]", stats: bool) -> tuple[Stored[CoreQuery], dict[str, int]]:
         """The new row of `queries`, and with `stats` OTCD's pruning counts."""
         self.slicer = replace(self.slicer, keep_all_vertices=stats)
         sliced = self.slice()
@@ -126,20 +129,20 @@ class Run:
             _ = plan.n_cores
         return surveyed, plan
 
-    def _stored_index(self, sliced: Sliced) -> Windows | None:
-        if self.query.algorithm != "iphc" or not index.applies(self.con, self.graph, self.query):
+    def _stored_index(self: "Run[CoreQuery]", sliced: Sliced) -> Windows | None:
+        if self.query.algorithm != "iphc" or not index.applies(self.con, self.graph, self.resolved):
             return None
         table = index.windows(self.con, self.selection, self.resolved.rule.k)
         return Windows(sliced.names.numbers(table["vertex"]), *map(to_numpy, table.columns[1:]))
 
 
 @contextmanager
-def running(session: Session, query: Query, write: bool = False) -> Iterator[Run]:
+def running(session: Session, query: OneQuery, write: bool = False) -> Iterator[Run[OneQuery]]:
     """A run in a transaction of its own."""
     with (
         translated(session.path),
         threads_limited(session.con, query.threads),
         session.transaction(write) as graph,
-        blaming_where(query.where),
+        blaming_where(query.edges.where),
     ):
         yield Run(session.con, graph, query, session.meter())

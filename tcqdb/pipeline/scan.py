@@ -1,12 +1,12 @@
 """One run of `scan`: the spans to try, the engine's choice among them, and what is stored."""
 
 import json
-from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
 from tcqdb.base.arrays import Array
+from tcqdb.base.arrow_columns import to_arrow
 from tcqdb.base.times import Clock, Ticks
 from tcqdb.engine.groups.episode_sizes import holding, measured
 from tcqdb.engine.rule import Rule
@@ -17,9 +17,8 @@ from tcqdb.pipeline import episodes
 from tcqdb.pipeline.episodes import Found, Setting
 from tcqdb.pipeline.runner import Run
 from tcqdb.pipeline.slicing import BYTES_TO_SEARCH, check_room
-from tcqdb.store import episodes as stored_episodes
-from tcqdb.store import projection, results
-from tcqdb.store.results import Stored
+from tcqdb.query import ScanQuery
+from tcqdb.store import projection
 
 # Lengths that people would type, each about 1.4 times the one before.
 _DECADE = [Fraction(n, 10) for n in (10, 15, 20, 30, 50, 70)]
@@ -35,18 +34,8 @@ _ROUND_SECONDS = [
 ]
 
 
-def store_scan(run: Run) -> Stored:
-    found, findings = find(run)
-    episodes.write(run, run.graph.last_query_id + 1, found)
-    query, size = replace(run.query, k=None), len(found.setting)
-    return results.record(run.con, run.graph, query, size, run.seconds(), "scan", findings)
-
-
-def find(run: Run) -> tuple[Found, str]:
-    """The episodes, and the curves and settings as JSON."""
+def find(run: Run[ScanQuery]) -> Found:
     query, meter, clock = run.query, run.meter, run.graph.clock
-    if query.sum is not None:
-        stored_episodes.summed(run.con, query.sum)
     with meter.phase("read edges"):
         advice = "Narrow the edges with --from, --to or --where, or give `episodes` a k and a span."
         check_room(projection.count(run.con, run.selection), 2 * BYTES_TO_SEARCH, advice)
@@ -55,7 +44,7 @@ def find(run: Run) -> tuple[Found, str]:
     edges, search = sliced.edges, sliced.search
     spans = spans_to_try(clock, edges.times, search.max_span)
     n_allowed = sum(search.max_span is None or span <= search.max_span for span in spans)
-    trial = Trial(spans, n_allowed, query.copies, query.seed, query.max_chance, search.threads)
+    trial = Trial(spans, n_allowed, query.copies or 8, query.seed, query.max_chance, search.threads)
     tried = curves(edges, search.rule, query.direction, trial, meter)
     with meter.phase("find episodes"):
         chosen, labels, setting = off_thread(lambda: choose(edges, tried, trial))
@@ -63,7 +52,7 @@ def find(run: Run) -> tuple[Found, str]:
         labels = holding(edges, labels, search.contains)
         found = measured(edges, sliced.edge_ids, labels, is_directed)
         n_touching = episodes.count_touching(found, sliced.names, [table])
-    settings = [Setting(one.rule, one.span, one.chance / one.found) for one in chosen]
+    settings = [Setting(one.rule, one.span) for one in chosen]
     setting = setting[found.root]
     findings = {
         "settings": [
@@ -73,7 +62,8 @@ def find(run: Run) -> tuple[Found, str]:
         "spans": spans,
         "curves": [_named(c.rule, found=c.found.tolist(), chance=c.chance.tolist()) for c in tried],
     }
-    return Found(found, sliced.names, n_touching, settings, setting), json.dumps(findings)
+    columns = {"chance": to_arrow(np.array([one.chance / one.found for one in chosen])[setting])}
+    return Found(found, sliced.names, n_touching, settings, setting, columns, json.dumps(findings))
 
 
 def _named(rule: Rule, **values: object) -> dict[str, object]:

@@ -20,7 +20,7 @@ from tcqdb.engine.runtime.threads import in_order, off_thread
 from tcqdb.engine.slices import MAX_EDGES, Slice
 from tcqdb.engine.sweep.member_steps import Steps
 from tcqdb.errors import TcqError
-from tcqdb.query import Resolved
+from tcqdb.query import CoreQuery, Resolved
 
 # Peak bytes for each edge, measured on graphs where no edge can be dropped.
 BYTES_TO_SLICE = 150
@@ -101,16 +101,17 @@ class Slicer:
 
     def search(self, names: Names) -> Search:
         asked, query = self.asked, self.asked.query
-        return Search(
-            rule=asked.rule,
-            max_span=asked.max_span,
-            contains=names.numbers(pa.array(asked.contains)) if asked.contains else ints(0),
+        contains = names.numbers(pa.array(asked.contains)) if asked.contains else ints(0)
+        search = Search(asked.rule, asked.max_span, contains, threads=query.n_threads)
+        if not isinstance(query, CoreQuery):
+            return search
+        return replace(
+            search,
             minimal=query.minimal,
             top=query.top,
             by=query.by,
             components=query.components,
             algorithm=query.algorithm,
-            threads=query.n_threads,
         )
 
     def whole(self, table: pa.Table) -> Sliced:
@@ -159,7 +160,7 @@ class Slicer:
         if (times[1:] < times[:-1]).any():
             order = np.argsort(times, kind="stable")
             table, times = table.take(to_arrow(order)), times[order]
-        times = self.asked.clock.floor(times, self.asked.step)
+        times = self.asked.clock.floor(times, self.asked.selection.step)
         if len(times) and times.dtype.kind == "i" and int(times[-1]) - int(times[0]) >= 2**63:
             raise TcqError("The times lie more than 2^63 steps apart. Narrow --from and --to.")
         column = to_arrow(times, time_type(self.asked.clock))

@@ -9,32 +9,32 @@ from tcqdb.analysis.scan_findings import findings_of, repeating
 from tcqdb.base.times import Clock, Ticks
 from tcqdb.present.members import sampled_list
 from tcqdb.present.terminal import counted, one_line, say, table
-from tcqdb.query import Query
-from tcqdb.store.results import StoredResult
+from tcqdb.query import Degrees, EpisodeQuery, ScanQuery
+from tcqdb.store.result_kinds import EpisodeResult
 
 LEADERS, MEMBERS = 20, 6
 _GAP, _LEAST_FOR_MEMBERS = 3, 22
 _DROPPED_WHEN_NARROW = ("edges", "inside", "vertices")
 
 
-def print_heading(result: StoredResult) -> None:
+def print_heading(result: EpisodeResult) -> None:
     span = "" if result.query.max_span is None else f" within {result.query.max_span}"
-    found = f"{counted(result.stored.size, 'episode')} of {result.rule.core_name}s{span}"
+    found = f"{counted(result.size, 'episode')} of {result.rule.core_name}s{span}"
     say(one_line(f"Query {result.query_id}: {found} ({result.stored.seconds:.2f} s)"), "bold")
     say(f"In all, {totals_text(result)}.")
 
 
-def totals_text(result: StoredResult) -> str:
+def totals_text(result: EpisodeResult) -> str:
     crews, vertices, edges = totals(result)
     sizes = counted(vertices, "vertex", "vertices"), counted(edges, "edge"), counted(crews, "crew")
     return "{}, {} and {}".format(*sizes)
 
 
-def print_leaders(result: StoredResult, limit: int | None) -> list[ListedEpisode]:
+def print_leaders(result: EpisodeResult, limit: int | None) -> list[ListedEpisode]:
     shown = leaders(result, LEADERS if limit is None else limit, MEMBERS)
     if not shown:
         return shown
-    clock, size = result.clock, result.stored.size
+    clock, size = result.clock, result.size
     longest = max(one.te - one.ts for one in shown)
     columns = {
         "episode": [str(one.episode_id) for one in shown],
@@ -66,7 +66,7 @@ def print_leaders(result: StoredResult, limit: int | None) -> list[ListedEpisode
     return shown
 
 
-def print_giant(result: StoredResult, graph: str) -> None:
+def print_giant(result: EpisodeResult, graph: str) -> None:
     """`graph` is already quoted."""
     if (found := giant(result)) is None:
         return
@@ -74,38 +74,42 @@ def print_giant(result: StoredResult, graph: str) -> None:
     say(f"\nEpisode {found.episode_id} swallows much of the graph: {size}. To split it:", "bold")
     for query, purpose in _splitters(result, found):
         say(one_line(f"  tcqdb episodes {graph} {query.flags()}   # {purpose}"))
-    if result.stored.kind == "scan":
+    if result.query.kind == "scan":
         return
-    edges = replace(result.query, k=None, k_out=None, k_in=None, max_span=None, contains=())
-    scan = f"tcqdb scan {graph} {edges.flags()}".rstrip()
+    edges = result.query.edges
+    scan = ScanQuery(edges=edges, sum=result.query.sum).typed(graph)
     say(one_line(f"  {scan}   # find the rules and spans that beat chance"))
 
 
-def _splitters(result: StoredResult, found: Giant) -> list[tuple[Query, str]]:
+def _splitters(result: EpisodeResult, found: Giant) -> list[tuple[EpisodeQuery, str]]:
     query, clock, choices = result.query, result.clock, []
-    if result.stored.kind == "scan":
+    if result.query.kind == "scan":
         settings = findings_of(result).settings
-        query = repeating(result, next(one for one in settings if one.rule.columns == found.rule))
+        query = repeating(
+            result, next(one for one in settings if one.rule.columns == found.degrees.keywords())
+        )
     if query.max_span is not None and (span := clock.duration(query.max_span, "--max-span")):
         shorter = [one for one in clock.round_durations(span) if one <= span / 3] or [0]
         choices.append((replace(query, max_span=clock.as_flag(shorter[-1])), "a shorter span"))
-    if query.k is None:
-        stricter = replace(query, k_out=(query.k_out or 0) + 1, k_in=(query.k_in or 0) + 1)
+    k, k_out, k_in = query.degrees.keywords().values()
+    if k is None:
+        stricter = replace(query, degrees=Degrees(None, k_out + 1, k_in + 1))
         choices.append((stricter, "a stricter rule"))
-    elif query.k < (found.max_k or 0):
-        choices.append((replace(query, k=query.k + 1), "a larger k"))
+    elif k < (found.max_k or 0):
+        choices.append((replace(query, degrees=Degrees(k + 1)), "a larger k"))
     if hubs := [str(hub) for hub in found.hubs if str(hub) not in query.contains]:
-        choices.append((replace(query, without=(*query.without, *hubs)), "without its hubs"))
+        edges = replace(query.edges, without=(*query.edges.without, *hubs))
+        choices.append((replace(query, edges=edges), "without its hubs"))
     return choices
 
 
 def next_steps(
-    name: str, result: StoredResult, episode_id: int, page: str | None
+    name: str, result: EpisodeResult, episode_id: int, page: str | None
 ) -> dict[str, str]:
     """`name` is the graph, quoted. `page` is the report that was just written, if any."""
     if result.session.path is None:
         steps = {f"tcqdb load graph.duckdb {name}": "a database keeps episodes, to show and export"}
-        again = f"tcqdb {result.stored.kind} {name} {result.query.flags()}".rstrip()
+        again = f"tcqdb {result.query.kind} {name} {result.query.flags()}".rstrip()
         return steps if page else {f"{again} -o report.html": "a page to explore", **steps}
     steps = {
         f"tcqdb show {name} --episode {episode_id}": "one episode's members",

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING
 from tcqdb.base.atomic_file import draft_of
 from tcqdb.errors import TcqError, UsageError
 from tcqdb.present.terminal import one_line
-from tcqdb.query import whole_number
+from tcqdb.query.options import whole_number, whole_numbers
 from tcqdb.store.connection import is_database, run
-from tcqdb.store.results import StoredResult, stored_result
+from tcqdb.store.result_kinds import Statuses, StoredResult, stored_result
 from tcqdb.store.session import Session
 from tcqdb.store.staleness import list_queries
 from tcqdb.store.summary import summarise
@@ -27,17 +27,15 @@ MAX_ROWS = 100_000_000
 
 
 def write_report(
-    session: Session,
+    result: StoredResult,
     output: str | os.PathLike[str],
-    query: int | None,
     limit: int | None,
     source: str | None = None,
 ) -> Path:
     from tcqdb.present.html.page import render
 
-    path = destination(output, (".html", ".htm"))
+    session, path = result.session, destination(output, (".html", ".htm"))
     limit = None if limit is None else whole_number(limit, "--limit", 1)
-    result = _result(session, query)
     is_behind = list_queries(session).filter(query_id=result.query_id)["behind"].item()
     with session.transaction() as graph:
         info = summarise(session.con, graph)
@@ -54,13 +52,14 @@ def export(
     core: Ids,
     max_rows: int | None,
     episode: Ids = None,
+    status: Statuses = None,
 ) -> int:
     from tcqdb.present.exports import networks, tables
 
     path = table_destination(session, output, (*tables.FORMATS, *networks.FORMATS))
     form = path.suffix.lower()
     limit = MAX_ROWS if max_rows is None else whole_number(max_rows, "--max-rows", 0)
-    chosen = export_choice(session, query, core, episode)
+    chosen = export_choice(session, query, core, episode, status)
     if form in networks.FORMATS:
         return _export_network(chosen, rows, path, limit)
     kind = chosen.kind(rows)
@@ -70,7 +69,9 @@ def export(
     return n_rows
 
 
-def export_choice(session: Session, query: int | None, core: Ids, episode: Ids) -> Choice:
+def export_choice(
+    session: Session, query: int | None, core: Ids, episode: Ids, status: Statuses = None
+) -> Choice:
     from tcqdb.present.exports import choice
 
     flags = {"--query": query, "--core": core, "--episode": episode}
@@ -78,10 +79,9 @@ def export_choice(session: Session, query: int | None, core: Ids, episode: Ids) 
     if len(given) > 1:
         raise UsageError(f"Give {given[0]} or {given[1]}, not both. An id tells its query.")
     if (ids := episode if core is None else core) is None:
-        return choice.of_query(_result(session, query))
-    many = ids if isinstance(ids, Iterable) and not isinstance(ids, str) else [ids]
+        return choice.of_query(stored_result(session, query, status))
     of_ids = choice.of_episodes if core is None else choice.of_cores
-    return of_ids(session, [whole_number(one, given[0], 0) for one in many])
+    return of_ids(session, whole_numbers(ids, given[0]))
 
 
 def _export_network(chosen: Choice, rows: str | None, path: Path, limit: int) -> int:
@@ -95,7 +95,7 @@ def _export_network(chosen: Choice, rows: str | None, path: Path, limit: int) ->
     n_edges = chosen.count("core_edges" if is_core else "edges", limit)
     with draft_of(path) as draft, session.meter().phase("write the network"):
         if is_core:
-            network = lookup.find_core(session, its_id, {})
+            network = lookup.find_core(session, its_id)
         else:
             network = lookup.find_episode(session, its_id).subgraph
         networks.write(session, network, form, draft)
@@ -146,10 +146,6 @@ def wrote(output: str | os.PathLike[str], what: str) -> str:
     size = Path(output).expanduser().stat().st_size
     shown = f"{size / 1e6:,.1f} MB" if size >= 10**6 else f"{size / 1e3:,.1f} kB"
     return one_line(f"Wrote {output} ({shown}): {what}.")
-
-
-def _result(session: Session, query: int | None) -> StoredResult:
-    return stored_result(session, None if query is None else whole_number(query, "--query", 0))
 
 
 def destination(output: str | os.PathLike[str], endings: Collection[str]) -> Path:

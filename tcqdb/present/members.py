@@ -2,12 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
-from tcqdb.analysis.overview import SOURCE_PREFIX
+from tcqdb.base.sides import is_source
 from tcqdb.present.terminal import counted, listed
-
-
-def is_source(vertex: object) -> bool:
-    return str(vertex).startswith(SOURCE_PREFIX)
 
 
 def count_sources(vertices: Iterable[object], two_sided: bool) -> int | None:

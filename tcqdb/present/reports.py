@@ -10,7 +10,7 @@ from tcqdb.present.terminal import bar, counted, notice, one_line, say, table
 
 if TYPE_CHECKING:
     from tcqdb.store.loading import LoadReport
-    from tcqdb.store.results import StoredResult
+    from tcqdb.store.result_kinds import CoreResult
     from tcqdb.store.summary import Info
 
 LEADERS, MEMBERS, BINS = 10, 5, 12
@@ -65,12 +65,12 @@ def print_info(info: Info) -> None:
         say(f"{name:14}{value}")
 
 
-def print_result(result: StoredResult, limit: int | None) -> int | None:
+def print_result(result: CoreResult, limit: int | None) -> int | None:
     """Returns the id of the first core shown."""
     from tcqdb.analysis.overview import extent, span_histogram
 
     clock, query = result.clock, result.query
-    found = counted(result.n_cores, f"distinct {result.rule.core_name}")
+    found = counted(result.size, f"distinct {result.rule.core_name}")
     say(
         f"Query {result.query_id}: {found} ({query.algorithm}, {result.stored.seconds:.2f} s)",
         "bold",
@@ -93,7 +93,7 @@ def print_result(result: StoredResult, limit: int | None) -> int | None:
     return _print_leaders(result, LEADERS if limit is None else limit)
 
 
-def _print_leaders(result: StoredResult, limit: int) -> int | None:
+def _print_leaders(result: CoreResult, limit: int) -> int | None:
     """A line for each set of members, which shows the first of its cores."""
     from tcqdb.analysis.overview import CoreRow, best, some_members
     from tcqdb.present.members import sampled_list
@@ -105,7 +105,7 @@ def _print_leaders(result: StoredResult, limit: int) -> int | None:
     for core in shown:
         alike.setdefault(members[core.core_id].key, []).append(core)
     is_folded = len(alike) < len(shown)
-    heading = f"{_HEADINGS.get(query.by, 'Largest')} {len(shown):,} of {result.n_cores:,}"
+    heading = f"{_HEADINGS.get(query.by, 'Largest')} {len(shown):,} of {result.size:,}"
     say(f"\n{heading}{', with a line for each set of members' * is_folded}", "bold")
     sizes = "vertices in components" if query.components else "vertices"
     header = ["core", "start", "span", sizes, "edges", *["same members"] * is_folded, "members"]

@@ -5,7 +5,8 @@ from dataclasses import replace
 from tcqdb.analysis.scan_findings import Findings, Setting, findings_of, repeating
 from tcqdb.present import episode_report
 from tcqdb.present.terminal import counted, one_line, say, table
-from tcqdb.store.results import StoredResult
+from tcqdb.query import ScanQuery
+from tcqdb.store.result_kinds import EpisodeResult
 
 NOT_GUILT = (
     "Standing out is not guilt: a school class stands out too. Chance is an estimate, from "
@@ -14,10 +15,10 @@ NOT_GUILT = (
 )
 
 
-def headline(result: StoredResult, findings: Findings) -> str:
+def headline(result: EpisodeResult, findings: Findings) -> str:
     if not findings.settings:
         return "nothing stands out"
-    size = result.stored.size
+    size = result.size
     return f"{counted(size, 'episode')} stand{'s' * (size == 1)} out from chance"
 
 
@@ -34,14 +35,15 @@ def chance_text(setting: Setting) -> str:
     return f"{setting.chance:,.1f}" if setting.chance else "0"
 
 
-def print_settings(result: StoredResult) -> None:
+def print_settings(result: EpisodeResult) -> None:
     findings, query = findings_of(result), result.query
+    assert isinstance(query, ScanQuery)
     seconds = result.stored.seconds
     say(f"Query {result.query_id}: {headline(result, findings)} ({seconds:.2f} s)", "bold")
     if not findings.settings:
         say(why_nothing(findings, query.max_chance))
         return
-    if result.stored.size:
+    if result.size:
         say(f"In all, {episode_report.totals_text(result)}.\n")
     else:
         say(one_line(f"Some do, but none that holds {' and '.join(query.contains)}.\n"))
@@ -59,9 +61,10 @@ def print_settings(result: StoredResult) -> None:
     table(header, rows, [False, True, True, True, True])
 
 
-def commands(result: StoredResult, graph: str) -> dict[str, str]:
+def commands(result: EpisodeResult, graph: str) -> dict[str, str]:
     """What repeats each setting, or else what to try. `graph` is already quoted."""
     findings, query = findings_of(result), result.query
+    assert isinstance(query, ScanQuery)
     if findings.settings:
         return {
             f"tcqdb episodes {graph} {repeating(result, one).flags()}": "this setting alone"

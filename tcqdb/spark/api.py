@@ -1,7 +1,6 @@
 """The public functions of `tcqdb.spark`."""
 
 import os
-from collections.abc import Mapping
 from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any, Union
 
@@ -12,7 +11,16 @@ from tcqdb.base.times import Bound, Duration
 from tcqdb.errors import UsageError
 from tcqdb.ingest import ReadOptions
 from tcqdb.pipeline.runner import running
-from tcqdb.query import MAX_CORES, Query, Vertices, whole_number
+from tcqdb.query import (
+    MAX_CORES,
+    CoreQuery,
+    Degrees,
+    EdgeChoice,
+    EpisodeQuery,
+    Query,
+    Vertices,
+    whole_number,
+)
 from tcqdb.spark.core_job import CoreJob
 from tcqdb.spark.edges import Edges, chosen_edges
 from tcqdb.spark.episode_job import EpisodeJob
@@ -70,9 +78,22 @@ def query(
     spark: a session, a master URL or an sc:// URL. By default the running session.
     blocks: how many tasks share the work.
     """
-    arguments = dict(locals())
+    asked = CoreQuery.of(
+        Degrees.of(k, k_out, k_in).required(),
+        EdgeChoice.of(start, end, where, without, resolution, min_strength),
+        max_span=max_span,
+        contains=contains,
+        threads=threads,
+        minimal=minimal,
+        top=top,
+        by=by,
+        components=components,
+        algorithm=algorithm,
+        max_cores=max_cores,
+    )
+    reading = ReadOptions(src=src, dst=dst, time=time, time_unit=time_unit, bipartite=bipartite)
     with translated(), ExitStack() as cleanup:
-        chosen, scratch, n_blocks = _opened(arguments, cleanup)
+        chosen, scratch, n_blocks = _opened(edges, asked, reading, spark, blocks, cleanup)
         job = CoreJob(chosen.narrow().with_fixed_ids(scratch), scratch, n_blocks)
         job.settle()
         return SparkResult(job, cleanup)
@@ -109,9 +130,22 @@ def count(
     blocks: int | None = None,
 ) -> int:
     """How many cores `query` would give, without listing any. The options are the same."""
-    arguments = dict(locals())
+    asked = CoreQuery.of(
+        Degrees.of(k, k_out, k_in).required(),
+        EdgeChoice.of(start, end, where, without, resolution, min_strength),
+        max_span=max_span,
+        contains=contains,
+        threads=threads,
+        minimal=minimal,
+        top=top,
+        by=by,
+        components=components,
+        algorithm=algorithm,
+        max_cores=max_cores,
+    )
+    reading = ReadOptions(src=src, dst=dst, time=time, time_unit=time_unit, bipartite=bipartite)
     with translated(), ExitStack() as cleanup:
-        return CoreJob(*_opened(arguments, cleanup)).n_cores
+        return CoreJob(*_opened(edges, asked, reading, spark, blocks, cleanup)).n_cores
 
 
 @checked
@@ -140,9 +174,14 @@ def episodes(
     blocks: int | None = None,
 ) -> SparkEpisodes:
     """The rows of `Database.episodes`, with its options. The others are as for `query`."""
-    arguments = dict(locals())
+    degrees = Degrees.of(k, k_out, k_in).required()
+    choice = EdgeChoice.of(start, end, where, without, resolution, min_strength)
+    asked = EpisodeQuery.of(degrees, choice, max_span, contains, threads, sum)
+    reading = ReadOptions(src=src, dst=dst, time=time, time_unit=time_unit, bipartite=bipartite)
     with translated(), ExitStack() as cleanup:
-        chosen, scratch, n_blocks = _opened(arguments, cleanup, all_columns=True)
+        chosen, scratch, n_blocks = _opened(
+            edges, asked, reading, spark, blocks, cleanup, all_columns=True
+        )
         further = chosen.rows.columns[4:]
         if sum is not None and sum.lower() not in map(str.lower, further):
             raise UsageError(f"--sum {sum} is none of the further columns: {', '.join(further)}.")
@@ -151,15 +190,19 @@ def episodes(
 
 
 def _opened(
-    arguments: Mapping[str, Any], cleanup: ExitStack, all_columns: bool = False
+    source: Any,
+    asked: Query,
+    reading: ReadOptions,
+    given_spark: Spark,
+    blocks: int | None,
+    cleanup: ExitStack,
+    all_columns: bool = False,
 ) -> tuple[Edges, Scratch, int | None]:
-    """The edges that a function's arguments choose, and the number of blocks."""
-    source, asked = arguments["edges"], Query.of(arguments)
-    reading = ReadOptions(**{name: arguments[name] for name in _READING})
-    n_blocks = whole_number(arguments["blocks"], "blocks", 1) if arguments["blocks"] else None
+    """The edges that a query chooses, a place for work, and the number of blocks."""
+    n_blocks = whole_number(blocks, "blocks", 1) if blocks else None
     is_frame, is_path = isinstance(source, DataFrame), isinstance(source, str | os.PathLike)
     stored = None if is_frame or is_path else _session_behind(source, reading)
-    spark = cleanup.enter_context(session(source.sparkSession if is_frame else arguments["spark"]))
+    spark = cleanup.enter_context(session(source.sparkSession if is_frame else given_spark))
     scratch = Scratch(spark, cleanup)
     if stored is not None:
         with running(stored, asked) as run:

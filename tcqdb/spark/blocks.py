@@ -14,7 +14,7 @@ from tcqdb.base.times import Clock, Ticks
 from tcqdb.engine.slices import MAX_EDGES
 from tcqdb.errors import TcqError
 from tcqdb.pipeline.slicing import BYTES_TO_SEARCH, BYTES_TO_SLICE, Sliced, Slicer
-from tcqdb.query import Resolved
+from tcqdb.query import Resolved, Selection
 from tcqdb.spark.session import setting
 
 Batches = Iterator[pa.RecordBatch]
@@ -54,7 +54,9 @@ class Blocks:
         if held := [batch for batch in batches if len(batch)]:
             block, asked = held[0]["block"][0].as_py(), self.asked
             ticks = Clock("DOUBLE" if asked.clock.type == "DOUBLE" else "BIGINT")
-            asked = replace(asked, query=replace(asked.query, threads=1), clock=ticks, step=None)
+            asked = replace(
+                asked, query=replace(asked.query, threads=1), selection=Selection(ticks)
+            )
             sliced = Slicer(asked).whole(pa.Table.from_batches(held))
             held.clear()
             yield block, sliced
@@ -68,7 +70,7 @@ def in_blocks(rows: DataFrame, asked: Resolved, n_blocks: int | None) -> tuple[B
         n_blocks = n_blocks if asked.max_span is None else max(n_blocks, n_edges // BLOCK_EDGES)
     quantiles = sf.percentile_approx("t", [i / n_blocks for i in range(n_blocks)], 100 * n_blocks)
     times = np.array(rows.agg(quantiles).collect()[0][0] or [0])
-    blocks = Blocks(np.unique(asked.clock.floor(times, asked.step))[1:].tolist(), asked)
+    blocks = Blocks(np.unique(asked.clock.floor(times, asked.selection.step))[1:].tolist(), asked)
     dealt = rows.mapInArrow(blocks.deal, f"{schema_of(rows)}, block long")
     if n_edges > _SURELY_FITS:
         _check_fit(dealt, n_edges, is_bounded=asked.max_span is not None)
@@ -78,7 +80,7 @@ def in_blocks(rows: DataFrame, asked: Resolved, n_blocks: int | None) -> tuple[B
 def floored(asked: Resolved, batches: Batches) -> Batches:
     """On executors: `t` at the query's resolution."""
     for batch in batches:
-        times = asked.clock.floor(to_numpy(batch["t"]), asked.step)
+        times = asked.clock.floor(to_numpy(batch["t"]), asked.selection.step)
         yield batch.set_column(batch.schema.get_field_index("t"), "t", to_arrow(times))
 
 

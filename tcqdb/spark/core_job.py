@@ -8,6 +8,7 @@ from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as sf
 
 from tcqdb.pipeline.advice import too_many
+from tcqdb.query import CoreQuery
 from tcqdb.spark.blocks import in_blocks, schema_of
 from tcqdb.spark.core_tasks import CoreTasks
 from tcqdb.spark.edges import Edges
@@ -20,6 +21,7 @@ class CoreJob:
 
     def __init__(self, edges: Edges, scratch: Scratch, n_blocks: int | None = None) -> None:
         asked, rows = edges.asked, edges.narrow().rows
+        assert isinstance(asked.query, CoreQuery)
         self.edges, self.query = edges, asked.query
         types = dict(rows.dtypes)
         self._id, self._time = types["src"], types["t"]

@@ -2,22 +2,22 @@
 
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
-from functools import partial
 
 from pyspark.errors import AnalysisException
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as sf
 from pyspark.sql import types as st
 
-from tcqdb.base.times import Clock
+from tcqdb.base.sides import SIDES
+from tcqdb.base.times import Clock, Ticks
 from tcqdb.errors import InputError, UsageError
 from tcqdb.ingest.columns import vocabulary
 from tcqdb.ingest.options import ReadOptions, check_options
-from tcqdb.ingest.values.ids import SIDES
 from tcqdb.ingest.values.time_units import unix_unit
 from tcqdb.query import Query, Resolved, Vertex
+from tcqdb.query.edges import Dialect
+from tcqdb.query.vertex_ids import IdKind, unknown_vertex
 from tcqdb.spark.scratch import Scratch
-from tcqdb.store.selection import as_id, unknown_vertex
 
 COLUMNS = ("edge_id", "src", "dst", "t")
 # Zone-less times become ticks and back by way of intervals. Spark's timestamp_diff would read
@@ -25,6 +25,7 @@ COLUMNS = ("edge_id", "src", "dst", "t")
 _EPOCH = "TIMESTAMP_NTZ '1970-01-01 00:00:00'"
 _MICROSECOND = "INTERVAL '0.000001' SECOND"
 _NAMES_TO_COMPARE = 20
+_TICKS = "_tcq_ticks"
 
 
 @dataclass(frozen=True)
@@ -79,15 +80,17 @@ def chosen_edges(frame: DataFrame, query: Query, reading: ReadOptions) -> Edges:
     clock = _checked_clock(rows, ticks, time_type, is_integer, reading.time_unit)
     if two_sided:
         rows = rows.withColumns({end: sf.concat(sf.lit(side), end) for end, side in SIDES.items()})
-    asked = query.resolve(clock, two_sided, partial(_known_vertex, rows, id_type))
+    ids, every_row = IdKind(not is_integer, two_sided), rows
+    asked = query.resolve(
+        clock, two_sided, lambda names: tuple(_known_vertex(every_row, ids, one) for one in names)
+    )
 
     edge_id = sf.col("edge_id").cast("long") if has_ids else sf.monotonically_increasing_id()
     rows = rows.withColumn("edge_id", edge_id).where(sf.col("src") != sf.col("dst"))
-    for end in SIDES if asked.without else ():
-        rows = rows.where(~sf.col(end).isin(list(asked.without)))
-    rows = rows if asked.start is None else rows.where(ticks >= asked.start)
-    rows = rows if asked.end is None else rows.where(ticks <= asked.end)
-    rows = rows if query.where is None else _where(rows, query.where)
+    rows, selection = rows.withColumn(_TICKS, ticks), asked.selection
+    for condition in selection.conditions(Dialect(_TICKS, _time_constant, _text_constant)):
+        rows = rows.where(condition)
+    rows = rows if selection.where is None else _where(rows, selection.where)
     others = [name for name in frame.columns if name not in roles and name.lower() not in COLUMNS]
     rows = rows.select("edge_id", "src", "dst", ticks.alias("t"), *map(column, others))
     return Edges(rows, asked, isinstance(kinds[2], st.TimestampType), has_ids)
@@ -96,6 +99,15 @@ def chosen_edges(frame: DataFrame, query: Query, reading: ReadOptions) -> Edges:
 def column(name: str) -> Column:
     """Whatever dots and backticks its name has."""
     return sf.col("`" + name.replace("`", "``") + "`")
+
+
+def _time_constant(ticks: Ticks) -> str:
+    return f"CAST('{ticks!r}' AS {'DOUBLE' if isinstance(ticks, float) else 'BIGINT'})"
+
+
+def _text_constant(text: str) -> str:
+    """As bytes, since how Spark reads quotes and backslashes depends on its settings."""
+    return f"CAST(X'{text.encode().hex()}' AS STRING)"
 
 
 def _checked_clock(
@@ -162,10 +174,10 @@ def _ticks(time: Column, kind: st.DataType) -> tuple[Column, str]:
     )
 
 
-def _known_vertex(rows: DataFrame, id_type: str, name: str) -> Vertex:
-    vertex = as_id("BIGINT" if id_type == "long" else "VARCHAR", name)
+def _known_vertex(rows: DataFrame, kind: IdKind, name: str) -> Vertex:
     ids = rows.select(sf.explode(sf.array("src", "dst")).alias("id"))
-    if vertex is not None and not ids.where(sf.col("id") == vertex).isEmpty():
+    vertex = kind.find(name, lambda one: not ids.where(sf.col("id") == one).isEmpty())
+    if vertex is not None:
         return vertex
     texts = ids.distinct().select(sf.col("id").cast("string"))
     nearest = texts.orderBy(sf.levenshtein("id", sf.lit(name))).limit(_NAMES_TO_COMPARE).collect()

@@ -1,6 +1,7 @@
 """What `tcqdb.spark` returns: lazy DataFrames, valid until they are closed."""
 
 import os
+from collections.abc import Sequence
 from contextlib import ExitStack
 from typing import Self
 
@@ -8,12 +9,21 @@ import numpy as np
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as sf
 
+from tcqdb.base.column_names import kept_apart
 from tcqdb.engine.groups.crews import crews_of
 from tcqdb.pipeline.episodes import tables
 from tcqdb.spark.core_job import CoreJob
-from tcqdb.spark.edges import column
+from tcqdb.spark.edges import Edges, column
 from tcqdb.spark.episode_job import EpisodeJob
 from tcqdb.spark.session import located, translated
+from tcqdb.store.episode_columns import (
+    EPISODE_COLUMNS,
+    MEMBER_COLUMNS,
+    Column,
+    select_list,
+    stored,
+    with_total,
+)
 
 
 class _Frames:
@@ -80,32 +90,20 @@ class SparkEpisodes(_Frames):
 
     def __init__(self, job: EpisodeJob, cleanup: ExitStack) -> None:
         edges, members = job.edges, job.found.episodes.members
-        self.n_episodes = len(job.found.n_touching)
+        self.n_episodes = len(job.found)
         ids = np.arange(self.n_episodes) + 1, crews_of(members.episode, members.vertex) + 1
         rows, vertices = map(
             job.labels.sparkSession.createDataFrame, tables(job.found, edges.clock, None, *ids)
         )
-        counts = [sf.col(name).cast("int") for name in members._fields[2:]]
-        self.episode_vertices = vertices.select(
-            sf.col("episode").alias("episode_id"), "vertex", *counts
-        )
+        rows = rows.withColumn("span", edges.span(sf.col("te") - sf.col("ts")))
+        self.episodes = _declared(rows, EPISODE_COLUMNS, edges)
+        self.episode_vertices = _declared(vertices, MEMBER_COLUMNS, edges)
         labels = job.labels.select((sf.col("episode") + 1).alias("episode_id"), "edge_id")
-        others = [column(name) for name in edges.rows.columns[4:] if name.lower() != "episode_id"]
+        shown = kept_apart(["episode_id"], edges.rows.columns[4:])
+        others = [column(name).alias(new_name) for name, new_name in shown.items()]
         own = edges.rows.select("edge_id", "src", "dst", edges.time("t"), *others)
         self.episode_edges = labels.join(own, "edge_id").select(
             "episode_id", *map(column, own.columns)
-        )
-        self.episodes = rows.select(
-            *("episode_id", "crew_id", edges.time("ts"), edges.time("te")),
-            edges.span(sf.col("te") - sf.col("ts")).alias("span"),
-            *(sf.col(name).cast("int") for name in ("n_vertices", "n_links", "n_edges")),
-            sf.nullif("max_k", sf.lit(0)).cast("int").alias("max_k"),
-            "inside",
-            sf.nullif("k", sf.lit(0)).alias("k"),
-            *(sf.when(sf.col("k") == 0, sf.col(name)).alias(name) for name in ("k_out", "k_in")),
-            sf.when(sf.col("max_span") >= 0, sf.col("max_span")).alias("max_span"),
-            "rank",
-            sf.lit(None).cast("double").alias("chance"),
         )
         self.crews = (
             self.episodes.join(self.episode_vertices, "episode_id")
@@ -117,9 +115,34 @@ class SparkEpisodes(_Frames):
                 sf.max("te").alias("last"),
             )
         )
-        if (name := edges.asked.query.sum) is not None:
-            total = sf.sum(column(name)).alias(f"sum_{name}")
-            totals = self.episode_edges.groupBy("episode_id").agg(total)
-            self.episodes = self.episodes.join(totals, "episode_id")
+        if (name := edges.asked.query.keywords()["sum"]) is not None:
+            values = edges.rows.select("edge_id", column(name).alias("value"))
+            total = sf.sum("value").alias(f"sum_{name}")
+            totals = labels.join(values, "edge_id").groupBy("episode_id").agg(total)
+            names_in_order = with_total(self.episodes.columns, f"sum_{name}")
+            joined = self.episodes.join(totals, "episode_id")
+            self.episodes = joined.select(*map(column, names_in_order))
         names = "episodes", "episode_vertices", "episode_edges", "crews"
         super().__init__(names, cleanup.pop_all())
+
+
+def _declared(rows: DataFrame, columns: Sequence[Column], edges: Edges) -> DataFrame:
+    """Rows with times in ticks, as the view of these columns would give them."""
+    of_graph = dict(edges.rows.dtypes)
+    types = {
+        "id": of_graph["src"],
+        "time": of_graph["t"],
+        "span": "double" if edges.clock.is_timestamp else of_graph["t"],
+        "VARCHAR": "string",
+    }
+    given = {name: sf.col(name) for name in rows.columns}
+    rows = rows.select(
+        *(
+            given.get(one.name, sf.lit(None)).cast(types.get(one.type, one.type)).alias(one.name)
+            for one in stored(columns)
+        )
+    )
+    rows = rows.withColumns(
+        {one.name: edges.time(one.name) for one in columns if one.type == "time"}
+    )
+    return rows.selectExpr(*select_list(columns)).drop("query_id")

@@ -12,6 +12,7 @@ from tcqdb.base.arrow_columns import time_type, to_numpy
 from tcqdb.base.resources import literal
 from tcqdb.pipeline.episodes import Found
 from tcqdb.pipeline.runner import Run
+from tcqdb.query import CoreQuery, EpisodeQuery, Query
 from tcqdb.spark.core_job import CoreJob
 from tcqdb.spark.edges import Edges
 from tcqdb.spark.episode_job import EpisodeJob
@@ -19,17 +20,16 @@ from tcqdb.spark.scratch import Scratch, spark_path
 from tcqdb.spark.session import Spark, session, translated
 from tcqdb.store import results, writing
 from tcqdb.store.connection import run as execute
-from tcqdb.store.episodes import summed
 from tcqdb.store.results import Stored
 from tcqdb.store.schema import ticks_sql
 
 
-def count_cores(run: Run, spark: Spark) -> int:
+def count_cores(run: Run[CoreQuery], spark: Spark) -> int:
     with _scratch_on(spark) as scratch:
         return CoreJob(exported(run, scratch), scratch).n_cores
 
 
-def store_cores(run: Run, spark: Spark) -> Stored:
+def store_cores(run: Run[CoreQuery], spark: Spark) -> Stored[CoreQuery]:
     con, graph, query = run.con, run.graph, run.query
     query_id = graph.last_query_id + 1
     with _scratch_on(spark) as scratch:
@@ -45,9 +45,7 @@ def store_cores(run: Run, spark: Spark) -> Stored:
     return results.record(con, graph, query, n_cores, run.seconds())
 
 
-def find_episodes(run: Run, spark: Spark) -> Found:
-    if run.query.sum is not None:
-        summed(run.con, run.query.sum)
+def find_episodes(run: Run[EpisodeQuery], spark: Spark) -> Found:
     with run.meter.phase("run on Spark"), _scratch_on(spark) as scratch:
         job = EpisodeJob(exported(run, scratch), scratch)
         schema = pa.schema({"edge_id": pa.int64(), "episode": pa.int64()})
@@ -58,7 +56,7 @@ def find_episodes(run: Run, spark: Spark) -> Found:
     )
 
 
-def exported(run: Run, scratch: Scratch, all_columns: bool = False) -> Edges:
+def exported(run: Run[Query], scratch: Scratch, all_columns: bool = False) -> Edges:
     path, clock = scratch.new_path(), run.graph.clock
     slots = run.selection.slots | {"time": ticks_sql(clock, "t"), "path": literal(str(path))}
     execute(run.con, "spark/export_whole" if all_columns else "spark/export", slots)
@@ -71,7 +69,7 @@ def _scratch_on(spark: Spark) -> Iterator[Scratch]:
         yield Scratch(started, cleanup)
 
 
-def _fetched(rows: DataFrame, run: Run, scratch: Scratch) -> Iterator[pa.RecordBatch]:
+def _fetched(rows: DataFrame, run: Run[Query], scratch: Scratch) -> Iterator[pa.RecordBatch]:
     """In the order of the partitions, with ticks as the graph's times."""
     folder, times = scratch.new_path(), time_type(run.graph.clock)
     rows.write.parquet(spark_path(folder))

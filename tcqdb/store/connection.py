@@ -15,6 +15,15 @@ from tcqdb.store import new_file
 
 Connection = duckdb.DuckDBPyConnection
 Relation = duckdb.DuckDBPyRelation
+_COME_WITH = {
+    **dict.fromkeys(
+        ("episodes", "episode_vertices", "episode_edges", "crews"),
+        "the first `tcqdb scan`, `episodes` or `fans`",
+    ),
+    "leads": "the first `tcqdb scan`",
+    "marks": "the first `tcqdb mark`",
+    "vertices": "`tcqdb load DB --vertices FILE`",
+}
 
 
 def open_connection(path: Path | None, read_only: bool, wait: float | None = None) -> Connection:
@@ -112,6 +121,8 @@ def _explained(error: duckdb.Error, path: Path | str) -> str:
         return f"{path} is already open in this process with other settings. Close it there first."
     if lost := re.search("with name (core_vertices|core_edges) does not exist", text):
         return f"The view {lost[1]} is gone. `tcqdb refresh` makes it anew."
+    if lost := re.search(f"with name ({'|'.join(_COME_WITH)}) does not exist", text):
+        return f"There is no table {lost[1]} yet. It comes with {_COME_WITH[lost[1]]}."
     if re.search("No space left|quota exceeded|File too large", text):
         return f"The disk is full, so {path} stays as it was. Free some space and try again."
     if re.search("read-only mode|launched in read-only", text):

@@ -7,10 +7,10 @@ import pyarrow as pa
 
 from tcqdb.base.arrays import Array
 from tcqdb.base.arrow_columns import to_arrow
+from tcqdb.query import Selection
 from tcqdb.store.arrow import fetch_table, registered
 from tcqdb.store.connection import Connection, fetch, run
 from tcqdb.store.schema import ticks_sql
-from tcqdb.store.selection import Selection
 
 PART_EDGES = 1 << 20
 _SAMPLES_PER_PART = 256

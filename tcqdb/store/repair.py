@@ -3,7 +3,7 @@
 import logging
 
 from tcqdb.errors import TcqError
-from tcqdb.store import schema
+from tcqdb.store import schema, sums, views
 from tcqdb.store.connection import Connection, fetch, run
 
 
@@ -12,9 +12,10 @@ def prepare_write(con: Connection) -> None:
     names = {name for place, name in fetch(con, "connection/tables") if place == "main"}
     if lost := [name for name in ("queries", "cores") if name not in names]:
         raise schema.damaged(f"The table {lost[0]} is gone. If it was renamed, rename it back")
-    schema.migrate(con)
+    if schema.migrate(con):
+        sums.keep_older_totals(con)
     if not names >= {"core_vertices", "core_edges"}:
-        schema.renew_views(con)
+        views.renew(con)
     if run(con, "load/has_unnumbered"):
         last = run(con, "load/last_edge_id")
         n_rows = run(con, "load/number", last_edge_id=last)

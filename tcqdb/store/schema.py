@@ -5,13 +5,14 @@ from dataclasses import dataclass
 import duckdb
 
 from tcqdb.base.resources import statement
-from tcqdb.base.times import Clock, Ticks
+from tcqdb.base.times import Clock
 from tcqdb.errors import TcqError
+from tcqdb.query.vertex_ids import IdKind
+from tcqdb.store import episode_columns, views
 from tcqdb.store.connection import Connection, fetch, run
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 PUBLIC_TABLES = ("edges", "bad_rows", "queries", "cores", "core_vertices", "core_edges")
-EPISODE_VIEWS = ("episodes", "episode_vertices", "episode_edges", "crews")
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,11 @@ class Graph:
     summary: str | None
     last_episode_id: int = 0
     last_crew_id: int = 0
+    ignore_case: bool | None = None  # whether ids were read in lower case; None if not known
+
+    @property
+    def ids(self) -> IdKind:
+        return IdKind(self.id_type == "VARCHAR", self.bipartite, bool(self.ignore_case))
 
 
 def format_version(con: Connection, name: str) -> int | None:
@@ -109,52 +115,32 @@ def create(
     if replaced:
         ids = {"last_episode_id": replaced.last_episode_id, "last_crew_id": replaced.last_crew_id}
         run(con, "episodes/set_last_ids", {}, **ids)
-        renew_views(con)
+        views.renew(con)
 
 
-def migrate(con: Connection) -> None:
-    """Bring an older format up to date."""
-    if run(con, "schema/graph") < 2:
-        types = column_types(con, "cores") | column_types(con, "_tcq.vertex_steps")
-        slots = {"id_type": types["vertex"], "time_type": types["ts"], "span_type": types["span"]}
+def migrate(con: Connection) -> bool:
+    """Bring an older format up to date. Returns whether it was older."""
+    version = run(con, "schema/graph")
+    if version == FORMAT_VERSION:
+        return False
+    stored = column_types(con, "cores") | column_types(con, "_tcq.vertex_steps")
+    types = {"id": stored["vertex"], "time": stored["ts"], "span": stored["span"]}
+    slots = {f"{name}_type": kind for name, kind in types.items()}
+    if version < 2:
         run(con, "schema/to_format_2", slots)
-        run(con, "members/views")
-
-
-def renew_views(con: Connection) -> None:
-    """Make the views anew, as they keep the types that their tables had."""
-    run(con, "members/views")
-    if fetch(con, "schema/episode_views"):
-        make_episode_views(con)
-
-
-def make_episode_views(con: Connection) -> list[str]:
-    """These come with the first result of episodes, so until then their names are free for users.
-
-    One whose name a user has taken gets `tcq_` before it. Returns the taken names.
-    """
-    ours = {name for (name,) in fetch(con, "schema/episode_views")}
-    used = {name for schema, name in fetch(con, "connection/tables") if schema == "main"} - ours
-    for view in EPISODE_VIEWS:
-        name = view
-        while name in used:
-            name = f"tcq_{name}"
-        run(con, f"episodes/view_{view}", {"name": name})
-    return [view for view in EPISODE_VIEWS if view in used]
+    run(con, "schema/to_format_3", slots)
+    for table, columns in episode_columns.TABLES.items():
+        for column in episode_columns.added_since(version, columns):
+            kind = types.get(column.type, column.type)
+            run(con, "schema/add_column", {"table": table, "column": column.name, "type": kind})
+    views.renew(con)
+    return True
 
 
 def ticks_sql(clock: Clock, time: str) -> str:
     """An expression of the graph's time type, as ticks."""
     function = {"TIMESTAMP": "epoch_us", "TIMESTAMP_NS": "epoch_ns"}.get(clock.type, "")
     return f"{function}({time})"
-
-
-def time_sql(clock: Clock, ticks: Ticks) -> str:
-    """Ticks, as a constant of the graph's time type."""
-    if clock.type == "DOUBLE":
-        return f"'{float(ticks)!r}'::DOUBLE"
-    function = {"TIMESTAMP": "make_timestamp", "TIMESTAMP_NS": "make_timestamp_ns"}
-    return f"{function.get(clock.type, '')}({int(ticks)})"
 
 
 def span_sql(clock: Clock) -> str:

@@ -1,72 +1,38 @@
-"""The edges that a query chooses, as SQL, and the vertices that it names."""
+"""A query on the stored graph: its `where` is checked, and the vertices that it names are found."""
 
-import re
-import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
-from functools import partial
 
 import duckdb
 
-from tcqdb.base.resources import literal, statement
-from tcqdb.base.times import Clock, Step, Ticks
-from tcqdb.errors import TcqError, UsageError
-from tcqdb.query import Query, Resolved, Vertex
+from tcqdb.base.times import Ticks
+from tcqdb.errors import UsageError
+from tcqdb.query import Query, Resolved, Selection, Vertex
+from tcqdb.query.vertex_ids import unknown_vertex
 from tcqdb.store.connection import Connection, cause, fetch, run
-from tcqdb.store.schema import Graph, column_types, ticks_sql, time_sql
-
-
-@dataclass(frozen=True)
-class Selection:
-    """Self-loops are never selected."""
-
-    clock: Clock
-    start: Ticks | None = None
-    end: Ticks | None = None
-    where: str | None = None
-    step: Step | None = None
-    without: tuple[Vertex, ...] = ()
-
-    def in_range(self, first: str = "t", last: str = "t") -> str:
-        bounds = (f"{first} >= ", self.start), (f"{last} <= ", self.end)
-        tests = [test + time_sql(self.clock, ticks) for test, ticks in bounds if ticks is not None]
-        return " AND ".join(tests) or "true"
-
-    @property
-    def slots(self) -> dict[str, str]:
-        """Fills `{{edges}}` in a statement."""
-        tests = [self.in_range()]
-        if self.without:
-            ids = ", ".join(literal(v) if isinstance(v, str) else str(v) for v in self.without)
-            tests += [f"src NOT IN ({ids})", f"dst NOT IN ({ids})"]
-        chosen = {"in_range": " AND ".join(tests), "where": self.where or "true"}
-        return {"edges": statement("edges/selected", **chosen)}
-
-    def starting(self, start: Ticks) -> "Selection":
-        return replace(self, start=start if self.start is None else max(start, self.start))
+from tcqdb.store.schema import Graph, column_types, ticks_sql
 
 
 def resolved_on(con: Connection, graph: Graph, query: Query) -> Resolved:
-    return query.resolve(graph.clock, graph.bipartite, partial(known_vertex, con, graph))
+    def find(names: Iterable[str]) -> tuple[Vertex, ...]:
+        return tuple(known_vertex(con, graph, name) for name in names)
+
+    resolved = query.resolve(graph.clock, graph.bipartite, find)
+    if resolved.selection.where is not None:
+        _check_where(con, resolved.selection)
+    return resolved
 
 
-def selection_of(con: Connection, asked: Resolved) -> Selection:
-    query = asked.query
-    selection = Selection(
-        asked.clock, asked.start, asked.end, query.where, asked.step, asked.without
-    )
-    if query.where is not None:
-        columns = ", ".join(column_types(con, "edges"))
-        try:
-            # Parsed alone first, so that it cannot close its brackets and escape the range.
-            if len(con.extract_statements(f"SELECT {query.where}\nFROM edges")) != 1:
-                raise UsageError("--where takes one condition, without a semicolon.")
-            column_types(con, selection.slots["edges"])
-        except (duckdb.ProgrammingError, duckdb.DataError) as error:
-            problem = cause(error).split(" Candidate bindings")[0].rstrip(".!")
-            raise UsageError(f"--where: {problem}. The columns are {columns}.") from None
-    return selection
+def _check_where(con: Connection, selection: Selection) -> None:
+    columns = ", ".join(column_types(con, "edges"))
+    try:
+        # Parsed alone first, so that it cannot close its brackets and escape the range.
+        if len(con.extract_statements(f"SELECT {selection.where}\nFROM edges")) != 1:
+            raise UsageError("--where takes one condition, without a semicolon.")
+        column_types(con, selection.slots["edges"])
+    except (duckdb.ProgrammingError, duckdb.DataError) as error:
+        problem = cause(error).split(" Candidate bindings")[0].rstrip(".!")
+        raise UsageError(f"--where: {problem}. The columns are {columns}.") from None
 
 
 @contextmanager
@@ -86,22 +52,10 @@ def earliest_new(con: Connection, selection: Selection, last_edge_id: int) -> Ti
     return run(con, "edges/earliest_new", slots, last_edge_id=last_edge_id)
 
 
-def as_id(id_type: str, name: str) -> Vertex | None:
-    """`name` as a value of the graph's type, if it can be one."""
-    if id_type == "VARCHAR":
-        return name
-    is_plain = re.fullmatch(r"0|-?[1-9][0-9]{0,18}", name) and -(2**63) <= int(name) < 2**63
-    return int(name) if is_plain else None
-
-
 def known_vertex(con: Connection, graph: Graph, name: str) -> Vertex:
-    for spelling in dict.fromkeys([name, unicodedata.normalize("NFC", name)]):  # as text is loaded
-        vertex = as_id(graph.id_type, spelling)
-        if vertex is not None and run(con, "edges/has_vertex", vertex=vertex):
-            return vertex
-    raise unknown_vertex(name, [row[0] for row in fetch(con, "edges/similar_vertices", name=name)])
-
-
-def unknown_vertex(name: str, near: list[str]) -> TcqError:
-    advice = f"Did you mean {', '.join(map(repr, near))}?" if near else "No id is like it."
-    return TcqError(f"The graph has no vertex {name!r}. {advice}")
+    """The graph's id for one that was typed. An unknown one is refused, with those like it."""
+    vertex = graph.ids.find(name, lambda one: run(con, "edges/has_vertex", vertex=one))
+    if vertex is None:
+        near = fetch(con, "edges/similar_vertices", name=name)
+        raise unknown_vertex(name, [one for (one,) in near])
+    return vertex

@@ -14,8 +14,8 @@ from tcqdb.base.progress import Meter, OnProgress
 from tcqdb.base.relations import arrow_with_text
 from tcqdb.base.resources import recipe
 from tcqdb.base.times import Clock
-from tcqdb.errors import TcqError
-from tcqdb.store import repair, schema
+from tcqdb.errors import TcqError, UsageError
+from tcqdb.store import repair, schema, views
 from tcqdb.store.connection import (
     Relation,
     fetch,
@@ -42,6 +42,11 @@ class Session:
         on_progress: OnProgress | None = None,
         wait: float | None = None,
     ) -> None:
+        if not isinstance(path, str | os.PathLike | None):
+            raise UsageError(
+                f"connect takes the path of a database file, not a {type(path).__name__}. To use "
+                'edges from another connection: tcqdb.connect().load(con.sql("FROM my_edges"))'
+            )
         self.path = None if path in (None, ":memory:") else Path(path or "").expanduser()
         self._read_only, self._on_progress = read_only, on_progress
         self.con = open_connection(self.path, read_only, wait)
@@ -83,6 +88,7 @@ class Session:
             if write:
                 self.check_writable()
                 self._forget_counts_if_edges_change(statement)
+                views.give_way(con, statement)
             elif any(one.type.name == "TRANSACTION" for one in con.extract_statements(statement)):
                 raise TcqError(
                     "Ending a transaction could change the database. `sql` takes --write."

@@ -10,7 +10,7 @@ from tcqdb.store import results
 from tcqdb.store.connection import Connection, translated
 from tcqdb.store.results import Stored
 from tcqdb.store.schema import Graph
-from tcqdb.store.selection import blaming_where, earliest_new, resolved_on, selection_of
+from tcqdb.store.selection import blaming_where, earliest_new, resolved_on
 from tcqdb.store.session import Session
 
 if TYPE_CHECKING:
@@ -31,8 +31,8 @@ def is_behind(con: Connection, graph: Graph, stored: Stored) -> bool:
     if stored.is_unsettled:
         return True
     try:
-        with blaming_where(stored.query.where):
-            selection = selection_of(con, resolved_on(con, graph, stored.query))
+        with blaming_where(stored.query.edges.where):
+            selection = resolved_on(con, graph, stored.query).selection
             return earliest_new(con, selection, stored.last_edge_id) is not None
     except TcqError:  # it no longer fits the edges; `refresh` says how
         return True

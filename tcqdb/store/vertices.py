@@ -4,10 +4,10 @@ import json
 from dataclasses import dataclass
 
 from tcqdb.base.resources import identifier, statement
+from tcqdb.base.sides import SIDES
 from tcqdb.errors import InputError
 from tcqdb.ingest import StagedVertices, loose_id
-from tcqdb.ingest.values.ids import SIDES
-from tcqdb.store import schema
+from tcqdb.store import schema, views
 from tcqdb.store.connection import Connection, fetch, run
 
 _LOOSE = {"loose_id": loose_id("id"), "loose_vertex": loose_id("vertex")}
@@ -116,7 +116,7 @@ def _match(con: Connection, after: int | None) -> None:
         [(_, side)] = fetch(con, "vertices/source")
         run(con, "vertices/match", _matches(), side=side)
     if after is None:
-        schema.renew_views(con)
+        views.make(con, ["vertices"])
 
 
 def _matches() -> dict[str, str]:

@@ -3,14 +3,17 @@
 from tcqdb.base.resources import identifier
 from tcqdb.base.times import Clock
 from tcqdb.errors import InputError
+from tcqdb.store import views
 from tcqdb.store.connection import Connection, run
-from tcqdb.store.schema import column_types, renew_views
+from tcqdb.store.episode_columns import of_type
+from tcqdb.store.schema import column_types
 
 _ID_COLUMNS = {
     "edges": ["src", "dst"],
     "_tcq.vertex_steps": ["vertex"],
     "_tcq.phc": ["vertex"],
-    "_tcq.episode_vertices": ["vertex"],
+    "_tcq.leads": ["vertex"],
+    **of_type("id"),
 }
 _TIME_COLUMNS = {
     "edges": ["t"],
@@ -18,7 +21,7 @@ _TIME_COLUMNS = {
     "_tcq.vertex_steps": ["core_time"],
     "_tcq.edge_steps": ["core_time"],
     "_tcq.phc": ["ts", "te"],
-    "_tcq.episodes": ["ts", "te"],
+    **of_type("time"),
 }
 
 
@@ -42,7 +45,7 @@ def widen(con: Connection, staged: str) -> list[str]:
             _retype(con, {"edges": [name]}, wider)
             notes.append(f"The column {name} is now {wider}, not {old}, to hold {value!r}.")
     if notes:
-        renew_views(con)
+        views.renew(con)
     given = {name.lower() for name in arriving} | {"edge_id"}
     if missing := [name for name in stored if name.lower() not in given]:
         notes.append(f"The new edges have no {', '.join(missing)}, which is NULL for them.")
@@ -65,7 +68,7 @@ def _widen_time(con: Connection, staged: str, old: str, new: str) -> bool:
         )
     _retype(con, _TIME_COLUMNS, new)
     if new == "DOUBLE":
-        _retype(con, {"cores": ["span"], "_tcq.episodes": ["span", "max_span"]}, new)
+        _retype(con, {"cores": ["span"], **of_type("span")}, new)
     return True
 
 

@@ -23,7 +23,6 @@ from tcqdb.store.appending import Arrival
 from tcqdb.store.arrow import fetch_table, registered
 from tcqdb.store.connection import Connection, fetch, run, transaction, translated
 from tcqdb.store.schema import Graph, ticks_sql
-from tcqdb.store.selection import Selection
 from tcqdb.store.session import Session
 
 Part = tuple[int, int]
@@ -123,7 +122,7 @@ class Journal:
 
     def recent(self, clock: Clock, start: Ticks | None) -> pa.Table:
         """The edges in time from `start` on, and all whose lines may not have been handed out."""
-        slots = {"in_range": Selection(clock, start).in_range()}
+        slots = {"in_range": "true" if start is None else f"t >= {clock.sql(start)}"}
         ids = {"reported": self.marks.reported_edge_id, "last_edge_id": self.last_edge_id}
         with self._opened() as con:
             return fetch_table(con, "watch/recent", slots, **ids)

@@ -4,6 +4,7 @@ import logging
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,10 +13,9 @@ import pyarrow as pa
 from tcqdb.base.arrays import Array
 from tcqdb.base.arrow_columns import to_numpy
 from tcqdb.base.duckdb_files import connect_in_memory
-from tcqdb.base.times import Clock, as_text
-from tcqdb.errors import InputError, TcqError, UsageError
+from tcqdb.base.times import Clock
+from tcqdb.errors import InputError, TcqError
 from tcqdb.pipeline.loader import read_options
-from tcqdb.query import Query
 from tcqdb.store import appending
 from tcqdb.store.arrow import fetch_table, registered
 from tcqdb.store.connection import translated
@@ -25,18 +25,6 @@ from tcqdb.watching.journal import Journal
 from tcqdb.watching.stream import Stream, WatchOptions
 
 _log = logging.getLogger("tcqdb")
-
-
-def wanted_of(options: Mapping[str, Any]) -> WatchOptions:
-    """From the keywords of `tcqdb.watch`."""
-    if options.get("max_span") is None:
-        raise UsageError("watch needs --max-span, which bounds its memory.")
-    query, lateness = Query.of(options, threads=1), as_text(options["lateness"])
-    if options.get("episodes") and query.minimal:
-        raise UsageError("--minimal chooses among cores. Leave it out with --episodes.")
-    for text, flag in ((query.max_span, "--max-span"), (lateness, "--lateness")):
-        Clock("TIMESTAMP").duration(text or "", flag)  # a typo should not wait for an edge
-    return WatchOptions(query, lateness, bool(options.get("episodes")))
 
 
 class Monitor:
@@ -53,7 +41,8 @@ class Monitor:
         self.con = connect_in_memory()
         self.stream: Stream | None = None
         self.n_edges = 0
-        self._wanted, self._is_finished = wanted, False
+        self._wanted = replace(wanted, ignore_case=self.options.ignore_case)
+        self._is_finished = False
         self._flushed_cores: pa.Table | None = None
         self._said: set[str] = set()
 

@@ -5,7 +5,7 @@ that far behind the newest edge are complete, and how the stream is cut into bat
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
@@ -13,9 +13,10 @@ import pyarrow.compute as pc
 
 from tcqdb.base.arrays import Array
 from tcqdb.base.arrow_columns import time_type, to_arrow, to_numpy
-from tcqdb.base.times import Clock, Ticks
-from tcqdb.errors import InputError
-from tcqdb.query import Query
+from tcqdb.base.times import Clock, Duration, Ticks, as_text
+from tcqdb.errors import InputError, UsageError
+from tcqdb.query import CoreQuery
+from tcqdb.query.vertex_ids import IdKind
 from tcqdb.store.connection import Connection
 from tcqdb.watching.events import event_schema
 from tcqdb.watching.open_episodes import OpenEpisodes
@@ -26,9 +27,25 @@ from tcqdb.watching.window import StreamQuery, Window, core_schema
 class WatchOptions:
     """What a watch reports, as it was asked."""
 
-    query: Query
+    query: CoreQuery
     lateness: str
     episodes: bool
+    ignore_case: bool = False  # whether ids are read in lower case
+
+    @classmethod
+    def of(cls, query: CoreQuery, lateness: Duration, episodes: bool) -> "WatchOptions":
+        """Check them at once, as a typo should not wait for an edge."""
+        if query.max_span is None:
+            raise UsageError("watch needs --max-span, which bounds its memory.")
+        if episodes and query.minimal:
+            raise UsageError("--minimal chooses among cores. Leave it out with --episodes.")
+        for text, flag in ((query.max_span, "--max-span"), (as_text(lateness), "--lateness")):
+            Clock("TIMESTAMP").duration(text, flag)
+        return cls(replace(query, threads=1), as_text(lateness), bool(episodes))
+
+    def on(self, clock: Clock, id_type: pa.DataType, two_sided: bool) -> StreamQuery:
+        ids = IdKind(not pa.types.is_integer(id_type), two_sided, self.ignore_case)
+        return StreamQuery(self.query, clock, id_type, ids)
 
     def schema(self, ids: pa.DataType, time: pa.DataType) -> pa.Schema:
         return (event_schema if self.episodes else core_schema)(ids, time)
@@ -46,7 +63,8 @@ class Stream:
         """`first` gives the types to begin with."""
         self._wanted, self._unit, self.two_sided = wanted, unit, two_sided
         self._waiting = first.select(["src", "dst", "t"]).slice(0, 0)
-        asked = StreamQuery(wanted.query, self.clock, first["src"].type, two_sided)
+        self._con = con
+        self._asked = asked = wanted.on(self.clock, first["src"].type, two_sided)
         self.window = (
             OpenEpisodes(con, asked, self._waiting) if wanted.episodes else Window(con, asked)
         )
@@ -82,9 +100,8 @@ class Stream:
             fitted = edges.select(schema.names).cast(schema)
             if schema != now:
                 waiting = self._waiting.cast(schema)
-                self.window.widen(
-                    StreamQuery(self._wanted.query, wider, ids, self.two_sided), schema
-                )
+                self._asked = self._wanted.on(wider, ids, self.two_sided)
+                self.window.widen(self._asked, schema)
                 if wider != old and self.newest is not None:
                     self.newest = self.newest * 1000 if old.is_timestamp else float(self.newest)
                 self._waiting = waiting
@@ -128,9 +145,9 @@ class Stream:
 
     def _hold(self, edges: pa.Table) -> None:
         edges = edges.filter(pc.not_equal(edges["src"], edges["dst"]))
-        for end in ("src", "dst") if self._wanted.query.without else ():
-            left_out = pc.is_in(edges[end].cast(pa.string()), pa.array(self._wanted.query.without))
-            edges = edges.filter(pc.invert(left_out))
+        if conditions := self._asked.selection.conditions():
+            chosen = self._con.from_arrow(edges).filter(" AND ".join(conditions))
+            edges = chosen.to_arrow_table().cast(edges.schema)
         self._waiting = pa.concat_tables([self._waiting, edges]).sort_by("t")
 
     def _completed(self, is_end: bool = False) -> pa.Table:

@@ -13,9 +13,10 @@ import pyarrow as pa
 
 from tcqdb.base.times import Duration
 from tcqdb.errors import InputError
-from tcqdb.query import Vertices
+from tcqdb.query import CoreQuery, Degrees, EdgeChoice, Vertices
 from tcqdb.watching.batches import batch_of
-from tcqdb.watching.monitor import Monitor, wanted_of
+from tcqdb.watching.monitor import Monitor
+from tcqdb.watching.stream import WatchOptions
 
 
 def watch(
@@ -47,7 +48,12 @@ def watch(
     0
     [(10, 30, [1, 2, 3])]
     """
-    return Watcher(Monitor(wanted_of(locals()), db, reading, allow_duplicates))
+    degrees = Degrees.of(k, k_out, k_in).required()
+    edges = EdgeChoice.of(without=without, min_strength=min_strength)
+    query = CoreQuery.of(degrees, edges, max_span, contains, minimal=minimal)
+    return Watcher(
+        Monitor(WatchOptions.of(query, lateness, episodes), db, reading, allow_duplicates)
+    )
 
 
 class Watcher:

@@ -1,6 +1,6 @@
 """The last `max_span` of a stream in a growing TEL, and the cores that new edges end."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -14,12 +14,13 @@ from tcqdb.engine.cores.plan import Plan, matching, survey
 from tcqdb.engine.paper.growing_tel import GrowingTel
 from tcqdb.engine.paper.tel import is_empty, tightest_interval
 from tcqdb.engine.reduction import reduced
+from tcqdb.errors import UsageError
 from tcqdb.pipeline.slicing import Sliced, Slicer
-from tcqdb.query import Query
+from tcqdb.query import Query, Vertex
+from tcqdb.query.vertex_ids import IdKind
 from tcqdb.store.arrow import fetch_table, registered
 from tcqdb.store.connection import Connection
 from tcqdb.store.schema import stored_span_sql
-from tcqdb.store.selection import as_id
 
 EDGES_AT_ONCE = 1 << 15
 CORES_AT_ONCE = 1 << 20
@@ -29,10 +30,13 @@ MEMBERS_AT_ONCE = 1 << 21
 class StreamQuery:
     """A query on a stream. Its vertices need not have come yet."""
 
-    def __init__(self, query: Query, clock: Clock, id_type: pa.DataType, two_sided: bool) -> None:
-        kind = "BIGINT" if pa.types.is_integer(id_type) else "VARCHAR"
-        self.contains = [as_id(kind, name) for name in query.contains]  # None is no possible id
-        resolved = replace(query, contains=(), without=()).resolve(clock, two_sided, str)
+    def __init__(self, query: Query, clock: Clock, id_type: pa.DataType, ids: IdKind) -> None:
+        def every_reading(names: Iterable[str]) -> tuple[Vertex, ...]:
+            return tuple(one for name in names for one in ids.as_loaded(name))
+
+        self.contains = [_only_reading(ids, name) for name in query.contains]
+        resolved = query.resolve(clock, ids.two_sided, every_reading)
+        self.selection = resolved.selection
         known = tuple(v for v in self.contains if v is not None)
         self.slicer = Slicer(replace(resolved, contains=known))
         self.clock, self.id_type = clock, id_type
@@ -41,6 +45,17 @@ class StreamQuery:
     def numbers(self, names: Names) -> Array:
         """Of `contains`. None of them has one if an id is impossible."""
         return ints(0) if None in self.contains else self.slicer.search(names).contains
+
+
+def _only_reading(ids: IdKind, name: str) -> Vertex | None:
+    """None if no id of the stream can be written so."""
+    readings = ids.as_loaded(name)
+    if len(readings) > 1:
+        raise UsageError(
+            f"A stream cannot tell whether {name!r} will come as a source or as a target. Give "
+            f"--contains {readings[0]} or --contains {readings[1]}."
+        )
+    return readings[0] if readings else None
 
 
 def core_schema(ids: pa.DataType, time: pa.DataType) -> pa.Schema:

@@ -13,7 +13,7 @@ from support import SHARED, needs_shared
 from tcqdb.base.progress import Meter
 from tcqdb.engine.cores.listing import list_cores
 from tcqdb.pipeline.runner import running
-from tcqdb.query import Query
+from tcqdb.query import CoreQuery
 from tcqdb.store.session import session_of
 
 pytestmark = [needs_shared, pytest.mark.slow]
@@ -91,7 +91,7 @@ def test_sums_of_listed_sizes(graph, case, algorithm):
                 cores.n_edges.sum(dtype="int64"),
             )
 
-    query = Query.of(options_of(case), k=int(case["k"]), algorithm=algorithm)
+    query = CoreQuery.among(options_of(case) | {"k": int(case["k"]), "algorithm": algorithm})
     with running(session_of(graph(case)), query) as run:
         sliced = run.slice()
         found = list_cores(run.plan(sliced), sliced.search, Meter(), sums)

@@ -9,7 +9,7 @@ from tcqdb.analysis.overview import extent, span_histogram
 from tcqdb.errors import needs_extra
 from tcqdb.present.charts.canvas import BLUE, GREY, Timeline, count_axis, picture, tidy
 from tcqdb.present.terminal import counted
-from tcqdb.store.results import StoredResult
+from tcqdb.store.result_kinds import StoredResult
 
 with needs_extra("plot"):
     from matplotlib.figure import Figure
@@ -27,7 +27,7 @@ def core_map(result: StoredResult) -> Figure:
     diagonal = np.array([starts[0], ends[1]])  # where a core would take no time
     axes.plot(x.at(diagonal), y.at(diagonal), color=GREY, linewidth=0.6, zorder=1)
     marks: Any
-    if result.n_cores <= MOST_POINTS:
+    if result.size <= MOST_POINTS:
         ts, te, sizes = (column.to_numpy() for column in points(result))
         area, meaning = min(max(400 / len(ts) ** 0.5, 4), 50), "vertices"
         marks = axes.scatter(x.at(ts), y.at(te), area, sizes, linewidths=0, zorder=2)
@@ -48,7 +48,7 @@ def span_chart(result: StoredResult) -> Figure:
     bins = span_histogram(result, extent(result).span, BINS)
     figure = picture(f"{_found(result)} by span", result.asked, 8, 4.6)
     axes = figure.subplots()
-    tidy(axes, "span", "episodes" if result.stored.has_episodes else "cores")
+    tidy(axes, "span", f"{result.query.thing}s")
     axes.bar([i + 0.5 for i in range(len(bins))], [one.n_cores for one in bins], 0.92, color=BLUE)
     bounds = [bins[0].low, *(one.high for one in bins)]
     places = range(0, len(bounds), -(-len(bins) // BIN_LABELS))
@@ -58,6 +58,6 @@ def span_chart(result: StoredResult) -> Figure:
 
 
 def _found(result: StoredResult) -> str:
-    if result.stored.has_episodes:
-        return counted(result.stored.size, "episode")
-    return counted(result.n_cores, f"distinct {result.rule.core_name}")
+    if result.query.thing == "episode":
+        return counted(result.size, "episode")
+    return counted(result.size, f"distinct {result.rule.core_name}")

@@ -6,7 +6,7 @@ from tcqdb.analysis.episode_overview import leaders
 from tcqdb.errors import needs_extra
 from tcqdb.present.charts.canvas import BLUE, GREY, Timeline, label, name_rows, picture, tidy
 from tcqdb.present.terminal import counted
-from tcqdb.store.results import StoredResult
+from tcqdb.store.result_kinds import EpisodeResult
 
 with needs_extra("plot"):
     from matplotlib.figure import Figure
@@ -14,8 +14,8 @@ with needs_extra("plot"):
 MOST_EPISODES, MOST_NAMES = 5_000, 40
 
 
-def timeline(result: StoredResult) -> Figure:
-    shown, size = leaders(result, MOST_EPISODES, 1), result.stored.size
+def timeline(result: EpisodeResult) -> Figure:
+    shown, size = leaders(result, MOST_EPISODES, 1), result.size
     firsts = {one.crew_id: one for one in reversed(shown)}
     lane_of = {crew: i for i, crew in enumerate(dict.fromkeys(one.crew_id for one in shown))}
     lanes = np.array([lane_of[one.crew_id] for one in shown])

@@ -4,72 +4,90 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from tcqdb.analysis.bursts import bursts_of
 from tcqdb.analysis.ego import ego_of
 from tcqdb.analysis.profile import profile_of
+from tcqdb.base.times import Duration
 from tcqdb.errors import TcqError, UsageError
 from tcqdb.pipeline.lookup import find_core, find_episode
 from tcqdb.present.charts import bursts, canvas, cores, ego, episodes, network, profile
-from tcqdb.query import EDGE_OPTIONS, RULE_OPTIONS, flag, whole_number
-from tcqdb.store.results import stored_result
+from tcqdb.query import CoreQuery, Degrees, EdgeChoice, Vertex, flag, whole_number
+from tcqdb.store.result_kinds import CoreResult, Statuses, stored_result
 from tcqdb.store.session import Session
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_GROUPS = (*EDGE_OPTIONS, "max_span", "threads")
+_GROUPS = (*EdgeChoice.names(), "max_span", "threads")
 # For each kind of picture, the options that it needs and those that it also takes.
 _PICTURES: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
-    "map": ((), ("query",)),
-    "spans": ((), ("query",)),
+    "map": ((), ("query", "status")),
+    "spans": ((), ("query", "status")),
     "profile": ((), (*_GROUPS, "contains")),
-    "core": ((), ("core", *RULE_OPTIONS, "contains", *EDGE_OPTIONS)),
+    "core": ((), ("core", *Degrees.names(), "contains", *EdgeChoice.names())),
     "episode": (("episode",), ()),
     "ego": (("vertex", "k"), ("k_out", "k_in", *_GROUPS)),
     "burst": (("k", "within"), ("k_out", "k_in", "growth", "burst", *_GROUPS)),
 }
 
 
+class Subject(NamedTuple):
+    """What a picture is of. Each kind takes only some of these."""
+
+    query: int | None = None
+    status: Statuses = None
+    core: int | None = None
+    episode: int | None = None
+    vertex: Vertex | None = None
+    within: Duration | None = None
+    growth: float | None = None
+    burst: int | None = None
+
+
 def draw(
-    session: Session, kind: str, path: str | os.PathLike[str] | None, options: Mapping[str, Any]
+    session: Session,
+    kind: str,
+    path: str | os.PathLike[str] | None,
+    subject: Subject,
+    query: CoreQuery,
 ) -> Figure:
-    given = {name: value for name, value in options.items() if value is not None}
+    given = {name: value for name, value in subject._asdict().items() if value is not None}
     kind = "episode" if kind == "core" and "episode" in given else kind
-    _check_options(kind, given)
+    _check_options(kind, given | query.given())
     target = None if path is None else canvas.target(path)
-    figure = _figure(session, kind, given)
+    figure = _figure(session, kind, given, query)
     if target is not None:
         canvas.save(figure, target)
     return figure
 
 
-def _figure(session: Session, kind: str, options: dict[str, Any]) -> Figure:
+def _figure(session: Session, kind: str, options: dict[str, Any], query: CoreQuery) -> Figure:
     if kind in ("map", "spans"):
-        query_id = whole_number(options["query"], "--query", 0) if options else None
-        result = stored_result(session, query_id)
-        thing = "episode" if result.stored.has_episodes else "core"
-        _check_found(result.stored.size > 0, f"Query {result.query_id} has no {thing}")
+        result = stored_result(session, options.get("query"), options.get("status"))
+        _check_found(result.size > 0, f"Query {result.query_id} has no {result.query.thing}")
         if kind == "spans":
             return cores.span_chart(result)
-        return cores.core_map(result) if thing == "core" else episodes.timeline(result)
+        return (
+            cores.core_map(result) if isinstance(result, CoreResult) else episodes.timeline(result)
+        )
     if kind == "episode":
         return network.core_chart(find_episode(session, options["episode"]).subgraph)
     if kind == "profile":
-        rows = profile_of(session, options)
+        rows = profile_of(session, query)
         _check_found(len(rows) > 0, "No k has a core")
         return profile.profile_chart(rows, session.clock)
     if kind == "core":
-        core = find_core(session, options.get("core"), options)
+        core = find_core(session, options.get("core"), query)
         _check_found(bool(core), f"No {core.rule.core_name} matches")
         return network.core_chart(core)
     if kind == "ego":
-        life = ego_of(session, options["vertex"], options)
+        life = ego_of(session, query, options["vertex"])
         _check_found(len(life.cores) > 0, f"No {life.rule.core_name} holds {life.vertex!r}")
         return ego.ego_chart(life)
     number = whole_number(options.get("burst", 1), "--burst", 1)
-    found = bursts_of(session, options["within"], options.get("growth", 2), options)
+    found = bursts_of(session, query, options["within"], options.get("growth", 2))
     n_bursts = found.stages["burst"].n_unique()
     if number > n_bursts:
         raise TcqError(
@@ -92,7 +110,7 @@ def _check_options(kind: str, options: Mapping[str, Any]) -> None:
             else f"It takes {', '.join(map(flag, needed + optional))}."
         )
         raise UsageError(f"`plot {kind}` takes no {flag(extra[0])}. {advice}")
-    given = options.keys() | ({"k"} if options.keys() & set(RULE_OPTIONS) else set())
+    given = options.keys() | ({"k"} if options.keys() & set(Degrees.names()) else set())
     if missing := [name for name in needed if name not in given]:
         raise UsageError(f"`plot {kind}` needs {' and '.join(map(flag, missing))}.")
     if kind == "core" and not given & {"core", "k"}:

@@ -11,7 +11,7 @@ from tcqdb.errors import TcqError, UsageError
 from tcqdb.present.terminal import counted
 
 if TYPE_CHECKING:
-    from tcqdb.store.results import StoredResult
+    from tcqdb.store.result_kinds import StoredResult
     from tcqdb.store.session import Session
 
 # For each kind of rows, its statement. The first kind is the default.
@@ -97,8 +97,9 @@ class Choice:
 
 
 def of_query(result: StoredResult) -> Choice:
-    thing = "episode" if result.stored.has_episodes else "core"
-    return Choice(result.session, thing, "query_id = $query_id", {"query_id": result.query_id})
+    return Choice(
+        result.session, result.query.thing, "query_id = $query_id", {"query_id": result.query_id}
+    )
 
 
 def of_cores(session: Session, ids: list[int]) -> Choice:

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from tcqdb.analysis.overview import is_source_sql
 from tcqdb.base.resources import identifier, literal, statement
+from tcqdb.base.sides import is_source_sql
 from tcqdb.errors import TcqError
 from tcqdb.pipeline.subgraph import Subgraph
 from tcqdb.store.arrow import registered
@@ -57,7 +57,7 @@ class _Rows(NamedTuple):
 
 
 def write(session: Session, network: Subgraph, form: str, path: Path) -> None:
-    side = f", if({is_source_sql(network.rule, 'vertex')}, 'source', 'target') AS side"
+    side = f", if({is_source_sql('vertex', network.rule.two_sided)}, 'source', 'target') AS side"
     with (
         registered(session.con, network.members, "_tcq_vertices") as members,
         registered(session.con, network.edges, "_tcq_edges") as edges,

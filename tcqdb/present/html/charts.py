@@ -11,7 +11,7 @@ from tcqdb.base.times import Clock, Ticks
 from tcqdb.present.terminal import counted
 
 if TYPE_CHECKING:
-    from tcqdb.store.results import StoredResult
+    from tcqdb.store.result_kinds import CoreResult
 
 MOST_POINTS = 2_000
 _BINS, _CELLS = 30, 90
@@ -37,12 +37,12 @@ class Axis:
         return {"title": {"text": self.title}, "type": "date" if self.calendar else "linear"}
 
 
-def histogram(result: StoredResult, extent: Extent) -> dict[str, Any]:
+def histogram(result: CoreResult, extent: Extent) -> dict[str, Any]:
     text, axis = (
         result.clock.duration_text,
         _duration_axis(result.clock, "Span", extent.span.high),
     )
-    bins = span_histogram(result, extent.span, _BINS if result.n_cores > 200 else _BINS // 2)
+    bins = span_histogram(result, extent.span, _BINS if result.size > 200 else _BINS // 2)
     return {
         "xaxis": axis.layout,
         "x": [axis.at(low, (high - low) / 2) for low, high, _ in bins],
@@ -55,7 +55,7 @@ def histogram(result: StoredResult, extent: Extent) -> dict[str, Any]:
     }
 
 
-def core_map(result: StoredResult, extent: Extent) -> dict[str, Any]:
+def core_map(result: CoreResult, extent: Extent) -> dict[str, Any]:
     """Two views, `te` and `span`, each against the start."""
     clock, whole = result.clock, Range(extent.ts.low, extent.te.high)
     across = _time_axis(clock, "Start", whole)
@@ -63,7 +63,7 @@ def core_map(result: StoredResult, extent: Extent) -> dict[str, Any]:
         "te": _time_axis(clock, "End", whole),
         "span": _duration_axis(clock, "Span", extent.span.high),
     }
-    if result.n_cores <= MOST_POINTS:
+    if result.size <= MOST_POINTS:
         views = _points(result, across, ups)
     else:
         views = {name: _cells(result, extent, across, name, up) for name, up in ups.items()}
@@ -78,7 +78,7 @@ def first_view(extent: Extent) -> str:
     return "span" if extent.span.high < (extent.te.high - extent.ts.low) / 20 else "te"
 
 
-def _points(result: StoredResult, across: Axis, ups: dict[str, Axis]) -> dict[str, dict[str, Any]]:
+def _points(result: CoreResult, across: Axis, ups: dict[str, Axis]) -> dict[str, dict[str, Any]]:
     clock = result.clock
     cores = overview.best(result, "vertices", MOST_POINTS)[::-1]  # the largest are drawn on top
     shared = {
@@ -97,9 +97,7 @@ def _points(result: StoredResult, across: Axis, ups: dict[str, Axis]) -> dict[st
     }
 
 
-def _cells(
-    result: StoredResult, extent: Extent, across: Axis, name: str, up: Axis
-) -> dict[str, Any]:
+def _cells(result: CoreResult, extent: Extent, across: Axis, name: str, up: Axis) -> dict[str, Any]:
     slots, x, y = overview.time_slots(result), extent.ts, getattr(extent, name)
     x_width, y_width = (_cell_width(result.clock, one) for one in (x, y))
     cells = overview.fetch(

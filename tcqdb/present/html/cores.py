@@ -5,15 +5,16 @@ from typing import Any
 
 from tcqdb.analysis import overview
 from tcqdb.analysis.overview import CoreRow
+from tcqdb.base.sides import SOURCE_PREFIX
 from tcqdb.base.times import Clock
 from tcqdb.errors import needs_extra
 from tcqdb.present import commands
 from tcqdb.present.html import charts, details, wording
 from tcqdb.present.html.assets import asset, filled, script_data, terms
-from tcqdb.store.results import StoredResult
+from tcqdb.store.result_kinds import CoreResult
 
 
-def findings(result: StoredResult, limit: int, db_name: str) -> str:
+def findings(result: CoreResult, limit: int, db_name: str) -> str:
     with needs_extra("plot"):
         from plotly.offline import get_plotlyjs
 
@@ -28,7 +29,7 @@ def findings(result: StoredResult, limit: int, db_name: str) -> str:
     data = {
         "db": db_name,
         "isDirected": result.rule.is_directed,
-        "sourcePrefix": overview.SOURCE_PREFIX if result.rule.two_sided else None,
+        "sourcePrefix": SOURCE_PREFIX if result.rule.two_sided else None,
         "histogram": charts.histogram(result, extent),
         "map": charts.core_map(result, extent),
         "view": charts.first_view(extent),
@@ -40,7 +41,7 @@ def findings(result: StoredResult, limit: int, db_name: str) -> str:
             for row, core in zip(cores, _described(cores, result.clock), strict=True)
         ],
     }
-    is_binned = result.n_cores > charts.MOST_POINTS
+    is_binned = result.size > charts.MOST_POINTS
     slots = {
         "figures": terms(wording.figures(result, extent)),
         "map_note": "All cores, gathered into cells. A cell has the colour of its largest core."

@@ -6,14 +6,15 @@ from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from tcqdb.analysis.episode_overview import ListedEpisode
-from tcqdb.analysis.overview import BY_IDS, CoreRow, fetch, is_source_sql, membership
+from tcqdb.analysis.overview import BY_IDS, CoreRow, fetch, membership
 from tcqdb.base.resources import identifier, statement
+from tcqdb.base.sides import is_source_sql
 from tcqdb.present.html.layout import positions
 from tcqdb.present.members import in_columns, is_source
 from tcqdb.store.schema import ticks_sql
 
 if TYPE_CHECKING:
-    from tcqdb.store.results import StoredResult
+    from tcqdb.store.result_kinds import StoredResult
 
 MOST_VERTICES, MOST_LINKS, MOST_EDGES = 100, 600, 1_000
 """For each core."""
@@ -43,7 +44,7 @@ def networks(result: StoredResult, cores: list[CoreRow]) -> dict[int, dict[str, 
     found = fetch(
         result,
         "report/networks",
-        membership(BY_IDS) | {"a": a, "b": b, "is_source": is_source_sql(rule, "vertex")},
+        membership(BY_IDS) | {"a": a, "b": b, "is_source": is_source_sql("vertex", rule.two_sided)},
         core_ids=[core.core_id for core in cores],
         named=list(result.query.contains),
         most_vertices=MOST_VERTICES,

@@ -4,22 +4,22 @@ from html import escape
 from typing import Any
 
 from tcqdb.analysis.episode_overview import ListedEpisode, giant, leaders, totals
-from tcqdb.analysis.overview import SOURCE_PREFIX
 from tcqdb.analysis.scan_findings import findings_of
+from tcqdb.base.sides import SOURCE_PREFIX
 from tcqdb.base.times import Clock, Ticks
 from tcqdb.ingest.columns.vocabulary import is_amount
 from tcqdb.present import episode_report, scan_report
 from tcqdb.present.html import details, wording
 from tcqdb.present.html.assets import asset, filled, script_data, terms
 from tcqdb.present.terminal import counted
-from tcqdb.store.results import StoredResult
+from tcqdb.store.result_kinds import EpisodeResult
 
 _NAMES = 200_000  # on the whole page
 _MARKS = 7
 
 
-def findings(result: StoredResult, limit: int, db_name: str) -> str:
-    is_scan, size = result.stored.kind == "scan", result.stored.size
+def findings(result: EpisodeResult, limit: int, db_name: str) -> str:
+    is_scan, size = result.query.kind == "scan", result.size
     if not (size or (is_scan and findings_of(result).curves)):
         return ""
     listed = leaders(result, limit, max(_NAMES // min(limit, size or 1), 100))
@@ -60,7 +60,7 @@ def findings(result: StoredResult, limit: int, db_name: str) -> str:
 
 
 def _described(
-    result: StoredResult, one: ListedEpisode, rank: int, first: Ticks, last: Ticks
+    result: EpisodeResult, one: ListedEpisode, rank: int, first: Ticks, last: Ticks
 ) -> dict[str, Any]:
     clock, rule = result.clock, one.rule(result)
     return {
@@ -109,7 +109,7 @@ def _marks(clock: Clock, first: Ticks, last: Ticks) -> list[tuple[float, str]]:
     return [((t - first) / (last - first), text) for t, text in zip(times, texts, strict=True)]
 
 
-def _curves(result: StoredResult) -> dict[str, Any]:
+def _curves(result: EpisodeResult) -> dict[str, Any]:
     found, clock = findings_of(result), result.clock
     chosen = {setting.rule: setting for setting in found.settings}
     curves = []
@@ -133,7 +133,7 @@ def _curves(result: StoredResult) -> dict[str, Any]:
     return {"spans": list(map(clock.duration_text, found.spans)), "curves": curves}
 
 
-def _giant(result: StoredResult) -> str:
+def _giant(result: EpisodeResult) -> str:
     if (found := giant(result)) is None:
         return ""
     hubs = ", ".join(map(str, found.hubs))

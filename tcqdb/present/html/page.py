@@ -7,7 +7,7 @@ from tcqdb import __version__
 from tcqdb.base.times import utc_now
 from tcqdb.present.html import cores, episodes, wording
 from tcqdb.present.html.assets import asset, filled, terms
-from tcqdb.store.results import StoredResult
+from tcqdb.store.result_kinds import EpisodeResult, StoredResult
 from tcqdb.store.summary import Info
 
 LEADING_CORES, LEADING_EPISODES = 200, 2_000
@@ -20,13 +20,12 @@ def render(
     """`source` is the name of the edge file, where no database holds the result."""
     path, stored = result.session.path, result.stored
     name = path.name if path else "graph.duckdb"  # never the folder: the page is sent on
-    if stored.has_episodes:
-        command = stored.kind
+    if isinstance(result, EpisodeResult):
         findings = episodes.findings(result, limit or LEADING_EPISODES, shlex.quote(name))
     else:
-        command, limit = "query", limit or LEADING_CORES
+        limit = limit or LEADING_CORES
         findings = cores.findings(result, limit, shlex.quote(name)) if stored.size else ""
-    asked = f"tcqdb {command} {shlex.quote(source or name)} {result.query.flags()}"
+    asked = result.query.typed(shlex.quote(source or name))
     slots = {
         "title": escape(wording.title(result)),
         "source": escape(source or f"{name + ', q' if path else 'Q'}uery {result.query_id}"),

@@ -9,9 +9,10 @@ from tcqdb.analysis.scan_findings import findings_of
 from tcqdb.engine.rule import Rule
 from tcqdb.present import scan_report
 from tcqdb.present.terminal import counted
+from tcqdb.query import CoreQuery
+from tcqdb.store.result_kinds import CoreResult, EpisodeResult, StoredResult
 
 if TYPE_CHECKING:
-    from tcqdb.store.results import StoredResult
     from tcqdb.store.summary import Info
 
 LEADING = {
@@ -47,28 +48,28 @@ def looser(rule: Rule) -> str:
 
 
 def title(result: StoredResult) -> str:
-    name, size = result.rule.core_name, result.stored.size
-    if result.stored.kind == "scan":
+    name, size = result.rule.core_name, result.size
+    if isinstance(result, EpisodeResult) and result.query.kind == "scan":
         return scan_report.headline(result, findings_of(result)).capitalize()
-    if result.stored.has_episodes:
+    if result.query.thing == "episode":
         return f"{counted(size, 'episode') if size else 'No episode'} of {name}s"
     return counted(size, f"distinct {name}") if size else f"No {name}"
 
 
 def lead(result: StoredResult) -> str:
     rule, query = result.rule, result.query
-    if result.stored.kind == "scan":
+    if isinstance(result, EpisodeResult) and result.query.kind == "scan":
         if not (findings := findings_of(result)).settings:
-            return scan_report.why_nothing(findings, query.max_chance)
+            return scan_report.why_nothing(findings, query.keywords()["max_chance"])
         return (
             "An episode is a group whose members dealt with each other within a short time. These "
             "are tighter than shuffled copies of the graph explain. That is a reason to look, and "
             "no proof of wrongdoing."
         )
     meaning = f"A {rule.core_name} is a group in which, within one stretch of time, {demand(rule)}."
-    if result.stored.size and result.stored.has_episodes:
+    if result.size and result.query.thing == "episode":
         return f"{meaning} An episode joins such groups wherever they share an edge."
-    if result.n_cores:
+    if result.size:
         return f"{meaning} One group appears as several cores when members or edges join it."
     return (
         f"{meaning} No such group meets this query. {looser(rule)}, a wider range of time or "
@@ -78,23 +79,26 @@ def lead(result: StoredResult) -> str:
 
 def conditions(result: StoredResult, info: Info) -> list[tuple[str, str]]:
     query = result.query
-    bounds = [f"{word} {at}" for word, at in (("from", query.start), ("to", query.end)) if at]
-    facts = {
+    bounds = [
+        f"{word} {at}" for word, at in (("from", query.edges.start), ("to", query.edges.end)) if at
+    ]
+    facts: dict[str, object] = {
         "Graph": f"{counted(info.n_edges, 'edge')} among "
         + counted(info.n_vertices, "vertex", "vertices"),
         "Two sides": info.bipartite and "sources (L:) and targets (R:)",
         "Range": " ".join(bounds) or "all of its time",
         "Times": "Unix time, shown as dates in UTC" if info.time_unit else None,
-        "Edges where": query.where,
-        "Without": ", ".join(query.without),
-        "Resolution": query.resolution,
+        "Edges where": query.edges.where,
+        "Without": ", ".join(query.edges.without),
+        "Resolution": query.edges.resolution,
         "Span at most": query.max_span,
-        f"{'Episodes' if result.stored.has_episodes else 'Cores'} that hold": ", ".join(
-            query.contains
-        ),
-        "Minimal": "no other core lies inside a core's interval" if query.minimal else None,
-        "Kept": query.top and f"the {query.top:,} {LEADING[query.by]}",
+        f"{query.thing.capitalize()}s that hold": ", ".join(query.contains),
     }
+    if isinstance(query, CoreQuery):
+        facts |= {
+            "Minimal": "no other core lies inside a core's interval" if query.minimal else None,
+            "Kept": query.top and f"the {query.top:,} {LEADING[query.by]}",
+        }
     return [(name, str(text)) for name, text in facts.items() if text]
 
 
@@ -115,13 +119,13 @@ def figures(result: StoredResult, extent: Extent) -> list[tuple[str, str]]:
     ]
 
 
-def listed(result: StoredResult, n_leading: int, has_largest: bool, n_opened: int) -> str:
+def listed(result: CoreResult, n_leading: int, has_largest: bool, n_opened: int) -> str:
     n_listed = n_leading + has_largest
-    if n_listed == result.n_cores:
+    if n_listed == result.size:
         text = "Every core is listed."
     else:
         text = (
-            f"Listed are the {n_leading:,} {LEADING[result.query.by]} of {result.n_cores:,} cores"
+            f"Listed are the {n_leading:,} {LEADING[result.query.by]} of {result.size:,} cores"
             f"{', and the largest' if has_largest else ''}. Sorting and searching cover only these."
         )
     if n_opened < n_listed:

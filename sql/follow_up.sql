@@ -1,0 +1,68 @@
+-- Looking into one vertex, and into the time around one episode.
+
+-- name: partners
+-- The first row is of all partners together.
+SELECT partner, n_sent, n_received, sum_sent, sum_received, first, last, n_self_loops, name
+FROM (
+    SELECT CASE WHEN src = $vertex THEN dst ELSE src END AS partner,
+           count(*) FILTER (src = $vertex AND dst <> src) AS n_sent,
+           count(*) FILTER (src <> $vertex) AS n_received,
+           count(*) FILTER (src = dst) AS n_self_loops,
+           {{sum_sent}} AS sum_sent, {{sum_received}} AS sum_received,
+           min(t) AS first, max(t) AS last
+    FROM edges
+    WHERE src = $vertex OR dst = $vertex
+    GROUP BY ROLLUP (1)
+)
+LEFT JOIN {{names}} ON vertex = partner
+ORDER BY partner IS NOT NULL,
+         abs(coalesce(sum_sent::DOUBLE, 0)) + abs(coalesce(sum_received::DOUBLE, 0)) DESC,
+         n_sent + n_received DESC, first, partner;
+
+-- name: name
+SELECT name FROM {{names}} WHERE vertex = $vertex;
+
+-- name: attributes
+FROM {{vertices}} WHERE vertex = $vertex;
+
+-- name: episodes
+SELECT {{columns}}, role, degree
+FROM {{episodes}}
+JOIN (SELECT episode_id, role, degree FROM {{episode_vertices}} WHERE vertex = $vertex)
+USING (episode_id)
+ORDER BY ts, te, rank;
+
+-- name: companions
+SELECT vertex, n_episodes, n_same_role, episode_ids, name
+FROM (
+    SELECT other.vertex, count(*) AS n_episodes,
+           count(*) FILTER (other.role = own.role) AS n_same_role,
+           list(episode_id ORDER BY episode_id) AS episode_ids
+    FROM {{episode_vertices}} own JOIN {{episode_vertices}} other USING (episode_id)
+    WHERE own.vertex = $vertex AND other.vertex <> $vertex
+    GROUP BY other.vertex
+    HAVING count(*) > 1
+)
+LEFT JOIN {{names}} USING (vertex)
+ORDER BY n_episodes DESC, n_same_role DESC, vertex;
+
+-- name: lead_rank
+SELECT rank FROM {{leads}} WHERE vertex = $vertex;
+
+-- name: around
+WITH members AS (SELECT vertex FROM _tcq.episode_vertices WHERE episode_id = $episode_id),
+flows AS (
+    SELECT 'before' AS "when", src AS partner, count(*) AS n_edges, count(DISTINCT dst) AS n_members,
+           min(t) AS first, max(t) AS last, {{sum}} AS total
+    FROM edges
+    WHERE t >= {{since}} AND t < {{first}} AND dst IN (FROM members) AND src NOT IN (FROM members)
+    GROUP BY src
+    UNION ALL
+    SELECT 'after', dst, count(*), count(DISTINCT src), min(t), max(t), {{sum}}
+    FROM edges
+    WHERE t > {{last}} AND t <= {{until}} AND src IN (FROM members) AND dst NOT IN (FROM members)
+    GROUP BY dst
+)
+SELECT "when", partner, n_edges, n_members, first, last, total AS {{total}}, name
+FROM flows LEFT JOIN {{names}} ON vertex = partner
+ORDER BY "when" DESC, abs(flows.total::DOUBLE) DESC NULLS LAST, n_edges DESC, first, partner;

@@ -1,0 +1,51 @@
+-- The leads of a scan: its vertices, ranked.
+
+-- name: insert
+-- Each episode gives a member its share of the evidence, weighted by how many of all the member's
+-- partners are in it. Ties go by what a renamed vertex keeps, and only then by id.
+INSERT INTO _tcq.leads
+WITH members AS (
+    SELECT vertex, degree, n_sent + n_received AS n_edges, rank,
+           greatest(evidence, 1) / n_vertices * degree AS weight
+    FROM _tcq.episode_vertices m JOIN _tcq.episodes USING (episode_id)
+    WHERE m.query_id = $query_id
+), partners AS (
+    SELECT vertex, count(*) AS n_partners, min(first) AS first
+    FROM (
+        SELECT vertex, partner, min(t) AS first
+        FROM (
+            SELECT src AS vertex, dst AS partner, t FROM {{edges}}
+            WHERE src IN (SELECT vertex FROM members)
+            UNION ALL
+            SELECT dst, src, t FROM {{edges}}
+            WHERE dst IN (SELECT vertex FROM members)
+        )
+        GROUP BY vertex, partner
+    )
+    GROUP BY vertex
+), scored AS (
+    SELECT vertex, sum(weight ORDER BY rank) / n_partners AS score, count(*) AS n_episodes,
+           min(rank) AS best, sum(n_edges) AS n_edges, first
+    FROM members JOIN partners USING (vertex)
+    GROUP BY vertex, n_partners, first
+)
+SELECT $query_id, vertex,
+       row_number() OVER (ORDER BY round(score, 9) DESC, best, n_edges DESC, first, vertex) AS rank,
+       score, n_episodes
+FROM scored
+ORDER BY rank;
+
+-- name: chosen
+FROM _tcq.leads SEMI JOIN {{episode_vertices}} USING (query_id, vertex);
+
+-- name: none
+-- For a file of an older format.
+SELECT 0 AS query_id, NULL::{{id_type}} AS vertex, 0::BIGINT AS rank, 0::DOUBLE AS score,
+       0 AS n_episodes
+LIMIT 0;
+
+-- name: any
+FROM {{leads}} LIMIT 1;
+
+-- name: leads
+SELECT l.*, name FROM {{leads}} l LEFT JOIN {{names}} USING (vertex) ORDER BY rank;

@@ -1,0 +1,33 @@
+-- Sums of a column of the edges.
+
+-- name: in_text
+-- How many values a column of text has, how many are numbers, and how many are whole numbers.
+SELECT count({{column}}),
+       count(*) FILTER (isfinite(TRY_CAST({{column}} AS DOUBLE))),
+       count(*) FILTER (regexp_full_match({{column}}, '-?[0-9]+'))
+FROM edges;
+
+-- name: of_numbers
+fsum(CASE WHEN isfinite(TRY_CAST({} AS DOUBLE)) THEN TRY_CAST({} AS DOUBLE) END)
+
+-- name: of_whole_numbers
+sum(nullif(regexp_extract({}, '^-?[0-9]+$'), '')::BIGNUM)::VARCHAR
+
+-- name: bound
+-- No sum of some of the values is larger.
+SELECT sum(abs(number)) FROM (SELECT TRY_CAST({{column}} AS DOUBLE) AS number FROM edges)
+WHERE isfinite(number);
+
+-- name: by_episode
+SELECT m.episode_id, {{sum}} AS summed
+FROM _tcq.episode_edges m JOIN edges ON edges.edge_id = m.edge_id
+WHERE m.query_id = {{query_id}}
+GROUP BY m.episode_id;
+
+-- name: keep
+UPDATE _tcq.episodes e SET total = s.summed::VARCHAR
+FROM ({{totals}}) s
+WHERE e.episode_id = s.episode_id;
+
+-- name: set_type
+UPDATE queries SET sum_type = $type WHERE query_id = $query_id;

@@ -1,0 +1,40 @@
+"""What a user asks for: as it was typed, in small checked values, and as it holds on one graph."""
+
+from tcqdb.query.edges import EdgeChoice, Selection
+from tcqdb.query.kinds import (
+    ALGORITHMS,
+    FAN_SPOKES,
+    KINDS,
+    MAX_CHANCE,
+    MAX_CORES,
+    CoreQuery,
+    Degrees,
+    EpisodeQuery,
+    FanQuery,
+    Query,
+    Resolved,
+    ScanQuery,
+)
+from tcqdb.query.options import Vertex, Vertices, flag, vertex_name, whole_number
+
+__all__ = [
+    "ALGORITHMS",
+    "FAN_SPOKES",
+    "KINDS",
+    "MAX_CHANCE",
+    "MAX_CORES",
+    "CoreQuery",
+    "Degrees",
+    "EdgeChoice",
+    "EpisodeQuery",
+    "FanQuery",
+    "Query",
+    "Resolved",
+    "ScanQuery",
+    "Selection",
+    "Vertex",
+    "Vertices",
+    "flag",
+    "vertex_name",
+    "whole_number",
+]

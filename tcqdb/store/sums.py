@@ -1,0 +1,151 @@
+"""Sums of a column of the edges, exact where its type allows.
+
+An episode's total is stored with it, as text, so that nothing that is appended later changes it.
+"""
+
+import logging
+import re
+from typing import NamedTuple
+
+from tcqdb.base.resources import identifier, statement
+from tcqdb.errors import UsageError
+from tcqdb.query import EpisodeQuery
+from tcqdb.store.connection import Connection, fetch, run
+from tcqdb.store.results import Stored, stored_queries
+from tcqdb.store.schema import column_types
+
+_OWN_COLUMNS = ("edge_id", "src", "dst", "t")
+_SMALL_WHOLE = re.compile(r"U?(TINYINT|SMALLINT|INTEGER|BIGINT)")
+_LARGE_WHOLE = ("HUGEINT", "UHUGEINT", "BIGNUM")
+_REAL = ("FLOAT", "DOUBLE")
+_DECIMAL = re.compile(r"DECIMAL\((\d+), ?(\d+)\)")
+_DIGITS = 38  # of DuckDB's widest decimal
+_SAFE_DIGITS = 24  # with so few, the sum of any number of edges fits
+
+
+class Sum(NamedTuple):
+    """How one column is added up."""
+
+    column: str  # as the table `edges` spells it
+    type: str  # of the result; VARCHAR for whole numbers that no other type holds
+    template: str  # an aggregate of {}, which stands for the column
+    n_values: int = 0  # these two are counted only in a column of text
+    n_numbers: int = 0
+
+    def sql(self, condition: str = "true") -> str:
+        """The aggregate, over those rows of `edges` that meet `condition`."""
+        value = f"CASE WHEN {condition} THEN edges.{identifier(self.column)} END"
+        return f"({self.template.replace('{}', value)})::{self.type}"
+
+
+class Totals(NamedTuple):
+    """How the totals of a stored query are read, in a statement on `_tcq.episodes`."""
+
+    column: str
+    sql: str
+    join: str = ""
+
+    @property
+    def name_sql(self) -> str:
+        return identifier(f"sum_{self.column}")
+
+
+def summable(con: Connection) -> list[str]:
+    """The columns of the edges that hold numbers."""
+    return [
+        name
+        for name, kind in column_types(con, "edges").items()
+        if name not in _OWN_COLUMNS
+        and (
+            kind in _LARGE_WHOLE + _REAL or _SMALL_WHOLE.fullmatch(kind) or _DECIMAL.fullmatch(kind)
+        )
+    ]
+
+
+def checked_sum(con: Connection, column: str) -> Sum:
+    """For a column that a user names. One of text will do if most of its values are numbers."""
+    found = sum_of(con, column)
+    if found is not None and (not found.n_values or 2 * found.n_numbers > found.n_values):
+        return found
+    kinds = [kind for name, kind in column_types(con, "edges").items() if _same(name, column)]
+    problem = f"holds no amounts ({kinds[0]})" if kinds else "is no column of the edges"
+    others = ", ".join(summable(con)) or "none"
+    raise UsageError(f"--sum {column} {problem}. Columns to sum: {others}.")
+
+
+def sum_of(con: Connection, column: str) -> Sum | None:
+    """None if the edges have no such column, or its type cannot hold a number."""
+    types = column_types(con, "edges")
+    name = next((name for name in types if _same(name, column)), None)
+    if name is None or name in _OWN_COLUMNS:
+        return None
+    kind = types[name]
+    if kind == "VARCHAR":
+        return _sum_of_text(con, name)
+    if _SMALL_WHOLE.fullmatch(kind):
+        return Sum(name, _decimal(0), "sum({})")
+    if kind in _LARGE_WHOLE:
+        return Sum(
+            name, _decimal(0) if _fits(con, name, 0) else "VARCHAR", "sum(({})::BIGNUM)::VARCHAR"
+        )
+    if decimal := _DECIMAL.fullmatch(kind):
+        digits, scale = map(int, decimal.groups())
+        if digits <= _SAFE_DIGITS or _fits(con, name, scale):
+            return Sum(name, _decimal(scale), "sum({})")
+    return Sum(name, "DOUBLE", "fsum({})") if decimal or kind in _REAL else None
+
+
+def _sum_of_text(con: Connection, name: str) -> Sum:
+    """Of the values that are numbers. A column turns into text when one value is none."""
+    [(n_values, n_numbers, n_whole)] = fetch(con, "sums/in_text", {"column": identifier(name)})
+    if n_whole < n_numbers:
+        return Sum(name, "DOUBLE", statement("sums/of_numbers"), n_values, n_numbers)
+    kind = _decimal(0) if _fits(con, name, 0) else "VARCHAR"
+    return Sum(name, kind, statement("sums/of_whole_numbers"), n_values, n_numbers)
+
+
+def _fits(con: Connection, name: str, scale: int) -> bool:
+    bound = run(con, "sums/bound", {"column": identifier(name)}) or 0
+    return bound < 10 ** (_DIGITS - 1 - scale)
+
+
+def _decimal(scale: int) -> str:
+    return f"DECIMAL({_DIGITS}, {scale})"
+
+
+def _same(name: str, typed: str) -> bool:
+    return name.lower() == typed.lower()
+
+
+def keep_totals(con: Connection, query_id: int, adding: Sum) -> None:
+    """Store the total of each of the query's episodes."""
+    run(con, "sums/keep", {"totals": _by_episode(adding, query_id)})
+    if n_left_out := adding.n_values - adding.n_numbers:
+        logging.getLogger("tcqdb").warning(
+            f"Values of {adding.column} that are no numbers are in no sum: {n_left_out:,}."
+        )
+
+
+def keep_older_totals(con: Connection) -> None:
+    """For the queries of a file that was of format 2, which stored none."""
+    for stored in stored_queries(con):
+        column = stored.query.sum if isinstance(stored.query, EpisodeQuery) else None
+        if column is not None and (adding := sum_of(con, column)):
+            keep_totals(con, stored.query_id, adding)
+            run(con, "sums/set_type", query_id=stored.query_id, type=adding.type)
+
+
+def totals_of(con: Connection, stored: Stored[EpisodeQuery]) -> Totals | None:
+    if (column := stored.query.sum) is None:
+        return None
+    name = next((name for name in column_types(con, "edges") if _same(name, column)), column)
+    if stored.sum_type is not None:
+        return Totals(name, f"total::{stored.sum_type}")
+    if (adding := sum_of(con, column)) is None:
+        return Totals(name, "NULL::DOUBLE")
+    by_episode = _by_episode(adding, stored.query_id)
+    return Totals(name, "summed", f"LEFT JOIN ({by_episode}) USING (episode_id)")
+
+
+def _by_episode(adding: Sum, query_id: int) -> str:
+    return statement("sums/by_episode", sum=adding.sql(), query_id=query_id)

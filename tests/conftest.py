@@ -1,23 +1,46 @@
+import os
+import shutil
+
 import pytest
 from hypothesis import HealthCheck, settings
 from typer.testing import CliRunner
 
 import tcqdb
-from support import EXAMPLE, ROOT, USUAL_EXAMPLES, loaded, needs_shared
+from support import (
+    EXAMPLE,
+    QUICK_EXAMPLES,
+    ROOT,
+    THOROUGH_EXAMPLES,
+    USUAL_EXAMPLES,
+    loaded,
+    needs_shared,
+)
 from tcqdb.cli.app import build_app
 
 pytest_plugins = ["present.browser_support"]
+
+# Spark's data is tiny here, so Java would spend longer on optimising code than on running it.
+JAVA_OPTIONS = [
+    "-XX:TieredStopAtLevel=1",
+    "-XX:+UseSerialGC",
+    "-Dspark.sql.codegen.wholeStage=false",
+]
 
 
 def pytest_addoption(parser):
     parser.addoption("--quick", action="store_true", help="no slow tests, and few drawn graphs")
     parser.addoption("--formats", action="store_true", help="with --quick, keep tests so marked")
+    parser.addoption("--thorough", action="store_true", help="more drawn graphs, Spark untuned")
 
 
 def pytest_configure(config):
+    if not config.getoption("thorough"):
+        os.environ.setdefault("JAVA_TOOL_OPTIONS", " ".join(JAVA_OPTIONS))
+    config.option.loadscopereorder = False  # or xdist would begin with the files of most tests
+    n_examples = THOROUGH_EXAMPLES if config.getoption("thorough") else USUAL_EXAMPLES
     settings.register_profile(
         "seeded",
-        max_examples=3 if config.getoption("quick") else USUAL_EXAMPLES,
+        max_examples=QUICK_EXAMPLES if config.getoption("quick") else n_examples,
         derandomize=True,
         deadline=None,
         database=None,
@@ -31,6 +54,8 @@ def pytest_ignore_collect(collection_path, config):
 
 
 def pytest_collection_modifyitems(config, items):
+    # Spark takes longest. If it began last, the other workers would end long before it.
+    items.sort(key=lambda item: item.path.parent.name != "spark")
     left_out = {"slow"} if config.getoption("formats") else {"slow", "formats"}
 
     def is_slow(item):
@@ -56,11 +81,17 @@ def cli(tmp_path, monkeypatch):
     return run
 
 
+@pytest.fixture(scope="session")
+def _example_file(tmp_path_factory):
+    path = tmp_path_factory.mktemp("example") / "example.duckdb"
+    loaded(EXAMPLE, path).close()
+    return path
+
+
 @pytest.fixture
-def example(tmp_path):
-    """The path of a database with the example graph."""
-    loaded(EXAMPLE, tmp_path / "example.duckdb").close()
-    return tmp_path / "example.duckdb"
+def example(_example_file, tmp_path):
+    """The path of a database with the example graph, which the test may change."""
+    return shutil.copyfile(_example_file, tmp_path / "example.duckdb")
 
 
 @pytest.fixture

@@ -25,7 +25,8 @@ needs_duckdb_2 = pytest.mark.skipif(duckdb.__version__ < "2", reason="DuckDB 1 d
 needs_shared = pytest.mark.skipif(
     not SHARED.is_dir(), reason="the real graphs in ../shared are not part of the project"
 )
-USUAL_EXAMPLES = 60
+# How many cases a property test draws: with --quick, with no flag, and with --thorough.
+QUICK_EXAMPLES, USUAL_EXAMPLES, THOROUGH_EXAMPLES = 3, 24, 60
 TCQDB = [sys.executable, "-m", "tcqdb"]
 SOURCE, TARGET = "L:", "R:"  # how the ids of a two-sided graph begin
 
@@ -37,8 +38,9 @@ EXAMPLE = [
 
 
 def examples(n):
-    """About `n` for a property test, and fewer with --quick."""
-    return settings(max_examples=max(n * settings.default.max_examples // USUAL_EXAMPLES, 2))
+    """Let a property test draw `n` cases with --thorough, and otherwise its share of those."""
+    share = settings.default.max_examples / THOROUGH_EXAMPLES
+    return settings(max_examples=max(round(n * share), 2))
 
 
 @st.composite

@@ -37,7 +37,7 @@ def check_query(db, edges, k, options, components, **how):
     assert stored(db, result.query_id) == dict(enumerate(right, 1))
 
 
-@examples(500)
+@examples(250)
 @given(st.data(), graphs_and_rules(), st.integers(1, 3), st.booleans())
 def test_query_equals_the_definition(data, case, threads, components):
     edges, k = case

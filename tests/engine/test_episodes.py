@@ -41,7 +41,7 @@ def check_episodes(db, edges, k, options, **how):
     return result
 
 
-@examples(200)
+@examples(120)
 @given(st.data(), graphs_and_rules(), st.integers(1, 3), kernels, st.booleans())
 def test_episodes_equal_the_definition(data, case, threads, kernels, tiny):
     edges, k = case

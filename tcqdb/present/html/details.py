@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from functools import cache
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from tcqdb.analysis.episode_overview import ListedEpisode
 from tcqdb.analysis.overview import BY_IDS, CoreRow, fetch, membership
 from tcqdb.base.resources import identifier, statement
-from tcqdb.base.sides import is_source_sql
-from tcqdb.present.html.layout import positions
-from tcqdb.present.members import in_columns, is_source
+from tcqdb.base.sides import is_source, is_source_sql
+from tcqdb.present.layout import places
 from tcqdb.store.schema import ticks_sql
 
 if TYPE_CHECKING:
@@ -50,16 +50,17 @@ def networks(result: StoredResult, cores: list[CoreRow]) -> dict[int, dict[str, 
         most_vertices=MOST_VERTICES,
         most_links=MOST_LINKS,
     )
-    place = cache(positions)  # many cores differ only in parallel edges
     return {
         core_id: {
             "names": names,
             "degrees": degrees,
             "edgeCounts": edge_counts,
             "links": links,
-            "places": in_columns(list(map(is_source, names)))
-            if rule.two_sided
-            else place(len(names), tuple((a, b) for a, b, _ in links)),
+            "places": places(
+                len(names),
+                *np.array(links).reshape(-1, 3).T[:2],
+                np.array(list(map(is_source, names))) if rule.two_sided else None,
+            ).tolist(),
         }
         for core_id, names, degrees, edge_counts, links in found
     }

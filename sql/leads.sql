@@ -49,3 +49,9 @@ FROM {{leads}} LIMIT 1;
 
 -- name: leads
 SELECT l.*, name FROM {{leads}} l LEFT JOIN {{names}} USING (vertex) ORDER BY rank;
+
+-- name: first
+SELECT rank, vertex, name, score, n_episodes
+FROM {{leads}} LEFT JOIN {{names}} USING (vertex)
+ORDER BY rank
+LIMIT $limit;

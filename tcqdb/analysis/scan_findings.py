@@ -1,47 +1,93 @@
-"""What a stored scan measured: its curves of found against chance, and the settings it took."""
+"""What a stored scan found besides its episodes, and evidence in plain words."""
 
 import json
+import math
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from tcqdb.base.times import Ticks
+from tcqdb.base.times import Clock
 from tcqdb.engine.rule import Rule
 from tcqdb.query import Degrees, EpisodeQuery
 from tcqdb.store.result_kinds import EpisodeResult
 
+_LARGE_NUMBERS = {10**9: "billion", 10**6: "million"}
+_TRILLION_BITS = math.log2(10**12)
 
-class Setting(NamedTuple):
+
+class Candidate(NamedTuple):
+    """A group that is too weak to be listed."""
+
+    evidence: float
     rule: Rule
-    span: Ticks
-    found: int  # vertices in a core
-    chance: float  # the same in the average copy
-    n_episodes: int  # those that were kept
+    span: float  # how long it lasts, for `span_text`
+    start: str
+    n_vertices: int
+    n_edges: int
+    members: list[str]  # the first few
 
 
-class Curve(NamedTuple):
-    """For the first few spans. `chance` may go further than `found`."""
+@dataclass(frozen=True)
+class Findings:
+    has_evidence: bool = True  # a scan stored in format 2 has none, and none of the following
+    too_weak: list[Candidate] = field(default_factory=list)  # the strongest few
+    n_by_bits: dict[int, int] = field(default_factory=dict)  # all too weak ones, rounded down
+    longest_span: float | None = None  # for `span_text`, if longer ones were left out
+    copies: list[int] = field(default_factory=list)  # how many episodes each shuffled copy lists
+    n_standing_out: int = 0  # episodes, before `--contains` chooses among them
+    n_listed: int = 0  # their vertices
+    n_vertices: int = 0  # of all the chosen edges
 
-    rule: Rule
-    found: list[int]
-    chance: list[float]
-
-
-class Findings(NamedTuple):
-    settings: list[Setting]
-    spans: list[Ticks]
-    curves: list[Curve]
+    @property
+    def groups_are_normal(self) -> bool:
+        return 3 * self.n_listed > self.n_vertices
 
 
 def findings_of(result: EpisodeResult) -> Findings:
-    stored = json.loads(result.stored.findings or "")
-    for one in stored["settings"] + stored["curves"]:
+    stored = json.loads(result.stored.findings or "{}")
+    if "too_weak" not in stored:
+        return Findings(has_evidence=False)
+    for one in stored["too_weak"]:
         k, k_out, k_in = one["rule"]
-        one["rule"] = Rule(k, k_out, k_in, result.rule.min_strength, result.graph.bipartite)
-    settings = [Setting(**one) for one in stored["settings"]]
-    return Findings(settings, stored["spans"], [Curve(**one) for one in stored["curves"]])
+        one["rule"] = replace(result.rule, k=k, k_out=k_out, k_in=k_in)
+    stored["too_weak"] = [Candidate(**one) for one in stored["too_weak"]]
+    stored["n_by_bits"] = {int(bits): n for bits, n in stored["n_by_bits"].items()}
+    return Findings(**stored)
 
 
-def repeating(result: EpisodeResult, setting: Setting) -> EpisodeQuery:
-    """The query of `episodes` with this setting, on the same edges."""
-    query, span = result.query, result.clock.as_flag(setting.span)
-    degrees = Degrees(**setting.rule.columns)
+def span_text(clock: Clock, span: float) -> str:
+    """Of a span of the findings, which is in seconds wherever times have a calendar."""
+    return (Clock("DOUBLE", "s") if clock.per_second else clock).duration_text(span)
+
+
+def needed_bits(rank: int, max_chance: float) -> float:
+    """The evidence with which the episode of this rank is listed, and all before it."""
+    return -math.log2(max_chance * rank)
+
+
+def odds_text(bits: float) -> str:
+    """How often chance gives an episode so strong in such a graph: `1 in 4,000`, `3 times`."""
+    if bits >= _TRILLION_BITS:
+        return "under 1 in a trillion"
+    n = float(f"{2 ** abs(bits):.2g}")
+    if n < 1.5:
+        return "about once"
+    for size, name in _LARGE_NUMBERS.items():
+        if n >= size and bits > 0:
+            return f"1 in {n / size:g} {name}"
+    return f"1 in {n:,.0f}" if bits > 0 else f"{n:,.0f} times"
+
+
+def evidence_text(bits: float) -> str:
+    """What an episode's evidence means, as a clause."""
+    odds = odds_text(bits)
+    if " in " in odds:
+        return f"chance gives one so strong in {odds.replace(' in ', ' of ')} such graphs"
+    return f"chance could give one so strong {odds} in such a graph"
+
+
+def repeating(result: EpisodeResult, degrees: Degrees, max_span: float | None) -> EpisodeQuery:
+    """The query of `episodes` with the rule and span of a scan's episode, on the same edges."""
+    query, clock = result.query, result.clock
+    in_column = Clock("DOUBLE", "s") if clock.is_timestamp else clock
+    span = None if max_span is None else in_column.as_flag(max_span)
     return EpisodeQuery(degrees, query.edges, span, query.contains, sum=query.sum)

@@ -30,13 +30,14 @@ def print_stored(result: "StoredResult", typed: str, output: Output) -> int | No
             print_rows(episodes, output)
         return None
     if is_scan := result.query.kind == "scan":
-        scan_report.print_settings(result)
+        scan_report.print_heading(result)
     elif result.size:
         episode_report.print_heading(result)
     if not (shown := episode_report.print_leaders(result, output.limit)):
         return None
     episode_report.print_giant(result, typed)
     if is_scan:
+        scan_report.print_leads(result)
         output.say("\n" + scan_report.NOT_GUILT)
     return shown[0].episode_id
 

@@ -5,7 +5,7 @@ import sys
 from dataclasses import replace
 
 from tcqdb.analysis.episode_overview import Giant, ListedEpisode, giant, leaders, totals
-from tcqdb.analysis.scan_findings import findings_of, repeating
+from tcqdb.analysis.scan_findings import repeating
 from tcqdb.base.times import Clock, Ticks
 from tcqdb.present.members import sampled_list
 from tcqdb.present.terminal import counted, one_line, say, table
@@ -84,10 +84,7 @@ def print_giant(result: EpisodeResult, graph: str) -> None:
 def _splitters(result: EpisodeResult, found: Giant) -> list[tuple[EpisodeQuery, str]]:
     query, clock, choices = result.query, result.clock, []
     if result.query.kind == "scan":
-        settings = findings_of(result).settings
-        query = repeating(
-            result, next(one for one in settings if one.rule.columns == found.degrees.keywords())
-        )
+        query = repeating(result, found.degrees, found.max_span)
     if query.max_span is not None and (span := clock.duration(query.max_span, "--max-span")):
         shorter = [one for one in clock.round_durations(span) if one <= span / 3] or [0]
         choices.append((replace(query, max_span=clock.as_flag(shorter[-1])), "a shorter span"))

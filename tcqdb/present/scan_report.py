@@ -1,77 +1,157 @@
-"""The terminal report of a stored scan: what stands out from chance, and how to repeat it."""
+"""What a report says about a scan besides its episodes: the outcome, the leads, and notes."""
 
 from dataclasses import replace
 
-from tcqdb.analysis.scan_findings import Findings, Setting, findings_of, repeating
+from tcqdb.analysis.episode_overview import leaders
+from tcqdb.analysis.scan_findings import (
+    Findings,
+    evidence_text,
+    findings_of,
+    needed_bits,
+    odds_text,
+    repeating,
+    span_text,
+)
 from tcqdb.present import episode_report
+from tcqdb.present.members import sampled_list
 from tcqdb.present.terminal import counted, one_line, say, table
-from tcqdb.query import ScanQuery
+from tcqdb.query import Degrees, FanQuery, ScanQuery
 from tcqdb.store.result_kinds import EpisodeResult
 
+LEADS = 10
 NOT_GUILT = (
-    "Standing out is not guilt: a school class stands out too. Chance is an estimate, from "
-    "shuffled copies in which everyone is as busy as before, at the same times, with other "
-    "partners."
+    "Standing out is not guilt: a school class stands out too. Chance means that everyone acts "
+    "when they did, and picks partners by how popular those were at about that time."
 )
 
 
-def headline(result: EpisodeResult, findings: Findings) -> str:
-    if not findings.settings:
-        return "nothing stands out"
-    size = result.size
-    return f"{counted(size, 'episode')} stand{'s' * (size == 1)} out from chance"
+def headline(result: EpisodeResult) -> str:
+    if size := result.stored.size:
+        return f"{counted(size, 'episode')} {'stands' if size == 1 else 'stand'} out from chance"
+    if held := _query(result).contains:
+        return f"nothing that holds {' and '.join(held)} stands out"
+    return "nothing stands out"
 
 
-def why_nothing(findings: Findings, max_chance: float) -> str:
-    if not findings.curves:
-        return "These edges hold no cycle and no block, at any span. Chains and fans are no cores."
+def why_nothing(result: EpisodeResult) -> str:
+    """Why a scan lists no episode."""
+    findings, query = findings_of(result), _query(result)
+    if not findings.has_evidence:
+        return "An earlier release stored this scan. Run it again to see the strongest candidates."
+    fans = "Many vertices that deal with one are no group: `tcqdb fans` finds those."
+    if findings.n_standing_out:
+        return f"Without --contains, the scan lists {counted(findings.n_standing_out, 'episode')}."
+    if not findings.too_weak:
+        return f"No group comes near to standing out, at any span. {fans}"
+    needed = needed_bits(1, query.max_chance)
     return (
-        f"At each rule and span, chance could give more than {max_chance:.0%} of the vertices that "
-        "are in a core. A small graph has too few edges to tell groups from chance."
+        f"The strongest candidates are too weak: on its own, an episode needs {needed:.1f} bits of "
+        f"evidence. {fans}"
     )
 
 
-def chance_text(setting: Setting) -> str:
-    return f"{setting.chance:,.1f}" if setting.chance else "0"
+def notes(result: EpisodeResult) -> list[str]:
+    """What a reader must know about this scan, in sentences."""
+    findings, said = findings_of(result), []
+    if not findings.has_evidence and result.stored.size:
+        said.append("An earlier release stored this scan. Run it again for evidence and leads.")
+    if findings.groups_are_normal:
+        said.append(
+            f"Groups are normal in this graph: {findings.n_listed:,} of its "
+            f"{findings.n_vertices:,} vertices are in one. Only the ranking counts."
+        )
+    if findings.longest_span is not None:
+        said.append(
+            f"Spans over {span_text(result.clock, findings.longest_span)} were left out, as a "
+            "graph this large is scanned by stretches of time. To try them, choose fewer edges "
+            "with --where, --from or --to."
+        )
+    if findings.copies:
+        said.append(_copies_text(findings))
+    return said
 
 
-def print_settings(result: EpisodeResult) -> None:
-    findings, query = findings_of(result), result.query
-    assert isinstance(query, ScanQuery)
+def _copies_text(findings: Findings) -> str:
+    counts = findings.copies
+    copies = counted(len(counts), "shuffled copy", "shuffled copies")
+    if not any(counts):
+        return f"As a check, the same search ran on {copies}, and listed nothing."
+    return (
+        f"As a check, the same search ran on {copies}. It listed "
+        f"{counted(sum(counts), 'episode')} in all, and at most {max(counts):,} in one."
+    )
+
+
+def print_heading(result: EpisodeResult) -> None:
+    """All that goes above the list of episodes."""
     seconds = result.stored.seconds
-    say(f"Query {result.query_id}: {headline(result, findings)} ({seconds:.2f} s)", "bold")
-    if not findings.settings:
-        say(why_nothing(findings, query.max_chance))
-        return
-    if result.size:
-        say(f"In all, {episode_report.totals_text(result)}.\n")
-    else:
-        say(one_line(f"Some do, but none that holds {' and '.join(query.contains)}.\n"))
+    say(one_line(f"Query {result.query_id}: {headline(result)} ({seconds:.2f} s)"), "bold")
+    if not result.stored.size:
+        say(why_nothing(result))
+        _print_too_weak(result)
+    elif result.size:
+        say(f"In all, {episode_report.totals_text(result)}.")
+        [first] = leaders(result, 1, 1)
+        if first.evidence is not None:
+            bits = f"{first.evidence:,.1f} bits of evidence"
+            say(f"The first has {bits}: {evidence_text(first.evidence)}.")
+    for note in notes(result):
+        say(note)
+
+
+def _print_too_weak(result: EpisodeResult) -> None:
     rows = [
         [
-            one.rule.flags,
-            result.clock.duration_text(one.span),
-            f"{one.found:,}",
-            chance_text(one),
-            f"{one.n_episodes:,}",
+            f"{one.evidence:.1f}",
+            odds_text(one.evidence),
+            one.start,
+            span_text(result.clock, one.span),
+            f"{one.n_vertices:,}",
+            f"{one.n_edges:,}",
+            sampled_list(one.members, one.n_vertices, None, len(one.members)),
         ]
-        for one in findings.settings
+        for one in findings_of(result).too_weak
     ]
-    header = ["rule", "within", "vertices found", "by chance", "episodes listed"]
-    table(header, rows, [False, True, True, True, True])
+    if rows:
+        say("\nToo weak to be listed", "bold")
+        header = ["evidence", "by chance", "start", "span", "vertices", "edges", "members"]
+        table(header, rows, [True, True, False, True, True, True, False])
+
+
+def print_leads(result: EpisodeResult) -> None:
+    """The first few, below the list of episodes."""
+    if not result.has_leads or not (rows := result.fetch("leads/first", limit=LEADS)):
+        return
+    say("\nLeads: members of strong episodes who do little else", "bold")
+    cells = [
+        [f"{rank:,}", f"{vertex} ({name})" if name else str(vertex), f"{score:,.2f}", f"{n:,}"]
+        for rank, vertex, name, score, n in rows
+    ]
+    table(["rank", "vertex", "score", "episodes"], cells, [True, False, True, True])
 
 
 def commands(result: EpisodeResult, graph: str) -> dict[str, str]:
-    """What repeats each setting, or else what to try. `graph` is already quoted."""
-    findings, query = findings_of(result), result.query
-    assert isinstance(query, ScanQuery)
-    if findings.settings:
+    """What to try next. `graph` is already quoted."""
+    query = _query(result)
+    if result.stored.size:
         return {
-            f"tcqdb episodes {graph} {repeating(result, one).flags()}": "this setting alone"
-            for one in findings.settings
+            repeating(result, Degrees(one.k, one.k_out, one.k_in), one.max_span).typed(graph): (
+                f"all that the rule and span of episode {one.episode_id} find"
+            )
+            for one in leaders(result, 1, 1)
         }
-    steps = {f"tcqdb profile {graph}": "the cores that there are, by chance or not"}
+    fans = FanQuery(edges=query.edges, contains=query.contains).typed(graph)
+    if result.clock.per_second is None:
+        fans += " --max-span SPAN"
+    steps = {
+        fans: "many vertices that deal with one",
+        f"tcqdb profile {graph}": "the cores that there are, by chance or not",
+    }
     if not (query.direction or result.graph.bipartite):
-        again = replace(query, direction=True).flags()
-        steps[f"tcqdb scan {graph} {again}"] = "also try rules with direction"
+        steps[replace(query, direction=True).typed(graph)] = "also try rules with direction"
     return steps
+
+
+def _query(result: EpisodeResult) -> ScanQuery:
+    assert isinstance(result.query, ScanQuery)
+    return result.query

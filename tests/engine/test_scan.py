@@ -23,7 +23,7 @@ from support import (
     needs_shared,
     stored_episodes,
 )
-from tcqdb.engine.scan.shuffle import Shuffler
+from tcqdb.engine.scan.shuffle import shuffled
 from tcqdb.engine.slices import Slice
 
 
@@ -36,7 +36,7 @@ def test_the_sample_gives_its_planted_accounts_and_ring_1_is_one_crew(bank):
         planted = {name for row in csv.DictReader(file) for name in row["accounts"].split()}
     rows = bank.scan().episodes()
     assert set(members(bank).explode()) == planted
-    assert rows["rank"].to_list() == list(range(1, 8))
+    assert rows["rank"].to_list() == list(range(1, 6))
     nights = bank.scan(contains="A17").episodes()
     assert (len(nights), nights["crew_id"].n_unique()) == (2, 1)
 
@@ -71,7 +71,7 @@ def test_each_episode_is_one_of_its_setting_and_no_edge_is_in_two(dense):
 def test_in_a_copy_everyone_has_as_many_links_at_the_same_times(edges, seed):
     rows = np.array(sorted((e for e in [*edges, (0, 1, 0)] if e[0] != e[1]), key=lambda e: e[2]))
     graph = Slice.of(*rows.T, 8)
-    copy = Shuffler(graph, seed).copy(0)
+    copy = shuffled(graph, seed, 1)
 
     def degrees(one):
         links = {frozenset(pair) for pair in zip(one.src.tolist(), one.dst.tolist(), strict=True)}

@@ -72,17 +72,12 @@ def test_a_giant_episode_says_what_is_left_out(visit):
     assert "the first 1,000 of its" in page.locator("#left-out").inner_text()
 
 
-def test_a_scan_of_two_sides_shows_chance_and_the_sides(visit):
+def test_a_scan_of_two_sides_shows_the_sides(visit):
     with tcqdb.connect() as db:
         db.load("shares")
         db.scan()
         page = visit(db)
-    assert "13 vertices found, and 0 by chance" in page.locator("#setting").inner_text()
-    assert "not guilt" in page.locator("#scan").inner_text()
     assert [page.locator(f"#network {one}").count() for one in (".vertex", ".target")] == [9, 4]
-    for button in page.locator("#rules button").all():
-        button.click()
-        assert "NaN" not in page.locator("#chance").inner_html()
 
 
 @pytest.mark.parametrize("edges", [[(1, 2, 1)], [(1, 2, 1), (2, 3, 1), (1, 3, 1)]], ids=len)

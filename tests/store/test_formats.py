@@ -69,7 +69,7 @@ def test_users_own_episodes_and_crews_are_left_alone(cli, tmp_path):
         cli(command, path, *rest)
     with tcqdb.connect(path) as db:
         assert db.sql("FROM episodes UNION ALL FROM crews").rows() == [(1,), (2,)]
-        assert len(db.sql("FROM tcq_episodes")) == 7
+        assert len(db.sql("FROM tcq_episodes")) == 5
 
 
 @pytest.mark.skipif(

@@ -1,5 +1,7 @@
-"""Finds the rules and spans at which a graph has more cohesion than chance gives.
+"""Finds the episodes that chance does not explain, and gives each its evidence.
 
-`shuffle` makes the copies that stand for chance, `curves` counts the vertices in a core at every
-span, and `choice` goes from those counts to a few settings and their episodes.
+`search` runs one stretch of time. `screening` narrows the edges for each of the `rules` and spans,
+`candidates` are the episodes among them, `evidence` weighs each against its `surroundings` in the
+graph's `activity`, and the `contest` settles overlaps. `stretches` cuts a large graph, `listing`
+ranks what all stretches gave, and `shuffle` makes copies to check the whole on.
 """

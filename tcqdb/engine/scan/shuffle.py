@@ -1,5 +1,6 @@
 """Copies of a graph in which everyone is as busy as before, at the same times, with other partners.
 
+They check the evidence, which is found without them: a scan should list next to nothing in a copy.
 The edges are cut into runs in time order, never inside one timestamp. Within a run, links swap
 their second ends, and a link's edges move together. A swap that would make a self-loop or repeat a
 link is refused, so hubs lose no links.
@@ -21,22 +22,18 @@ _SWAPS_PER_LINK = 3
 _MULTIPLIER, _MODULUS = 48_271, 2**31 - 1
 
 
-class Shuffler:
-    def __init__(self, edges: Slice, seed: int) -> None:
-        self._edges, self._seed = edges, seed
-        self._pair = Pairs.of(edges, is_directed=False).first
-        even_cuts = np.linspace(0, len(edges), max(round(len(edges) / RUN_EDGES), 1) + 1)
-        self._cuts = np.unique(edges.list_start[np.searchsorted(edges.list_start, even_cuts)])
-
-    def copy(self, number: int) -> Slice:
-        edges, longest = self._edges, int(np.diff(self._cuts).max(initial=0))
-        digest = hashlib.sha256(f"{self._seed} {number}".encode()).digest()
-        state = int.from_bytes(digest) % (_MODULUS - 1) + 1
-        src, dst = edges.src.copy(), edges.dst.copy()
-        scratch = ints(len(edges), NONE), ints(longest), ints(longest)
-        taken = np.zeros(16 << longest.bit_length(), np.int16)
-        _swap_ends(10 * len(edges))(src, dst, self._pair, self._cuts, *scratch, taken, state)
-        return replace(edges, src=src, dst=dst)
+def shuffled(edges: Slice, seed: int, number: int) -> Slice:
+    """One of the copies of a seed."""
+    even_cuts = np.linspace(0, len(edges), max(round(len(edges) / RUN_EDGES), 1) + 1)
+    cuts = np.unique(edges.list_start[np.searchsorted(edges.list_start, even_cuts)])
+    longest = int(np.diff(cuts).max(initial=0))
+    digest = hashlib.sha256(f"{seed} {number}".encode()).digest()
+    state = int.from_bytes(digest) % (_MODULUS - 1) + 1
+    src, dst, pair = edges.src.copy(), edges.dst.copy(), Pairs.of(edges, is_directed=False).first
+    scratch = ints(len(edges), NONE), ints(longest), ints(longest)
+    taken = np.zeros(16 << longest.bit_length(), np.int16)
+    _swap_ends(10 * len(edges))(src, dst, pair, cuts, *scratch, taken, state)
+    return replace(edges, src=src, dst=dst)
 
 
 @helper

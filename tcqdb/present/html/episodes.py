@@ -4,14 +4,12 @@ from html import escape
 from typing import Any
 
 from tcqdb.analysis.episode_overview import ListedEpisode, giant, leaders, totals
-from tcqdb.analysis.scan_findings import findings_of
 from tcqdb.base.sides import SOURCE_PREFIX
 from tcqdb.base.times import Clock, Ticks
 from tcqdb.ingest.columns.vocabulary import is_amount
 from tcqdb.present import episode_report, scan_report
 from tcqdb.present.html import details, wording
 from tcqdb.present.html.assets import asset, filled, script_data, terms
-from tcqdb.present.terminal import counted
 from tcqdb.store.result_kinds import EpisodeResult
 
 _NAMES = 200_000  # on the whole page
@@ -19,8 +17,7 @@ _MARKS = 7
 
 
 def findings(result: EpisodeResult, limit: int, db_name: str) -> str:
-    is_scan, size = result.query.kind == "scan", result.size
-    if not (size or (is_scan and findings_of(result).curves)):
+    if not (size := result.size):
         return ""
     listed = leaders(result, limit, max(_NAMES // min(limit, size or 1), 100))
     edges, edges_of = details.episode_edges(result, listed)
@@ -41,7 +38,7 @@ def findings(result: EpisodeResult, limit: int, db_name: str) -> str:
             | {"start": episode_report.start_text(result.clock, one.ts, longest)}
             for rank, one in enumerate(listed, 1)
         ],
-        "scan": _curves(result) if is_scan else None,
+        "scan": None,
     }
     n_crews, n_vertices, n_edges = totals(result)
     figures = {"Episodes": size, "Crews": n_crews, "Vertices": n_vertices, "Edges": n_edges}
@@ -107,30 +104,6 @@ def _marks(clock: Clock, first: Ticks, last: Ticks) -> list[tuple[float, str]]:
         if all(text.endswith(ending) for text in texts):
             texts = [text.removesuffix(ending) for text in texts]
     return [((t - first) / (last - first), text) for t, text in zip(times, texts, strict=True)]
-
-
-def _curves(result: EpisodeResult) -> dict[str, Any]:
-    found, clock = findings_of(result), result.clock
-    chosen = {setting.rule: setting for setting in found.settings}
-    curves = []
-    for curve in sorted(found.curves, key=lambda one: one.rule not in chosen):
-        said = "It adds nothing to the chosen settings." if chosen else "No span stands out."
-        if setting := chosen.get(curve.rule):
-            said = (
-                f"Within {clock.duration_text(setting.span)}: "
-                f"{counted(setting.found, 'vertex', 'vertices')} found, and "
-                f"{scan_report.chance_text(setting)} by chance."
-            )
-        curves.append(
-            {
-                "rule": curve.rule.flags,
-                "said": f"The rule {curve.rule.flags}: {wording.demand(curve.rule)}. {said}",
-                "found": curve.found,
-                "chance": curve.chance,
-                "chosen": found.spans.index(setting.span) if setting else None,
-            }
-        )
-    return {"spans": list(map(clock.duration_text, found.spans)), "curves": curves}
 
 
 def _giant(result: EpisodeResult) -> str:

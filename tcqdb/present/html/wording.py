@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from tcqdb.analysis.overview import Extent, Range
-from tcqdb.analysis.scan_findings import findings_of
 from tcqdb.engine.rule import Rule
 from tcqdb.present import scan_report
 from tcqdb.present.terminal import counted
@@ -50,20 +49,20 @@ def looser(rule: Rule) -> str:
 def title(result: StoredResult) -> str:
     name, size = result.rule.core_name, result.size
     if isinstance(result, EpisodeResult) and result.query.kind == "scan":
-        return scan_report.headline(result, findings_of(result)).capitalize()
+        return scan_report.headline(result).capitalize()
     if result.query.thing == "episode":
         return f"{counted(size, 'episode') if size else 'No episode'} of {name}s"
     return counted(size, f"distinct {name}") if size else f"No {name}"
 
 
 def lead(result: StoredResult) -> str:
-    rule, query = result.rule, result.query
+    rule = result.rule
     if isinstance(result, EpisodeResult) and result.query.kind == "scan":
-        if not (findings := findings_of(result)).settings:
-            return scan_report.why_nothing(findings, query.keywords()["max_chance"])
+        if not result.stored.size:
+            return scan_report.why_nothing(result)
         return (
             "An episode is a group whose members dealt with each other within a short time. These "
-            "are tighter than shuffled copies of the graph explain. That is a reason to look, and "
+            "are tighter than chance explains. That is a reason to look, and "
             "no proof of wrongdoing."
         )
     meaning = f"A {rule.core_name} is a group in which, within one stretch of time, {demand(rule)}."

@@ -29,6 +29,7 @@ needs_shared = pytest.mark.skipif(
 QUICK_EXAMPLES, USUAL_EXAMPLES, THOROUGH_EXAMPLES = 3, 24, 60
 TCQDB = [sys.executable, "-m", "tcqdb"]
 SOURCE, TARGET = "L:", "R:"  # how the ids of a two-sided graph begin
+SENDS_AND_RECEIVES = {"source": (True, False), "target": (False, True), "both": (True, True)}
 
 # The example of docs/concepts.md.
 EXAMPLE = [
@@ -186,6 +187,9 @@ def stored_episodes(db, query_id):
         return db.sql(f"FROM {table} WHERE query_id = ?", [query_id]).drop("query_id")
 
     members, edges, found = rows("episode_vertices"), rows("episode_edges"), {}
+    for n_sent, n_received, role in members.select("n_sent", "n_received", "role").rows():
+        assert (n_sent > 0, n_received > 0) == SENDS_AND_RECEIVES[role]
+    members = members.select("episode_id", "vertex", "degree", "n_sent", "n_received")
     for row in rows("episodes").iter_rows(named=True):
         own = members.filter(episode_id=row["episode_id"]).drop("episode_id").rows()
         positions = edges.filter(episode_id=row["episode_id"])["position"]

@@ -36,6 +36,8 @@ def pytest_addoption(parser):
 def pytest_configure(config):
     if not config.getoption("thorough"):
         os.environ.setdefault("JAVA_TOOL_OPTIONS", " ".join(JAVA_OPTIONS))
+    # Or each process that a test starts would compile all of tcqdb's source anew.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     config.option.loadscopereorder = False  # or xdist would begin with the files of most tests
     n_examples = THOROUGH_EXAMPLES if config.getoption("thorough") else USUAL_EXAMPLES
     settings.register_profile(

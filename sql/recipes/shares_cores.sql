@@ -1,4 +1,5 @@
 -- Who shares cores of the latest query with $vertex, how many, and from when to when?
+-- $vertex vertex
 WITH theirs AS (
     SELECT core_id
     FROM core_vertices

@@ -47,9 +47,9 @@ def statement(name: str, /, **fragments: object) -> str:
     return re.sub(r"\{\{(\w+)\}\}", lambda slot: str(fragments[slot[1]]), _statements(job)[own])
 
 
-def recipe(name: str) -> str | None:
-    """The SQL of `sql/recipes/<name>.sql`, if there is such a file."""
-    path = bundled("sql") / f"recipes/{name}.sql"
+def recipe(name: str, folder: str = "") -> str | None:
+    """The SQL of `sql/recipes/<folder>/<name>.sql`, if there is such a file."""
+    path = bundled("sql") / "recipes" / folder / f"{name}.sql"
     is_recipe = re.fullmatch(r"\w{1,40}", name) and path.is_file()
     return _trimmed(path.read_text(encoding="utf-8")) if is_recipe else None
 

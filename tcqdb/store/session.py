@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     import polars as pl
 
 Parameters = Sequence[Any] | Mapping[str, Any] | None
+Frames = Mapping[str, Any] | None
 _NOT_IN_POLARS = re.compile(r"\b(UHUGEINT|BIGNUM|BIT|UNION)\b|INTERVAL\W")
 
 
@@ -68,23 +69,41 @@ class Session:
             disconnect(self.con, self.path)
 
     def sql(
-        self, statement: str, params: Parameters = None, *, write: bool = False
+        self,
+        statement: str,
+        params: Parameters = None,
+        *,
+        write: bool = False,
+        frames: Frames = None,
     ) -> pl.DataFrame:
         """Run SQL or a recipe by its name. It may change the database only with `write`."""
         from tcqdb.base.frames import to_frame
 
-        with self.stream(statement, params, write=write) as rows:
+        with self.stream(statement, params, write=write, frames=frames) as rows:
             return to_frame(arrow_with_text(rows, _NOT_IN_POLARS))
 
     @contextmanager
     def stream(
-        self, statement: str, params: Parameters = None, *, write: bool = False
+        self,
+        statement: str,
+        params: Parameters = None,
+        *,
+        write: bool = False,
+        frames: Frames = None,
     ) -> Iterator[Relation]:
         """Like `sql`, but gives a lazy DuckDB relation, for more rows than a frame should hold."""
-        con, statement = self.con, recipe(statement) or statement
-        if self._read_only:
+        con, params, is_recipe = self.con, _plain(params), recipe(statement) is not None
+        if self._read_only or is_recipe:
             self._check_ours()
-        with translated(self.path), nullcontext() if write else transaction(con, read_only=True):
+        with (
+            translated(self.path),
+            self._lent(frames),
+            nullcontext() if write else transaction(con, read_only=True),
+        ):
+            if is_recipe:
+                from tcqdb.store import recipes
+
+                statement, params = recipes.prepare(con, self.graph(), statement, params)
             if write:
                 self.check_writable()
                 self._forget_counts_if_edges_change(statement)
@@ -93,8 +112,15 @@ class Session:
                 raise TcqError(
                     "Ending a transaction could change the database. `sql` takes --write."
                 )
-            rows = con.sql(statement, params=_plain(params) if params else None)
+            rows = con.sql(statement, params=params or None)
             yield con.sql("SELECT NULL::BOOLEAN AS success LIMIT 0") if rows is None else rows
+
+    def _lent(self, frames: Frames) -> AbstractContextManager[None]:
+        if frames is None:
+            return nullcontext()
+        from tcqdb.store.lent_frames import lent
+
+        return lent(self.con, frames)
 
     @property
     def name(self) -> str:

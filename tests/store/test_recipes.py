@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import tcqdb
 from support import EXAMPLE, ROOT, engine, expected, frame, graphs, ks, query_options, stored
+from tcqdb.store.session import session_of
 
 EDGES = [*EXAMPLE, ("a", "b", 20), ("b", "c", 21), ("a", "c", 22)]
 CORES = dict(enumerate(expected(EDGES, 2, {"max_span": 6}), 2))
@@ -64,5 +65,70 @@ def test_recurring_groups(db):
     assert db.sql("recurring_groups").rows() == [(["a", "b", "c"], 2, 1, 22)]
 
 
+def test_recipes_answer_for_episodes(caplog):
+    with tcqdb.connect() as db:
+        db.load(frame(EDGES).with_columns(amount=2 ** pl.col("position"), episode_id=501))
+        with pytest.raises(tcqdb.TcqError, match="No query is stored"):
+            db.sql("most_cores")
+        db.sql("CREATE TABLE crews AS SELECT 1 AS mine", write=True)
+        db.episodes(1, max_span=1)  # an earlier query, which recipes must leave out
+        found = [db.episode(i) for i in db.episodes(2, max_span=2).episodes()["episode_id"]]
+        members = Counter(v for one in found for v in one.vertices)
+        assert dict(db.sql("most_cores").rows()) == members
+        shared = db.sql("shares_cores", {"vertex": "a"})["vertex", "n_shared"]
+        right = Counter(v for one in found if "a" in one.vertices for v in one.vertices if v != "a")
+        assert dict(shared.rows()) == right != {}
+        moved = sorted(((one.edges["amount"].sum(), one.episode_id) for one in found), reverse=True)
+        assert db.sql("money_moved")["amount", "episode_id"].rows() == moved
+        assert db.sql("recurring_groups").drop("crew_id").rows() == [(["a", "b", "c"], 2, 1, 22)]
+
+        db.episodes(2, max_span=2, start=20)
+        for name, params, warning in [
+            ("cores_inside", {"core_id": "1"}, "There is no core 1. This recipe is for the cores"),
+            ("shares_cores", {"vertex": "d"}, "d is in no episode of query 3"),
+            ("shares_cores", {"vertex": "nobody"}, "nobody"),
+            ("recurring_groups", None, "No crew of query 3"),
+        ]:
+            caplog.clear()
+            assert db.sql(name, params).is_empty() and warning in caplog.text
+        db.episodes(9, max_span=2)
+        assert db.sql("money_moved").is_empty() and "found no episode" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("name", "params", "message"),
+    [
+        ("shares_cores", None, "needs --param vertex=VALUE"),
+        ("most_cores", {"vertex": "a"}, "has no parameter vertex. It takes none"),
+        ("cores_inside", [2], "by name. It takes core_id"),
+        ("cores_inside", {"core_id": "x"}, "--param core_id must be"),
+    ],
+)
+def test_wrong_parameters(db, name, params, message):
+    with pytest.raises(tcqdb.TcqError, match=message):
+        db.sql(name, params)
+
+
+def test_sql_joins_a_frame(example):
+    mine = pl.DataFrame({"src": ["a", "z"], "risk": [9, 1]})
+    joined = 'SELECT sum(risk) FROM edges JOIN "my frame" USING (src)'
+    with tcqdb.connect(example, read_only=True) as db:
+        session = session_of(db)
+        for kind in (mine, mine.lazy(), mine.to_arrow(), mine.to_pandas()):
+            total = session.sql(joined, frames={"my frame": kind}).item()
+            assert total == 9 * sum(src == "a" for src, _, _ in EXAMPLE)
+        for statement, frames, message in [
+            ("FROM lost", {"my frame": mine}, "lost does not exist"),
+            (joined, None, "my frame.? does not exist"),
+            (joined, {"Edges": mine}, "a table Edges already"),
+            (joined, {"my frame": [1, 2]}, "is a list"),
+            (joined, mine, "a name for each frame"),
+        ]:
+            with pytest.raises(tcqdb.TcqError, match=message):
+                session.sql(statement, frames=frames)
+
+
 def test_every_recipe_has_a_test():
-    assert all(f"test_{path.stem}" in globals() for path in (ROOT / "sql" / "recipes").iterdir())
+    tests = "".join(path.read_text() for path in (ROOT / "tests").rglob("test_*.py"))
+    names = [path.stem for path in (ROOT / "sql" / "recipes").glob("*.sql")]
+    assert names and all(f'"{name}"' in tests for name in names)

@@ -13,7 +13,7 @@ from typing import Annotated, Any
 import typer
 
 from tcqdb import __version__
-from tcqdb.cli.flags import Group
+from tcqdb.cli.flags.declaring import Group
 from tcqdb.cli.help import COMMANDS, SectionedCommand, SectionedGroup
 from tcqdb.errors import TcqError, TooManyCoresError, UsageError
 from tcqdb.present.terminal import notice
@@ -33,7 +33,7 @@ def build_app(only: str | None = None) -> typer.Typer:
     )
     app.callback()(_tcqdb)
     for name in [only] if only in COMMANDS else COMMANDS:
-        function = getattr(import_module(f"tcqdb.cli.{COMMANDS[name].module}"), name)
+        function = getattr(import_module(f"tcqdb.cli.commands.{COMMANDS[name].module}"), name)
         if isinstance(function, typer.Typer):
             app.add_typer(function, name=name)
         else:

@@ -4,8 +4,8 @@ from bisect import bisect_left
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from tcqdb.cli.flags import Keywords
-from tcqdb.cli.graph_argument import behind
+from tcqdb.cli.flags.declaring import Keywords
+from tcqdb.cli.opening import behind
 from tcqdb.engine.rule import Rule
 from tcqdb.present.rows import Output
 from tcqdb.present.terminal import one_line

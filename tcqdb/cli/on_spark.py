@@ -7,8 +7,8 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from tcqdb.cli.flags import Keywords
-from tcqdb.cli.graph_argument import open_graph
+from tcqdb.cli.flags.declaring import Keywords
+from tcqdb.cli.opening import open_graph
 from tcqdb.errors import TcqError, UsageError
 
 SparkOption = Annotated[

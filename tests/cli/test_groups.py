@@ -9,8 +9,8 @@ import polars as pl
 import pytest
 
 from support import ROOT
-from tcqdb.cli.graph_argument import time_left
 from tcqdb.cli.help import COMMANDS
+from tcqdb.cli.opening import time_left
 
 
 def offered(printed):

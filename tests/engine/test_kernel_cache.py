@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from support import ROOT, engine, process
-from tcqdb.cli.compile import use_every_kernel
+from tcqdb.cli.commands.compile import use_every_kernel
 from tcqdb.engine.runtime import jit, numba_cache
 from tcqdb.engine.runtime.jit import Kernel, compiling_everything
 from tcqdb.errors import TcqError

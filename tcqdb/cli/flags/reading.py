@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from tcqdb.cli.flags import Group, Keywords, switch, under, valued
+from tcqdb.cli.flags.declaring import Group, Keywords, switch, under, valued
 
 _READING = under(
     "Reading an edge file (each is guessed if left out)",

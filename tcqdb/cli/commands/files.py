@@ -4,8 +4,8 @@ from typing import Annotated
 
 from typer import Option
 
-from tcqdb.cli.graph_argument import behind, open_database
-from tcqdb.cli.options import DbArgument
+from tcqdb.cli.flags.shared import DbArgument
+from tcqdb.cli.opening import behind, open_database
 from tcqdb.present.terminal import counted, say
 
 QueryId = Annotated[

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import tcqdb
-from tcqdb.cli.flags import Keywords
+from tcqdb.cli.flags.declaring import Keywords
 from tcqdb.errors import TcqError, UsageError
 from tcqdb.present import terminal
 

@@ -4,10 +4,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from tcqdb.cli.flags import Group, Keywords
-from tcqdb.cli.graph_argument import behind, open_graph
-from tcqdb.cli.no_core import say_no_core
-from tcqdb.cli.options import (
+from tcqdb.cli.flags.declaring import Group, Keywords
+from tcqdb.cli.flags.reading import ReadingFlags
+from tcqdb.cli.flags.shared import (
     COMPONENTS,
     MAX_CORES,
     MAX_SPAN,
@@ -18,7 +17,8 @@ from tcqdb.cli.options import (
     OutputFlags,
     RuleFlags,
 )
-from tcqdb.cli.reading_flags import ReadingFlags
+from tcqdb.cli.no_core import say_no_core
+from tcqdb.cli.opening import behind, open_graph
 from tcqdb.present.rows import print_frame
 
 WITHIN_HELP = "Each stage lasts at most D longer than the one before."

@@ -5,10 +5,10 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from tcqdb.cli.cores import ComponentOption
-from tcqdb.cli.flags import Group, Keywords
-from tcqdb.cli.graph_argument import behind, open_database
-from tcqdb.cli.options import MAX_CORES, THREADS, DbArgument, OutputFlags
+from tcqdb.cli.commands.cores import ComponentOption
+from tcqdb.cli.flags.declaring import Group, Keywords
+from tcqdb.cli.flags.shared import MAX_CORES, THREADS, DbArgument, OutputFlags
+from tcqdb.cli.opening import behind, open_database
 from tcqdb.cli.printing import print_core, print_episode, print_stored
 from tcqdb.errors import UsageError
 from tcqdb.present.rows import print_frame, print_rows

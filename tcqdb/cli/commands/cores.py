@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from tcqdb.cli.flags import Keywords
-from tcqdb.cli.graph_argument import as_typed, behind, open_graph
+from tcqdb.cli.flags.declaring import Keywords
+from tcqdb.cli.flags.reading import ReadingFlags
+from tcqdb.cli.flags.shared import EdgeFlags, GraphArgument, OutputFlags, QueryFlags, RuleFlags
 from tcqdb.cli.no_core import say_no_core
 from tcqdb.cli.on_spark import OutputOption, SparkOption, count_on_spark, write_on_spark
-from tcqdb.cli.options import EdgeFlags, GraphArgument, OutputFlags, QueryFlags, RuleFlags
+from tcqdb.cli.opening import as_typed, behind, open_graph
 from tcqdb.cli.printing import print_core, print_stored
-from tcqdb.cli.reading_flags import ReadingFlags
 from tcqdb.present.rows import print_record
 from tcqdb.present.terminal import one_line
 

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Argument
 
-from tcqdb.cli.flags import Group, Keywords, switch, under, valued
+from tcqdb.cli.flags.declaring import Group, Keywords, switch, under, valued
 from tcqdb.errors import UsageError
 from tcqdb.present.rows import Output
 

@@ -4,12 +4,12 @@ from typing import Annotated
 
 from typer import Option
 
-from tcqdb.cli.episodes import HOLDING, SUM
-from tcqdb.cli.flags import Group, Keywords, switch, valued
-from tcqdb.cli.graph_argument import as_typed, behind, open_graph
-from tcqdb.cli.options import THREADS, EdgeFlags, GraphArgument, OutputFlags
+from tcqdb.cli.commands.episodes import HOLDING, SUM
+from tcqdb.cli.flags.declaring import Group, Keywords, switch, valued
+from tcqdb.cli.flags.reading import ReadingFlags
+from tcqdb.cli.flags.shared import THREADS, EdgeFlags, GraphArgument, OutputFlags
+from tcqdb.cli.opening import as_typed, behind, open_graph
 from tcqdb.cli.printing import check_page, report_episodes
-from tcqdb.cli.reading_flags import ReadingFlags
 
 _SCAN = [
     valued("max_span", str, "D", "Try no span longer than D: 90s, 15m, 3h, 2d, 1w."),

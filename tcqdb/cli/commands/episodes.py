@@ -4,11 +4,9 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from tcqdb.cli.flags import Group, Keywords, valued
-from tcqdb.cli.graph_argument import as_typed, behind, open_graph
-from tcqdb.cli.no_core import say_no_core
-from tcqdb.cli.on_spark import SparkOption, write_on_spark
-from tcqdb.cli.options import (
+from tcqdb.cli.flags.declaring import Group, Keywords, valued
+from tcqdb.cli.flags.reading import ReadingFlags
+from tcqdb.cli.flags.shared import (
     RULE,
     THREADS,
     EdgeFlags,
@@ -16,8 +14,10 @@ from tcqdb.cli.options import (
     OutputFlags,
     RuleFlags,
 )
+from tcqdb.cli.no_core import say_no_core
+from tcqdb.cli.on_spark import SparkOption, write_on_spark
+from tcqdb.cli.opening import as_typed, behind, open_graph
 from tcqdb.cli.printing import check_page, report_episodes
-from tcqdb.cli.reading_flags import ReadingFlags
 from tcqdb.present.rows import Output, print_frame, print_record
 from tcqdb.present.terminal import counted, one_line
 

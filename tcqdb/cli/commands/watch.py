@@ -8,9 +8,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from tcqdb.cli.flags import Group, Keywords, switch
-from tcqdb.cli.options import CONTAINS, MIN_STRENGTH, MINIMAL, WITHOUT, RuleFlags
-from tcqdb.cli.reading_flags import ReadingFlags
+from tcqdb.cli.flags.declaring import Group, Keywords, switch
+from tcqdb.cli.flags.reading import ReadingFlags
+from tcqdb.cli.flags.shared import CONTAINS, MIN_STRENGTH, MINIMAL, WITHOUT, RuleFlags
 from tcqdb.present.rows import print_json_lines
 from tcqdb.present.terminal import counted, notice
 

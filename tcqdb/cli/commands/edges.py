@@ -7,10 +7,10 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from tcqdb.cli.flags import Group, Keywords
-from tcqdb.cli.graph_argument import behind, connect, open_database, open_graph
-from tcqdb.cli.options import THREADS, DbArgument, GraphArgument, OutputFlags
-from tcqdb.cli.reading_flags import ReadingFlags
+from tcqdb.cli.flags.declaring import Group, Keywords
+from tcqdb.cli.flags.reading import ReadingFlags
+from tcqdb.cli.flags.shared import THREADS, DbArgument, GraphArgument, OutputFlags
+from tcqdb.cli.opening import behind, connect, open_database, open_graph
 from tcqdb.present.rows import print_frame, print_record
 from tcqdb.present.terminal import counted
 

@@ -4,11 +4,11 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from tcqdb.cli.analysis import GROWTH_HELP, WITHIN_HELP
-from tcqdb.cli.flags import Group, Keywords
-from tcqdb.cli.graph_argument import open_graph
-from tcqdb.cli.options import MINIMAL, RULE, GraphArgument, MatchFlags
-from tcqdb.cli.reading_flags import ReadingFlags
+from tcqdb.cli.commands.analysis import GROWTH_HELP, WITHIN_HELP
+from tcqdb.cli.flags.declaring import Group, Keywords
+from tcqdb.cli.flags.reading import ReadingFlags
+from tcqdb.cli.flags.shared import MINIMAL, RULE, GraphArgument, MatchFlags
+from tcqdb.cli.opening import open_graph
 from tcqdb.errors import UsageError
 from tcqdb.present.terminal import one_line, say
 

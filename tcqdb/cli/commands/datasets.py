@@ -7,9 +7,9 @@ import typer
 
 from tcqdb import catalog
 from tcqdb.cli.app import command
-from tcqdb.cli.graph_argument import ProgressBar
+from tcqdb.cli.flags.shared import OutputFlags
 from tcqdb.cli.help import GroupWithExample
-from tcqdb.cli.options import OutputFlags
+from tcqdb.cli.opening import ProgressBar
 from tcqdb.present.rows import print_frame
 from tcqdb.present.terminal import notice, say, table
 

@@ -1,0 +1,1 @@
+"""The commands, a function for each. They use only the public API, and print what it gives."""

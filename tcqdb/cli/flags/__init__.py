@@ -1,0 +1,1 @@
+"""Flags: how one is declared, and those that several commands share."""

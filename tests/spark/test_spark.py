@@ -18,6 +18,7 @@ from spark_support import (
     spark_frame,
 )
 
+import edge_choices
 import tcqdb
 from engine.test_definition import check_query
 from engine.test_episodes import check_episodes, episode_options
@@ -70,6 +71,7 @@ def test_an_episode_that_runs_through_every_block(spark):
 def test_episodes_of_parquet_are_the_local_tables(spark, cli, tmp_path):
     options = "-k", 3, "--max-span", "12h", "--sum", "amount"
     cli("load", "bank.duckdb", "bank")
+    cli("sql", "bank.duckdb", "ALTER TABLE edges ADD episode_id INTEGER DEFAULT 501", "--write")
     cli("episodes", "bank.duckdb", *options)
     with tcqdb.connect("bank.duckdb") as db:
         db.sql("FROM edges").write_parquet("bank.parquet")
@@ -97,6 +99,14 @@ def test_cores_that_straddle_seams(spark, options):
     ) as result:
         assert collected(result) == right_cores(edges, 2, options)
         assert result.n_cores > 5
+
+
+@pytest.mark.parametrize("name", edge_choices.CHOICES)
+def test_every_way_to_choose_edges_on_a_frame(spark, name):
+    edges, choice = spark_frame(spark, edge_choices.EDGES), {name: edge_choices.CHOICES[name]}
+    span = {"max_span": edge_choices.SPAN}
+    n_cores = tcqdb.spark.count(edges, edge_choices.K, blocks=1, **span, **choice)
+    assert n_cores == len(edge_choices.right(name, **span)) != len(edge_choices.right(**span))
 
 
 def test_a_task_that_fails_once_leaves_no_duplicate(spark, tmp_path):

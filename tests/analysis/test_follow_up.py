@@ -1,0 +1,108 @@
+"""One vertex, and the time around one episode, against plain loops over the edges."""
+
+from collections import Counter
+from datetime import datetime, timedelta
+
+import polars as pl
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import tcqdb
+from support import SHARED, examples, graphs, loaded, needs_shared
+
+
+@examples(20)
+@given(graphs(), st.integers(0, 5))
+def test_a_vertex_and_an_episodes_surroundings(edges, length):
+    rows = [(*edge, position) for position, edge in enumerate(edges)]
+    v = edges[0][0]
+    with loaded(edges) as db:
+        episodes = [db.episode(one) for one in db.episodes(2, max_span=1).episodes()["episode_id"]]
+        found = db.vertex(v, sum="position")
+        times = [t for src, dst, t, _ in rows if v in (src, dst)]
+        assert (found.first, found.last) == (min(times), max(times))
+        sent = [(dst, amount) for src, dst, _, amount in rows if src == v != dst]
+        received = [(src, amount) for src, dst, _, amount in rows if dst == v != src]
+        assert (found.n_sent, found.n_received) == (len(sent), len(received))
+        assert found.n_self_loops == len(times) - len(sent) - len(received)
+        assert (found.sum_sent or 0) == sum(amount for _, amount in sent)
+        assert (found.sum_received or 0) == sum(amount for _, amount in received)
+        n_to, n_from = (Counter(partner for partner, _ in one) for one in (sent, received))
+        assert sorted(found.partners.select("partner", "n_sent", "n_received").rows()) == [
+            (one, n_to[one], n_from[one]) for one in sorted(n_to | n_from)
+        ]
+        own = [one for one in episodes if v in one.vertices]
+        assert set(found.episodes["episode_id"]) == {one.episode_id for one in own}
+        met = Counter(other for one in own for other in one.vertices if other != v)
+        companions = dict(found.companions.select("vertex", "n_episodes").rows())
+        assert companions == {other: n for other, n in met.items() if n > 1}
+
+        for one in episodes[:2]:
+            inside, right = set(one.vertices), Counter()
+            for src, dst, t, amount in rows:
+                if one.ts - length <= t < one.ts and dst in inside and src not in inside:
+                    right["before", src] += amount + 1000
+                if one.te < t <= one.te + length and src in inside and dst not in inside:
+                    right["after", dst] += amount + 1000
+            flows = one.around(length, sum="position")
+            assert {(a, b): 1000 * n + total for a, b, n, *_, total in flows.rows()} == right
+
+
+def test_amounts_and_names_come_unasked(bank):
+    alone = bank.vertex("A17")
+    assert (alone.sum, alone.query_id, len(alone.episodes), alone.name) == ("amount", None, 0, None)
+    bank.load_vertices(pl.DataFrame({"id": ["A17", "A298"], "name": ["Anvil", "Bolt"], "zip": 1}))
+    bank.episodes(3, max_span="6h", where="amount > 9000")
+    bank.query(3, max_span="6h")
+    found = bank.vertex("A17")
+    assert (found.name, found.attributes, found.query_id) == (
+        "Anvil",
+        {"name": "Anvil", "zip": 1},
+        1,
+    )
+    assert found.episodes["role"].to_list() == ["target", "both"]
+    assert found.first < datetime(2022, 11, 24) < found.last
+    bank.mark(found.episodes["episode_id"][0], "dismissed")
+    assert len(bank.vertex("A17", status="new").episodes) == 1
+    flows = bank.episode(1).around(timedelta(days=7))
+    assert flows.select("when", "partner", "sum_amount", "name").row(0)[::3] == ("before", "Bolt")
+    with pytest.raises(tcqdb.UsageError, match="holds cores"):
+        bank.vertex("A17", query=2)
+    with pytest.raises(tcqdb.TcqError, match="Did you mean 'A17'"):
+        bank.vertex("a17")
+
+
+def test_columns_with_our_names_change_nothing():
+    ours = "partner when first last n_edges n_sent name vertex total episode_id n_members summed"
+    edges = pl.DataFrame({"src": [9, 1, 2, 3, 3], "dst": [1, 2, 3, 1, 8], "t": [0, 5, 6, 7, 12]})
+    answers = []
+    for further in (["total"], ours.split()):
+        with tcqdb.connect() as db:
+            db.load(
+                edges.with_columns(pl.lit(4).alias(one) for one in further), src=1, dst=2, time=3
+            )
+            rows = db.episodes(2, max_span=2, sum="total").episodes().rows()
+            answers.append((rows, db.vertex(1).partners.rows(), db.episode(1).around(5).rows()))
+    assert answers[0] == answers[1]
+    assert answers[0][2] == [("before", 9, 1, 1, 0, 0, 4), ("after", 8, 1, 1, 12, 12, 4)]
+
+
+def test_users_give_their_own_ids_on_two_sides():
+    edges = [(u, v, 1) for u in ("u1", "u2", "both") for v in ("p1", "L:p2", "both")]
+    with tcqdb.connect() as db:
+        db.load(pl.DataFrame(edges, ["src", "dst", "t"], orient="row"), bipartite=True)
+        typed = ["u1", " u1 ", "L:u1", "p1", "L:p2", "R:both"]
+        right = ["L:u1", "L:u1", "L:u1", "R:p1", "R:L:p2", "R:both"]
+        assert [db.vertex(one).vertex for one in typed] == right
+        assert db.core(k=2, without="u2", contains="p1").n_vertices == 5
+        with pytest.raises(tcqdb.UsageError, match="L:both or R:both"):
+            db.count(2, contains="both")
+
+
+@needs_shared
+def test_a_gang_with_changing_victims_shows_as_companions():
+    with tcqdb.connect() as db:
+        db.load(SHARED / "data" / "soc-sign-bitcoinotc.csv.gz")
+        db.scan()
+        assert {3757, 3759, 3760} <= set(db.vertex(3756).companions["vertex"])

@@ -1,4 +1,4 @@
-"""Writes bank.csv, made-up transfers with planted rings, and bank_planted.csv, the answer key.
+"""Writes bank.csv, made-up transfers with planted rings, with its accounts and its answer key.
 
 python datasets/make_bank.py [FOLDER]
 """
@@ -31,6 +31,20 @@ BURST_STAGES = [
     (36, datetime(2022, 10, 26, 9)),
 ]
 
+# Each account belongs to a business with a name such as Moonbeam Teapots.
+BRANDS = (
+    "Moonbeam Wobbly Invisible Upside-Down Gargoyle Marzipan Sleepwalking Clockwork Polka-Dot "
+    "Yodelling Bottomless Runaway Snoring Levitating Ticklish Lopsided Whispering Square-Wheel "
+    "Left-Handed Inflatable Backwards Unsinkable Hiccup Thundering Pocket-Size"
+)
+GOODS = (
+    "Teapots Ladders Kazoos Anvils Turnips Doorknobs Galoshes Sundials Noodles Bagpipes Thimbles "
+    "Canoes Pickles Monocles Hammocks Tubas Snowshoes Dumplings Periscopes Mittens Gazebos "
+    "Unicycles Waffles Zeppelins"
+)
+BRANCHES = ["Airport", "Harbour", "Hillside", "Market", "Old Town", "Station"]
+ACCOUNT_KINDS = ["current", "merchant", "savings"]
+
 Transfer = tuple[datetime, str, str, float]
 
 
@@ -60,6 +74,16 @@ def burst(rng: random.Random) -> Iterator[Transfer]:
         yield from within(rng, pairs, start, 10, 500)
 
 
+def accounts(rng: random.Random) -> Iterator[tuple[str, str, str, str]]:
+    """The members of ring 1 all have merchant accounts at one branch."""
+    names = [f"{brand} {goods}" for brand in BRANDS.split() for goods in GOODS.split()]
+    for account, name in zip(ACCOUNTS, rng.sample(names, len(ACCOUNTS)), strict=True):
+        if account in RINGS[0][1]:
+            yield account, name, "Harbour", "merchant"
+        else:
+            yield account, name, rng.choice(BRANCHES), rng.choice(ACCOUNT_KINDS)
+
+
 def write(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     with path.open("w", newline="") as file:
         csv.writer(file, lineterminator="\n").writerows([header, *rows])
@@ -76,6 +100,7 @@ def main(folder: Path) -> None:
     for stage, (size, start) in enumerate(BURST_STAGES, 1):
         planted.append((f"burst stage {stage}", start, " ".join(BURST[:size])))
     write(folder / "bank_planted.csv", ["group", "start", "accounts"], planted)
+    write(folder / "bank_accounts.csv", ["account", "name", "branch", "kind"], accounts(rng))
 
 
 if __name__ == "__main__":

@@ -93,7 +93,7 @@ def test_the_public_surface_changes_only_on_purpose(name, members):
 
 
 def test_the_samples_are_what_their_generators_make(tmp_path):
-    for script in ("make_bank.py", "make_samples.py"):
+    for script in ("make_bank.py", "make_phishing.py", "make_samples.py"):
         subprocess.run([sys.executable, ROOT / "datasets" / script, tmp_path], check=True)
     for name in ("bank.csv", "bank_planted.csv", "loops.csv", "shares.csv"):
         assert (tmp_path / name).read_text() == (ROOT / "datasets" / name).read_text()

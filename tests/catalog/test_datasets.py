@@ -69,9 +69,9 @@ def test_list(cli, cache, bank):
         bank.info().n_edges,
         bank.info().n_vertices,
     )
-    assert [one["status"] for one in public] == ["bundled"] * 2 + ["not fetched"] * 7
+    assert [one["status"] for one in public] == ["bundled"] * 4 + ["not fetched"] * 7
     table = cli("datasets", "list").stdout
-    assert all(one[field] in table for one in public[2:] for field in ("name", "credit", "page"))
+    assert all(one[field] in table for one in public[4:] for field in ("name", "credit", "page"))
 
 
 @needs_shared

@@ -45,6 +45,11 @@ def use_every_kernel() -> None:
         db.ego(1, 2)
         db.scores(2, max_span=9)
         db.scores(of="edges")
+    # The clique's last vertex is a fan's hub. Its kernels differ with the type of the times.
+    for time_type in (pl.Int64, pl.Float64):
+        with tcqdb.connect() as db:
+            db.load(edges.with_columns((pl.col("t") / 2).cast(time_type)))
+            db.fans(max_span=3)
     for episodes in (False, True):
         with tcqdb.watch(2, 9, episodes=episodes) as watcher:
             watcher.feed(edges)

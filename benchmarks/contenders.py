@@ -2,17 +2,15 @@
 
 import re
 import subprocess
-import sys
 from collections import Counter
 from collections.abc import Callable, Iterator
 from importlib import import_module
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from graphs import Case
-from harness import Settings, Timed, Work, timed
+from harness import Timed, Work, timed
 from tcqdb.base.arrays import Array
 from tcqdb.base.progress import Meter
 from tcqdb.engine.cores.listing import Batch, list_cores
@@ -49,19 +47,6 @@ def ours(cases: list[Case], algorithm: str, threads: int) -> Work:
 
     answer = run(with_sums=True)
     return lambda: Timed(timed(lambda: run(with_sums=False)).seconds, answer)
-
-
-def yardstick(settings: Settings, cases: list[Case], engine: str) -> Work:
-    """Its kernel alone."""
-    sys.path.append(str(settings.shared / "tools"))
-    sketch = import_module("yardstick")
-    inputs = [(sketch.build(case.rows())[0], case.k) for case in cases]
-
-    def run() -> Any:
-        found = [sketch.run(graph, engine, k, 1) for graph, k in inputs]
-        return found[0][0] if engine == "count" else _summed([(n, edges) for n, _, edges in found])
-
-    return run
 
 
 def enum(binary: Path, scratch: Path, case: Case) -> Work:

@@ -1,8 +1,6 @@
-"""The graphs that benchmarks run on: public ones from a folder, and seeded synthetic ones."""
+"""The graphs that benchmarks run on: public ones, and seeded synthetic ones."""
 
-import csv
 import gzip
-import runpy
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,8 +9,20 @@ import polars as pl
 
 import tcqdb
 from harness import Settings, apart
+from planted import planted_graph
 
 Array = np.ndarray  # not tcqdb's name for it, as the last release runs this too
+COLLEGE, MATH = "CollegeMsg.txt.gz", "sx-mathoverflow.txt.gz"
+EMAIL = "email-Eu-core-temporal.txt.gz"
+
+# The paper's queries 1 to 15: the file, k, the length of a range, and the starts of five ranges.
+_PAPER = (
+    (COLLEGE, 2, 10_800, [1_082_595_361 + 3_600 * i for i in range(5)]),
+    (EMAIL, 3, 10_800, [36_000, 39_600, 284_400, 288_000, 291_600]),
+    (MATH, 2, 3_600, [1_255_056_988 + 3_600 * i for i in (0, 70, 146, 172, 243)]),
+)
+# The first 6,000 and 20,000 or so edges of two graphs: the file, k, and the last time.
+_OPENINGS = {"college-6k": (COLLEGE, 2, 1_083_487_069), "math-20k": (MATH, 10, 1_264_200_533)}
 
 
 @dataclass(frozen=True)
@@ -36,16 +46,17 @@ class Case:
         return rows[np.argsort(rows[:, 2], kind="stable")]
 
 
-def named_cases(settings: Settings) -> dict[str, Case]:
-    with (settings.shared / "cases" / "queries.csv").open() as file:
-        return {
-            row["name"]: Case(
-                settings.shared / "data" / row["file"],
-                int(row["k"]),
-                *(int(row[bound]) for bound in ("from", "to") if row[bound]),
-            )
-            for row in csv.DictReader(file)
-        }
+def paper_cases(settings: Settings) -> list[Case]:
+    return [
+        Case(settings.public(file), k, start, start + length)
+        for file, k, length, starts in _PAPER
+        for start in starts
+    ]
+
+
+def opening(settings: Settings, name: str) -> Case:
+    file, k, end = _OPENINGS[name]
+    return Case(settings.public(file), k, end=end)
 
 
 def synthetic(settings: Settings, n_vertices: int, n_edges: int, n_times: int = 0) -> Path:
@@ -71,11 +82,10 @@ def _write_synthetic(path: Path, n_vertices: int, n_edges: int, n_times: int) ->
 
 
 def planted(settings: Settings) -> Path:
-    """A month of a million random transfers, with 1,000 rings: the folder's tools/plant.py."""
+    """A month of a million random transfers, with 1,000 rings."""
     path = settings.scratch / "planted.parquet"
     if not path.exists():
-        rows, _ = runpy.run_path(str(settings.shared / "tools" / "plant.py"))["busy"]()
-        pl.DataFrame(rows, ["src", "dst", "t"], orient="row").write_parquet(path)
+        planted_graph().edges.write_parquet(path)
     return path
 
 

@@ -24,21 +24,26 @@ class Skipped(Exception):
 
 @dataclass(frozen=True)
 class Settings:
-    shared_folder: Path
+    data: Path | None  # a folder of public graphs
     scratch: Path
     enum: Path | None
     scale: float
 
-    @property
-    def has_shared(self) -> bool:
-        return (self.shared_folder / "data").is_dir()
+    def public(self, file: str) -> Path:
+        """A public file, from `--data` or from what `tcqdb datasets fetch` has brought.
 
-    @property
-    def shared(self) -> Path:
-        """The folder of data/, cases/ and tools/. Without it, a suite that asks is skipped."""
-        if not self.has_shared:
-            raise Skipped(f"it needs the public graphs in {self.shared_folder / 'data'}.")
-        return self.shared_folder
+        A suite that asks for one that is in neither place is skipped.
+        """
+        from tcqdb.catalog.entries import read_catalog
+
+        if self.data is not None and (self.data / file).is_file():
+            return self.data / file
+        for dataset in read_catalog():
+            if dataset.file == file:
+                if dataset.path.is_file():
+                    return dataset.path
+                raise Skipped(f"it needs {file}. Run: tcqdb datasets fetch {dataset.name}")
+        raise Skipped(f"it needs {file}, in the folder of --data.")
 
 
 @dataclass(frozen=True)

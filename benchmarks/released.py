@@ -21,7 +21,7 @@ from unittest import mock
 import harness
 from harness import Settings, Skipped, Timed, Work
 
-COMMIT = "97616ef"
+COMMIT = "4e91e76"
 
 
 def checkout(settings: Settings) -> Path:

@@ -25,8 +25,7 @@ def main() -> None:
     suites = all_suites()
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("suites", nargs="*", help=f"of {', '.join(suites)}; by default all")
-    shared = Path(__file__).resolve().parents[2] / "shared"
-    parser.add_argument("--shared", type=Path, default=shared, help="with data/, cases/ and tools/")
+    parser.add_argument("--data", type=Path, help="a folder of public graphs, if not fetched")
     parser.add_argument("--enum", type=Path, help="the binary of Enum (arXiv 2508.14147)")
     parser.add_argument("--scale", type=float, default=1, help="shrinks the synthetic graphs")
     parser.add_argument("--scratch", type=Path, help="keeps graphs between runs; takes 4 GB")
@@ -38,7 +37,7 @@ def main() -> None:
     compileall.compile_dir(package, quiet=1)  # as installing a wheel does
     with tempfile.TemporaryDirectory() as temporary:
         scratch = (given.scratch or Path(temporary)).resolve()
-        settings = Settings(given.shared, scratch, given.enum, given.scale)
+        settings = Settings(given.data and given.data.resolve(), scratch, given.enum, given.scale)
         settings.scratch.mkdir(parents=True, exist_ok=True)
         for name in given.suites or suites:
             print(f"\n## {name}")

@@ -1,20 +1,17 @@
-"""Episodes, scores and scan, each beside work of about the same cost."""
+"""Episodes and scores, each beside work of about the same cost."""
 
-import shutil
 from pathlib import Path
 
 import tasks
-import tcqdb
-from graphs import around_a_hub, database, named_cases, planted, synthetic, uniform
-from harness import Settings, apart, compare, measure
+from graphs import COLLEGE, MATH, around_a_hub, database, planted, synthetic, uniform
+from harness import Settings, compare, measure
 from suite_queries import STACKOVERFLOW
 
 
 def _graphs(settings: Settings) -> list[tuple[str, Path, str]]:
-    cases = named_cases(settings)
     return [
-        ("CollegeMsg", database(settings, cases["college-all"].path), "1h"),
-        ("sx-mathoverflow", database(settings, cases["math-all"].path), "1d"),
+        ("CollegeMsg", database(settings, settings.public(COLLEGE)), "1h"),
+        ("sx-mathoverflow", database(settings, settings.public(MATH)), "1d"),
         ("the planted graph", database(settings, planted(settings)), "6h"),
     ]
 
@@ -55,25 +52,3 @@ def episodes_at_scale(settings: Settings) -> None:
             for name, source in zip(("a tenth", "all"), sources, strict=True)
         }
         compare(title, results, same_answer=False)
-
-
-def _first_setting(path: Path) -> tasks.Options:
-    with tcqdb.connect(shutil.copyfile(path, path.with_name("result.duckdb"))) as db:
-        return db.scan().episodes().select("k", "max_span").row(0, named=True)
-
-
-def scan(settings: Settings) -> None:
-    for name, path, _ in _graphs(settings)[::2]:
-        setting = apart(_first_setting, path)
-        results = {
-            f"episodes, {setting}": measure(tasks.stored, path, "episodes", setting),
-            "scan": measure(tasks.stored, path, "scan", {}),
-        }
-        compare(f"Scanning {name}", results, same_answer=False)
-    results = {
-        f"{n:,} edges": measure(
-            tasks.stored, database(settings, synthetic(settings, n // 25, n)), "scan", {}
-        )
-        for n in (100_000, 1_000_000)
-    }
-    compare("Scanning ten times the edges (synthetic)", results, same_answer=False)

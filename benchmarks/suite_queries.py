@@ -8,8 +8,8 @@ from typing import Any
 
 import contenders
 import tasks
-from graphs import Case, database, named_cases, synthetic
-from harness import Settings, Timed, apart, compare, measure, timed
+from graphs import COLLEGE, MATH, Case, database, opening, paper_cases, synthetic
+from harness import Settings, Skipped, Timed, apart, compare, measure, timed
 
 COMMAND = "from tcqdb.cli import main; main()"
 ALGORITHMS = ("otcd", "sweep", "tcd", "iphc")
@@ -20,22 +20,16 @@ def _ours(cases: list[Case]) -> dict[str, Timed]:
     return {name: measure(contenders.ours, cases, name, 2) for name in ALGORITHMS}
 
 
-def _yardstick(settings: Settings, cases: list[Case], *engines: str) -> dict[str, Timed]:
-    if not (settings.shared / "tools" / "yardstick.py").exists():
-        return {}
-    return {f"yardstick {e}": measure(contenders.yardstick, settings, cases, e) for e in engines}
-
-
 def paper(settings: Settings) -> None:
-    cases = [case for name, case in named_cases(settings).items() if name.startswith("paper")]
-    results = _ours(cases) | _yardstick(settings, cases, "otcd", "sweep")
+    cases = paper_cases(settings)
+    results = _ours(cases)
     for library in filter(find_spec, ("igraph", "networkx")):
         results[f"{library} per window"] = measure(contenders.per_window, cases, library)
     compare("The paper's queries 1 to 15 together", results)
 
 
 def trends(settings: Settings) -> None:
-    case, hour = named_cases(settings)["paper-1"], 3600
+    case, hour = paper_cases(settings)[0], 3600
     for k in range(2, 6):
         compare(
             f"CollegeMsg, 96 hours, k = {k}",
@@ -59,17 +53,16 @@ def trends(settings: Settings) -> None:
 
 def listing(settings: Settings) -> None:
     for name in ("college-6k", "math-20k"):
-        case = named_cases(settings)[name]
+        case = opening(settings, name)
         results = {
             f"{algorithm}, {label}": measure(contenders.ours, [case], algorithm, threads)
             for algorithm in ("sweep", "otcd")
             for threads, label in ((2, "2 threads"), (1, "1 thread"))
         }
-        results |= _yardstick(settings, [case], "sweep", "otcd")
         if settings.enum:
             results["Enum"] = measure(contenders.enum, settings.enum, settings.scratch, case)
         compare(f"Every core of {name} with its sizes, not stored", results)
-    case = named_cases(settings)["college-all"]
+    case = Case(settings.public(COLLEGE), 2)
     compare(
         "Every 2-core of CollegeMsg, not stored",
         {f"sweep, {n} thread(s)": measure(contenders.ours, [case], "sweep", n) for n in (2, 1)},
@@ -77,22 +70,19 @@ def listing(settings: Settings) -> None:
 
 
 def counting(settings: Settings) -> None:
-    for name in ("math-all", "math-all-k10"):
-        case = named_cases(settings)[name]
+    for k in (2, 10):
+        case = Case(settings.public(MATH), k)
         path = database(settings, case.path)
         plain = {"count": measure(tasks.count, path, case.k, {})}
-        compare(
-            f"Counting sx-mathoverflow, k = {case.k}", plain | _yardstick(settings, [case], "count")
-        )
         narrowed = {
             "query --minimal": measure(tasks.query, path, case.k, {"minimal": True}),
             "query --top 100": measure(tasks.query, path, case.k, {"top": 100}),
         }
-        compare(f"Storing a few of them, k = {case.k}", plain | narrowed, same_answer=False)
+        compare(f"sx-mathoverflow, k = {case.k}", plain | narrowed, same_answer=False)
 
 
 def storing(settings: Settings) -> None:
-    case, result = named_cases(settings)["college-6k"], settings.scratch / "result.duckdb"
+    case, result = opening(settings, "college-6k"), settings.scratch / "result.duckdb"
     ours = measure(tasks.query, database(settings, case.path), case.k, {"end": case.end})
     bare = measure(tasks.bare_insert, result)
     print(f"\nThe stored file has {result.stat().st_size / 1e6:.0f} MB.")
@@ -110,8 +100,6 @@ def storing(settings: Settings) -> None:
 def youtube(settings: Settings) -> None:
     source = synthetic(settings, *YOUTUBE)
     results = {"query": measure(tasks.query, database(settings, source), 10, {})}
-    for name, theirs in _yardstick(settings, [Case(source, 10)], "otcd").items():
-        results[name] = replace(theirs, answer=theirs.answer[0])
     compare("Youtube's size (synthetic), k = 10, stored with members", results)
 
 
@@ -142,7 +130,7 @@ def stackoverflow(settings: Settings) -> None:
 
 
 def startup(settings: Settings) -> None:
-    case = named_cases(settings)["paper-1"]
+    case = paper_cases(settings)[0]
     path = shutil.copyfile(database(settings, case.path), settings.scratch / "start.duckdb")
     small = [COMMAND, "query", path, "-k", case.k, "--from", case.start, "--to", case.end]
     light = "import typer, rich.console, rich.table"
@@ -176,7 +164,7 @@ def startup(settings: Settings) -> None:
 
 
 def growing(settings: Settings) -> None:
-    case, day = named_cases(settings)["span-math"], {"max_span": "1d"}
+    case, day = Case(settings.public(MATH), 3), {"max_span": "1d"}
     path = database(settings, case.path)
     full = measure(tasks.query, path, 3, day)
     compare(
@@ -198,9 +186,8 @@ def growing(settings: Settings) -> None:
 
 
 def analysis(settings: Settings) -> None:
-    for name, vertex in (("college-all", 9), ("math-all", 1946)):
-        case = named_cases(settings)[name]
-        path = database(settings, case.path)
+    for file, vertex in ((COLLEGE, 9), (MATH, 1946)):
+        path = database(settings, settings.public(file))
         calls: dict[str, tuple[str, tasks.Options]] = {
             f"ego {vertex} -k 3": ("ego", {"vertex": vertex, "k": 3}),
             "bursts -k 3 --within 1d": ("bursts", {"k": 3, "within": "1d"}),
@@ -209,7 +196,7 @@ def analysis(settings: Settings) -> None:
         }
         results = {"count -k 3": measure(tasks.count, path, 3, {})}
         results |= {label: measure(tasks.rows, path, *call) for label, call in calls.items()}
-        compare(f"Analyses of {case.path.name}", results, same_answer=False)
+        compare(f"Analyses of {file}", results, same_answer=False)
 
 
 def shapes(settings: Settings) -> None:
@@ -231,7 +218,7 @@ def shapes(settings: Settings) -> None:
 
 def spark(settings: Settings) -> None:
     if not find_spec("pyspark"):
-        return
+        raise Skipped("it needs the extra `spark`.")
     source, options = (
         synthetic(settings, *(n // 10 for n in STACKOVERFLOW)),
         {"max_span": 3600, "minimal": True},

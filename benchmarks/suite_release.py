@@ -11,7 +11,7 @@ import polars as pl
 
 import released
 import tasks
-from graphs import database, named_cases, synthetic, uniform
+from graphs import COLLEGE, MATH, database, opening, planted, synthetic, uniform
 from harness import Settings, Timed, compare, measure, timed
 from suite_queries import COMMAND
 
@@ -30,21 +30,23 @@ def _beside_release(
 
 
 def against_release(settings: Settings) -> None:
-    cases = named_cases(settings)
     options: tasks.Options
     for name, k, options in (
-        ("math-all", 3, {}),
-        ("math-all", 3, {"max_span": "1d"}),
-        ("college-all", 3, {}),
+        (MATH, 3, {}),
+        (MATH, 3, {"max_span": "1d"}),
+        (COLLEGE, 3, {}),
     ):
-        source = cases[name].path
+        source = settings.public(name)
         path, title = database(settings, source), f"count -k {k} of {source.name} {options or ''}"
         plain = _beside_release(settings, title, source, tasks.count, k, options)
         directed = measure(tasks.count, path, None, {"k_out": 2, "k_in": 2} | options)
         results = {"-k 3": plain, "--k-out 2 --k-in 2": directed}
         compare(f"Direction, on {source.name} {options or ''}", results, same_answer=False)
-    source, options = cases["college-6k"].path, {"end": cases["college-6k"].end}
-    _beside_release(settings, "Storing college-6k", source, tasks.query, 2, options)
+    case = opening(settings, "college-6k")
+    _beside_release(settings, "Storing college-6k", case.path, tasks.query, 2, {"end": case.end})
+    for source, span in ((settings.public(COLLEGE), "1h"), (planted(settings), "6h")):
+        title, options = f"episodes -k 3 of {source.name}", {"k": 3, "max_span": span}
+        _beside_release(settings, title, source, tasks.stored, "episodes", options)
     edges = pl.read_parquet(synthetic(settings, 400_000, 10_000_000))
     named = edges.with_columns(pl.format("u{}@x.test", end).alias(end) for end in ("src", "dst"))
     for ids, frame in (("integer", edges), ("text", named)):
@@ -66,12 +68,12 @@ def hard_sweeps(settings: Settings) -> None:
         title = f"count -k {k} {options or ''}: {n_edges:,} random edges, {n_vertices:,} vertices"
         source = uniform(settings, n_vertices, n_edges)
         _beside_release(settings, title, source, tasks.count, k, options)
-    source = named_cases(settings)["math-all"].path
+    source = settings.public(MATH)
     _beside_release(settings, "profile of sx-mathoverflow", source, tasks.rows, "profile", {})
 
 
 def members(settings: Settings) -> None:
-    path = database(settings, named_cases(settings)["college-all"].path)
+    path = database(settings, settings.public(COLLEGE))
     results = {"query": measure(tasks.query, path, 3, {"max_span": "1d"})}
     recipes = Path(__file__).parent.parent / "sql" / "recipes"
     for name, text in {
@@ -93,7 +95,7 @@ def _cold_and_warm(settings: Settings, commands: list[list[Any]]) -> tuple[float
 
 
 def first_run(settings: Settings) -> None:
-    source, db = named_cases(settings)["college-all"].path, settings.scratch / "first.duckdb"
+    source, db = settings.public(COLLEGE), settings.scratch / "first.duckdb"
     commands: list[list[Any]] = [
         ["load", db, source],
         ["profile", db],

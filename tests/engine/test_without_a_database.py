@@ -7,11 +7,20 @@ test_definition.py and test_episodes.py draw fewer, to check the whole way throu
 from dataclasses import replace
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import definition
-from support import engine, engine_rule, examples, expected_episodes, graphs_and_rules, sometimes
+from support import (
+    engine,
+    engine_rule,
+    examples,
+    expected_episodes,
+    graphs,
+    graphs_and_rules,
+    sometimes,
+)
 from tcqdb.base.progress import Meter
 from tcqdb.engine.cores.listing import list_cores, list_members
 from tcqdb.engine.cores.plan import matching, survey
@@ -73,9 +82,8 @@ def test_every_algorithm_lists_the_cores(data, case, strength, threads, kernels,
     rule = engine_rule(k, strength)
     search = Search(rule, contains=watched, components=True, threads=threads, **options)
     with engine(kernels, tiny):
-        plan = top(
-            matching(survey(sliced(edges, search), search, Meter()), search), search, Meter()
-        )
+        surveyed = survey(sliced(edges, search), search, Meter())
+        plan = top(matching(surveyed, search), search, Meter())
         for algorithm in ["sweep", "otcd", "tcd"] + ([] if rule.is_directed else ["iphc"]):
             listed = list_cores(plan, replace(search, algorithm=algorithm), Meter(), rows_of)
             assert [row for rows in listed for row in rows] == right_rows, algorithm
@@ -84,6 +92,17 @@ def test_every_algorithm_lists_the_cores(data, case, strength, threads, kernels,
         vertices = members([batch[0] for batch in steps], number, core.te)
         assert [names[vertex] for vertex in vertices] == sorted(core.vertices)
         assert members([batch[1] for batch in steps], number, core.te) == sorted(core.edges)
+
+
+@pytest.mark.parametrize("by", ["span", "vertices", "edges", "density"])
+@examples(40)
+@given(graphs(), st.integers(1, 2), st.integers(1, 30), kernels, st.booleans())
+def test_the_top_cores_among_many_that_tie(by, edges, k, n, kernels, tiny):
+    search = Search(engine_rule(k), top=n, by=by, components=True)
+    with engine(kernels, tiny):
+        plan = top(survey(sliced(edges, search), search, Meter()), search, Meter())
+        found = [row[:2] for rows in list_cores(plan, search, Meter(), rows_of) for row in rows]
+    assert found == [(one.ts, one.te) for one in definition.cores(edges, k, top=n, by=by)]
 
 
 @examples(750)

@@ -94,6 +94,14 @@ END;
 -- name: read_parquet
 read_parquet({{path}}, hive_partitioning = false);
 
+-- name: read_lake
+-- Many files in one read, each row with the number of its file. DuckDB's own partition columns
+-- would also come from the folders above the lake, and override columns of the files.
+(
+    SELECT *, file_index::BIGINT AS _tcq_file
+    FROM read_parquet([{{paths}}], union_by_name = true, hive_partitioning = false)
+);
+
 -- name: describe
 DESCRIBE SELECT * FROM {{relation}};
 
@@ -118,6 +126,13 @@ ORDER BY name;
 -- name: parted
 -- The items of a cell, without blanks around them.
 list_filter(list_transform(string_split({{cell}}, {{mark}}), lambda p: trim(p)), lambda p: p <> '');
+
+-- name: found
+-- The parts of a cell that match a pattern, without blanks around them.
+list_filter(
+    list_transform(regexp_extract_all({{cell}}, {{item}}), lambda p: trim(p, E' \t\n')),
+    lambda p: p <> ''
+);
 
 -- name: dict_lines
 -- NetworkX's `a b {'time': 1}` as JSON. What this cannot turn into JSON is a bad row.

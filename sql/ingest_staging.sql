@@ -47,11 +47,21 @@ SELECT src FROM {{relation}} INTERSECT SELECT dst FROM {{relation}} ORDER BY 1 L
 -- For queries over a few lines of text, where optimizing costs more than it saves.
 PRAGMA disable_optimizer;
 
--- name: stream_batch
--- A batch of edges. The first column is NULL where a row does not fit the types so far.
-SELECT CASE WHEN {{fits}} AND parsed IS NOT NULL THEN true END, line AS _tcq_line, {{ends}},
-       parsed AS t {{extras}}
-FROM (SELECT *, {{time}} AS parsed FROM {{relation}});
+-- name: reversed
+-- The user's condition has lines of its own, as it may end in a comment.
+SELECT * EXCLUDE (_tcq_turned) REPLACE (
+    CASE WHEN _tcq_turned THEN dst ELSE src END AS src,
+    CASE WHEN _tcq_turned THEN src ELSE dst END AS dst
+)
+FROM (SELECT *, (
+{{when}}
+) AS _tcq_turned FROM {{relation}});
+
+-- name: count_reversed
+SELECT count(*) FILTER (try_cast(turned AS BOOLEAN)), count(*), any_value(typeof(turned))
+FROM (SELECT (
+{{when}}
+) AS turned FROM {{relation}});
 
 -- name: pairs
 -- How many edges the groups would give, and how many rows give none.
@@ -64,6 +74,25 @@ CASE WHEN len({{members}}) > {{most}} THEN format(
     len({{members}}), len({{members}}) * (len({{members}}) - 1) // 2
 ) END;
 
+-- name: product
+-- How many edges a row gives whose lists have these lengths.
+list_product(list_transform([{{lengths}}], lambda n: greatest(n, 1)))::HUGEINT;
+
+-- name: products
+SELECT coalesce(sum(n), 0)
+FROM (SELECT {{n_edges}} AS n FROM {{relation}} WHERE fault IS NULL)
+WHERE n <= {{most}};
+
+-- name: long_lists
+CASE WHEN {{n_edges}} > {{most}} THEN format(
+    'its lists would give {:,} edges, and the limit is {:,} (--max-group N allows N times N)',
+    {{n_edges}}, {{most}}
+) END;
+
+-- name: each_item
+-- A faulty row stays one row.
+unnest(CASE WHEN fault IS NULL AND len({{items}}) > 0 THEN {{items}} ELSE [NULL] END);
+
 -- name: each_pair
 -- A member that is listed twice counts once. A faulty row stays one row.
 unnest(CASE WHEN fault IS NOT NULL THEN [NULL] ELSE flatten(list_transform(
@@ -71,11 +100,16 @@ unnest(CASE WHEN fault IS NOT NULL THEN [NULL] ELSE flatten(list_transform(
     lambda own: flatten(list_transform(own, lambda a, i: list_transform(own[i + 1:], lambda b: [a, b])))
 )) END);
 
--- name: missing_word
--- A word for a missing value among ids.
-SELECT id FROM (SELECT unnest([src, dst]) AS id FROM {{relation}})
-WHERE list_contains(string_split({{words}}, ' '), lower(id))
-LIMIT 1;
+-- name: odd_ids
+-- The ids that are a word for a missing value, or a number with an exponent.
+SELECT DISTINCT id
+FROM (
+    SELECT unnest([src, dst]) AS id FROM {{relation}}
+    WHERE regexp_full_match(src, {{odd}}) OR regexp_full_match(dst, {{odd}})
+    LIMIT 10000
+)
+WHERE regexp_full_match(id, {{odd}})
+ORDER BY id;
 
 -- name: case_twins
 SELECT min(id), max(id)

@@ -74,3 +74,54 @@ FROM (
     SELECT {{text}} AS written, {{day_first}} AS day_first, {{month_first}} AS month_first
     FROM {{relation}}
 );
+
+-- name: year_first
+-- A date, if a year in front reads all that the other orders do, and gives a shorter span.
+SELECT min(written)
+FROM (
+    SELECT
+        {{text}} AS written,
+        {{day_first}}::DATE AS day_first,
+        {{month_first}}::DATE AS month_first,
+        CASE WHEN regexp_matches({{text}}, '^\d\d\D') THEN {{year_first}}::DATE END AS year_first
+    FROM {{relation}}
+)
+WHERE coalesce(day_first, month_first, year_first) IS NOT NULL
+HAVING count(year_first) = count(*) AND max(year_first) - min(year_first) < least(
+    CASE WHEN count(day_first) = count(*) THEN max(day_first) - min(day_first) END,
+    CASE WHEN count(month_first) = count(*) THEN max(month_first) - min(month_first) END,
+    100 * 366
+);
+
+-- name: signed
+-- An amount whose sign is written as accountants do, with the sign in front.
+regexp_replace(regexp_replace({{text}}, {{minus}}, '-\1\2\3'), {{plus}}, '\1\2');
+
+-- name: ledger_marks
+SELECT count(*) FILTER (regexp_matches(written, '(?i)^dr ?\d|\d ?dr\.?$')),
+       count(*) FILTER (regexp_matches(written, '(?i)^cr ?\d|\d ?cr\.?$')),
+       count(written)
+FROM (SELECT {{text}} AS written FROM {{relation}});
+
+-- name: intervals
+-- The intervals in a cell, or else the cell.
+CASE
+    WHEN regexp_matches({{cell}}, {{interval}}) THEN regexp_extract_all({{cell}}, {{interval}})
+    ELSE [{{cell}}]
+END;
+
+-- name: unless_open
+-- The end of an interval, or NULL where it has none.
+CASE WHEN NOT regexp_full_match({{end}}, '(?i)|\+?inf(inity)?|na|n/a|nan|nat|null|none|-') THEN {{end}} END;
+
+-- name: bad_interval
+CASE
+    WHEN until IS NOT NULL AND {{end}} IS NULL
+        THEN 'the end ' || to_json(left(until::VARCHAR, 60)) || ' is not a time like the start'
+    WHEN {{end}} < {{start}} THEN 'the interval ends before it starts'
+END;
+
+-- name: count_steps
+SELECT coalesce(sum({{n_steps}}), 0), count(*) FILTER ({{end}} IS NULL)
+FROM {{relation}}
+WHERE t IS NOT NULL;

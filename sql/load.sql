@@ -54,6 +54,9 @@ DROP TABLE _tcq_arriving;
 -- name: advance
 UPDATE _tcq.graph SET last_edge_id = $last_edge_id;
 
+-- name: record_case
+UPDATE _tcq.graph SET ignore_case = $ignore_case;
+
 -- name: edges_changed
 UPDATE _tcq.graph
 SET summary = NULL, indexed_edges = CASE WHEN indexed_edges IS NOT NULL THEN -1 END;

@@ -10,7 +10,7 @@ from tcqdb.ingest.formats.marks import kind_of
 from tcqdb.ingest.line_reader import LineReader
 from tcqdb.ingest.options import ReadOptions, check_options
 from tcqdb.ingest.staging import Staged, stage
-from tcqdb.ingest.values.ids import loose_id, spell_id
+from tcqdb.ingest.values.ids import loose_id
 from tcqdb.ingest.values.time_units import unix_unit
 from tcqdb.ingest.vertex_table import StagedVertices, stage_vertices
 
@@ -23,7 +23,6 @@ __all__ = [
     "check_options",
     "kind_of",
     "loose_id",
-    "spell_id",
     "stage",
     "stage_vertices",
     "unix_unit",

@@ -1,5 +1,7 @@
 """Joins the inputs into one relation with the ends, the time and the further columns in place."""
 
+from collections.abc import Callable
+
 from tcqdb.base.resources import literal
 from tcqdb.ingest.parts import Part
 from tcqdb.ingest.raw_table import Raw
@@ -14,14 +16,22 @@ HAS_ENDS = "fault IS NULL AND src IS NOT NULL AND dst IS NOT NULL"
 class Edges:
     """Every input as one relation: `src, dst, t, x0, x1, ...` and where each row came from.
 
-    A column keeps its type where all inputs agree on it, and is text where they do not.
+    Intervals also have `until`. A column keeps its type where all inputs agree on it, and is
+    text where they do not.
     """
 
     def __init__(self, work: Workspace, parts: list[Part]) -> None:
         self.parts = parts
         ends = {part.raw.types[i] for part in parts for i in (part.columns.src, part.columns.dst)}
         self.integer_ids = all(map(SMALL_INTEGERS.fullmatch, ends))
-        self.time_type = common_type({part.raw.types[part.columns.time] for part in parts})
+        self.time_type = common_type(
+            {
+                p.raw.types[i]
+                for p in parts
+                for i in (p.columns.time, p.columns.until)
+                if i is not None
+            }
+        )
         self.extras: dict[str, str] = {}
         for part in parts:
             for name in part.extras:
@@ -40,15 +50,15 @@ class Edges:
     def times(self) -> list[str]:
         return [time for part in self.parts for time in part.times()[:200]]
 
-    def read_extras(self, work: Workspace, good: str) -> dict[str, Reading]:
-        """How to read each further column, judged by the rows for which `good` holds."""
+    def read_extras(self, work: Workspace, good: Callable[[str], str]) -> dict[str, Reading]:
+        """How to read each further column, judged by the rows that `good` gives for its name."""
         readings = {}
         for n, (key, name) in enumerate(self.extras.items()):
             holders, kinds = self._holders(key), self._kinds[key]
             kind = common_type(kinds)
             if kind == "VARCHAR" and (len(kinds) > 1 or any(p.raw.textual for p, _ in holders)):
                 examples = [row[i] for part, i in holders for row in part.sample[:200]]
-                relation = select(self.relation(only=key), f"x{n}", where=good)
+                relation = select(good(key), f"x{n}")
                 readings[name] = read_extra(work, relation, f"x{n}", name, examples, self.habits)
             else:
                 readings[name] = storable(f"x{n}", kind)
@@ -66,6 +76,8 @@ class Edges:
             else:
                 cells.append(f"nullif({id_text(cell, raw.types[i])}, '') AS {role}")
         cells.append(f"c{part.columns.time}::{self.time_type} AS t")
+        if part.columns.until is not None:
+            cells.append(f"c{part.columns.until}::{self.time_type} AS until")
         for n, key in enumerate(self.extras):
             if only not in (None, key):
                 continue

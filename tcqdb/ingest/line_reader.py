@@ -2,17 +2,15 @@
 
 import re
 import warnings
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache, partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import duckdb
 
 from tcqdb.base.duckdb_files import connect_in_memory
-from tcqdb.base.resources import identifier
 from tcqdb.errors import InputError
-from tcqdb.ingest.bad_rows import bad_rows, is_good, refusal
-from tcqdb.ingest.columns.id_checks import check_ids, is_bipartite
+from tcqdb.ingest.bad_rows import bad_rows, refusal
 from tcqdb.ingest.edge_relation import HAS_ENDS, Edges
 from tcqdb.ingest.formats import json_records
 from tcqdb.ingest.formats.decoding import MAX_LINE, Decoder, UndecodableError, too_long
@@ -22,10 +20,7 @@ from tcqdb.ingest.formats.json_records import JsonLayout
 from tcqdb.ingest.formats.text_layout import Layout, find_layout
 from tcqdb.ingest.options import ReadOptions, check_options
 from tcqdb.ingest.parts import assign_roles
-from tcqdb.ingest.values.further_columns import Reading
-from tcqdb.ingest.values.ids import SIDES, end_sql, ids_are_integers
-from tcqdb.ingest.values.time_units import time_unit
-from tcqdb.ingest.values.times import TimeReading, read_times
+from tcqdb.ingest.plan import Plan, Traits
 from tcqdb.ingest.workspace import Workspace, select, sql
 
 if TYPE_CHECKING:
@@ -48,15 +43,6 @@ class Read(NamedTuple):
         if self.fault:
             raise self.fault[1]
         return self.edges
-
-
-@dataclass(frozen=True)
-class _Plan:
-    """How batches are read, until one holds a value that does not fit."""
-
-    edges: Edges
-    times: TimeReading
-    extras: dict[str, Reading]
 
 
 def _parse(con: duckdb.DuckDBPyConnection, query: str) -> duckdb.Statement:
@@ -84,7 +70,7 @@ class LineReader:
         """The bad rows of the last batch."""
         self._decoder: Decoder | None = None
         self._layout: Layout | JsonLayout | None = None
-        self._plan: _Plan | None = None
+        self._plan: Plan | None = None
         self._waiting = ""
         self._evidence = ""
         self._examples: list[str] = []
@@ -165,12 +151,12 @@ class LineReader:
             fields = [("src", pyarrow.string()), ("dst", pyarrow.string()), ("t", pyarrow.int64())]
             empty = pyarrow.schema(fields).empty_table()
             return Read(empty, empty["t"].to_numpy(), None)
-        table = self._convert(self._plan, text, before)
+        table = self._convert(work, self._plan, text, before)
         if table.column(0).null_count and self._settle(work, text):
-            table = self._convert(self._plan, text, before)
+            table = self._convert(work, self._plan, text, before)
         fault = None
         if n_bad := table.column(0).null_count:
-            query = bad_rows(self._relation(self._plan, text), self._plan.times, self.columns)
+            query = bad_rows(self._rows(self._plan, text), self._plan.times, self.columns)
             rows = work.con.sql(query, params={"text": text, "before": before})
             table = table.filter(table.column(0).is_valid())
             if self.options.skip_bad_rows:
@@ -182,29 +168,25 @@ class LineReader:
                 table = table.filter(table.column(1).to_numpy() < first[2])
         return Read(table.remove_column(0).remove_column(0), table.column(1).to_numpy(), fault)
 
-    def _relation(self, plan: _Plan, text: str) -> str:
+    def _rows(self, plan: Plan, text: str) -> str:
         assert self._layout is not None
         lines = select(f"({self._layout.query(text)})", "*", where=_NOT_COMMENT)
-        return plan.edges.relation([replace(plan.edges.parts[0].raw, relation=lines)])
+        return plan.rows([replace(plan.edges.parts[0].raw, relation=lines)])
 
-    def _convert(self, plan: _Plan, text: str, before: int) -> "pyarrow.Table":
-        """The batch, after a first column that is NULL where a row does not fit the plan."""
-        query = sql(
-            "staging/stream_batch",
-            relation=self._relation(plan, text),
-            time=plan.times.sql,
-            fits=" AND ".join([HAS_ENDS, *(extra.fits for extra in plan.extras.values())]),
-            ends=", ".join(
-                f"{end_sql(end, False, True, self.bipartite, self.options.ignore_case)} AS {end}"
-                for end in SIDES
-            ),
-            extras="".join(f", {r.sql} AS {identifier(name)}" for name, r in plan.extras.items()),
-        )
+    def _convert(self, work: Workspace, plan: Plan, text: str, before: int) -> "pyarrow.Table":
+        """The batch, after a column that is NULL where a row does not fit, and one of lines."""
+        fits = " AND ".join([HAS_ENDS, *(extra.fits for extra in plan.extras.values())])
+        leading = f"CASE WHEN {fits} AND parsed IS NOT NULL THEN true END AS _tcq_fits"
+        traits = Traits(integers=False, bipartite=self.bipartite, time_unit=self.time_unit)
+        typed = plan.typed(self._rows(plan, text), traits, leading, "line AS _tcq_line")
+        parameters = {"text": text, "before": before}
+        if self.options.every is not None:  # the edges are counted before they are made
+            plan.check(work, work.table(typed, parameters), traits)
         with warnings.catch_warnings():
             # DuckDB advises `sql` to save a copy, but that plans the query a second time.
             warnings.filterwarnings("ignore", "Arrow output on a DB-API result")
-            parameters = {"text": text, "before": before}
-            return self._engine.execute(self._parse(query), parameters).to_arrow_table()
+            query = self._parse(plan.finished(typed, traits))
+            return self._engine.execute(query, parameters).to_arrow_table()
 
     def _settle(self, work: Workspace, text: str) -> bool:
         """Plans for `text` and for the batches behind earlier plans. True if the plan changed."""
@@ -217,32 +199,18 @@ class LineReader:
         else:
             parts = [self._plan.edges.parts[0].reading(work, raw.relation)]
         edges = Edges(work, parts)
-        relation = edges.relation()
-        with_ends = select(relation, "t", where=HAS_ENDS)
-        examples = self._examples or edges.times()
-        times = read_times(work, with_ends, edges.time_type, examples, edges.habits)
-        good = select(relation, "*", where=is_good(times))
-        plan = _Plan(edges, times, edges.read_extras(work, is_good(times)))
+        plan = Plan(work, edges, self._examples or edges.times())
+        plan.read_extras(work)
         if not self._examples:
-            self._describe(work, plan, good)
+            traits = replace(plan.describe(work), integers=False)
+            self.columns = parts[0].labels()
+            self.bipartite, self.time_unit = traits.bipartite, traits.time_unit
+            if plan.n_good:
+                self._examples = edges.times()
+                plan.check(work, plan.typed(plan.good_rows(), traits), traits)
         if self._plan and (plan.times, plan.extras) == (self._plan.times, self._plan.extras):
             return False
         self._plan, self._evidence = plan, lines
-        if times.order:
-            self.options = replace(self.options, time_format=times.order)
+        if plan.times.order:
+            self.options = replace(self.options, time_format=plan.times.order)
         return True
-
-    def _describe(self, work: Workspace, plan: _Plan, good: str) -> None:
-        part, times = plan.edges.parts[0], plan.times
-        self.columns = part.labels()
-        integers = ids_are_integers(work, good)
-        check_ids(work, part, good, integers)
-        self.bipartite = is_bipartite(work, [part], good, integers)
-        number = "t" if times.type in ("BIGINT", "DOUBLE") else "0"
-        checked = select(good, f"{times.sql} AS t")
-        [(_, n_good, first, last)] = work.rows("staging/check", relation=checked, number=number)
-        if n_good:
-            self._examples = plan.edges.times()
-            self.time_unit = time_unit(
-                work, self.columns["time"], part.times(), times.type, first, last
-            )

@@ -63,8 +63,12 @@ def check_options(options: ReadOptions) -> None:
     if options.group is not None and (options.bipartite or options.split == "none"):
         raise UsageError("--group pairs the items of a list: no --bipartite, and no --split none.")
     most = options.max_group
-    if most is not None and (options.group is None or not isinstance(most, int) or most < 2):
-        raise UsageError("--max-group takes a number from 2 on, and goes with --group.")
+    if most is not None and (not isinstance(most, int) or most < 2):
+        raise UsageError("--max-group takes a number from 2 on.")
+    if (options.until is None) != (options.every is None):
+        raise UsageError("--until COLUMN and --every DURATION go together. Give both.")
+    if options.reverse_when is not None and (options.group is not None or options.bipartite):
+        raise UsageError("--reverse-when swaps the two ends: no --group, and no --bipartite.")
     if options.encoding is not None:
         check_encoding(options.encoding)
     if options.delimiter is not None:

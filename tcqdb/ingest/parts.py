@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from tcqdb.errors import InputError
-from tcqdb.ingest.columns import nested, several, time_parts
+from tcqdb.ingest.columns import intervals, list_cells, nested, time_parts
+from tcqdb.ingest.columns.pair_names import CLEAR, named_pairs
 from tcqdb.ingest.columns.roles import Columns, choose_columns
 from tcqdb.ingest.raw_table import Raw, Rows, shown
 from tcqdb.ingest.workspace import Workspace
@@ -34,6 +35,12 @@ class Part:
         columns, label = self.columns, self.raw.label
         return {"src": label(columns.src), "dst": label(columns.dst), "time": label(columns.time)}
 
+    def name_points(self) -> float:
+        """How clearly the format or the header says that the two are ends. 0 is not at all."""
+        labels = self.labels()
+        pairs = named_pairs([labels["src"], labels["dst"]])
+        return CLEAR if self.raw.ends else max(pairs.values(), default=0)
+
     def reading(self, work: Workspace, relation: str) -> "Part":
         """Further rows of the same stream."""
         raw = replace(self.raw, relation=relation)
@@ -60,7 +67,9 @@ def assign_roles(work: Workspace, raws: list[Raw]) -> list[Part]:
             work.note(f"In {raw.source}, the edges are {', '.join(part.labels().values())}.")
     if not parts:
         raise InputError(f"There are no edges in {', '.join(raw.source for raw in raws)}.")
-    if (columns := parts[0].columns).is_guessed and (rows := parts[0].sample[:_EDGES_SHOWN]):
+    columns = parts[0].columns
+    is_unsure = columns.is_guessed or 0 < parts[0].name_points() < CLEAR
+    if is_unsure and (rows := parts[0].sample[:_EDGES_SHOWN]):
         edges = [
             [shown(row[i], 30)[1:-1] for i in (columns.src, columns.dst, columns.time)]
             for row in rows
@@ -73,8 +82,6 @@ def _chosen(work: Workspace, raw: Raw, sample: Rows) -> Part:
     if (raw := nested.with_fields(work, raw, sample)).steps:
         sample = raw.sample(work)
     columns = choose_columns(work, raw, sample)
-    if work.options.group is None:
-        _check_lists(work, raw, sample, columns)
     used = {columns.src, columns.dst, columns.time, *columns.time_parts}
     return Part(raw, sample, columns, further_names(work, raw, sample, used, RESERVED))
 
@@ -82,35 +89,19 @@ def _chosen(work: Workspace, raw: Raw, sample: Rows) -> Part:
 def _shaped(work: Workspace, part: Part) -> Part:
     raw, columns, sample = part.raw, part.columns, part.sample
     if columns.time_parts:
-        raw = time_parts.joined(raw, columns.time_parts, columns.is_calendar)
+        raw = time_parts.joined(raw, sample, columns.time_parts)
         columns, sample = replace(columns, time=len(raw.types) - 1), raw.sample(work)
-    if (listed := several.one_edge_a_row(work, raw, sample, columns)) is not raw:
+    spanned, until = intervals.with_ends(work, raw, sample, columns)
+    if spanned is not raw:
+        raw, sample, columns = spanned, spanned.sample(work), replace(columns, until=until)
+    if (listed := list_cells.one_edge_a_row(work, raw, sample, columns)) is not raw:
         raw, sample = listed, listed.sample(work)
     if work.options.group is not None:
         columns = replace(columns, dst=len(raw.types) - 1)
-    if (zoned := time_parts.zoned(work, raw, sample, columns.time)) is not raw:
-        raw, sample = zoned, zoned.sample(work)
+    for time in (columns.time, columns.until):
+        if time is not None and (zoned := time_parts.zoned(work, raw, sample, time)) is not raw:
+            raw, sample = zoned, zoned.sample(work)
     return Part(raw, sample, columns, part.extras)
-
-
-def _check_lists(work: Workspace, raw: Raw, sample: Rows, columns: Columns) -> None:
-    """Lists that may be none are left whole, with a warning. In a guessed end, any list asks."""
-    ids = {row[end] for row in sample for end in (columns.src, columns.dst)}
-    for end in (columns.src, columns.dst) if work.options.split is None else ():
-        cells, name = [row[end] for row in sample], raw.label(end)
-        found = several.list_mark([c for c in cells if not several.is_certain_list(c)], ids)
-        listed = found[1] if found else next(filter(several.is_certain_list, cells), None)
-        if listed and columns.is_guessed and raw.names:
-            raise InputError(
-                f"{name} in {raw.source} seems to hold lists, such as {shown(listed)}. For an edge "
-                f"between each two of a row's members, give --group {shown(name)}. Otherwise give "
-                "--src and --dst, and --split with what parts the items, or none."
-            )
-        if found:
-            work.warn(
-                f"{shown(found[1])} in {name} is read as one vertex. If it lists several, give "
-                f"--split '{found[0]}'; if not, --split none."
-            )
 
 
 def further_names(

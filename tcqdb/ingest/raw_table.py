@@ -1,6 +1,7 @@
 """One input as its reader hands it on: a grid of cells whose meaning is not yet known."""
 
 import re
+import shlex
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import reduce
@@ -43,6 +44,8 @@ class Raw:
     """Select lists that are applied to `relation` in turn. They add columns, or change them."""
     width: int = 0
     """The number of the input's own columns, which come first."""
+    n_partitions: int = 0
+    """How many of those, at their end, come from the names of a lake's folders."""
 
     def __post_init__(self) -> None:
         self.width = self.width or len(self.types)
@@ -71,6 +74,10 @@ class Raw:
     def replacing(self, column: int, cell: str, kind: str) -> "Raw":
         types = [kind if i == column else one for i, one in enumerate(self.types)]
         return replace(self, types=types, steps=(*self.steps, f"* REPLACE ({cell} AS c{column})"))
+
+    def faulting(self, reason: str) -> "Raw":
+        """With the rows for which the SQL `reason` is not NULL marked as bad."""
+        return replace(self, steps=(*self.steps, f"* REPLACE (coalesce(fault, {reason}) AS fault)"))
 
     def id_sql(self, column: int) -> str:
         is_plain = column < self.width and self.types[column] == "VARCHAR"
@@ -111,6 +118,12 @@ class Raw:
         is_sum = text not in (self.names or []) and 0 < text.count("+") < 6
         parts = [part.strip() for part in text.split("+")] if is_sum else [wanted]
         return tuple(self.column(flag, part) for part in parts)
+
+    def as_flag(self, column: int) -> str:
+        """The column as a flag would give it, ready for a shell."""
+        name = self.names[column] if self.names else ""
+        is_clear = name and not name.isdecimal() and (self.names or []).index(name) == column
+        return shlex.quote(name) if is_clear else str(column + 1)
 
     def label(self, column: int) -> str:
         return (self.names and self.names[column]) or f"column {column + 1}"

@@ -2,23 +2,19 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import duckdb
 
-from tcqdb.base.resources import identifier
 from tcqdb.errors import InputError
-from tcqdb.ingest.bad_rows import bad_rows, is_good, refusal
-from tcqdb.ingest.columns.id_checks import check_ids, is_bipartite
-from tcqdb.ingest.edge_relation import HAS_ENDS, Edges
+from tcqdb.ingest.bad_rows import bad_rows, refusal
+from tcqdb.ingest.edge_relation import Edges
 from tcqdb.ingest.formats.detection import name_of, read_sources, reading
 from tcqdb.ingest.options import ReadOptions, check_options
 from tcqdb.ingest.parts import assign_roles
+from tcqdb.ingest.plan import Plan
 from tcqdb.ingest.raw_table import Raw
-from tcqdb.ingest.values.ids import SIDES, end_sql, ids_are_integers
-from tcqdb.ingest.values.time_units import time_unit
-from tcqdb.ingest.values.times import TimeReading, read_times
 from tcqdb.ingest.workspace import Workspace, select
 
 
@@ -74,61 +70,39 @@ def stage(con: duckdb.DuckDBPyConnection, source: Any, options: ReadOptions) -> 
 
 
 def _stage(work: Workspace, name: str, raws: list[Raw]) -> Staged:
-    parts = assign_roles(work, raws)
-    edges = Edges(work, parts)
-    relation, labels = edges.relation(), parts[0].labels()
-    with_ends = select(relation, "t", where=HAS_ENDS)
-    times = read_times(work, with_ends, edges.time_type, edges.times(), edges.habits)
-    times = replace(times, sql=times.shortcut or times.sql)
-    checked = select(relation, f"CASE WHEN {HAS_ENDS} THEN {times.sql} END AS t")
-    extremes = "t" if times.type in ("BIGINT", "DOUBLE") else "0"
-    [(n_rows, n_good, first, last)] = work.rows("staging/check", relation=checked, number=extremes)
-    skipped, good = None, "true"
-    if n_good < n_rows:
+    edges = Edges(work, parts := assign_roles(work, raws))
+    plan = Plan(work, edges, edges.times())
+    skipped = None
+    if plan.n_good < plan.n_rows:
         if any(raw.locate for raw in raws):
             return _stage(work, name, [raw.locate() if raw.locate else raw for raw in raws])
-        skipped = _set_aside(work, relation, times, labels, n_rows - n_good, n_good)
-        good = is_good(times)
-        relation = select(relation, "*", where=good)
-
-    if not n_good:
+        skipped = _set_aside(work, plan)
+    if not plan.n_good:
         raise InputError(f"There are no edges in {name}: no row lists two members.")
-    integers = edges.integer_ids or ids_are_integers(work, relation)
-    check_ids(work, parts[0], relation, integers)
-    bipartite = is_bipartite(work, parts, relation, integers)
-    integers = integers and not bipartite
-    textual = not edges.integer_ids and any(part.raw.textual for part in parts)
-    lower = work.options.ignore_case
-    ends = [f"{end_sql(end, integers, textual, bipartite, lower)} AS {end}" for end in SIDES]
-    extras = [f"{r.sql} AS {identifier(n)}" for n, r in edges.read_extras(work, good).items()]
-    typed = select(relation, *ends, f"{times.sql} AS t", *extras)
+    plan.read_extras(work)
+    traits = plan.describe(work)
+    typed = plan.typed(plan.good_rows(), traits)
+    plan.check(work, typed, traits)
     return Staged(
-        relation=work.view(typed),
-        id_type="BIGINT" if integers else "VARCHAR",
-        time_type=times.type,
-        time_unit=time_unit(work, labels["time"], parts[0].times(), times.type, first, last),
-        bipartite=bipartite,
+        relation=work.view(plan.finished(typed, traits)),
+        id_type="BIGINT" if traits.integers else "VARCHAR",
+        time_type=plan.times.type,
+        time_unit=traits.time_unit,
+        bipartite=traits.bipartite,
         source=name,
         inputs=[part.raw.source for part in parts],
-        columns=labels,
+        columns=parts[0].labels(),
         notes=work.notes,
         warnings=work.warnings,
-        n_bad_rows=n_rows - n_good,
+        n_bad_rows=plan.n_rows - plan.n_good,
         bad_rows=skipped,
     )
 
 
-def _set_aside(
-    work: Workspace,
-    relation: str,
-    times: TimeReading,
-    labels: dict[str, str],
-    n_bad: int,
-    n_good: int,
-) -> str:
+def _set_aside(work: Workspace, plan: Plan) -> str:
     """The table of bad rows, if the load may go on without them."""
-    rows = f"({bad_rows(relation, times, labels)})"
-    if not work.options.skip_bad_rows or not n_good:
+    rows = f"({bad_rows(plan.rows(), plan.times, plan.edges.parts[0].labels())})"
+    if not work.options.skip_bad_rows or not plan.n_good:
         [first] = work.first(rows)
-        raise refusal(first, n_bad, can_skip=n_good > 0)
+        raise refusal(first, plan.n_rows - plan.n_good, can_skip=plan.n_good > 0)
     return work.table(select(rows, "source", "line", "reason", "text"))

@@ -27,15 +27,20 @@ def reading_among(arguments: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def read_options(keywords: Mapping[str, Any], onto: Graph | None = None) -> ReadOptions:
+    """Edges that go `onto` a graph follow its sides and its letter case."""
     check_keywords(keywords, _READING)
     options = ReadOptions(**keywords, text_columns=onto.text_columns if onto else frozenset())
     if onto and onto.bipartite and options.bipartite is None:
-        return dataclasses.replace(options, bipartite=True)
+        options = dataclasses.replace(options, bipartite=True)
+    if onto and onto.ignore_case:
+        options = dataclasses.replace(options, ignore_case=True)
     return options
 
 
 def _located(source: Any) -> Any:
     """The file of a data set, where `source` names one and no file."""
+    if isinstance(source, list):
+        return list(map(_located, source))
     is_name = isinstance(source, str) and not os.path.lexists(source)
     return (is_name and catalog.locate(source)) or source
 
@@ -70,10 +75,11 @@ def _load(
     allow_duplicates: bool,
 ) -> loading.LoadReport:
     options = read_options(keywords, graph if append else None)
-    source = list(map(_located, source)) if isinstance(source, list) else _located(source)
+    source = _located(source)
     with stage(con, source, options) as staged, transaction(con):
         if graph is None or not append:
             loading.create(con, staged, graph)
+            loading.record_case(con, options.ignore_case)
         else:
             prepare_write(con)
             is_file = isinstance(source, str | os.PathLike | list) and source not in ("-", ["-"])
@@ -96,7 +102,7 @@ def load_vertices(
     with translated(session.path), session.meter().phase("load vertices"):
         ids = vertices.graph_ids_sql(session.graph().bipartite)
         with (
-            stage_vertices(session.con, source, options, vertex_name, ids) as staged,
+            stage_vertices(session.con, _located(source), options, vertex_name, ids) as staged,
             session.transaction(write=True),
         ):
             return vertices.store(session.con, staged)

@@ -12,6 +12,7 @@ from tcqdb.base.sides import SIDES
 from tcqdb.base.times import Clock, Ticks
 from tcqdb.errors import InputError, UsageError
 from tcqdb.ingest.columns import vocabulary
+from tcqdb.ingest.columns.pair_names import end_pairs
 from tcqdb.ingest.options import ReadOptions, check_options
 from tcqdb.ingest.values.time_units import unix_unit
 from tcqdb.query import Query, Resolved, Vertex
@@ -136,7 +137,7 @@ def _where(rows: DataFrame, condition: str) -> DataFrame:
 
 
 def _roles(names: list[str], reading: ReadOptions) -> list[str]:
-    pairs, times = vocabulary.end_pairs(names), vocabulary.time_columns(names)
+    pairs, times = end_pairs(names), vocabulary.time_columns(names)
     ends = pairs[0] if len(pairs) == 1 else (None, None)
     guesses = *ends, times[0][0] if times and len(times[0]) == 1 else None
     columns = []

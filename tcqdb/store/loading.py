@@ -32,6 +32,11 @@ def create(con: Connection, staged: Staged, replaced: Graph | None) -> None:
     schema.create(con, staged.relation, clock, staged.bipartite, replaced)
 
 
+def record_case(con: Connection, ignore_case: bool) -> None:
+    """Keep whether a new graph's ids are in lower case, for appends and for ids in flags."""
+    run(con, "load/record_case", ignore_case=ignore_case)
+
+
 def prepare_append(
     con: Connection, staged: Staged, graph: Graph, unit_given: bool, is_file: bool, may_repeat: bool
 ) -> None:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import duckdb
 
-from tcqdb.ingest import ReadOptions, Staged, stage
+from tcqdb.ingest import LineReader, ReadOptions, Staged, stage
 
 _database = duckdb.connect(config={"threads": 2})
 
@@ -59,3 +59,11 @@ def write(folder, content, name="edges.csv"):
 
 def load_text(folder, content, **options):
     return load(write(folder, content), **options)
+
+
+def streamed(text, **options):
+    """The edges of a text whose lines arrive one by one."""
+    reader, con = LineReader(ReadOptions(**options)), connect()
+    tables = [reader.read(con, line.encode()) for line in text.splitlines(keepends=True)]
+    rows = [row for table in [*tables, reader.finish(con)] for row in table.to_pylist()]
+    return [tuple(row.values())[:3] for row in rows]

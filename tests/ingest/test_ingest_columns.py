@@ -193,7 +193,7 @@ def test_a_named_date_keeps_its_time_of_day_in_view(tmp_path):
 @pytest.mark.parametrize(
     ("text", "said"),
     [
-        ("src,dst,t,amount\n1,2,3,9.50 CR\n", "amount is kept as text, because it holds"),
+        ("src,dst,t,amount\n1,2,3,9.50 due\n", "amount is kept as text, because it holds"),
         ("src,dst,t,amount\n1,2,3,¥100\n", "without its ¥"),
         ("src,dst,t\n0xAb12,0xab12,3\n", "differ only in case"),
         ("src,dst,t\n1,2,220901080507\n", "--time-format %y%m%d%H%M%S"),

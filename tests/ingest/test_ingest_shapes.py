@@ -8,11 +8,10 @@ from datetime import datetime
 import networkx as nx
 import polars as pl
 import pytest
-from ingest_support import connect, load, load_text, write
+from ingest_support import load, load_text, streamed, write
 
 import tcqdb
 from tcqdb.errors import InputError, UsageError
-from tcqdb.ingest import LineReader, ReadOptions
 
 TRIANGLE = [("a", "b", 1), ("b", "c", 2), ("c", "a", 3)]
 MAILS = [("a@x", "b@x", 1), ("b@x", "c@x", 2), ("b@x", "a@x", 2)]
@@ -144,12 +143,7 @@ READINGS = {
 @pytest.mark.formats
 def test_a_file_and_a_stream_are_read_alike(tmp_path, text, options, edges):
     assert load_text(tmp_path, text, **options).edges == edges
-    reader, con = LineReader(ReadOptions(**options)), connect()
-    tables = [reader.read(con, line.encode()) for line in text.splitlines(keepends=True)]
-    streamed = [
-        tuple(row.values())[:3] for one in [*tables, reader.finish(con)] for row in one.to_pylist()
-    ]
-    assert streamed == [(str(u), str(v), t) for u, v, t in edges]
+    assert streamed(text, **options) == [(str(u), str(v), t) for u, v, t in edges]
 
 
 def test_lists_and_records_with_types(tmp_path):

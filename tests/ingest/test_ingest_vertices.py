@@ -10,7 +10,6 @@ import pytest
 from ingest_support import write
 
 from tcqdb.errors import InputError
-from tcqdb.ingest import spell_id
 from tcqdb.pipeline import loader
 from tcqdb.store import vertices
 from tcqdb.store.session import Session
@@ -140,13 +139,3 @@ def test_two_sides(session, tmp_path):
         loader.load_vertices(session, path := write(tmp_path, "id,name\n2,a\n"))
     loader.load_vertices(session, path, vertex_id="R:id")
     assert names(session) == {"R:2": "a"}
-
-
-def test_a_typed_id_is_spelled_as_the_reader_stores_it(session, tmp_path):
-    typed = [" 0xAb ", "Jose\u0301", "ΟΔΟΣ", "İz", "17.0"]
-    text = "src,dst,t\n" + "".join(f"{one},x,1\n" for one in typed)
-    loader.load(session, write(tmp_path, text), {"ignore_case": True}, False, False, False)
-    stored = session.sql("SELECT src FROM edges ORDER BY edge_id")["src"].to_list()
-    assert [spell_id(one, "VARCHAR", ignore_case=True) for one in typed] == stored
-    assert spell_id("17.0", "BIGINT") == spell_id(17.0, "VARCHAR") == "17"
-    assert spell_id("L:Ann", "VARCHAR", ignore_case=True, two_sided=True) == "L:ann"

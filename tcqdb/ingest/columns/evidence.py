@@ -1,47 +1,82 @@
-"""What the first values of a column look like: the evidence where names say nothing."""
+"""What the first values of a column look like: the evidence beside its name."""
 
 import math
 import re
+from collections.abc import Callable
+from functools import cached_property
 from itertools import pairwise
 
 from tcqdb.ingest.formats.header import is_value
-from tcqdb.ingest.values.date_forms import date_form
+from tcqdb.ingest.values.date_forms import HALF_OF_DAY, date_form
 from tcqdb.ingest.values.time_units import unix_unit
 
-_CLOCK = re.compile(r"\d\d?:\d\d(:\d\d([.,]\d+)?)?( ?[AaPp][Mm])?(Z| ?[+-][\d:]+| UTC)?")
+_CLOCK = re.compile(rf"\d\d?:\d\d(:\d\d([.,]\d+)?)?({HALF_OF_DAY})?(Z| ?[+-][\d:]+| UTC)?")
 _COMPACT_DAY = re.compile(r"(19|20)\d\d[01]\d[0-3]\d")
 _MIDNIGHT = re.compile(r"[^:]*( 00:00:00)?")
+_VALUES_FOR_FORM = 100
 
 
 class Content:
     def __init__(self, values: list[str]) -> None:
         self.values = [value for value in values if value]
         self.distinct = set(self.values)
-        first = self.values[:100]
         self.numbers = [n for value in self.values if (n := _number(value)) is not None]
         self.numeric = 2 * len(self.numbers) > len(self.values)
-        self.dates = 2 * sum(date_form(value) is not None for value in first) > len(first)
-        self.days = self.dates and all(map(_MIDNIGHT.fullmatch, self.values))
-        self.compact_days = bool(first) and all(map(_COMPACT_DAY.fullmatch, self.values))
         self.fractional = 2 * sum(not n.is_integer() for n in self.numbers) > len(self.values)
-        self.clocks = 2 * sum(bool(_CLOCK.fullmatch(value)) for value in first) > len(first)
-        self.timelike = any(map(is_value, first)) and not self.clocks
+        self.compact_days = bool(self.values) and all(map(_COMPACT_DAY.fullmatch, self.values))
+        self.clocks = self._mostly(_CLOCK.fullmatch)
+        self.timelike = any(map(is_value, self.values[:_VALUES_FOR_FORM])) and not self.clocks
         middle = sorted(self.numbers)[len(self.numbers) // 2] if self.numeric else 0
         self.unix = unix_unit(middle, middle) is not None
         self.rising = self.numeric and all(a <= b for a, b in pairwise(self.numbers))
         self.years = self.numeric and all(1000 <= n < 3000 for n in self.numbers)
-        self.counts_rows = len(first) >= 5 and self.numeric and self.steps() == {1}
+        self.all_differ = len(self.distinct) == len(self.values)
 
-    def steps(self) -> set[float]:
-        return {b - a for a, b in pairwise(self.numbers)}
+    @cached_property
+    def dates(self) -> bool:
+        return self._mostly(date_form)
+
+    @property
+    def days(self) -> bool:
+        return self.dates and all(map(_MIDNIGHT.fullmatch, self.values))
+
+    @cached_property
+    def prose(self) -> bool:
+        """Whether a third of the values or more read as sentences."""
+        return 3 * sum(map(_is_sentence, self.distinct)) >= len(self.distinct) > 0
+
+    @cached_property
+    def weights(self) -> bool:
+        """Whether there is one value only, or nothing but small numbers out of order."""
+        small = all(abs(number) <= 10 for number in self.numbers)
+        return len(self.distinct) == 1 or (small and not self.rising)
+
+    @cached_property
+    def counts_rows(self) -> bool:
+        """Whether the values are consecutive integers, each once and in any order."""
+        steps = {b - a for a, b in pairwise(sorted(self.numbers))}
+        return len(self.numbers) > 2 and steps == {1}
 
     def stride(self) -> int:
         """The largest whole number that divides every step; 0 if there is none."""
-        steps = self.steps()
+        steps = {b - a for a, b in pairwise(self.numbers)}
         return math.gcd(*map(int, steps)) if all(step.is_integer() for step in steps) else 0
 
     def shared(self, other: "Content") -> float:
-        return len(self.distinct & other.distinct) / max(1, len(self.distinct | other.distinct))
+        """The share of all their distinct values that both columns hold."""
+        n_common = len(self.distinct & other.distinct)
+        return n_common / max(1, len(self.distinct) + len(other.distinct) - n_common)
+
+    def _mostly(self, test: Callable[[str], object]) -> bool:
+        first = self.values[:_VALUES_FOR_FORM]
+        return 2 * sum(bool(test(value)) for value in first) > len(first)
+
+
+def _is_sentence(value: str) -> bool:
+    """Names of people and firms have few words, or capitals."""
+    words = value.split()
+    is_plain = 2 * sum(word.isalpha() and word.islower() for word in words) > len(words)
+    return (len(words) >= 4 and is_plain) or bool(re.search("[\u3002\uff01\uff1f]", value))
 
 
 def _number(value: str) -> float | None:

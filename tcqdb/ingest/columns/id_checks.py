@@ -1,30 +1,56 @@
 """Tests the two ends against their values: spoiled ids, and signs of two sides."""
 
+import math
 import re
+from decimal import Decimal
 
 from tcqdb.base.resources import literal
+from tcqdb.base.sides import SIDES
 from tcqdb.ingest.columns import vocabulary
+from tcqdb.ingest.columns.grid import Grid
 from tcqdb.ingest.parts import Part
-from tcqdb.ingest.values.ids import SIDES
+from tcqdb.ingest.raw_table import shown
 from tcqdb.ingest.workspace import Workspace
 
-_PLACEHOLDER = re.compile(r"-+|\?|#?n/a|\\N|unknown", re.IGNORECASE)
-_MISSING_WORDS = r"null none nan na n/a #n/a <na> nil undefined \n - ? unknown"
-_ROWS_FOR_CASE = 200_000
+_PLACEHOLDER = r"-+|\?|(?i:#?n/a|unknown)|\\N"
+_MISSING = "NA|<NA>|NULL|null|None|NaN|nan"
+_MISSING_AMONG_NUMBERS = "(?i:null|none|nan|na|<na>|nil|undefined)"
+_EXPONENT = r"\d(?:[.,]\d+)?[eE]\+\d\d"
+_ROWS_FOR_CASE, _ROWS_FOR_VARIETY = 200_000, 50
+
+
+def check_ends(work: Workspace, part: Part) -> None:
+    """Warns of ends that their names do not bear out, and whose values are unlike ids."""
+    src, dst = part.columns.src, part.columns.dst
+    if work.options.group is not None:
+        return
+    grid, is_named = Grid(part.raw, part.sample, part.raw.width), part.name_points() > 0
+    for end, other in ((src, dst), (dst, src)):
+        own, name = grid[end], part.raw.label(end)
+        if own.shared(grid[other]) or work.options.bipartite:
+            continue
+        is_open = not is_named and not (part.raw.names and part.columns.is_guessed)
+        if own.prose:
+            doubt = f"holds free text, such as {shown(max(own.values[:20], key=len))}"
+        elif is_open and own.fractional and not grid[other].fractional:
+            doubt = f"holds fractions such as {own.values[0]}, as an amount would"
+        elif is_open and own.all_differ and len(own.values) >= _ROWS_FOR_VARIETY:
+            doubt = (
+                f"has another value in each of the first {len(own.values):,} rows, as an id of "
+                "the row would"
+            )
+        else:
+            continue
+        work.warn(
+            f"{name} is read as an end, but {doubt}. If it is none, choose with --src and --dst."
+        )
 
 
 def check_ids(work: Workspace, part: Part, relation: str, are_integers: bool) -> None:
     """Warns of placeholders, and of ids spoiled by case, a spreadsheet or a delimiter."""
     ids = [row[end] for row in part.sample for end in (part.columns.src, part.columns.dst)]
-    blank = next(filter(_PLACEHOLDER.fullmatch, ids), None)
-    if not (blank or are_integers) and 2 * sum(map(str.isdecimal, ids)) >= len(ids):
-        found = work.rows("staging/missing_word", relation=relation, words=literal(_MISSING_WORDS))
-        blank = found[0][0] if found else None
-    if blank:
-        work.warn(
-            f"The id {blank!r} is read as one vertex. If it stands for an unknown one, leave its "
-            f'edges out with --where "{literal(blank)} NOT IN (src, dst)".'
-        )
+    if not are_integers:
+        _check_spellings(work, relation, ids)
     if not (are_integers or work.options.ignore_case):
         for one, other in work.rows("staging/case_twins", relation=relation, n=_ROWS_FOR_CASE):
             work.warn(
@@ -33,11 +59,6 @@ def check_ids(work: Workspace, part: Part, relation: str, are_integers: bool) ->
             )
     if not part.raw.delimiter:
         return
-    if cut := next(filter(re.compile(r"\d[.,]\d+E\+\d\d").fullmatch, ids), None):
-        work.warn(
-            f"Ids such as {cut} look as if a spreadsheet cut their digits, so different accounts "
-            "may be merged. Export the file again, with the ids as text."
-        )
     if odd := next(filter(re.compile(r"\d+\.0").fullmatch, ids), None):
         work.warn(
             f"Ids such as {odd} are kept as typed, apart from the same number written in another "
@@ -47,10 +68,36 @@ def check_ids(work: Workspace, part: Part, relation: str, are_integers: bool) ->
         work.warn(f"Ids such as {ids[0]!r} look like two fields. Check the file's delimiters.")
 
 
+def _check_spellings(work: Workspace, relation: str, ids: list[str]) -> None:
+    """Looks through all ids for words that mean no id, and for numbers with an exponent."""
+    are_numbers = 2 * sum(map(str.isdecimal, ids)) >= len(ids)
+    missing = _MISSING_AMONG_NUMBERS if are_numbers else _MISSING
+    pattern = literal(f"{_PLACEHOLDER}|{missing}|{_EXPONENT}")
+    odd = [one for (one,) in work.rows("staging/odd_ids", relation=relation, odd=pattern)]
+    numbers = [one for one in odd if re.fullmatch(_EXPONENT, one)]
+    are_codes = all(re.fullmatch("[A-Z]{2,3}|", one) for one in ids)  # then NA is Namibia
+    for blank in [one for one in odd if one not in numbers and not (one == "NA" and are_codes)][:2]:
+        work.warn(
+            f"The id {blank!r} is read as one vertex. If it stands for an unknown one, leave its "
+            f'edges out with --where "{literal(blank)} NOT IN (src, dst)".'
+        )
+    if cut := next((one for one in numbers if re.search(r"[.,]\d+E", one)), None):
+        work.warn(
+            f"Ids such as {cut} look as if a spreadsheet cut their digits, so different accounts "
+            "may be merged. Export the file again, with the ids as text."
+        )
+    elif numbers:
+        whole = f"{Decimal(numbers[0].replace(',', '.')):f}"
+        work.warn(
+            f"The id {numbers[0]} is kept as typed, apart from {whole}. If they are one vertex, "
+            "save the ids without exponents; in R, set options(scipen = 99)."
+        )
+
+
 def is_bipartite(work: Workspace, parts: list[Part], relation: str, are_integers: bool) -> bool:
     """`relation` holds the edges, with their ids as they were given."""
     labels, bipartite = parts[0].labels(), work.options.bipartite
-    if work.options.group is not None:
+    if work.options.group is not None or work.options.reverse_when is not None:
         return False
     if bipartite is None and any(part.raw.konect == "bip" for part in parts):
         work.note("The header says that the graph is bipartite; --no-bipartite overrides it.")
@@ -65,7 +112,7 @@ def is_bipartite(work: Workspace, parts: list[Part], relation: str, are_integers
     elif bipartite is None and (
         vocabulary.two_sided(labels["src"], labels["dst"])
         or (
-            parts[0].columns.is_guessed
+            not parts[0].name_points()
             and (
                 vocabulary.is_actor_beside_other(labels["src"], labels["dst"])
                 or (are_integers and _are_numbered_apart(work, relation))
@@ -86,4 +133,7 @@ def _are_numbered_apart(work: Workspace, relation: str) -> bool:
     if n_rows < 100 or least not in (0, 1) or max(largest) < 1.3 * min(largest) + 5:
         return False
     [sizes] = work.rows("staging/distinct_ids", relation=relation)
-    return all(size > 0.8 * most for size, most in zip(sizes, largest, strict=True))
+    # So many rows, drawn from all ids up to the largest, would hold this many different ones.
+    expected = (most * (1 - math.exp(-n_rows / max(most, 1))) for most in largest)
+    is_small_full = min(sizes) > 0.8 * min(largest)
+    return is_small_full and all(n > 0.8 * e for n, e in zip(sizes, expected, strict=True))

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from tcqdb.base.resources import identifier, literal
+from tcqdb.errors import InputError
 from tcqdb.ingest.columns import vocabulary
 from tcqdb.ingest.raw_table import Raw, Rows
 from tcqdb.ingest.workspace import Workspace, select
@@ -30,8 +31,8 @@ def fields_of(raw: Raw, column: int) -> list[int]:
     return [i for i in range(raw.width, len(raw.types)) if raw.label(i).startswith(prefix)]
 
 
-def evident_id(raw: Raw, column: int) -> int | None:
-    """An object's field `id`, or else its only key, such as `user_id`, or else its only field."""
+def id_column(raw: Raw, column: int) -> int:
+    """The column itself, or for objects their field `id`, their only key or their only field."""
     names = {i: raw.label(i)[len(raw.label(column)) + 1 :] for i in fields_of(raw, column)}
     own = {i: name for i, name in names.items() if "." not in name}
     for found in (
@@ -41,7 +42,12 @@ def evident_id(raw: Raw, column: int) -> int | None:
     ):
         if len(found) == 1:
             return found[0]
-    return None
+    if names:
+        raise InputError(
+            f"{raw.label(column)} in {raw.source} holds objects. Name the field that is the id "
+            f"with --src, --dst or --group: {', '.join(map(raw.label, list(names)[:8]))}."
+        )
+    return column
 
 
 def _of_struct(work: Workspace, raw: Raw, field: Field, depth: int) -> Iterator[Field]:

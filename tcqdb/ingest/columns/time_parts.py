@@ -5,21 +5,27 @@ import re
 from tcqdb.base.resources import literal
 from tcqdb.errors import InputError, UsageError
 from tcqdb.ingest.columns import vocabulary
+from tcqdb.ingest.columns.evidence import Content
 from tcqdb.ingest.raw_table import Raw, Rows, shown
 from tcqdb.ingest.values.date_forms import date_form
 from tcqdb.ingest.values.ids import id_text
 from tcqdb.ingest.workspace import Workspace
 
-_HAS_ZONE = r":\d\d([.,]\d+)? ?([AaPp][Mm] ?)?(Z|[+-]\d\d|[A-Z]{3}|[A-Z][a-z]+/)| [+-]\d{4}$"
+_HAS_ZONE = (
+    r":\d\d([.,]\d+)? ?([AaPp]\.? ?[Mm]\.? ?)?(Z|[+-]\d\d|[A-Z]{3}|[A-Z][a-z]+/)| [+-]\d{4}$"
+)
 
 
-def joined(raw: Raw, parts: tuple[int, ...], is_calendar: bool) -> Raw:
+def joined(raw: Raw, sample: Rows, parts: tuple[int, ...]) -> Raw:
     """With a last column that holds a date and a clock, or a year, a month and so on."""
-    if is_calendar:
+    first, second = (Content([row[i] for row in sample]) for i in parts[:2])
+    if len(parts) > 2 or (first.years and not second.clocks):
         texts = [f"({id_text(f'c{i}', raw.types[i])})" for i in parts]
         padded = [f"if(length({text}) = 1, '0' || {text}, {text})" for text in texts]
         marks = ["", "'-' || ", "'-' || ", "' ' || ", "':' || ", "':' || "]
-        value = " || ".join(map(str.__add__, marks, padded)) + " || ':00'" * (len(parts) == 4)
+        value = " || ".join(map(str.__add__, marks, padded))
+        if len(parts) == 4:  # an hour without minutes
+            value += " || ':00'"
     else:
         day = f"replace(c{parts[0]}::VARCHAR, ' 00:00:00', '')"
         value = f"{day} || coalesce(' ' || nullif(c{parts[1]}::VARCHAR, ''), '')"
@@ -49,7 +55,7 @@ def zoned(work: Workspace, raw: Raw, sample: Rows, time: int) -> Raw:
             return raw
         work.note(f"Times are in the zones of {raw.label(found[0])}; --time-zone UTC overrides it.")
         zone = f"nullif(c{found[0]}::VARCHAR, '')"
-    elif not (has_format or any(map(date_form, times))):
+    elif times and not (has_format or any(map(date_form, times))):
         raise InputError(f"--time-zone is for dates, but {raw.label(time)} holds none.")
     elif given.casefold() in names:
         zone = f"nullif(c{names.index(given.casefold())}::VARCHAR, '')"
@@ -61,7 +67,8 @@ def zoned(work: Workspace, raw: Raw, sample: Rows, time: int) -> Raw:
         )
     clock = "''" if has_format else f"if(contains({cell}, ':'), '', ' 00:00')"
     value = (
-        f"CASE WHEN {zone} IS NULL OR regexp_matches({cell}, {literal(_HAS_ZONE)}) THEN {cell} "
+        f"CASE WHEN {cell} = '' OR {zone} IS NULL "
+        f"OR regexp_matches({cell}, {literal(_HAS_ZONE)}) THEN {cell} "
         f"ELSE {cell} || {clock} || ' ' || {zone} END"
     )
     return raw.replacing(time, value, "VARCHAR")

@@ -36,17 +36,19 @@ _ENDS = [
     ("von absender auftraggeber quelle", "nach an empfanger ziel"),
     ("de expediteur emetteur origen remitente", "destinataire destino destinatario para"),
 ]
-_LETTERS = [("u", "v"), ("i", "j"), ("u", "i"), ("s", "d"), ("s", "t"), ("a", "b"), ("x", "y")]
 _ACTORS = _set("user customer client reviewer author card cardholder student member editor visitor")
 _THINGS = _set(
     "item product movie merchant page article song track artist book business course asin "
     "paper tag terminal shop store repo target object"
 )
-_KEYS = _set("id ids idx index key no num number nr hash address addr account acct acc iban wallet")
-_VERTICES = (
-    _KEYS | _ACTORS | _set("node vertex name person ip email phone party entity actor tx host h")
+KEYS = _set("id ids idx index key no num number nr hash address addr account acct acc iban wallet")
+VERTICES = (
+    KEYS | _ACTORS | _set("node vertex name person ip email phone party entity actor tx host h")
 )
-_PARTIES = _ACTORS | _set("account acct iban party counterparty")
+_PARTIES = _ACTORS | _set("account acct iban party counterparty username")
+INSTITUTIONS = _set("bank branch")
+PLACES = _set("country iso nation nationality continent region state province city")
+_TEXTS = _set("content text message msg body memo description note notes comment comments remarks")
 _AMOUNTS = _set("amount amt betrag montant importe")
 _MEASURES = _AMOUNTS | _set(
     "value weight rating score balance price fee cost count total sum quantity qty volume "
@@ -64,7 +66,7 @@ _TIMES = [
     _set("day week month year hour period round snapshot"),
 ]
 _SECONDARY = _set(
-    "end updated modified value settlement due expiry closed finish stop last local "
+    "end ended updated modified value settlement due expiry closed finish stop last local "
     "open opened opening signup registered joined"
 )
 _CALENDAR = [
@@ -100,9 +102,9 @@ def _parts(word: str) -> list[str]:
     return [word]
 
 
-_FIRST = _set(" ".join(first for first, _ in _ENDS))
-_SECOND = _set(" ".join(second for _, second in _ENDS))
-_KNOWN = _FIRST | _SECOND | _VERTICES | _THINGS
+STARTS = _set(" ".join(first for first, _ in _ENDS))
+ENDINGS = _set(" ".join(second for _, second in _ENDS))
+_KNOWN = STARTS | ENDINGS | VERTICES | _THINGS
 
 
 def is_measure(name: str) -> bool:
@@ -123,19 +125,48 @@ def is_trait(name: str) -> bool:
     return not _TRAITS.isdisjoint(words(name))
 
 
+def may_be_end(name: str) -> bool:
+    """A bank mostly describes an account, but in transfers between banks it is the vertex."""
+    return bool(words(name)) and (_TRAITS - INSTITUTIONS).isdisjoint(words(name))
+
+
+def is_party(name: str) -> bool:
+    """Whether the name is of someone who deals, such as an account or a user."""
+    found = set(words(name)) - {"screen"} - STARTS - ENDINGS
+    return bool(found & _PARTIES) and found <= _PARTIES | VERTICES
+
+
+def is_place(name: str) -> bool:
+    return not PLACES.isdisjoint(words(name))
+
+
+def is_text(name: str) -> bool:
+    """Whether the name is of something written, such as a message or a memo."""
+    return bool(words(name)) and words(name)[-1] in _TEXTS
+
+
+def direction(name: str) -> int:
+    """1 for a name such as `sender`, -1 for one such as `to_user`, and otherwise 0."""
+    return bool(STARTS.intersection(words(name))) - bool(ENDINGS.intersection(words(name)))
+
+
+def go_together(start: str, end: str) -> bool:
+    return any(start in starts.split() and end in ends.split() for starts, ends in _ENDS)
+
+
 def is_secondary_time(name: str) -> bool:
     """Whether the name is of something other than the event, such as a value date."""
     return not _SECONDARY.isdisjoint(words(name))
 
 
 def is_key(name: str) -> bool:
-    return bool(words(name)) and words(name)[-1] in _KEYS | {"email", "login"}
+    return bool(words(name)) and words(name)[-1] in KEYS | {"email", "login"}
 
 
 def is_vertex_id(name: str) -> bool:
     """Whether the name fits the column of ids in a table of vertices."""
     found = set(words(name))
-    is_plain = bool(found) and found <= (_VERTICES | _THINGS) - {"name"}
+    is_plain = bool(found) and found <= (VERTICES | _THINGS) - {"name"}
     return is_plain or (is_key(name) and not is_trait(name))
 
 
@@ -160,6 +191,15 @@ def given_and_family_name(names: list[str]) -> list[int]:
     return found if len(found) == 2 else []
 
 
+def ends_interval(name: str, start: str) -> bool:
+    """Whether the name is of the end of what `start` begins, as `ended_at` is of `started_at`."""
+    one, other = set(words(start)), set(words(name))
+    opens = _set("start started begin onset from since")
+    closes = _set("end ended stop finish finished terminus to until")
+    rests = (one - opens) ^ (other - closes)
+    return bool(one & opens and other & closes) and rests <= {"time", "date", "at", "valid"}
+
+
 def is_time_zone(name: str) -> bool:
     return " ".join(words(name)) in ("timezone", "time zone", "tz", "utc offset", "tz offset")
 
@@ -176,8 +216,8 @@ def calendar_fields(names: list[str]) -> tuple[int, ...]:
 
 def is_actor_beside_other(first: str, second: str) -> bool:
     """Whether a user or the like stands beside a column that names no kind of person."""
-    one, other = (set(words(name)) - _KEYS - {"name"} for name in (first, second))
-    return bool(one) and one <= _ACTORS and other.isdisjoint(_VERTICES | _SECOND | {"friend"})
+    one, other = (set(words(name)) - KEYS - {"name"} for name in (first, second))
+    return bool(one) and one <= _ACTORS and other.isdisjoint(VERTICES | ENDINGS | {"friend"})
 
 
 def is_row_number(name: str) -> bool:
@@ -186,7 +226,7 @@ def is_row_number(name: str) -> bool:
 
 def two_sided(first: str, second: str) -> bool:
     """Whether the names are of two kinds of thing, such as users and items."""
-    one, other = (set(words(name)) - _KEYS - {"name"} for name in (first, second))
+    one, other = (set(words(name)) - KEYS - {"name"} for name in (first, second))
     is_two = bool(one and other and one <= _ACTORS and other <= _THINGS)
     return is_two or accounts_and_objects(first, second)
 
@@ -202,60 +242,6 @@ def is_ours(names: list[str]) -> bool:
     return "src" in names and "dst" in names
 
 
-def end_pairs(names: list[str]) -> list[tuple[int, int]]:
-    """The pairs of columns whose names fit the two ends best. More than one is a tie."""
-    if is_ours(names):
-        return [(names.index("src"), names.index("dst"))]
-    usable = [i for i, name in enumerate(names[:300]) if words(name) and not is_trait(name)]
-    if not any(map(is_amount, names)):  # then a statement's Debit and Credit are its amounts
-        usable = [i for i in usable if words(names[i]) not in (("debit",), ("credit",))]
-    ranks = {
-        (i, j): rank
-        for i in usable
-        for j in usable
-        if i != j and (rank := _rank(names[i], names[j], i < j)) is not None
-    }
-    best = min(ranks.values(), default=None)
-    pairs = [pair for pair, rank in ranks.items() if rank == best]
-    if best and best[0] == 2:  # such as two countries, which may only describe the real ends
-        parties = [i for i in usable if i not in pairs[0] and _is_party(names[i])]
-        if len(parties) > 1:
-            pairs.append((parties[0], parties[1]))
-    return pairs
-
-
-def _is_party(name: str) -> bool:
-    return not _PARTIES.isdisjoint(words(name)) and (_PARTIES | _VERTICES).issuperset(words(name))
-
-
-def _rank(first: str, second: str, in_order: bool) -> tuple[int, ...] | None:
-    one, other = words(first), words(second)
-    for start in _FIRST.intersection(one):
-        for end in _SECOND.intersection(other):
-            rest, other_rest = set(one) - {start}, set(other) - {end}
-            partners = any(start in a.split() and end in b.split() for a, b in _ENDS)
-            if rest | other_rest <= _VERTICES:
-                return (
-                    0,
-                    not partners,
-                    rest != other_rest,
-                    not rest | other_rest <= _KEYS | {"node"},
-                )
-            if rest == other_rest:
-                return 2, not partners
-    if (one[0], other[0]) in _LETTERS and len(one) == len(other) == 1:
-        return 3, _LETTERS.index((one[0], other[0]))
-    marks = {"0", "1", "2", "a", "b", "i", "j", "u", "v", "x", "y"}
-    stem = [word for word in one if word not in marks]
-    if stem and stem == [word for word in other if word not in marks]:
-        if (one < other or (one == other and in_order)) and _VERTICES.issuperset(stem):
-            return 1, not _KEYS.intersection(stem)
-        return None
-    if two_sided(first, second):
-        return 4, "name" in one, "name" in other
-    return None
-
-
 def time_columns(names: list[str]) -> list[list[int]]:
     """The columns named like a time, in groups of equal fit, best first."""
     ours = is_ours(names)
@@ -267,7 +253,7 @@ def time_columns(names: list[str]) -> list[list[int]]:
         tiers = [n for n, tier in enumerate(_TIMES) if tier & found]
         if "at" in found and len(found) > 1:
             tiers.append(2)
-        if not tiers or (min(tiers) >= 3 and found & (_VERTICES - _KEYS | _SECOND | {"of"})):
+        if not tiers or (min(tiers) >= 3 and found & (VERTICES - KEYS | ENDINGS | {"of"})):
             continue
         exact = found - {"utc", "unix", "s", "ms"} <= _TIMES[min(tiers)]
         rank = (not (ours and name == "t"), min(tiers) == 4, bool(found & _SECONDARY), not exact)

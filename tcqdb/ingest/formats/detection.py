@@ -13,6 +13,7 @@ import duckdb
 
 from tcqdb.errors import InputError, TcqError, UsageError
 from tcqdb.ingest.formats import json_files, marks, typed_tables, unpacking
+from tcqdb.ingest.formats.lakes import Lake
 from tcqdb.ingest.formats.text import read_text
 from tcqdb.ingest.formats.workbook import read_workbook
 from tcqdb.ingest.formats.xml_graphs import read_xml_graph
@@ -60,6 +61,10 @@ def read_sources(work: Workspace, source: Any) -> list[Raw]:
             continue
         with reading(str(item)):
             paths = unpacking.expand(item)
+            lake = Lake(item, paths)
+            if lake.is_parquet():
+                parts.append(lake.read_parquet(work))
+                continue
         for path in paths:
             name = unpacking.display_name(path)
             with reading(name):
@@ -67,7 +72,7 @@ def read_sources(work: Workspace, source: Any) -> list[Raw]:
             if raw is None:
                 empty.append(name)
             else:
-                parts.append(raw)
+                parts.append(lake.with_partitions(raw, path))
                 read.append(path)
     if not parts:
         raise InputError(f"There are no {subject} in {', '.join(empty)}: no rows of data.")

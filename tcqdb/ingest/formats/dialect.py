@@ -13,7 +13,9 @@ MARKED_ID = r"[ \t]*[#%][^\s#%]"
 """The start of a line that looks like a comment, but may begin with an id such as `#tag`."""
 
 _QUOTED = r'"(?:[^"]|"")*"'
-_DATE_AND_CLOCK = r"\d+[-/.]\d+[-/.]\d+ \d+:\d[^ \t]*(?: [AaPp][Mm]\b)?(?: [+-]\d\d:?\d\d\b| UTC)?"
+_DATE_AND_CLOCK = (
+    r"\d+[-/.]\d+[-/.]\d+ \d+:\d[^ \t]*(?: [AaPp]\.? ?[Mm]\b\.?)?(?: [+-]\d\d:?\d\d\b| UTC)?"
+)
 _LONG_DELIMITERS = ("::", "|~|", "~|~", "^|^", "<SEP>", "+++$+++")
 _NUMBERS = re.compile(r"[-+.\deE \t]+|\d+ +\d+ +[\d.]+ [^\t]*")
 

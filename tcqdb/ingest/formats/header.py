@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from tcqdb.ingest.columns import vocabulary
+from tcqdb.ingest.columns.pair_names import end_pairs
 from tcqdb.ingest.options import ReadOptions
 from tcqdb.ingest.raw_table import Rows
 from tcqdb.ingest.values.date_forms import date_form
@@ -37,7 +38,7 @@ def is_header(row: list[str], options: ReadOptions) -> bool:
     if isinstance(options.group, str) and not options.group.isdecimal():
         return len(row) > 1 and options.group.casefold() in names
     times = vocabulary.time_columns(row)
-    if not times or not (ends := vocabulary.end_pairs(row)):
+    if not times or not (ends := end_pairs(row)):
         return False
     return not any(map(is_value, row[1 : max(times[0][0], *ends[0])]))
 
@@ -76,7 +77,7 @@ def _is_title(row: list[str], filled: int, width: int) -> bool:
 def _heads(row: list[str], below: Rows) -> bool:
     if not any(map(is_value, row)):
         ids = {cell for other in below for cell in other[:2]}
-        return not ids.intersection(filter(None, row[:2])) or bool(vocabulary.end_pairs(row))
+        return not ids.intersection(filter(None, row[:2])) or bool(end_pairs(row))
     # A frame saved without names is headed 0, 1, 2: no edge, if the times below are dates.
     numbered = [cell for cell in row if cell]
     if len(numbered) < 3 or numbered != [str(i) for i in range(len(numbered))] or not below:

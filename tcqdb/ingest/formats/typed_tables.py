@@ -30,12 +30,12 @@ def read_parquet(work: Workspace, file: File) -> Raw:
     if duckdb.__version__ < "2":
         import pyarrow.parquet
 
-        if any(map(_loses_nanoseconds, pyarrow.parquet.read_schema(file.path).types)):
+        if any(map(loses_nanoseconds, pyarrow.parquet.read_schema(file.path).types)):
             return from_arrow(work, file.name, pyarrow.parquet.read_table(file.path))
-    return _typed(work, file.name, sql("formats/read_parquet", path=literal(str(file.path))))
+    return from_relation(work, file.name, sql("formats/read_parquet", path=literal(str(file.path))))
 
 
-def _loses_nanoseconds(kind: Any) -> bool:
+def loses_nanoseconds(kind: Any) -> bool:
     """DuckDB 1 has no type for those with a zone."""
     return duckdb.__version__ < "2" and str(kind).startswith("timestamp[ns, tz")
 
@@ -51,7 +51,7 @@ def read_database(work: Workspace, file: File) -> Raw:
     for database, path in work.rows("formats/databases"):
         if path and Path(path).resolve() == file.path:
             table = _choose_table(work, work.con, file, database)
-            return _typed(work, file.name, work.table(select(table, "*")))
+            return from_relation(work, file.name, work.table(select(table, "*")))
     with connect_to_read(file.path) as other:
         [(database,)] = other.execute(sql("formats/current_database")).fetchall()
         rows = other.sql(select(_choose_table(work, other, file, database), "*"))
@@ -217,13 +217,13 @@ def from_arrow(work: Workspace, source: str, table: Any) -> Raw:
     if not table.num_columns:
         raise InputError(f"There are no {work.options.subject} in {source}.")
     for i, field in enumerate(table.schema):
-        if _loses_nanoseconds(field.type):
+        if loses_nanoseconds(field.type):
             table = table.set_column(i, field.name, table.column(i).cast("timestamp[ns]"))
     plain = table.rename_columns([f"c{i}" for i in range(table.num_columns)])
-    return _typed(work, source, work.register(plain), table.column_names)
+    return from_relation(work, source, work.register(plain), table.column_names)
 
 
-def _typed(work: Workspace, source: str, rows: str, names: list[str] | None = None) -> Raw:
+def from_relation(work: Workspace, source: str, rows: str, names: list[str] | None = None) -> Raw:
     schema = work.rows("formats/describe", relation=rows)
     names = [name.strip() for name in names or [column[0] for column in schema]]
     cells = [f"{identifier(column[0])} AS c{i}" for i, column in enumerate(schema)]

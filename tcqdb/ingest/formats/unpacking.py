@@ -52,7 +52,7 @@ def expand(source: str | os.PathLike[str]) -> list[str]:
     if not os.path.exists(name):
         name = os.path.expanduser(name)
     if os.path.isdir(name):
-        found = [str(p) for p in Path(name).iterdir() if not _COMPANION.match(p.name)]
+        found = list(_files_in(Path(name)))
     elif os.path.exists(name):
         return [name]
     else:
@@ -64,6 +64,22 @@ def expand(source: str | os.PathLike[str]) -> list[str]:
     if "://" in name:
         raise InputError(f"{name} is a web address. Download it, and give the file's path.")
     raise InputError(f"No file matches {name}." if glob.has_magic(name) else f"No file {name}.")
+
+
+def _files_in(folder: Path) -> Iterator[str]:
+    """Its own files, and those in the folders of partitions, such as `year=2024`."""
+    if (folder / "_delta_log").is_dir() or any(folder.glob("metadata/*.metadata.json")):
+        raise InputError(
+            f"{folder} is a Delta or Iceberg table, whose files may hold deleted rows. Read it "
+            "with its own library, and load the frame or a Parquet copy."
+        )
+    entries = [path for path in folder.iterdir() if not _COMPANION.match(path.name)]
+    has_files = any(path.is_file() for path in entries)
+    for path in entries:
+        if not path.is_dir():
+            yield str(path)
+        elif ("=" in path.name or not has_files) and not path.is_symlink():
+            yield from _files_in(path)
 
 
 def copies(paths: list[str]) -> Iterator[tuple[str, str]]:

@@ -80,10 +80,14 @@ def _edge(
 ) -> dict[str, str | None]:
     row = {"src": edge.get("source"), "dst": edge.get("target"), **defaults}
     row |= _attributes(edge, titles)
-    spells = [one.get("timestamp") or one.get("start") for one in edge.iterfind(".//{*}spell")]
+    spells = edge.findall(".//{*}spell")
     own = {name: edge.get(name) for name in _GEXF_OWN if name in edge.attrib}
-    if spells:
-        own["timestamp"] = json.dumps(spells)
+    starts = [spell.get("timestamp") or spell.get("start") for spell in spells]
+    if any("end" in spell.attrib for spell in spells):
+        ends = [spell.get("end", "") for spell in spells]
+        own["timestamp"] = "<" + "; ".join(map("[{}, {}]".format, starts, ends)) + ">"
+    elif spells:
+        own["timestamp"] = json.dumps(starts)
     if "t" in row:  # as in an export, whose `timestamp` is the same time, rounded
         own.pop("timestamp", None)
     return row | {name: value for name, value in own.items() if name not in row}

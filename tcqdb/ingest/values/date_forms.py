@@ -25,9 +25,12 @@ _ZONES |= {"WET": 0, "WEST": 1, "EET": 2, "EEST": 3, "MSK": 3, "SAST": 2, "HKT":
 _ZONES |= {"JST": 9, "KST": 9, "AWST": 8, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13}
 _ZONES |= {"AKST": -9, "AKDT": -8, "HST": -10, "BRT": -3}
 _REGION = r"[A-Z][A-Za-z]+/[A-Z][\w/+-]+"  # such as Europe/Paris
+HALF_OF_DAY = r"\s*[AaPp]\.?\s?[Mm]\b\.?"
+"""PM, pm, p.m. and p. m."""
+_SPELLED_HALF = "(\\d[ \u00a0\u202f]*[AaPp])\\.?[ \u00a0\u202f]?[Mm]\\b\\.?"
 _CLOCK = re.compile(
     r"(?<!\d)\d\d?:\d\d?(?P<seconds>:\d\d?(?:(?P<point>[.,])(?P<fraction>\d{1,9}))?)?"
-    r"(?P<half>\s*[AaPp][Mm]\b)?"
+    rf"(?P<half>{HALF_OF_DAY})?"
     r"(?:(?P<gap>\s*(?:UTC|GMT)?)(?P<offset>[+-]\d\d(?::?\d\d)?)(?P<remark> \([\w ]+\)| UTC)?"
     rf"(?P<java>\[{_REGION}\])?|(?P<before> \[?)(?P<region>{_REGION})"
     r"|(?P<name>\s*(?:[A-Z]{1,4}|z)\b))?"
@@ -39,6 +42,8 @@ class DateForm:
     template: str
     """A `strptime` format. `%1` and `%2` are day and month, in an order not yet known."""
     hours_east: int = 0
+    has_dotted_half: bool = False
+    """Whether PM may be written as `p.m.` or the like."""
 
     @property
     def needs_order(self) -> bool:
@@ -65,6 +70,8 @@ class DateForm:
 
     def unguarded(self, text: str, order: str, kind: str = "TIMESTAMP") -> str:
         """For values that are known to have this form."""
+        if self.has_dotted_half:
+            text = rf"regexp_replace({text}, {literal(_SPELLED_HALF)}, '\1M')"
         value = f"try_strptime({text}, {literal(self.format(order))})"
         shift = self.hours_east * 3600
         if self.has_nanoseconds:
@@ -95,7 +102,7 @@ def date_form(value: str) -> DateForm | None:
         if found["fraction"]:
             clock += found["point"] + ("%n" if len(found["fraction"]) > 6 else "%f")
         if found["half"]:
-            clock += found["half"][:-2] + "%p"
+            clock += re.split("[AaPp]", found["half"])[0] + "%p"
         if found["offset"]:
             clock += found["gap"] + "%z" + (found["remark"] or "") + (found["java"] or "")
         elif found["region"]:
@@ -109,7 +116,10 @@ def date_form(value: str) -> DateForm | None:
     if clock and (last := re.fullmatch(r"(.*\0 \d{4}) [+-]\d{4}", value)):  # as git writes it
         value, offset = last[1], " %z"
     date = _date_template(value, bool(clock))
-    return None if date is None else DateForm(date.replace("\0", clock) + offset, hours_east)
+    if date is None:
+        return None
+    is_dotted = bool(found and found["half"] and not found["half"].strip().isalpha())
+    return DateForm(date.replace("\0", clock) + offset, hours_east, is_dotted)
 
 
 def _date_template(value: str, has_clock: bool) -> str | None:

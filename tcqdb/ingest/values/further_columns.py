@@ -4,11 +4,11 @@ import re
 from dataclasses import dataclass
 
 from tcqdb.base.resources import literal
-from tcqdb.ingest.columns.vocabulary import is_amount
+from tcqdb.ingest.columns.vocabulary import is_amount, is_measure
 from tcqdb.ingest.raw_table import shown
 from tcqdb.ingest.values.numerals import Habits, Numerals, matches, pattern
 from tcqdb.ingest.values.times import in_utc
-from tcqdb.ingest.workspace import Workspace, select
+from tcqdb.ingest.workspace import Workspace, select, sql
 
 _MISSING = (
     r"|NA|N/A|n/a|na|null|NULL|None|NaN|nan|NaT|<NA>|-|\?|\\N"
@@ -18,6 +18,11 @@ _CURRENCY = re.compile(r"[$€£¥₹₩₽]|\b(?:USD|EUR|GBP|CHF|JPY|CAD|AUD|IN
 _NEWER_TYPES = re.compile(
     r"TIMESTAMPTZ_NS|TIME_NS|VARIANT|GEOMETRY|BIGNUM|ENUM\(|\"NULL\"|^NULL$|UNION\(|INTERVAL\W"
 )
+# How accountants write a sign: (5.00), 5.00-, 5.00 DR and DR 5.00; 5.00+, 5.00 CR and CR 5.00.
+_TRUE_MINUS = "\u2212"
+_DIGITS = r"(\d(?:[\d.,' ]*\d)?)"
+_MINUS = rf"^\((.+)\)$|^{_DIGITS} ?(?:-|{_TRUE_MINUS}|D[Rr]\.?|dr)$|^D[Rr] ?{_DIGITS}$"
+_PLUS = rf"^{_DIGITS} ?(?:\+|C[Rr]\.?|cr)$|^C[Rr] ?{_DIGITS}$"
 _INFINITY = "([-+]?)[Ii]nf(?:inity)?"
 _ISO_DAY = r"[0-9]{4}-[0-9]{2}-[0-9]{2}"
 _SPELLED = {
@@ -32,6 +37,7 @@ class Reading:
     sql: str
     fits: str = "true"
     """Whether a value that was not seen yet can be read in the same way."""
+    is_empty: bool = False
 
 
 def storable(cell: str, kind: str) -> Reading:
@@ -55,7 +61,7 @@ def read_extra(
         found = select(values, cell, where=f"{cell} IS NOT NULL")
         examples = [example for (example,) in work.first(found, 200)]
     if not examples:
-        return Reading(text.sql, f"{present} IS NULL")
+        return Reading(text.sql, f"{present} IS NULL", is_empty=True)
     for kind, spelling in _SPELLED.items():
         if all(re.fullmatch(spelling, example) for example in examples):
             value = f"try_cast({present} AS {kind})"
@@ -67,11 +73,9 @@ def read_extra(
         sign = f"[ \u00a0]?{re.escape(min(signs))}[ \u00a0]?"
         bare = f"regexp_replace({present}, {literal(sign)}, '')"
         examples = [re.sub(sign, "", example) for example in examples]
-    if any(
-        re.fullmatch(r"\(.+\)", example) and re.search(r"[.,]\d", example) for example in examples
-    ):
-        bare = rf"regexp_replace({bare}, '^\((.+)\)$', '-\1')"
-        examples = [example.strip("()") for example in examples]
+    may_be_signed = is_measure(name) or any(re.search(r"[.,]\d", one) for one in examples)
+    if may_be_signed:
+        examples = [re.sub(f"{_MINUS}|{_PLUS}", r"\1\2\3\4\5", example) for example in examples]
     if any(re.fullmatch(_INFINITY, example) for example in examples):
         bare = rf"regexp_replace({bare}, '^{_INFINITY}$', '\11e999')"
     number = re.compile(f"{pattern('.')}|{pattern(',')}")
@@ -82,16 +86,30 @@ def read_extra(
         return text
     if all(re.fullmatch(r"\+[0-9 ]{7,}", example) for example in examples):
         return text  # phone numbers
-    numbers = _numbers(work, relation, bare, name, habits)
+    numerals = Numerals.of(work, relation, bare, leading_zeros=False)
+    if may_be_signed and numerals.count("other"):
+        _explain_signs(work, relation, bare, name)
+        bare = sql("values/signed", text=bare, minus=literal(_MINUS), plus=literal(_PLUS))
+        numerals = Numerals.of(work, relation, bare, leading_zeros=False)
+    numbers = _numbers(work, relation, bare, name, numerals, habits)
     if numbers and len(signs) == 1:
         work.note(f"The column {name} is kept as numbers, without its {min(signs)}.")
     return numbers or text
 
 
+def _explain_signs(work: Workspace, relation: str, text: str, name: str) -> None:
+    [(n_debits, n_credits, n_values)] = work.rows(
+        "values/ledger_marks", relation=relation, text=text
+    )
+    if n_debits:
+        work.note(f"In the column {name}, DR is read as minus and CR as plus.")
+    elif 0 < n_credits < n_values:
+        work.warn(f"In the column {name}, amounts with CR and those without are all read as plus.")
+
+
 def _numbers(
-    work: Workspace, relation: str, text: str, name: str, habits: Habits
+    work: Workspace, relation: str, text: str, name: str, numerals: Numerals, habits: Habits
 ) -> Reading | None:
-    numerals = Numerals.of(work, relation, text, leading_zeros=False)
     if (mark := numerals.mark(work, habits)) is None:
         work.warn(
             f"The column {name} is kept as text, because {shown(numerals.example('either'))} could "
@@ -119,7 +137,9 @@ def _numbers(
         )
         exact = in_64_bits if whole else exponent or (before <= 15 and significant <= 17)
         if not exact and before + after > 38:
-            work.note(f"The column {name} is kept as text: its numbers have more than 38 digits.")
+            work.note(
+                f"The column {name} is kept as text, so that numbers of over 38 digits stay exact."
+            )
             return None
         if not exact:
             kind = f"DECIMAL(38, {after})"

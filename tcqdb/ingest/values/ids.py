@@ -1,16 +1,13 @@
 """The ids of vertices: integers where all are plainly written ones, and otherwise text."""
 
 import re
-import unicodedata
-from numbers import Real
 
 from tcqdb.base.resources import literal
+from tcqdb.base.sides import SIDES
 from tcqdb.ingest.values.numerals import INTEGER, matches
 from tcqdb.ingest.workspace import Workspace
 
 SMALL_INTEGERS = re.compile(r"U?(TINYINT|SMALLINT|INTEGER)|BIGINT")
-SIDES = {"src": "L:", "dst": "R:"}
-"""The prefixes that keep the ids of a two-sided graph apart."""
 
 
 def id_text(cell: str, kind: str) -> str:
@@ -44,24 +41,6 @@ def end_sql(end: str, integers: bool, textual: bool, bipartite: bool, lower: boo
     text = f"nfc_normalize({end})" if textual else f"{end}::VARCHAR"
     text = f"lower({text})" if lower else text
     return f"{literal(SIDES[end])} || {text}" if bipartite else text
-
-
-def spell_id(
-    typed: object, id_type: str, ignore_case: bool = False, two_sided: bool = False
-) -> str:
-    """An id from a flag or an argument, as the reader would have stored it from a file.
-
-    Blanks around it go, and accents are normalised. The number 17.0 is 17, and so is the text
-    `17.0` where the graph's ids are integers. The prefix of a side stays as it is.
-    """
-    text = unicodedata.normalize("NFC", str(typed).strip(" \t\u00a0"))
-    if id_type == "BIGINT" or isinstance(typed, Real):
-        text = re.sub(r"^(-?\d+)\.0*$", r"\1", text)
-    if not ignore_case:
-        return text
-    side = next((p for p in SIDES.values() if two_sided and text.startswith(p)), "")
-    # Letter by letter, as DuckDB does it. Python's own rule looks at a letter's neighbours.
-    return side + "".join(letter.lower()[0] for letter in text.removeprefix(side))
 
 
 def loose_id(text: str) -> str:

@@ -9,6 +9,8 @@ from tcqdb.ingest.values.times import SPREADSHEET
 from tcqdb.ingest.workspace import Workspace
 
 _COMPACT = ("%Y%m%d", "%Y%m%d%H", "%Y%m%d%H%M", "%Y%m%d%H%M%S", "%y%m%d%H%M%S")
+_SERIALS = (20_000, 60_000)  # a spreadsheet's days from 1954 to 2064
+_RECENT_SERIALS = (32_874, 49_310)  # from 1990 to 2035
 
 
 def unix_unit(first: float, last: float) -> str | None:
@@ -27,14 +29,25 @@ def time_unit(
         return None
     if chosen:
         return None if chosen == "none" else chosen
-    if template := _compact_format(examples[:200]):
+    names = set(vocabulary.words(label))
+    is_date = bool(names & {"date", "datetime", "datum", "fecha"})
+    examples = [example for example in examples[:200] if example]
+    template = _compact_format(examples, _COMPACT)
+    # Six digits fit a date by chance more easily, so those need a name or several days.
+    if not template and kind == "BIGINT" and (is_date or len(set(examples)) > 2):
+        extremes = [f"{first:06}", f"{last:06}"]
+        short = ("%y%m%d", "%d%m%y", "%m%d%y") if is_date else ("%y%m%d",)
+        template = _compact_format([*(one.zfill(6) for one in examples), *extremes], short)
+        template = template if last >= 100_000 or all(len(one) == 6 for one in examples) else None
+    if template:
         work.warn(
             f"Times such as {first} are kept as numbers. If they are dates, give "
             f"--time-format {template}."
         )
         return None
-    named = {"date", "datetime", "datum"} & {*vocabulary.words(label)}
-    if named and first > 20_000 and last < 60_000:
+    earliest, latest = _SERIALS if is_date else _RECENT_SERIALS
+    may_be_days = is_date or kind == "DOUBLE" or names & {"timestamp", "created", "day"}
+    if may_be_days and first > earliest and last < latest:
         work.warn(
             f"Times such as {first} are kept as numbers. If they are spreadsheet dates, give "
             f"--time-format {SPREADSHEET}."
@@ -45,8 +58,8 @@ def time_unit(
     return unix_unit(first, last)
 
 
-def _compact_format(examples: list[str]) -> str | None:
-    for template in _COMPACT:
+def _compact_format(examples: list[str], templates: tuple[str, ...]) -> str | None:
+    for template in templates:
         with suppress(ValueError):
             dates = [datetime.strptime(example, template) for example in examples]
             written = [date.strftime(template) for date in dates if 1900 <= date.year <= 2100]

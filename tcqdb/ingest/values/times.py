@@ -134,7 +134,7 @@ def _numbers(work: Workspace, relation: str, text: str, habits: Habits) -> TimeR
 
 
 def _given_form(work: Workspace, template: str) -> DateForm:
-    form = DateForm(template)
+    form = DateForm(template, has_dotted_half="%p" in template and not template.endswith("."))
     try:
         if "%" not in template or form.needs_order:
             raise duckdb.InvalidInputException("it has no field such as %Y")
@@ -185,6 +185,8 @@ def _dates(
         )
     order = None
     unordered = [form for form in forms if form.needs_order]
+    if not work.options.time_format:
+        _check_year_is_last(work, relation, text, [f for f in unordered if "%y" in f.template])
     if unordered and (order := work.options.time_format or _order(work, relation, text, unordered)):
         work.note(f"Dates are {order}, as in {unordered[0].format(order)}.")
     if any("%y" in form.template for form in forms):
@@ -201,6 +203,27 @@ def _dates(
     if unordered and not order:
         value = f"CASE WHEN {value} = {_either(forms, text, MONTH_FIRST, kind)} THEN {value} END"
     return TimeReading(kind, value, expected, order=order)
+
+
+def _check_year_is_last(work: Workspace, relation: str, text: str, forms: list[DateForm]) -> None:
+    """Ask if dates such as 24/03/05 all fit a year in front, and lie closer together that way."""
+    if not forms:
+        return
+    turned = [
+        replace(f, template=f.template.replace("%y", "%d").replace("%1", "%y").replace("%2", "%m"))
+        for f in forms
+    ]
+    readings = {
+        "day_first": _either(forms, text, DAY_FIRST, _finest(forms)),
+        "month_first": _either(forms, text, MONTH_FIRST, _finest(forms)),
+        "year_first": _either(turned, text, DAY_FIRST, _finest(forms)),
+    }
+    for (example,) in work.rows("values/year_first", relation=relation, text=text, **readings):
+        raise InputError(
+            f"The date {shown(example)} could begin or end with its year. Give --time-format "
+            f"'{turned[0].template}' if it begins with it, and otherwise --time-format {DAY_FIRST} "
+            f"or --time-format {MONTH_FIRST}."
+        )
 
 
 def _order(work: Workspace, relation: str, text: str, forms: list[DateForm]) -> str | None:

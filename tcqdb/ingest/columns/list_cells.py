@@ -2,63 +2,113 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 
 from tcqdb.base.resources import literal
 from tcqdb.errors import InputError
+from tcqdb.ingest.columns.list_marks import (
+    ADDRESS,
+    ADDRESSES,
+    ANY_ITEM,
+    BRACKETS,
+    SOME_ADDRESSES,
+    TAGS,
+    is_certain_list,
+    list_mark,
+)
 from tcqdb.ingest.columns.roles import Columns
 from tcqdb.ingest.formats.header import is_value
 from tcqdb.ingest.options import split_mark
-from tcqdb.ingest.raw_table import Raw, Rows, shown
+from tcqdb.ingest.raw_table import SAMPLE_ROWS, Raw, Rows, shown
 from tcqdb.ingest.values.date_forms import date_form
-from tcqdb.ingest.workspace import Workspace, sql
+from tcqdb.ingest.values.numerals import matches
+from tcqdb.ingest.workspace import Workspace, select, sql
 
 MOST_MEMBERS, MOST_PAIRS = 1000, 200_000_000
-_ADDRESS = (
-    r'(?:"[^"]*"\s*|[^\s,;<>@"][^;<>@"]*)?<[^<>]*@[^<>]*>|[^\s,;<>"]+@[^\s,;<>"]+(?: *<[^<>]*>)?'
-)
-_ADDRESSES = rf"(?:{_ADDRESS})(?:[,;\s]+(?:{_ADDRESS}))*[,;\s]*"
-_BRACKETS = r"""\[\s*(?:["'\d-].*)?\]"""
 _TIME_SET = r"<\[[^\[\]]*\]>"  # Gephi's
+_MAY_BE_LIST = r"[\[,;|]|@.*[ @]| [#@]| http"
 
 
 def one_edge_a_row(work: Workspace, raw: Raw, sample: Rows, columns: Columns) -> Raw:
-    """A group's second end is the last column that this adds."""
+    """A row for each item of the lists in the ends and the time.
+
+    A group's second end is the last column that this adds.
+    """
+    lists = {}
     if work.options.group is not None:
         raw = _paired(work, raw, [row[columns.src] for row in sample], columns.src)
     else:
         _check_not_coordinates(work, raw, sample, columns)
+        ids = {row[end] for row in sample for end in (columns.src, columns.dst)}
         for end in (columns.src, columns.dst):
-            raw = _unnested(work, raw, end, _id_list(work, raw, [row[end] for row in sample], end))
-    times = _time_list(work, raw, [row[columns.time] for row in sample], columns.time)
-    return _unnested(work, raw, columns.time, times)
+            cells = [row[end] for row in sample]
+            odd = _odd_cells(work, raw, end)
+            _check_left_whole(work, raw, end, cells + odd, ids, columns.is_guessed)
+            lists[end] = _id_list(work, raw, cells, end, odd)
+    lists[columns.time] = _time_list(work, raw, [row[columns.time] for row in sample], columns.time)
+    found = {column: items for column, items in lists.items() if items}
+    if len(found) > 1:
+        raw = _within_limits(work, raw, found)
+    for column, items in found.items():
+        raw = _unnested(work, raw, column, items)
+    return raw
 
 
-def list_mark(cells: list[str], ids: set[str]) -> tuple[str, str] | None:
-    """What seems to part several ids in one of these cells, and that cell. `Smith, Ann` is one."""
-    for cell in cells:
-        for mark in filter(cell.__contains__, ";|,"):
-            pieces = {piece.strip() for piece in cell.split(mark)} - {""}
-            is_telling = mark != "," or len(pieces) > 3 or len(pieces & ids) > (len(pieces) == 2)
-            if len(pieces) > 1 and is_telling:
-                return mark, cell
-    return None
+def _odd_cells(work: Workspace, raw: Raw, column: int) -> list[str]:
+    """The first cells, in the whole column, that hold a mark which might part a list."""
+    if raw.types[column] not in ("VARCHAR", "JSON") or work.options.split == "none":
+        return []
+    test = f"regexp_matches(c{column}, {literal(_MAY_BE_LIST)})"
+    return [cell for (cell,) in work.first(select(raw.rows, f"c{column}", where=test), SAMPLE_ROWS)]
 
 
-def is_certain_list(cell: str) -> bool:
-    return bool(re.fullmatch(_BRACKETS, cell[:9999]) or cell.count("@") > 1)
+def _check_left_whole(
+    work: Workspace, raw: Raw, column: int, cells: list[str], ids: set[str], is_guessed: bool
+) -> None:
+    """Lists that may be none are left whole, with a warning. In a guessed end, any list asks."""
+    if work.options.split is not None:
+        return
+    name, cells = raw.label(column), [c for c in dict.fromkeys(cells) if not c.isalnum()]
+    parted = re.compile(f"{BRACKETS}|{SOME_ADDRESSES}|{TAGS}")
+    found = list_mark([cell for cell in cells if not parted.fullmatch(cell[:500])], ids)
+    found = None if found and is_certain_list(found[1]) else found
+    listed = found[1] if found else next(filter(is_certain_list, cells), None)
+    if listed and is_guessed and raw.names:
+        raise InputError(
+            f"{name} in {raw.source} seems to hold lists, such as {shown(listed)}. For an edge "
+            f"between each two of a row's members, give --group {shown(name)}. Otherwise give "
+            "--src and --dst, and --split with what parts the items, or none."
+        )
+    if found:
+        work.warn(
+            f"{shown(found[1])} in {name} is read as one vertex. If it lists several, give "
+            f"--split '{found[0]}'; if not, --split none."
+        )
 
 
-def _unnested(work: Workspace, raw: Raw, column: int, items: str | None) -> Raw:
+def _within_limits(work: Workspace, raw: Raw, lists: dict[int, str]) -> Raw:
+    """Several lists in a row multiply, so their edges are counted before any is made."""
+    most = work.options.max_group or MOST_MEMBERS
+    lengths = ", ".join(f"len({items})" for items in lists.values())
+    n_edges = sql("staging/product", lengths=lengths)
+    limit = most * most
+    [(n_all,)] = work.rows("staging/products", relation=raw.rows, n_edges=n_edges, most=limit)
+    if n_all > MOST_PAIRS and work.options.max_group is None:
+        raise InputError(
+            f"The lists in {' and '.join(map(raw.label, lists))} would give {n_all:,} edges. Leave "
+            f"out the long ones with --max-group N --skip-bad-rows, or allow them with "
+            f"--max-group {most}."
+        )
+    return raw.faulting(sql("staging/long_lists", n_edges=n_edges, most=limit))
+
+
+def _unnested(work: Workspace, raw: Raw, column: int, items: str) -> Raw:
     """An empty list leaves a row without a value, which is a bad row."""
-    if items is None:
-        return raw
     if not work.is_stream or work.any(raw.rows, f"len({items}) > 1"):
         work.note(
             f"{raw.label(column)} holds lists, and each item gives an edge with the row's other "
             "columns. --split none keeps a cell whole."
         )
-    cell = f"unnest(CASE WHEN len({items}) > 0 THEN {items} ELSE [NULL] END)"
+    cell = sql("staging/each_item", items=items)
     return raw.replacing(column, cell, _item_type(raw.types[column]) or "VARCHAR")
 
 
@@ -66,7 +116,10 @@ def _item_type(kind: str) -> str | None:
     return found[1] if (found := re.fullmatch(r"(.*)\[\d*\]", kind)) else None
 
 
-def _id_list(work: Workspace, raw: Raw, cells: list[str], column: int) -> str | None:
+def _id_list(
+    work: Workspace, raw: Raw, cells: list[str], column: int, odd: list[str]
+) -> str | None:
+    """The SQL for the list of ids in each cell. None if no cell holds a list."""
     cell, kind, mark = f"c{column}", raw.types[column], split_mark(work.options)
     if work.options.split == "none":
         return None
@@ -74,23 +127,21 @@ def _id_list(work: Workspace, raw: Raw, cells: list[str], column: int) -> str | 
         return f"{cell}::{_item_type(kind)}[]"
     if kind not in ("VARCHAR", "JSON"):
         return None
-    tests = {
-        f"starts_with({cell}, '[') AND regexp_full_match({cell}, {literal(_BRACKETS)})": _bracketed(
-            cell
-        )
-    }
-    if any("@" in one for one in cells):
+    tests = {f"starts_with({cell}, '[') AND {matches(cell, BRACKETS)}": _bracketed(cell)}
+    if any("@" in one for one in cells + odd):
         # Few cells pass this test, which is far quicker than a pattern.
-        may_be = " OR ".join(f"{cell} LIKE '{form}'" for form in ("%@%@%", "%,", "%;", "% "))
-        is_several = f"({may_be}) AND regexp_full_match({cell}, {literal(_ADDRESSES)})"
-        tests[f"{is_several} AND NOT regexp_full_match({cell}, {literal(_ADDRESS)})"] = (
-            f"regexp_extract_all({cell}, {literal(_ADDRESS)})"
-        )
+        forms = ("%@%@%", "%,%", "%;%", "% ")
+        may_be = " OR ".join(f"{cell} LIKE '{form}'" for form in forms)
+        several = f"({may_be}) AND NOT {matches(cell, ADDRESS)}"
+        for whole, item in ((ADDRESSES, ADDRESS), (SOME_ADDRESSES, ANY_ITEM)):
+            tests[f"{several} AND {matches(cell, whole)}"] = _found(cell, item)
+    if any(re.match("[#@]|http", one) for one in cells + odd):
+        tests[f"contains({cell}, ' ') AND {matches(cell, TAGS)}"] = _found(cell, r"\S*[^\s,;]")
     if mark:
         tests[f"contains({cell}, {literal(mark)})"] = _parted(cell, mark)
     # A stream's first list may be still to come.
     may_come = work.is_stream and (mark or not raw.delimiter or not all(map(is_value, cells)))
-    if not (may_come or work.any(raw.rows, " OR ".join(tests))):
+    if not (may_come or ((odd or mark) and work.any(raw.rows, " OR ".join(tests)))):
         return None
     cases = " ".join(f"WHEN {test} THEN {items}" for test, items in tests.items())
     return f"CASE {cases} ELSE [{raw.id_sql(column)}::VARCHAR] END"
@@ -104,7 +155,7 @@ def _time_list(work: Workspace, raw: Raw, cells: list[str], column: int) -> str 
         return None
     if any(re.fullmatch(_TIME_SET, one) for one in cells):
         return _parted(f"trim({cell}, '<[]>')", ",")
-    if any(re.fullmatch(_BRACKETS, one) for one in cells):
+    if any(re.fullmatch(BRACKETS, one) for one in cells):
         return f"CASE WHEN starts_with({cell}, '[') THEN {_bracketed(cell)} ELSE [{cell}] END"
     return next((_parted(cell, mark) for mark in _time_marks(work, cells)), None)
 
@@ -132,13 +183,17 @@ def _bracketed(cell: str) -> str:
     )
 
 
+def _found(cell: str, item: str) -> str:
+    return sql("formats/found", cell=cell, item=literal(item))
+
+
 def _parted(cell: str, mark: str) -> str:
     return sql("formats/parted", cell=cell, mark=literal(mark))
 
 
 def _check_not_coordinates(work: Workspace, raw: Raw, sample: Rows, columns: Columns) -> None:
     cells = [row[end] for row in sample for end in (columns.src, columns.dst)]
-    lengths = {cell.count(",") if re.fullmatch(_BRACKETS, cell) else 0 for cell in cells}
+    lengths = {cell.count(",") if re.fullmatch(BRACKETS, cell) else 0 for cell in cells}
     if work.options.split is None and len(lengths) == 1 and 0 not in lengths:
         raise InputError(
             f"Every id in {raw.source} is a list of one length, such as {shown(cells[0])}. If a "
@@ -157,7 +212,7 @@ def _paired(work: Workspace, raw: Raw, cells: list[str], column: int) -> Raw:
             )
         members: str | None = _parted(f"{cell}::VARCHAR", mark or ";")
     else:
-        members = _id_list(work, raw, cells, column)
+        members = _id_list(work, raw, cells, column, _odd_cells(work, raw, column))
     kind = _item_type(raw.types[column]) or "VARCHAR"
     raw = raw.replacing(column, members or f"[{cell}::VARCHAR]", f"{kind}[]")
     most = work.options.max_group or MOST_MEMBERS
@@ -170,7 +225,6 @@ def _paired(work: Workspace, raw: Raw, cells: list[str], column: int) -> Raw:
     work.note(f"Each pair in {name} gives an edge, with the row's other columns.")
     if n_alone and not work.is_stream:
         work.note(f"Rows with fewer than two members give no edge: {n_alone:,}.")
-    fault = sql("staging/large_group", members=cell, most=most)
-    raw = replace(raw, steps=(*raw.steps, f"* REPLACE (coalesce(fault, {fault}) AS fault)"))
+    raw = raw.faulting(sql("staging/large_group", members=cell, most=most))
     raw = raw.replacing(column, sql("staging/each_pair", members=cell), f"{kind}[]")
     return raw.adding((name, f"{cell}[2]", kind)).replacing(column, f"{cell}[1]", kind)

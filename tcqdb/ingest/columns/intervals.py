@@ -1,0 +1,66 @@
+"""Finds where intervals end: in a column of their own, or in the cell that holds their start."""
+
+from tcqdb.base.resources import literal
+from tcqdb.errors import InputError
+from tcqdb.ingest.columns import time_parts, vocabulary
+from tcqdb.ingest.columns.evidence import Content
+from tcqdb.ingest.columns.list_marks import INTERVAL, is_interval
+from tcqdb.ingest.columns.roles import Columns
+from tcqdb.ingest.raw_table import Raw, Rows
+from tcqdb.ingest.workspace import Workspace, sql
+
+
+def with_ends(work: Workspace, raw: Raw, sample: Rows, columns: Columns) -> tuple[Raw, int | None]:
+    """With a last column for the ends of intervals, and its place, if --until is given."""
+    time, wanted = columns.time, work.options.until
+    cells = [row[time] for row in sample if row[time]]
+    # Only its brackets tell Gephi's interval from a list of two times.
+    is_packed = bool(cells) and all(map(is_interval, cells))
+    if wanted is None:
+        if (
+            is_packed
+            and work.options.split is None
+            and not all(c[0] + c[-1] == "[]" for c in cells)
+        ):
+            _warn(work, raw, time, cells, " If a cell lists two times, give --split ,")
+            return _unpacked(raw, time), None
+        for i in range(raw.width):
+            is_named = vocabulary.ends_interval(raw.label(i), raw.label(time))
+            if is_named and Content([row[i] for row in sample]).timelike:
+                _warn(work, raw, i, cells)
+        return raw, None
+    until = raw.columns("--until", wanted)
+    if until == (time,) and not any(map(is_interval, cells)):
+        raise InputError(
+            f"{raw.label(time)} holds the starts, and no intervals such as <[1, 5]>. Give --until "
+            "the column in which the intervals end."
+        )
+    if until == (time,):
+        raw = _unpacked(raw, time)
+    elif len(until) > 1:
+        raw = time_parts.joined(raw, sample, until)
+    else:
+        raw = raw.adding((raw.label(until[0]), f"c{until[0]}", raw.types[until[0]]))
+    last = len(raw.types) - 1
+    if raw.types[last] == "VARCHAR":
+        raw = raw.replacing(last, sql("values/unless_open", end=f"c{last}"), "VARCHAR")
+    return raw, last
+
+
+def _unpacked(raw: Raw, column: int) -> Raw:
+    """A row for each interval in a cell. Its start stays in the column, and its end is added."""
+    cell, pattern = f"c{column}", literal(INTERVAL)
+    intervals = sql("values/intervals", cell=cell, interval=pattern)
+    start, end = (f"""trim(regexp_extract({cell}, {pattern}, {n}), ' "')""" for n in (1, 2))
+    raw = raw.replacing(column, f"unnest({intervals})", "VARCHAR")
+    raw = raw.adding((raw.label(column), end, "VARCHAR"))
+    return raw.replacing(column, f"coalesce(nullif({start}, ''), {cell})", "VARCHAR")
+
+
+def _warn(work: Workspace, raw: Raw, end: int, starts: list[str], more: str = "") -> None:
+    first = Content([start.strip('<[({"').partition(",")[0] for start in starts[:20]])
+    step = "1d" if first.dates or first.unix else "1"
+    work.warn(
+        f"The rows are intervals, and only their starts are used. For an edge at each step while "
+        f"one lasts, give --until {raw.as_flag(end)} --every {step}, or another step.{more}"
+    )

@@ -1,0 +1,61 @@
+"""How lists are written inside a cell: the patterns that are sure, and the marks that may be."""
+
+import re
+
+ADDRESS = (
+    r'(?:"[^"]*"\s*|[^\s,;<>@"][^;<>@"]*)?<[^<>]*@[^<>]*>|[^\s,;<>"]+@[^\s,;<>"]+(?: *<[^<>]*>)?'
+)
+ADDRESSES = rf"(?:{ADDRESS})(?:[,;\s]+(?:{ADDRESS}))*[,;\s]*"
+SOME_ADDRESSES = r'.*\S@.*[,;].*\S@.*|[^\s,;<>"]+@[^\s,;<>"]+\s*[,;].*|.*@.*>\s*[,;].*|.*;.*\S@.*'
+"""A list of addresses in which some item is not well formed."""
+ANY_ITEM = r'\s*(?:"[^"]*"\s*|[^;<>@"]*)<[^<>]*>|(?:"[^"]*"|[^,;])+'
+"""An item of such a list. A name before an address in angle brackets may hold a comma."""
+TAGS = r"https?://\S+\s(?:.*\s)?https?://.*|[#@][^\s,;]+(?:[,;]?\s+[#@][^\s,;]+)+"
+"""Web addresses, hashtags or mentions, with blanks between them."""
+BRACKETS = r"""\[\s*(?:["'\d-].*)?\]"""
+INTERVAL = r"[\[(]([^\[\](),;]+),([^\[\](),;]*)[\])]"
+"""A start and an end, as Gephi and Postgres write them."""
+_LONGEST = 9999
+
+
+def is_interval(cell: str) -> bool:
+    """Whether a cell holds one interval or several."""
+    return bool(re.fullmatch(rf"[<{{]?{INTERVAL}(?:[;,] *{INTERVAL})*[>}}]?", cell))
+
+
+def is_certain_list(cell: str) -> bool:
+    """Whether a cell is a list in brackets, or holds several e-mail addresses."""
+    cell = cell[:_LONGEST]
+    return bool(re.fullmatch(BRACKETS, cell)) or len(re.findall(r"[^\s@]@", cell)) > 1
+
+
+def list_mark(cells: list[str], ids: set[str]) -> tuple[str, str] | None:
+    """What seems to part several ids in one of these cells, and that cell. `Smith, Ann` is one."""
+    for cell in cells:
+        for mark in filter(cell.__contains__, ";|, "):
+            if len(items := _items(cell, mark)) > 1 and _is_telling(cell, mark, items, ids):
+                return mark, cell
+    return None
+
+
+def holds_lists(cells: list[str]) -> bool:
+    """Whether items recur among the cells of a column, as the members of groups do."""
+    distinct = set(cells[:200])
+    for mark in (";", "|", ",", " and "):
+        items = [item for cell in distinct for item in _items(cell, mark)]
+        if len(items) > len(distinct) and len(items) > len(set(items)):
+            return True
+    return False
+
+
+def _items(cell: str, mark: str) -> set[str]:
+    return {item.strip("[]{}'\" ") for item in cell.split(mark)} - {""}
+
+
+def _is_telling(cell: str, mark: str, items: set[str], ids: set[str]) -> bool:
+    """Blanks and commas are also parts of names, so those need a further sign."""
+    if mark == " ":
+        return items <= ids and not any(map(str.istitle, items))
+    if mark != "," or len(items) > 3 or len(items & ids) > (1 if len(items) == 2 else 0):
+        return True
+    return bool(re.fullmatch(r"[\[{][^:]*[\]}]|.*, *https?://.*|[^<>\"]*@[^<>\"]*", cell))

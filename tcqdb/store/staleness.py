@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from tcqdb.base.resources import statement
 from tcqdb.errors import TcqError
+from tcqdb.query import FanQuery
 from tcqdb.store import results
 from tcqdb.store.connection import Connection, translated
 from tcqdb.store.results import Stored
@@ -33,6 +35,8 @@ def is_behind(con: Connection, graph: Graph, stored: Stored) -> bool:
     try:
         with blaming_where(stored.query.edges.where):
             selection = resolved_on(con, graph, stored.query).selection
+            if isinstance(stored.query, FanQuery):  # earlier edges tell which links are new
+                selection = replace(selection, start=None)
             return earliest_new(con, selection, stored.last_edge_id) is not None
     except TcqError:  # it no longer fits the edges; `refresh` says how
         return True

@@ -18,15 +18,18 @@ _CREATED = re.compile(r'\bcreate\s+(?:or\s+replace\s+)?(?:table|view)\s+(?:if\s+
 
 def ours(con: Connection) -> dict[str, str]:
     """For each of `VIEWS` that tcqdb has made, the name that it goes by."""
-    made = {re.sub("^(tcq_)*", "", name): name for (name,) in fetch(con, "views/ours")}
-    return {view: name for view, name in made.items() if view in VIEWS}
+    return _by_view(name for (name,) in fetch(con, "views/ours"))
+
+
+def _by_view(names: Iterable[str]) -> dict[str, str]:
+    return {re.sub("^(tcq_)*", "", name): name for name in names}
 
 
 def make(con: Connection, views: Iterable[str], reserved: Iterable[str] = ()) -> None:
     """Make or renew these views. One whose name is taken or `reserved` gets `tcq_` before it."""
     tables = {name for schema, name in fetch(con, "connection/tables") if schema == "main"}
-    known = ours(con)
-    taken = (tables - {name for (name,) in fetch(con, "views/ours")}) | set(reserved)
+    made = [name for (name,) in fetch(con, "views/ours")]
+    known, taken = _by_view(made), (tables - set(made)) | set(reserved)
     for view in views:
         name = view
         while name in taken:
@@ -42,7 +45,8 @@ def make(con: Connection, views: Iterable[str], reserved: Iterable[str] = ()) ->
 def renew(con: Connection) -> None:
     """Make every view anew, as views keep the columns and types that their tables had."""
     run(con, "members/views")
-    make(con, ours(con))
+    if made := ours(con):
+        make(con, made)
 
 
 def give_way(con: Connection, sql: str) -> None:

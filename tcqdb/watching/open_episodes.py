@@ -18,6 +18,7 @@ from tcqdb.engine.groups.live_episodes import Items, Steps, replay
 from tcqdb.engine.reduction import reduced
 from tcqdb.engine.request import Search
 from tcqdb.engine.slices import Slice
+from tcqdb.engine.sliding.live_edges import JOIN_EDGE, JOIN_OTHER, JOIN_WINDOW
 from tcqdb.store.connection import Connection
 from tcqdb.watching.events import Events, Members
 from tcqdb.watching.window import StreamQuery
@@ -151,7 +152,8 @@ def _steps(
     is_fresh = (live.entered != NONE) & (item[edges.edges] == NONE)
     fresh = edges.edges[is_fresh]
     item[fresh] = n_open + np.arange(len(fresh))
-    when, (one, other) = rank[live.joins[:, 0]], item[edges.edges[live.joins[:, 1:]]].T
+    when = rank[live.joins[:, JOIN_WINDOW]]
+    one, other = (item[edges.edges[live.joins[:, column]]] for column in (JOIN_EDGE, JOIN_OTHER))
     is_needed = one != other
     when, one, other = when[is_needed], one[is_needed], other[is_needed]
     # At each time come the unions, then notes in the order of the new edges, which gives numbers.

@@ -138,7 +138,9 @@ def test_a_task_that_fails_once_leaves_no_duplicate(spark, tmp_path):
 @pytest.mark.parametrize(
     "case", [c for c in QUERIES if c["name"].startswith("span-")], ids=lambda c: c["name"]
 )
-def test_real_graphs_give_equal_rows_and_ids(spark, case):
+def test_real_graphs_give_equal_rows_and_ids(spark, case, pytestconfig):
+    if case["name"] in ("span-1h", "span-math") and not pytestconfig.getoption("thorough"):
+        pytest.skip("the two slowest run with --thorough")
     tables = []
     for where in (None, spark):
         with tcqdb.connect() as db:

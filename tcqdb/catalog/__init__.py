@@ -25,7 +25,12 @@ def locate(name: str) -> Path | None:
 
 
 def list_datasets() -> pl.DataFrame:
-    """The graphs that `load` takes by name, with their sizes, sources and credit."""
+    """The graphs that `load` takes by name, with their sizes, sources and credit.
+
+    Examples:
+        >>> list_datasets().filter(name="bank")["n_edges"].item()
+        2543
+    """
     import polars as pl
 
     texts = dict.fromkeys(("status", "about", "credit", "page", "url"), pl.String())
@@ -36,7 +41,12 @@ def list_datasets() -> pl.DataFrame:
 
 
 def fetch_dataset(name: str, *, on_progress: OnProgress | None = None) -> Path:
-    """Download a data set into the cache, unless it is there. Returns the path of its file."""
+    """Download a data set into the cache, unless it is there. Returns the path of its file.
+
+    Examples:
+        >>> fetch_dataset("bank").name  # this one ships with tcqdb
+        'bank.csv'
+    """
     from tcqdb.catalog.download import download
 
     dataset = named(name)

@@ -45,9 +45,11 @@ def test_what_cannot_be_summed_is_refused(bank):
 
 
 def first_edges(times):
-    """Strangers, then five who all pay 0, which makes an episode, a scan's episode and a fan."""
+    """Strangers, six who all deal with each other, and a fan."""
     pairs = [(10 + i, 100 + i) for i in range(60)] + [(u, v) for u in range(6) for v in range(u)]
     seconds = [3600 * i for i in range(60)] + [200_000 + i for i in range(15)]
+    pairs += [(300 + i, 500) for i in range(15)]
+    seconds += [100_000 + i for i in range(15)]
     if times == "dates":
         seconds = [datetime(2024, 1, 1) + timedelta(seconds=one) for one in seconds]
     rows = [(*pair, t, 5) for pair, t in zip(pairs, seconds, strict=True)]

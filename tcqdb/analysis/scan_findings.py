@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from tcqdb.base.times import Clock
 from tcqdb.engine.rule import Rule
+from tcqdb.engine.scan.stretches import STRETCH_EDGES
 from tcqdb.query import Degrees, EpisodeQuery
 from tcqdb.store.result_kinds import EpisodeResult
 
@@ -43,15 +44,43 @@ class Findings:
 
 
 def findings_of(result: EpisodeResult) -> Findings:
-    stored = json.loads(result.stored.findings or "{}")
+    return findings_in(result.stored.findings, result.rule)
+
+
+def findings_in(text: str | None, rule: Rule) -> Findings:
+    """From the JSON that a scan gives. `rule` has its strength and sides."""
+    stored = json.loads(text or "{}")
     if "too_weak" not in stored:
         return Findings(has_evidence=False)
     for one in stored["too_weak"]:
         k, k_out, k_in = one["rule"]
-        one["rule"] = replace(result.rule, k=k, k_out=k_out, k_in=k_in)
+        one["rule"] = replace(rule, k=k, k_out=k_out, k_in=k_in)
     stored["too_weak"] = [Candidate(**one) for one in stored["too_weak"]]
     stored["n_by_bits"] = {int(bits): n for bits, n in stored["n_by_bits"].items()}
     return Findings(**stored)
+
+
+def notes_on(findings: Findings, clock: Clock) -> list[str]:
+    """What a reader must know about a scan, in sentences."""
+    said = []
+    if findings.groups_are_normal:
+        said.append(
+            f"Groups are normal in this graph: {findings.n_listed:,} of its "
+            f"{findings.n_vertices:,} vertices are in one. Only the ranking counts."
+        )
+    if findings.longest_span is not None:
+        said.append(
+            f"Spans over {span_text(clock, findings.longest_span)} were left out, as a graph this "
+            "large is scanned by stretches of time. To try them, choose at most "
+            f"{STRETCH_EDGES:,} edges with --where, --from or --to."
+        )
+    if counts := findings.copies:
+        copies = "a shuffled copy" if len(counts) == 1 else f"{len(counts):,} shuffled copies"
+        outcome = "nothing"
+        if total := sum(counts):
+            outcome = "1 episode" if total == 1 else f"{total:,} episodes in all"
+        said.append(f"As a check, the same search ran on {copies}, and listed {outcome}.")
+    return said
 
 
 def span_text(clock: Clock, span: float) -> str:

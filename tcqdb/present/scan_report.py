@@ -4,10 +4,10 @@ from dataclasses import replace
 
 from tcqdb.analysis.episode_overview import leaders
 from tcqdb.analysis.scan_findings import (
-    Findings,
     evidence_text,
     findings_of,
     needed_bits,
+    notes_on,
     odds_text,
     repeating,
     span_text,
@@ -52,34 +52,10 @@ def why_nothing(result: EpisodeResult) -> str:
 
 def notes(result: EpisodeResult) -> list[str]:
     """What a reader must know about this scan, in sentences."""
-    findings, said = findings_of(result), []
+    findings = findings_of(result)
     if not findings.has_evidence and result.stored.size:
-        said.append("An earlier release stored this scan. Run it again for evidence and leads.")
-    if findings.groups_are_normal:
-        said.append(
-            f"Groups are normal in this graph: {findings.n_listed:,} of its "
-            f"{findings.n_vertices:,} vertices are in one. Only the ranking counts."
-        )
-    if findings.longest_span is not None:
-        said.append(
-            f"Spans over {span_text(result.clock, findings.longest_span)} were left out, as a "
-            "graph this large is scanned by stretches of time. To try them, choose fewer edges "
-            "with --where, --from or --to."
-        )
-    if findings.copies:
-        said.append(_copies_text(findings))
-    return said
-
-
-def _copies_text(findings: Findings) -> str:
-    counts = findings.copies
-    copies = counted(len(counts), "shuffled copy", "shuffled copies")
-    if not any(counts):
-        return f"As a check, the same search ran on {copies}, and listed nothing."
-    return (
-        f"As a check, the same search ran on {copies}. It listed "
-        f"{counted(sum(counts), 'episode')} in all, and at most {max(counts):,} in one."
-    )
+        return ["An earlier release stored this scan. Run it again for evidence and leads."]
+    return notes_on(findings, result.clock)
 
 
 def print_heading(result: EpisodeResult) -> None:
@@ -142,7 +118,7 @@ def commands(result: EpisodeResult, graph: str) -> dict[str, str]:
         }
     fans = FanQuery(edges=query.edges, contains=query.contains).typed(graph)
     if result.clock.per_second is None:
-        fans += " --max-span SPAN"
+        fans += " --max-span N"
     steps = {
         fans: "many vertices that deal with one",
         f"tcqdb profile {graph}": "the cores that there are, by chance or not",

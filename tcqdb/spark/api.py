@@ -1,23 +1,27 @@
 """The public functions of `tcqdb.spark`."""
 
+import logging
 import os
 from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any, Union
 
 from pyspark.sql import DataFrame
 
+from tcqdb.analysis.scan_findings import findings_in, notes_on
 from tcqdb.base.keywords import checked
 from tcqdb.base.times import Bound, Duration
 from tcqdb.errors import UsageError
 from tcqdb.ingest import ReadOptions
 from tcqdb.pipeline.runner import running
 from tcqdb.query import (
+    MAX_CHANCE,
     MAX_CORES,
     CoreQuery,
     Degrees,
     EdgeChoice,
     EpisodeQuery,
     Query,
+    ScanQuery,
     Vertices,
     whole_number,
 )
@@ -25,6 +29,7 @@ from tcqdb.spark.core_job import CoreJob
 from tcqdb.spark.edges import Edges, chosen_edges
 from tcqdb.spark.episode_job import EpisodeJob
 from tcqdb.spark.results import SparkEpisodes, SparkResult
+from tcqdb.spark.scan_job import ScanJob
 from tcqdb.spark.scratch import Scratch
 from tcqdb.spark.session import Spark, located, session, translated
 from tcqdb.spark.stored import exported
@@ -182,11 +187,66 @@ def episodes(
         chosen, scratch, n_blocks = _opened(
             edges, asked, reading, spark, blocks, cleanup, all_columns=True
         )
-        further = chosen.rows.columns[4:]
-        if sum is not None and sum.lower() not in map(str.lower, further):
-            raise UsageError(f"--sum {sum} is none of the further columns: {', '.join(further)}.")
+        _check_sum(chosen, sum)
         job = EpisodeJob(chosen.with_fixed_ids(scratch), scratch, n_blocks)
         return SparkEpisodes(job, cleanup)
+
+
+@checked
+def scan(
+    edges: Source,
+    *,
+    max_span: Duration | None = None,
+    direction: bool = False,
+    copies: int | None = None,
+    seed: int = 0,
+    max_chance: float = MAX_CHANCE,
+    start: Bound | None = None,
+    end: Bound | None = None,
+    where: str | None = None,
+    without: Vertices | None = None,
+    resolution: Duration | None = None,
+    min_strength: int = 1,
+    contains: Vertices | None = None,
+    sum: str | None = None,
+    threads: int | None = None,
+    src: str | int | None = None,
+    dst: str | int | None = None,
+    time: str | int | None = None,
+    time_unit: str | None = None,
+    bipartite: bool | None = None,
+    spark: Spark = None,
+) -> SparkEpisodes:
+    """The episodes of `Database.scan`, with its options. The others are as for `query`.
+
+    It ranks no leads: for those, pass `spark` to `Database.scan`. The outcome of `copies`, and the
+    spans that were left out, go to the logger "tcqdb".
+    """
+    asked = ScanQuery.of(
+        edges=EdgeChoice.of(start, end, where, without, resolution, min_strength),
+        max_span=max_span,
+        contains=contains,
+        threads=threads,
+        sum=sum,
+        direction=direction,
+        copies=copies,
+        seed=seed,
+        max_chance=max_chance,
+    )
+    reading = ReadOptions(src=src, dst=dst, time=time, time_unit=time_unit, bipartite=bipartite)
+    with translated(), ExitStack() as cleanup:
+        chosen, scratch, _ = _opened(edges, asked, reading, spark, None, cleanup, all_columns=True)
+        _check_sum(chosen, sum)
+        job = ScanJob(chosen.with_fixed_ids(scratch), scratch)
+        for note in notes_on(findings_in(job.found.findings, chosen.asked.rule), chosen.clock):
+            logging.getLogger("tcqdb").warning(note)
+        return SparkEpisodes(job, cleanup)
+
+
+def _check_sum(edges: Edges, column: str | None) -> None:
+    further = edges.rows.columns[4:]
+    if column is not None and column.lower() not in map(str.lower, further):
+        raise UsageError(f"--sum {column} is none of the further columns: {', '.join(further)}.")
 
 
 def _opened(

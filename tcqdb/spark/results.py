@@ -15,6 +15,7 @@ from tcqdb.pipeline.episodes import tables
 from tcqdb.spark.core_job import CoreJob
 from tcqdb.spark.edges import Edges, column
 from tcqdb.spark.episode_job import EpisodeJob
+from tcqdb.spark.scan_job import ScanJob
 from tcqdb.spark.session import located, translated
 from tcqdb.store.episode_columns import (
     EPISODE_COLUMNS,
@@ -88,7 +89,7 @@ class SparkEpisodes(_Frames):
     They have the columns of a database's tables, without `query_id`.
     """
 
-    def __init__(self, job: EpisodeJob, cleanup: ExitStack) -> None:
+    def __init__(self, job: EpisodeJob | ScanJob, cleanup: ExitStack) -> None:
         edges, members = job.edges, job.found.episodes.members
         self.n_episodes = len(job.found)
         ids = np.arange(self.n_episodes) + 1, crews_of(members.episode, members.vertex) + 1

@@ -12,10 +12,11 @@ from tcqdb.base.arrow_columns import time_type, to_numpy
 from tcqdb.base.resources import literal
 from tcqdb.pipeline.episodes import Found
 from tcqdb.pipeline.runner import Run
-from tcqdb.query import CoreQuery, EpisodeQuery, Query
+from tcqdb.query import CoreQuery, EpisodeQuery, Query, ScanQuery
 from tcqdb.spark.core_job import CoreJob
 from tcqdb.spark.edges import Edges
 from tcqdb.spark.episode_job import EpisodeJob
+from tcqdb.spark.scan_job import ScanJob
 from tcqdb.spark.scratch import Scratch, spark_path
 from tcqdb.spark.session import Spark, session, translated
 from tcqdb.store import results, writing
@@ -47,6 +48,8 @@ def store_cores(run: Run[CoreQuery], spark: Spark) -> Stored[CoreQuery]:
 
 def find_episodes(run: Run[EpisodeQuery], spark: Spark) -> Found:
     with run.meter.phase("run on Spark"), _scratch_on(spark) as scratch:
+        if isinstance(run.query, ScanQuery):
+            return ScanJob(exported(run, scratch), scratch).found
         job = EpisodeJob(exported(run, scratch), scratch)
         schema = pa.schema({"edge_id": pa.int64(), "episode": pa.int64()})
         labels = pa.Table.from_batches(_fetched(job.labels, run, scratch), schema)

@@ -13,19 +13,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tcqdb.base.arrays import NONE, Array, Bool, Int, ints
+from tcqdb.base.arrays import NONE, ONE, Array, Bool, Int, indices, ints
 from tcqdb.engine.runtime.jit import Kernel, helper
 from tcqdb.engine.scan.rules import Ladder
 from tcqdb.engine.slices import Slice
-from tcqdb.engine.union_find import root_of
+from tcqdb.engine.union_find import root_of, unite
 
 CROWD_LINKS = 5000  # a component with no more is never a crowd
 _STEPS = 2  # a tile begins this often in a span, and lasts a span and a step
+_APART = 0.9  # the share of their links that members keep among themselves, to be no crowd
 _PLENTY = 1 << 30
 
-_SRC, _DST, _N_EDGES = range(3)  # the columns of a link
-# The columns of a vertex. The last three count for the component whose root it is.
-_NAME, _START, _END, _LEVEL, _CROWDS, _SIZE, _LINKS, _DEGREES = range(8)
+_SIZE, _LINKS, _DEGREES = range(3)  # what is counted for a component
 
 
 class Screened(NamedTuple):
@@ -36,17 +35,41 @@ class Screened(NamedTuple):
     in_crowd: Array  # in some tile it is in a crowd
 
 
-class _Tile(NamedTuple):
-    """Room for one tile, whose links and vertices have numbers of their own."""
+class _Links(NamedTuple):
+    """The pairs of one tile. An end is the place of the counter that it feeds."""
 
-    link_of: Array  # per pair of the slice
-    number: Array  # per vertex of the slice
-    links: Array  # an end is the place of the counter that it feeds
-    vertices: Array
-    counters: Array  # two for each vertex: links out and in, or without direction all and none
-    neighbours: Array  # for each vertex, the other ends of its links
-    order: Array  # the vertices as they are peeled
+    of_pair: Array  # per pair of the slice, its number here plus 1, or 0
+    src: Array
+    dst: Array
+    n_edges: Array
+    level: Array
+
+    @classmethod
+    def empty(cls, n: int) -> "_Links":
+        return cls(np.zeros(n, np.uint32), indices(n), indices(n), ints(n), np.empty(n, np.int8))
+
+
+class _Vertices(NamedTuple):
+    """The vertices of one tile. A *level* is how many of the rules have it in their core."""
+
+    number: Array  # per vertex of the slice, its number here plus 1, or 0
+    name: Array  # the way back
+    counters: Array  # two for each: links out and in, or without direction all and none
+    at: Array  # where its `neighbours` begin
+    neighbours: Array
+    level: Array
+    order: Array  # as they are peeled
     parent: Array
+    n_links: Array  # of the core, each counted at one end
+    totals: Array  # of the component whose root it is
+    crowds: Array  # a bit for each rule
+
+    @classmethod
+    def empty(cls, n: int, n_edges: int) -> "_Vertices":
+        numbering = np.zeros(n, np.uint32), indices(n)
+        lists = ints(2 * n), indices(n + 1), indices(2 * n_edges)
+        components = indices(n), ints(n), np.empty((n, 3), np.int32), ints(n)
+        return cls(*numbering, *lists, np.empty(n, np.int8), indices(n), *components)
 
 
 def screened(
@@ -55,26 +78,20 @@ def screened(
     """For each span, from the last and longest to the first. `pair` names each edge's pair."""
     n, n_vertices, rule = len(edges), len(edges.vertices), ladder[0]
     needs = np.array([(one.k or one.k_out, one.k_in) for one in ladder], np.int32)
-    tile = _Tile(
-        ints(n, NONE),
-        ints(n_vertices, NONE),
-        np.empty((n, 3), np.int32),
-        np.empty((n_vertices, 8), np.int32),
-        ints(2 * n_vertices),
-        ints(2 * n),
-        ints(n_vertices),
-        ints(n_vertices),
-    )
+    tile = _Links.empty(n), _Vertices.empty(n_vertices, n)
     kind = int(rule.is_directed), rule.two_sided, rule.min_strength, CROWD_LINKS
     left = np.arange(n, dtype=np.int32)
-    columns = edges.src, edges.dst, pair, edges.times[edges.rank]
+    columns = (
+        *(one.view(np.uint32) for one in (edges.src, edges.dst, pair)),
+        edges.times[edges.rank],
+    )
     for span in reversed(spans):
         in_group, in_crowd = ints(len(left), 0), ints(len(left), 0)
         is_kept = np.zeros(len(left), np.bool_)
         if len(left):
             starts, stops = _tiles(columns[-1], span)
             _screen(10 * len(left))(
-                *columns[:-1], starts, stops, needs, *kind, tile, in_group, in_crowd, is_kept
+                *columns[:-1], starts, stops, needs, *kind, *tile, in_group, in_crowd, is_kept
             )
         some = np.flatnonzero(in_group)
         yield Screened(left[some], in_group[some], in_crowd[some])
@@ -103,103 +120,109 @@ def _tiles(times: Array, span: float) -> tuple[Array, Array]:
 
 
 @helper
-def _numbered(tile: _Tile, vertex: Int, n_vertices: Int) -> Int:
+def _numbered(vertices: _Vertices, vertex: Int, n_vertices: Int) -> Int:
     """Give the vertex a number if it has none. Returns how many have one."""
-    if tile.number[vertex] != NONE:
+    if vertices.number[vertex]:
         return n_vertices
-    tile.number[vertex], tile.vertices[n_vertices, _NAME] = n_vertices, vertex
-    tile.counters[2 * n_vertices] = tile.counters[2 * n_vertices + 1] = 0
+    vertices.number[vertex], vertices.name[n_vertices] = n_vertices + 1, vertex
     return n_vertices + 1
 
 
 @helper
 def _list_neighbours(
-    tile: _Tile, n_links: Int, n_vertices: Int, two_sided: bool, min_strength: int
-) -> None:
-    vertices, counters, filled = tile.vertices, tile.counters, 0
+    links: _Links, vertices: _Vertices, n_pairs: Int, n_vertices: Int, min_strength: int
+) -> Int:
+    """Also counts each vertex's links. Returns how many links there are."""
+    counters, at, filled = vertices.counters, vertices.at, 0
+    for i in range(2 * n_vertices):
+        counters[i] = 0
+    for link in range(n_pairs):
+        if links.n_edges[link] >= min_strength:
+            counters[links.src[link]] += 1
+            counters[links.dst[link]] += 1
     for v in range(n_vertices):
-        vertices[v, _START] = vertices[v, _END] = filled
-        vertices[v, _LEVEL], vertices[v, _CROWDS] = NONE, 0
-        filled += counters[2 * v] + counters[2 * v + 1]
-        if two_sided:  # only the counter of its own side binds a vertex
-            counters[2 * v + (1 if counters[2 * v] else 0)] = _PLENTY
-    for link in range(n_links):
-        if tile.links[link, _N_EDGES] >= min_strength:
-            for side in range(2):
-                v = tile.links[link, side] >> 1
-                tile.neighbours[vertices[v, _END]] = tile.links[link, 1 - side]
-                vertices[v, _END] += 1
+        filled += int(counters[2 * v] + counters[2 * v + 1])
+        at[v] = filled
+    at[n_vertices] = filled
+    for link in range(n_pairs):
+        if links.n_edges[link] >= min_strength:
+            src, dst = links.src[link], links.dst[link]
+            at[src >> ONE] -= 1
+            at[dst >> ONE] -= 1
+            vertices.neighbours[at[src >> ONE]], vertices.neighbours[at[dst >> ONE]] = dst, src
+    return filled // 2
 
 
 @helper
-def _peel(tile: _Tile, n_vertices: Int, needs: Array) -> None:
-    """Give each vertex its level, which is how many of the rules have it in their core."""
-    vertices, counters, order = tile.vertices, tile.counters, tile.order
+def _peel(vertices: _Vertices, n_vertices: Int, needs: Array, two_sided: bool) -> None:
+    """Give each vertex its level."""
+    counters, levels, order = vertices.counters, vertices.level, vertices.order
+    for v in range(n_vertices):
+        levels[v] = NONE
+        if two_sided:  # only the counter of its own side binds a vertex
+            counters[2 * v + (1 if counters[2 * v] else 0)] = _PLENTY
     n_out = done = 0
     for level in range(len(needs) + 1):
-        is_last = level == len(needs)
         for v in range(n_vertices if n_out < n_vertices else 0):
-            if vertices[v, _LEVEL] == NONE and (
-                is_last
+            if levels[v] == NONE and (
+                level == len(needs)
                 or counters[2 * v] < needs[level, 0]
                 or counters[2 * v + 1] < needs[level, 1]
             ):
-                vertices[v, _LEVEL], order[n_out] = level, v
+                levels[v], order[n_out] = level, v
                 n_out += 1
         while done < n_out < n_vertices:
-            for i in range(vertices[order[done], _START], vertices[order[done], _END]):
-                end = tile.neighbours[i]
+            for i in range(vertices.at[order[done]], vertices.at[order[done] + ONE]):
+                end = vertices.neighbours[i]
                 counters[end] -= 1
-                if counters[end] == needs[level, end & 1] - 1:
-                    v = end >> 1
-                    if vertices[v, _LEVEL] == NONE:
-                        vertices[v, _LEVEL], order[n_out] = level, v
-                        n_out += 1
+                if counters[end] == needs[level, end & ONE] - 1 and levels[end >> ONE] == NONE:
+                    levels[end >> ONE], order[n_out] = level, end >> ONE
+                    n_out += 1
             done += 1
 
 
 @helper
-def _is_crowd(tile: _Tile, root: Int, n_links: Int, n_vertices: Int) -> Bool:
+def _is_crowd(totals: Array, root: Int, n_links: Int, n_vertices: Int) -> Bool:
     """Not if it has twice the links of chance, or is a minority that keeps to itself."""
-    links, degrees = float(tile.vertices[root, _LINKS]), float(tile.vertices[root, _DEGREES])
+    links, degrees = float(totals[root, _LINKS]), float(totals[root, _DEGREES])
     by_chance = degrees * degrees / (4 * n_links)
-    keeps_apart = 2 * links >= 0.9 * degrees and 2 * tile.vertices[root, _SIZE] <= n_vertices
+    keeps_apart = 2 * links >= _APART * degrees and 2 * totals[root, _SIZE] <= n_vertices
     return links < 2 * by_chance and not keeps_apart
 
 
 @helper
-def _mark_crowds(tile: _Tile, n_links: Int, n_vertices: Int, crowd_links: int) -> Bool:
-    """Put the vertices back, the last peeled first. Returns whether any component is large."""
-    vertices, parent, order, largest = tile.vertices, tile.parent, tile.order, 0
-    for place in range(n_vertices):
-        parent[place] = NONE
-    for place in range(n_vertices - 1, -1, -1):
-        v = root = order[place]
-        level = vertices[v, _LEVEL]
-        if level == 0:
-            break
-        parent[v], vertices[v, _SIZE], vertices[v, _LINKS] = v, 1, 0
-        vertices[v, _DEGREES] = vertices[v, _END] - vertices[v, _START]
-        for i in range(vertices[v, _START], vertices[v, _END]):
-            if parent[tile.neighbours[i] >> 1] == NONE:
-                continue
-            other = root_of(parent, tile.neighbours[i] >> 1)
-            if other != root:
-                if vertices[other, _SIZE] > vertices[root, _SIZE]:
-                    root, other = other, root
-                parent[other] = root
-                for column in range(_SIZE, _DEGREES + 1):
-                    vertices[root, column] += vertices[other, column]
-            vertices[root, _LINKS] += 1
-        largest = max(largest, vertices[root, _LINKS])
-        below = vertices[order[place - 1], _LEVEL] if place else 0
-        if below < level and largest > crowd_links:
-            for member in order[place:n_vertices]:
-                root = root_of(parent, member)
-                is_large = vertices[root, _LINKS] > crowd_links
-                if is_large and _is_crowd(tile, root, n_links, n_vertices):
-                    vertices[member, _CROWDS] |= (1 << level) - (1 << below)
-    return largest > crowd_links
+def _mark_crowds(
+    links: _Links, vertices: _Vertices, n_pairs: Int, n_links: Int, n_vertices: Int, most: int
+) -> Bool:
+    """Go from the strictest core to the loosest. Returns whether a component has over `most`."""
+    parent, order, totals, is_large = vertices.parent, vertices.order, vertices.totals, False
+    for v in range(n_vertices):
+        parent[v], vertices.n_links[v] = v, 0
+    first = n_vertices
+    level = np.int64(vertices.level[order[n_vertices - 1]])
+    while level > 0:
+        while first > 0 and vertices.level[order[first - 1]] == level:
+            first -= 1
+        below = np.int64(vertices.level[order[first - 1]] if first else 0)
+        for link in range(n_pairs):
+            if links.level[link] == level:
+                unite(parent, links.src[link] >> ONE, links.dst[link] >> ONE)
+                vertices.n_links[links.src[link] >> ONE] += 1
+        for v in range(n_vertices):  # a root comes before the rest of its component
+            if vertices.level[v] >= level:
+                root = root_of(parent, v)
+                totals[v, _SIZE] = totals[v, _LINKS] = totals[v, _DEGREES] = 0
+                totals[root, _SIZE] += 1
+                totals[root, _LINKS] += vertices.n_links[v]
+                totals[root, _DEGREES] += np.int64(vertices.at[v + 1] - vertices.at[v])
+        for v in range(n_vertices):
+            root = root_of(parent, v)
+            if vertices.level[v] >= level and totals[root, _LINKS] > most:
+                is_large = True
+                if _is_crowd(totals, root, n_links, n_vertices):
+                    vertices.crowds[v] |= (1 << level) - (1 << below)
+        level = below
+    return is_large
 
 
 @Kernel
@@ -214,44 +237,45 @@ def _screen(
     two_sided: bool,
     min_strength: int,
     crowd_links: int,
-    tile: _Tile,
+    links: _Links,
+    vertices: _Vertices,
     in_group: Array,
     in_crowd: Array,
     is_kept: Array,
 ) -> None:
     """Keeps the edges of cores, and all those of a tile in which shorter spans may have a crowd."""
-    links, vertices = tile.links, tile.vertices
     for i in range(len(starts)):
-        n_pairs = n_links = n_vertices = 0
+        n_pairs = n_vertices = n_in_core = 0
         for edge in range(starts[i], stops[i]):
-            link = tile.link_of[pair[edge]]
-            if link == NONE:
-                n_vertices = _numbered(tile, dst[edge], _numbered(tile, src[edge], n_vertices))
-                link = tile.link_of[pair[edge]] = n_pairs
-                links[link, _SRC] = 2 * tile.number[src[edge]]
-                links[link, _DST] = 2 * tile.number[dst[edge]] + in_counter
-                links[link, _N_EDGES] = 0
-                n_pairs += 1
-            links[link, _N_EDGES] += 1
-            if links[link, _N_EDGES] == min_strength:
-                tile.counters[links[link, _SRC]] += 1
-                tile.counters[links[link, _DST]] += 1
-                n_links += 1
-        _list_neighbours(tile, n_pairs, n_vertices, two_sided, min_strength)
-        _peel(tile, n_vertices, needs)
-        is_large = n_links > crowd_links and _mark_crowds(tile, n_links, n_vertices, crowd_links)
+            if links.of_pair[pair[edge]]:
+                links.n_edges[links.of_pair[pair[edge]] - ONE] += 1
+                continue
+            n_vertices = _numbered(vertices, dst[edge], _numbered(vertices, src[edge], n_vertices))
+            links.src[n_pairs] = 2 * int(vertices.number[src[edge]]) - 2
+            links.dst[n_pairs] = 2 * int(vertices.number[dst[edge]]) - 2 + in_counter
+            links.of_pair[pair[edge]], links.n_edges[n_pairs] = n_pairs + 1, 1
+            n_pairs += 1
+        n_links = _list_neighbours(links, vertices, n_pairs, n_vertices, min_strength)
+        _peel(vertices, n_vertices, needs, two_sided)
+        for v in range(n_vertices):
+            vertices.number[vertices.name[v]] = vertices.crowds[v] = 0
+        for link in range(n_pairs):
+            one, other = links.src[link] >> ONE, links.dst[link] >> ONE
+            is_link = links.n_edges[link] >= min_strength
+            links.level[link] = min(vertices.level[one], vertices.level[other]) if is_link else 0
+            n_in_core += int(links.level[link] > 0)
+        is_large = n_in_core > crowd_links and _mark_crowds(
+            links, vertices, n_pairs, n_links, n_vertices, crowd_links
+        )
         for edge in range(starts[i], stops[i]):
-            link = tile.link_of[pair[edge]]
-            u, v = links[link, _SRC] >> 1, links[link, _DST] >> 1
-            level = min(vertices[u, _LEVEL], vertices[v, _LEVEL])
-            if level and links[link, _N_EDGES] >= min_strength:
-                crowds = vertices[u, _CROWDS] & vertices[v, _CROWDS]
+            own = links.of_pair[pair[edge]] - ONE
+            level = np.int64(links.level[own])
+            if level > 0:
+                crowds = (
+                    vertices.crowds[links.src[own] >> ONE] & vertices.crowds[links.dst[own] >> ONE]
+                )
                 in_group[edge] |= ((1 << level) - 1) & ~crowds
                 in_crowd[edge] |= crowds
-                is_kept[edge] = True
-            elif is_large:
-                is_kept[edge] = True
+            is_kept[edge] |= is_large or level > 0
         for edge in range(starts[i], stops[i]):
-            tile.link_of[pair[edge]] = NONE
-        for v in range(n_vertices):
-            tile.number[vertices[v, _NAME]] = NONE
+            links.of_pair[pair[edge]] = 0

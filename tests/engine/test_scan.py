@@ -1,76 +1,127 @@
-"""`scan` finds what was planted, and nothing where nothing was."""
+"""A scan's candidates and their evidence equal the slow definitions."""
 
-import csv
-import runpy
 from collections import Counter
+from unittest import mock
 
 import numpy as np
-import polars as pl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-import tcqdb
-from support import (
-    ROOT,
-    SHARED,
-    engine,
-    examples,
-    expected_episodes,
-    frame,
-    graphs,
-    loaded,
-    needs_shared,
-    stored_episodes,
-)
+import definition_episodes
+from definition_scan import Chance
+from support import engine, examples, graphs
+from tcqdb.engine.scan.activity import Activity
+from tcqdb.engine.scan.candidates import Gatherer
+from tcqdb.engine.scan.evidence import weighed
+from tcqdb.engine.scan.listing import chances, joined
+from tcqdb.engine.scan.rules import ladders
+from tcqdb.engine.scan.screening import screened
+from tcqdb.engine.scan.search import episodes_of
 from tcqdb.engine.scan.shuffle import shuffled
+from tcqdb.engine.scan.stretches import stretches
 from tcqdb.engine.slices import Slice
+from tcqdb.engine.sliding.link_runs import Pairs
+
+KERNELS = st.sampled_from(["plain", "compiled"])
 
 
-def members(db):
-    return db.sql("SELECT list(vertex) FROM episode_vertices GROUP BY episode_id").to_series()
+def in_time_order(edges):
+    edges = sorted((edge for edge in [*edges, (0, 1, 0)] if edge[0] != edge[1]), key=lambda e: e[2])
+    return edges, Slice.of(*np.array(edges).T, 40)
 
 
-def test_the_sample_gives_its_planted_accounts_and_ring_1_is_one_crew(bank):
-    with (ROOT / "datasets" / "bank_planted.csv").open() as file:
-        planted = {name for row in csv.DictReader(file) for name in row["accounts"].split()}
-    rows = bank.scan().episodes()
-    assert set(members(bank).explode()) == planted
-    assert rows["rank"].to_list() == list(range(1, 6))
-    nights = bank.scan(contains="A17").episodes()
-    assert (len(nights), nights["crew_id"].n_unique()) == (2, 1)
+def evidence_of(graph, label, around=500, next_to=16):
+    """For each label but -1."""
+    with (
+        mock.patch.multiple("tcqdb.engine.scan.activity", CONVERSATION=around, LONGEST_WAIT=around),
+        mock.patch.multiple("tcqdb.engine.scan.surroundings", AROUND=around, NEXT_TO=next_to),
+    ):
+        activity, edge = Activity.of(graph), np.flatnonzero(label >= 0)
+        found = Gatherer(graph, activity).candidates(edge, label[edge])
+        return weighed(found, graph, activity, len(graph)).evidence
 
 
-@pytest.mark.slow
-def test_threads_and_kernels_change_nothing(bank):
-    found = []
-    for threads, kernels in ((1, "compiled"), (3, "compiled"), (2, "plain")):
-        with engine(kernels):
-            rows = bank.scan(
-                threads=threads, copies=3, max_span="1d", start="2022-11-01"
-            ).episodes()
-        found.append(rows.drop("query_id", "episode_id", "crew_id").rows())
-    assert found[0] == found[1] == found[2] != []
+@examples(120)
+@given(graphs(max_vertices=14, max_edges=48), st.sampled_from([2, 5, 13, 500]), KERNELS, st.data())
+def test_evidence_equals_the_definition(edges, around, kernels, data):
+    edges, graph = in_time_order(edges)
+    last, n_members = data.draw(st.integers(-3, 9)), data.draw(st.integers(2, 14))
+    label = np.array([int(t > last) if max(u, v) < n_members else -1 for u, v, t in edges])
+    with engine(kernels):
+        found = evidence_of(graph, label, around, next_to=2)
+    groups = [[edges[i] for i in np.flatnonzero(label == one)] for one in (0, 1)]
+    chance = Chance(edges, around, next_to=2)
+    assert found == pytest.approx([chance.evidence(group) for group in groups if group], abs=1e-3)
 
 
-@examples(25)
-@given(graphs(max_vertices=6, max_edges=24))
-def test_each_episode_is_one_of_its_setting_and_no_edge_is_in_two(dense):
-    """The drawn graph lies among edges that shuffling can part it with."""
-    edges = dense + [(100 + 2 * i, 101 + 2 * i, i % 13 - 3) for i in range(150)]
-    with loaded(edges) as db:
-        result = db.scan(max_chance=0.4, copies=4)
-        found = stored_episodes(db, result.query_id)
-        for episode_id, k, span in result.episodes().select("episode_id", "k", "max_span").rows():
-            right = expected_episodes(dense, k, {"max_span": span})
-            assert found[episode_id].edges in [one.edges for one in right]
-        assert db.sql("FROM episode_edges")["edge_id"].is_unique().all()
+def test_the_example_of_the_manual():
+    loop = [(0, 1, 7), (1, 2, 8), (2, 0, 9)]
+    others = [(10 + i % 15, 25 + i // 15, 10 + i) for i in range(197)]
+    edges, graph = in_time_order([*loop, *others])
+    graph = graph.take(slice(1, None))
+    label = np.array([0 if edge in loop else -1 for edge in edges[1:]])
+    assert evidence_of(graph, label).round(1).tolist() == [7.9]
+
+
+@examples(40)
+@given(
+    graphs(max_vertices=7, max_edges=24),
+    st.sampled_from([(False, False), (False, True), (True, False)]),
+    st.sampled_from([1, 1, 2]),
+    st.sampled_from([2, 5000]),
+    KERNELS,
+)
+def test_candidates_are_the_episodes_of_each_rule_and_span(edges, kind, strength, crowd, kernels):
+    """Where there are crowds, they are some of those episodes."""
+    two_sided, spans = kind[0], [0, 1, 3, 7, 20]
+    if two_sided:
+        edges = [(u % 4 * 2, v % 4 * 2 + 1, t) for u, v, t in edges]
+    edges, graph = in_time_order(edges)
+    ladder = ladders(strength, *kind)[0][:4]
+    pair = Pairs.of(graph, ladder[0].is_directed).first
+    with engine(kernels), mock.patch("tcqdb.engine.scan.screening.CROWD_LINKS", crowd):
+        for span, screen in zip(spans[::-1], screened(graph, pair, ladder, spans), strict=True):
+            found = {
+                (rule, frozenset(edge[label == one].tolist()))
+                for rule, edge, label in episodes_of(graph, ladder, span, screen)
+                for one in label
+            }
+            right = {
+                (rule, one.edges)
+                for rule in ladder
+                for one in definition_episodes.episodes(
+                    edges, rule.k or None, rule.k_out, rule.k_in, strength, two_sided, span
+                )
+            }
+            assert found == right if crowd > len(edges) else found <= right
+
+
+def test_chance_is_lowered_to_that_of_a_later_rank():
+    assert chances(np.array([10, 1, 1, 1, -3.0])).tolist() == [2**-10, 1 / 8, 1 / 8, 1 / 8, 8 / 5]
+
+
+def test_winners_that_share_an_edge_are_joined_under_the_strongest():
+    edge_id, winner = np.array([1, 2, 2, 3, 3, 4, 9]), np.array([5, 5, 7, 7, 8, 8, 6])
+    rows, best = joined(edge_id, winner, np.array([1.0, 1, 2, 2, 4, 4, 3]))
+    assert dict(zip(edge_id[rows], winner[best], strict=True)) == {1: 8, 2: 8, 3: 8, 4: 8, 9: 6}
+
+
+@given(st.lists(st.integers(0, 30), min_size=1, max_size=60))
+def test_every_time_is_in_one_stretch_and_an_append_moves_only_the_last(times):
+    times = np.sort(times)
+    with mock.patch.multiple("tcqdb.engine.scan.stretches", STRETCH_EDGES=8, MARGIN_EDGES=2):
+        cut = stretches(len(times), lambda places: times[places].tolist())
+        longer = np.append(times, np.arange(31, 40))
+        later = stretches(len(longer), lambda places: longer[places].tolist())
+    assert (sum(stretch.own.holds(times) for stretch in cut) == 1).all()
+    assert all(one.read.holds(times[one.own.holds(times)]).all() for one in cut)
+    assert later[: len(cut) - 1] == cut[:-1]
 
 
 @given(graphs(), st.integers(0, 5))
 def test_in_a_copy_everyone_has_as_many_links_at_the_same_times(edges, seed):
-    rows = np.array(sorted((e for e in [*edges, (0, 1, 0)] if e[0] != e[1]), key=lambda e: e[2]))
-    graph = Slice.of(*rows.T, 8)
+    _, graph = in_time_order(edges)
     copy = shuffled(graph, seed, 1)
 
     def degrees(one):
@@ -80,60 +131,3 @@ def test_in_a_copy_everyone_has_as_many_links_at_the_same_times(edges, seed):
     assert degrees(copy) == degrees(graph)
     assert (copy.rank == graph.rank).all()
     assert (copy.src != copy.dst).all()
-
-
-def without_groups(seed):
-    """Uniform for an even seed. Otherwise with hubs, a daily rhythm and repeated pairs."""
-    rng = np.random.default_rng(seed)
-    n, m = rng.choice([100, 300, 2000, 10_000]), rng.choice([2000, 20_000])
-    if seed % 2 == 0:
-        (src, dst), t = rng.integers(n, size=(2, m)), rng.integers(30 * 86400, size=m)
-    else:
-        weights = 1 / np.arange(1, n + 1) ** rng.uniform(0.6, 1.1)
-        src, dst = rng.choice(n, (2, m), p=weights / weights.sum())
-        t = rng.integers(30, size=m) * 86400 + rng.normal(13, 3, m) % 24 * 3600
-        src, dst, t = np.repeat([src, dst, t], rng.geometric(0.5, m), axis=1)
-        t += rng.exponential(600, len(t))
-    return pl.DataFrame({"src": src, "dst": dst, "t": t + 1.7e9}).cast(pl.Int64)
-
-
-@pytest.mark.slow
-def test_nothing_stands_out_in_graphs_without_groups():
-    sizes = []
-    for seed in range(20):
-        with tcqdb.connect() as db:
-            db.load(without_groups(seed))
-            sizes.append(db.scan().episodes()["n_vertices"].sum())
-    assert sizes.count(0) >= 18
-    assert max(sizes) <= 6
-
-
-@needs_shared
-@pytest.mark.slow
-def test_a_thousand_rings_among_a_million_edges():
-    rows, rings = runpy.run_path(str(SHARED / "tools" / "plant.py"))["busy"]()
-    with tcqdb.connect() as db:
-        db.load(pl.DataFrame(rows, ["src", "dst", "t"], orient="row"))
-        db.scan()
-        found = [set(one) for one in members(db).to_list()]
-    assert sum(any(one.issuperset(ring) for one in found) for ring in rings) >= 990
-    reported = set().union(*found)
-    assert len(reported.difference(*rings)) <= len(reported) / 10
-
-
-def test_a_refresh_scans_again_and_a_drop_leaves_nothing():
-    quiet = [(100 + 2 * i, 101 + 2 * i, i) for i in range(300)]
-    with loaded(quiet) as db:
-        result = db.scan()
-        assert len(result) == 0
-        db.load(frame([(u, v, 150) for v in range(5) for u in range(v)], 300), append=True)
-        db.refresh()
-        assert members(db).list.sort().to_list() == [[0, 1, 2, 3, 4]]
-        db.drop(result.query_id)
-        assert members(db).is_empty()
-
-
-@pytest.mark.parametrize("option", [{"copies": 0}, {"max_chance": 1}, {"seed": -1}, {"k": 3}])
-def test_options_that_make_no_sense(bank, option):
-    with pytest.raises(tcqdb.UsageError):
-        bank.scan(**option)

@@ -1,28 +1,31 @@
 """Of candidates that share edges, keep those that explain them best.
 
 A candidate takes the place of its *rivals*, the kept ones that it overlaps, if it outweighs them
-together. Pieces of one flood would each count the same links again, so a candidate that joins
-such pieces only has to stand out.
+together. Repeated links add no evidence, so a flood would lose to its own pieces. A group that goes
+on without a pause therefore needs only half the weight of its strongest piece, and inherits it.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from tcqdb.base.arrays import NONE, Array, ints
+from tcqdb.base.arrays import Array, ints
 from tcqdb.engine.scan.candidates import Candidates
 from tcqdb.engine.scan.evidence import Weighed
 from tcqdb.engine.slices import Slice
 
 WEAKEST = -24  # bits. No list is long enough to take a weaker candidate
 _RECURRING = 1.5  # in how many pieces of a flood its average member is, at least
+_LONGER = 1.25  # how many times the edges of a piece the whole has, at least
 _ENTRY = np.dtype(
     [
         ("evidence", float),
+        ("weight", float),
+        ("n_vertices", np.int32),
+        ("n_edges", np.int32),
+        ("duration", float),
         ("setting", np.int32),
         ("strictness", np.int32),
-        ("n_vertices", np.int32),
-        ("duration", float),
         ("is_kept", np.bool_),
     ]
 )
@@ -45,47 +48,58 @@ class Contest:
 
     def enter(self, found: Candidates, weighed: Weighed, setting: int, strictness: int) -> None:
         """The candidates of one setting, which share no edge."""
-        evidence, entries = weighed.evidence, self._entries
-        may_win = (evidence >= WEAKEST) & (weighed.n_links >= weighed.n_vertices)
+        may_win = (weighed.evidence >= WEAKEST) & (weighed.n_links >= weighed.n_vertices)
         if not may_win.any():
             return
-        of_edge, owner = found.of_edge, self._owner[found.edge]
-        meetings = (of_edge << 32 | owner)[entries["is_kept"][owner] & may_win[of_edge]]
-        meetings = np.unique(meetings[np.diff(meetings, prepend=NONE) != 0])
-        claimant, rival = meetings >> 32, meetings % 2**32
-        rivals = entries[rival]
-        outweighs = _weight(evidence) > np.bincount(
-            claimant, _weight(rivals["evidence"]), found.size
-        )
-
         times = self._edges.times[self._edges.rank[found.edge]]
-        joins = (evidence > 0) & self._goes_on(found, times, weighed, claimant, rivals)
-        is_same = rivals["evidence"] == evidence[claimant]
-        renames = np.bincount(claimant, is_same & (rivals["strictness"] < strictness), found.size)
-        is_alone = np.bincount(claimant, minlength=found.size) == 1
-        wins = may_win & (outweighs | joins | (is_alone & (renames > 0)))
-
-        entries["is_kept"][rival[wins[claimant]]] = False
-        number = len(entries) + np.cumsum(wins) - 1
-        self._owner[found.edge[wins[of_edge]]] = number[of_edge[wins[of_edge]]]
         new = np.zeros(found.size, _ENTRY)
-        new["evidence"], new["n_vertices"] = evidence, weighed.n_vertices
+        new["evidence"], new["weight"] = weighed.evidence, _weight(weighed.evidence)
+        new["n_vertices"], new["n_edges"] = weighed.n_vertices, np.diff(found.at)
         new["duration"] = times[found.at[1:] - 1] - times[found.at[:-1]]
         new["setting"], new["strictness"], new["is_kept"] = setting, strictness, True
-        self._entries = np.append(entries, new[wins])
+        gaps = np.diff(times, prepend=times[0])
+        gaps[found.at[:-1]] = 0
+        pause = np.maximum.reduceat(gaps, found.at[:-1])
 
-    def _goes_on(
-        self, found: Candidates, times: Array, weighed: Weighed, claimant: Array, rivals: Array
+        of_edge, owner = found.of_edge, self._owner[found.edge]
+        is_contested = self._entries["is_kept"][owner] & may_win[of_edge]
+        meetings, n_shared = np.unique((of_edge << 32 | owner)[is_contested], return_counts=True)
+        claimant, rival = meetings >> 32, meetings % 2**32
+        wins = may_win & self._wins(new, pause, claimant, self._entries[rival], n_shared)
+
+        self._entries["is_kept"][rival[wins[claimant]]] = False
+        np.maximum.at(new["weight"], claimant, self._entries["weight"][rival])
+        number = len(self._entries) + np.cumsum(wins) - 1
+        self._owner[found.edge[wins[of_edge]]] = number[of_edge[wins[of_edge]]]
+        self._entries = np.append(self._entries, new[wins])
+
+    def _wins(
+        self, new: Array, pause: Array, claimant: Array, rivals: Array, shared: Array
     ) -> Array:
-        """Whether its rivals have the same members, and it has no pause longer than they last."""
-        n_places = np.bincount(claimant, rivals["n_vertices"], found.size)
-        is_one_group = n_places >= _RECURRING * weighed.n_vertices
-        is_one_group &= np.bincount(claimant, minlength=found.size) > 1
-        longest = np.full(found.size, float(self._tick))
-        np.maximum.at(longest, claimant, rivals["duration"])
-        pauses = np.diff(times, prepend=times[0])
-        pauses[found.at[:-1]] = 0
-        return is_one_group & (np.maximum.reduceat(pauses, found.at[:-1]) <= longest)
+        """The last three have a row for each rival of each candidate, with the edges they share."""
+
+        def total(values: Array) -> Array:
+            return np.bincount(claimant, values, len(new))
+
+        def largest(values: Array) -> Array:
+            most = np.zeros(len(new))
+            np.maximum.at(most, claimant, values)
+            return most
+
+        own, weight = new[claimant], new["weight"]
+        same_members = rivals["n_vertices"] == own["n_vertices"]
+        holds, is_held = shared == rivals["n_edges"], shared == own["n_edges"]
+        is_same = total(holds & is_held) > 0
+        is_stricter = new["strictness"] > largest(rivals["strictness"])
+
+        is_piece = total(same_members & is_held & (rivals["n_edges"] > _LONGER * shared)) > 0
+        outweighs = weight > total(rivals["weight"]) * np.where(is_piece, 2, 1)
+
+        is_one_group = total(same_members & holds & (own["n_edges"] > _LONGER * shared)) > 0
+        is_one_group |= total(rivals["n_vertices"] * holds) >= _RECURRING * new["n_vertices"]
+        goes_on = is_one_group & (pause <= np.maximum(largest(rivals["duration"]), self._tick))
+        joins = goes_on & (weight > 1) & (2 * weight >= largest(rivals["weight"]))
+        return np.where(is_same, is_stricter, outweighs | joins)
 
     def winners(self) -> Winners:
         is_kept = self._entries["is_kept"]

@@ -28,8 +28,8 @@ class Weighed(NamedTuple):
 def weighed(found: Candidates, edges: Slice, activity: Activity, n_edges: int) -> Weighed:
     """`n_edges` is the size of the whole graph, of which `edges` may be a stretch."""
     counts = Surroundings(found, edges, activity)
-    # No set of links is less likely than one particular hand from the deck.
-    most = choose(counts.n_around, counts.n_links)
+    # A group can only stand out from links that go elsewhere, as one hand among all that they allow.
+    most = choose(counts.n_links + counts.n_elsewhere, counts.n_links)
     bits = np.minimum(_surprise(counts, activity) - _which_links(counts), most)
     when = np.log2(2 * n_edges / counts.n_edges_then)
     how_many = np.log2(counts.n_vertices * counts.n_links)

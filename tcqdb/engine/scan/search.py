@@ -59,7 +59,9 @@ def search(
     contest, gatherer = Contest(edges), Gatherer(edges, activity)
     for span in spans:
         for ladder, by_span in zip(plan.ladders, screens, strict=True):
-            for rule, edge, label in reversed(list(_episodes(edges, ladder, span, by_span.pop()))):
+            for rule, edge, label in reversed(
+                list(episodes_of(edges, ladder, span, by_span.pop()))
+            ):
                 found = gatherer.candidates(edge, label)
                 bits = weighed(found, edges, activity, plan.n_edges)
                 contest.enter(found, bits, plan.number(rule, span), strictness(rule))
@@ -77,7 +79,7 @@ def _distinct_spans(edges: Slice, spans: Sequence[float], longest: float) -> lis
     return [spans[0], *(s for before, s in longer if least <= s <= longest and before < whole)]
 
 
-def _episodes(
+def episodes_of(
     edges: Slice, ladder: Ladder, span: float, screen: Screened
 ) -> Iterator[tuple[Rule, Array, Array]]:
     """Each rule that has episodes which touch no crowd, with their edges and their labels."""

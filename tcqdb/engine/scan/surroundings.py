@@ -60,7 +60,8 @@ class Surroundings:
         # A flood repeats its own links, and would so explain itself. Repeats count only as far as
         # the members' other links lead one to expect them.
         to_members = self.total(received)
-        odds = (to_members + 1) / np.maximum(others_around - to_members, GRAIN)
+        self.n_elsewhere = np.maximum(others_around - to_members, 0)
+        odds = (to_members + 1) / np.maximum(self.n_elsewhere, GRAIN)
         n_repeats = np.maximum(self._n_new - self.n_links, 0)
         expected = (self.total(sent) + 1) * odds - self.n_links
         counted = np.clip(expected / np.maximum(n_repeats, 1), 0, 1)

@@ -1,0 +1,51 @@
+"""A scan on Spark gives the rows of a scan on one machine."""
+
+import numpy as np
+import polars as pl
+import pytest
+from spark_support import MARKS
+
+import tcqdb
+import tcqdb.spark
+from pipeline.test_scan_results import findings, in_stretches, with_rings
+from scan_graphs import as_frame
+from tcqdb.spark.session import session
+
+pytestmark = MARKS
+IDS = "query_id", "episode_id", "crew_id", "status"
+
+
+@pytest.fixture(scope="module")
+def spark():
+    with session("local[2]") as started:
+        started.conf.set("spark.sql.shuffle.partitions", 2)
+        yield started
+
+
+def test_stretches_on_spark_give_the_same_rows(spark):
+    edges = as_frame(with_rings(np.random.default_rng(5), 1500)[0])
+    edges = edges.with_columns(pl.col("src", "dst").cast(str), t=pl.from_epoch("t"))
+    with tcqdb.connect() as db, in_stretches():
+        db.load(edges)
+        outcomes = []
+        for where in (None, spark):
+            result = db.scan(resolution="1h", spark=where)
+            rows = result.episodes().drop(IDS), result.leads().drop("query_id")
+            outcomes.append([*(one.rows() for one in rows), findings(db)])
+    assert outcomes[0] == outcomes[1]
+    assert len(outcomes[0][0]) == 6
+
+
+def test_a_scan_of_a_frame(spark, bank, caplog):
+    edges = bank.sql("FROM edges WHERE amount > 9000")
+    right = bank.scan(where="amount > 9000", sum="amount").episodes()
+    frame = spark.createDataFrame(edges.to_arrow())
+    with tcqdb.spark.scan(frame, sum="amount", copies=1) as result:
+        rows = pl.from_arrow(result.episodes.toArrow()).sort("rank")
+        assert result.episode_edges.count() == right["n_edges"].sum()
+    assert (
+        rows.drop(*IDS, "sum_amount", strict=False).rows() == right.drop(*IDS, "sum_amount").rows()
+    )
+    assert "shuffled copy" in caplog.text
+    with tcqdb.spark.scan(frame, where="false") as result:
+        assert result.n_episodes == result.episode_edges.count() == 0

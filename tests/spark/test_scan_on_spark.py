@@ -42,6 +42,7 @@ def test_a_scan_of_a_frame(spark, bank, caplog):
     frame = spark.createDataFrame(edges.to_arrow())
     with tcqdb.spark.scan(frame, sum="amount", copies=1) as result:
         rows = pl.from_arrow(result.episodes.toArrow()).sort("rank")
+        rows = rows.with_columns(pl.col("ts", "te").dt.replace_time_zone(None))
         assert result.episode_edges.count() == right["n_edges"].sum()
     assert (
         rows.drop(*IDS, "sum_amount", strict=False).rows() == right.drop(*IDS, "sum_amount").rows()

@@ -28,7 +28,7 @@ class Weighed(NamedTuple):
 def weighed(found: Candidates, edges: Slice, activity: Activity, n_edges: int) -> Weighed:
     """`n_edges` is the size of the whole graph, of which `edges` may be a stretch."""
     counts = Surroundings(found, edges, activity)
-    # A group can only stand out from links that go elsewhere, as one hand among all that they allow.
+    # A group stands out only from links that go elsewhere: at most as one hand among them.
     most = choose(counts.n_links + counts.n_elsewhere, counts.n_links)
     bits = np.minimum(_surprise(counts, activity) - _which_links(counts), most)
     when = np.log2(2 * n_edges / counts.n_edges_then)

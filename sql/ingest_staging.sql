@@ -105,15 +105,21 @@ unnest(CASE WHEN fault IS NOT NULL THEN [NULL] ELSE flatten(list_transform(
 SELECT DISTINCT id
 FROM (
     SELECT unnest([src, dst]) AS id FROM {{relation}}
-    WHERE regexp_full_match(src, {{odd}}) OR regexp_full_match(dst, {{odd}})
+    WHERE CASE WHEN {{src_may_be}} OR {{dst_may_be}}
+        THEN regexp_full_match(src, {{odd}}) OR regexp_full_match(dst, {{odd}})
+    END
     LIMIT 10000
 )
 WHERE regexp_full_match(id, {{odd}})
 ORDER BY id;
 
+-- name: may_be_odd
+-- A test that is far quicker than the pattern of `odd_ids`, and that few other ids pass.
+(ascii({{id}}) IN ({{first_letters}}) AND strlen({{id}}) < 10 OR contains({{id}}, '+'));
+
 -- name: case_twins
 SELECT min(id), max(id)
-FROM (SELECT unnest([src, dst]) AS id FROM (FROM {{relation}} LIMIT {{n}}))
+FROM (SELECT DISTINCT unnest([src, dst]) AS id FROM (FROM {{relation}} LIMIT {{n}}))
 WHERE length(id) > 1
 GROUP BY lower(id)
 HAVING min(id) <> max(id)

@@ -125,3 +125,10 @@ END;
 SELECT coalesce(sum({{n_steps}}), 0), count(*) FILTER ({{end}} IS NULL)
 FROM {{relation}}
 WHERE t IS NOT NULL;
+
+-- name: present
+-- NULL for a word that means no value. None starts with a digit, which is the quicker test.
+CASE
+    WHEN ascii({{cell}}) BETWEEN 48 AND 57 THEN {{cell}}
+    WHEN NOT list_contains([{{missing}}], {{cell}}) THEN {{cell}}
+END;

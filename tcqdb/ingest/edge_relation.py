@@ -5,7 +5,7 @@ from collections.abc import Callable
 from tcqdb.base.resources import literal
 from tcqdb.ingest.parts import Part
 from tcqdb.ingest.raw_table import Raw
-from tcqdb.ingest.values.further_columns import Reading, read_extra, storable
+from tcqdb.ingest.values.further_columns import Reading, integer_columns, read_extra, storable
 from tcqdb.ingest.values.ids import SMALL_INTEGERS, id_text
 from tcqdb.ingest.values.numerals import Habits
 from tcqdb.ingest.workspace import Workspace, select
@@ -50,19 +50,34 @@ class Edges:
     def times(self) -> list[str]:
         return [time for part in self.parts for time in part.times()[:200]]
 
-    def read_extras(self, work: Workspace, good: Callable[[str], str]) -> dict[str, Reading]:
-        """How to read each further column, judged by the rows that `good` gives for its name."""
+    def read_extras(self, work: Workspace, good: Callable[[str | None], str]) -> dict[str, Reading]:
+        """How to read each further column. `good` gives the rows to judge by, for one or all."""
+        cells = {key: f"x{n}" for n, key in enumerate(self.extras)}
+        examples = {
+            cells[key]: [row[i] for part, i in self._holders(key) for row in part.sample[:200]]
+            for key in self.extras
+            if self._is_untyped(key)
+        }
+        free = {cells[k] for k in self.extras if k not in work.options.text_columns}
+        integers = integer_columns(
+            work, good(None), {c: e for c, e in examples.items() if c in free}
+        )
         readings = {}
-        for n, (key, name) in enumerate(self.extras.items()):
-            holders, kinds = self._holders(key), self._kinds[key]
-            kind = common_type(kinds)
-            if kind == "VARCHAR" and (len(kinds) > 1 or any(p.raw.textual for p, _ in holders)):
-                examples = [row[i] for part, i in holders for row in part.sample[:200]]
-                relation = select(good(key), f"x{n}")
-                readings[name] = read_extra(work, relation, f"x{n}", name, examples, self.habits)
+        for key, name in self.extras.items():
+            if (cell := cells[key]) in integers:
+                readings[name] = integers[cell]
+            elif cell in examples:
+                relation = select(good(key), cell)
+                readings[name] = read_extra(work, relation, cell, name, examples[cell], self.habits)
             else:
-                readings[name] = storable(f"x{n}", kind)
+                readings[name] = storable(cell, common_type(self._kinds[key]))
         return readings
+
+    def _is_untyped(self, key: str) -> bool:
+        """Whether a column is text that may stand for numbers or dates."""
+        kinds, holders = self._kinds[key], self._holders(key)
+        is_open = len(kinds) > 1 or any(part.raw.textual for part, _ in holders)
+        return common_type(kinds) == "VARCHAR" and is_open
 
     def _holders(self, key: str) -> list[tuple[Part, int]]:
         return [(p, p.positions[key]) for p in self.parts if key in p.positions]

@@ -29,6 +29,7 @@ def test_published_file(case):
     con = duckdb.connect()
     with stage(con, SHARED / "data" / case["file"], ReadOptions(**flags)) as staged:
         counts = con.execute(COUNTS.format(staged.relation)).fetchone()
+    assert list(staged.columns) == ["src", "dst", "time"]
     for role, label in staged.columns.items():
         assert label == (f"column {case[role]}" if case[role].isdecimal() else case[role])
     assert counts == tuple(

@@ -10,11 +10,12 @@ from tcqdb.ingest.columns import vocabulary
 from tcqdb.ingest.columns.grid import Grid
 from tcqdb.ingest.parts import Part
 from tcqdb.ingest.raw_table import shown
-from tcqdb.ingest.workspace import Workspace
+from tcqdb.ingest.workspace import Workspace, sql
 
 _PLACEHOLDER = r"-+|\?|(?i:#?n/a|unknown)|\\N"
 _MISSING = "NA|<NA>|NULL|null|None|NaN|nan"
 _MISSING_AMONG_NUMBERS = "(?i:null|none|nan|na|<na>|nil|undefined)"
+_FIRST_LETTERS = "-?#\\<NnUu"  # of all those words
 _EXPONENT = r"\d(?:[.,]\d+)?[eE]\+\d\d"
 _ROWS_FOR_CASE, _ROWS_FOR_VARIETY = 200_000, 50
 
@@ -73,7 +74,11 @@ def _check_spellings(work: Workspace, relation: str, ids: list[str]) -> None:
     are_numbers = 2 * sum(map(str.isdecimal, ids)) >= len(ids)
     missing = _MISSING_AMONG_NUMBERS if are_numbers else _MISSING
     pattern = literal(f"{_PLACEHOLDER}|{missing}|{_EXPONENT}")
-    odd = [one for (one,) in work.rows("staging/odd_ids", relation=relation, odd=pattern)]
+    letters = ", ".join(str(ord(letter)) for letter in _FIRST_LETTERS)
+    tests = {
+        f"{end}_may_be": sql("staging/may_be_odd", id=end, first_letters=letters) for end in SIDES
+    }
+    odd = [one for (one,) in work.rows("staging/odd_ids", relation=relation, odd=pattern, **tests)]
     numbers = [one for one in odd if re.fullmatch(_EXPONENT, one)]
     are_codes = all(re.fullmatch("[A-Z]{2,3}|", one) for one in ids)  # then NA is Namibia
     for blank in [one for one in odd if one not in numbers and not (one == "NA" and are_codes)][:2]:

@@ -11,8 +11,8 @@ from tcqdb.ingest.values.times import in_utc
 from tcqdb.ingest.workspace import Workspace, select, sql
 
 _MISSING = (
-    r"|NA|N/A|n/a|na|null|NULL|None|NaN|nan|NaT|<NA>|-|\?|\\N"
-    r"|#N/A|#DIV/0!|#VALUE!|#REF!|#NUM!|#NAME\?"
+    *("", "NA", "N/A", "n/a", "na", "null", "NULL", "None", "NaN", "nan", "NaT", "<NA>", "-", "?"),
+    *("\\N", "#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"),
 )
 _CURRENCY = re.compile(r"[$€£¥₹₩₽]|\b(?:USD|EUR|GBP|CHF|JPY|CAD|AUD|INR|BTC|ETH)\b")
 _NEWER_TYPES = re.compile(
@@ -24,6 +24,7 @@ _DIGITS = r"(\d(?:[\d.,' ]*\d)?)"
 _MINUS = rf"^\((.+)\)$|^{_DIGITS} ?(?:-|{_TRUE_MINUS}|D[Rr]\.?|dr)$|^D[Rr] ?{_DIGITS}$"
 _PLUS = rf"^{_DIGITS} ?(?:\+|C[Rr]\.?|cr)$|^C[Rr] ?{_DIGITS}$"
 _INFINITY = "([-+]?)[Ii]nf(?:inity)?"
+_SMALL_INTEGER = re.compile("0|-?[1-9][0-9]{0,17}")
 _ISO_DAY = r"[0-9]{4}-[0-9]{2}-[0-9]{2}"
 _SPELLED = {
     "BOOLEAN": "(?i)true|false",
@@ -47,6 +48,26 @@ def storable(cell: str, kind: str) -> Reading:
     return Reading(f"{cell}::VARCHAR" if _NEWER_TYPES.search(kind) else cell)
 
 
+def integer_columns(
+    work: Workspace, relation: str, examples: dict[str, list[str]]
+) -> dict[str, Reading]:
+    """Those of these text cells that hold only small, plain integers. One query tests them all."""
+    likely = [
+        cell for cell, own in examples.items() if own and all(map(_SMALL_INTEGER.fullmatch, own))
+    ]
+    if not likely:
+        return {}
+    fits = {
+        cell: f"coalesce({matches(cell, _SMALL_INTEGER.pattern + '|')}, true)" for cell in likely
+    }
+    [held] = work.first(select(relation, *(f"bool_and({test})" for test in fits.values())))
+    return {
+        cell: Reading(f"try_cast({cell} AS BIGINT)", fits[cell])
+        for cell, is_held in zip(likely, held, strict=True)
+        if is_held
+    }
+
+
 def read_extra(
     work: Workspace, relation: str, cell: str, name: str, examples: list[str], habits: Habits
 ) -> Reading:
@@ -54,8 +75,8 @@ def read_extra(
     text = Reading(f"nullif({cell}, '')")
     if name.lower() in work.options.text_columns:
         return text
-    examples = [example for example in examples[:200] if not re.fullmatch(_MISSING, example)]
-    present = f"CASE WHEN NOT {matches(cell, _MISSING)} THEN {cell} END"
+    examples = [example for example in examples[:200] if example not in _MISSING]
+    present = sql("values/present", cell=cell, missing=", ".join(map(literal, _MISSING)))
     values = select(relation, f"{present} AS {cell}")
     if not examples:
         found = select(values, cell, where=f"{cell} IS NOT NULL")

@@ -48,6 +48,10 @@ def fans(
             continue
         links.append((spoke, hub, times[0], times[min_strength - 1], is_history[own[0]]))
 
+    def by_share(n_of_hub, ts):
+        n_meanwhile = sum(0 <= link[2] - ts <= max_span for link in links)
+        return max(n_of_hub - 1, 1) * max(n_meanwhile - 1, 1) / len(links)
+
     windows = []
     for hub, ts in {(hub, first) for _, hub, first, _, is_old in links if not is_old}:
         spokes = {
@@ -55,21 +59,32 @@ def fans(
             for spoke, its_hub, first, complete, is_old in links
             if its_hub == hub and not is_old and ts <= first and complete - ts <= max_span
         }
-        n_of_hub = sum(link[1] == hub for link in links)
-        n_meanwhile = sum(0 <= link[2] - ts <= max_span for link in links)
-        seen, expected = (
-            len(spokes) - 1,
-            max(n_of_hub - 1, 1) * max(n_meanwhile - 1, 1) / len(links),
-        )
-        if len(spokes) >= k and seen > expected:
-            surprise = seen * math.log2(seen / expected) - (seen - expected) / math.log(2)
-            windows.append((surprise - math.log2(len(links)), hub, ts, spokes))
+        if len(spokes) >= k:
+            expected = by_share(sum(link[1] == hub for link in links), ts)
+            windows.append((_evidence(len(spokes) - 1, expected, len(links)), hub, ts, spokes))
 
-    found = []
+    def is_more_than_regulars(hub, ts, n_spokes):
+        returns = [
+            sum(chosen[i][2] - first > max_span for i in of_pair[spoke, hub])
+            for spoke, its_hub, first, *_ in links
+            if its_hub == hub
+        ]
+        n_later = sum(t >= ts for _, _, t in chosen.values())
+        n_within = sum(0 <= t - ts <= max_span for _, _, t in chosen.values())
+        later, beyond = n_later / len(chosen), (n_later - n_within + 1) / len(chosen)
+        regulars = sum(later ** (n + 1) - beyond ** (n + 1) for n in returns if n)
+        return _evidence(n_spokes - 1, by_share(returns.count(0), ts) + regulars, len(links)) > 0
+
+    taken = []
     for evidence, hub, ts, spokes in sorted(windows, key=lambda one: (-one[0], one[2])):
         if evidence > 0 and not any(
-            one.hub == hub and abs(one.ts - ts) <= max_span for one in found
+            one[1] == hub and abs(one[2] - ts) <= max_span for one in taken
         ):
+            taken.append((evidence, hub, ts, spokes))
+
+    found = []
+    for evidence, hub, ts, spokes in taken:
+        if is_more_than_regulars(hub, ts, len(spokes)):
             te, members = max(spokes.values()), {hub, *spokes}
             meanwhile = {
                 i: {u, v} for i, (u, v, t) in chosen.items() if ts <= t <= te and not is_history[i]
@@ -78,6 +93,13 @@ def fans(
             inside = len(own) / sum(bool(ends & members) for ends in meanwhile.values())
             found.append(Fan(hub, ts, te, frozenset(spokes), own, inside, evidence))
     return [one for one in found if {one.hub, *one.spokes} >= set(contains)]
+
+
+def _evidence(seen, expected, n_links):
+    if seen <= expected:
+        return -math.log2(n_links)
+    surprise = seen * math.log2(seen / expected) - (seen - expected) / math.log(2)
+    return surprise - math.log2(n_links)
 
 
 def acting_together(edges, within, min_targets, min_share):

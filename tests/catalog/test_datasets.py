@@ -69,7 +69,7 @@ def test_list(cli, cache, bank):
         bank.info().n_edges,
         bank.info().n_vertices,
     )
-    assert [one["status"] for one in public] == ["bundled"] * 4 + ["not fetched"] * 7
+    assert [one["status"] for one in public] == ["bundled"] * 4 + ["not fetched"] * 8
     table = cli("datasets", "list").stdout
     assert all(one[field] in table for one in public[4:] for field in ("name", "credit", "page"))
 
@@ -77,7 +77,7 @@ def test_list(cli, cache, bank):
 @needs_shared
 def test_recorded_checksums_and_sizes_fit_the_files():
     checked = [one for one in entries.read_catalog() if one.sha256]
-    assert len(checked) == 3
+    assert len(checked) == 4
     for one in checked:
         content = gzip.decompress((SHARED / "data" / one.file).read_bytes())
         assert hashlib.sha256(content).hexdigest() == one.sha256

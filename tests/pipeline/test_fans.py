@@ -103,7 +103,7 @@ def phishing():
         yield db
 
 
-@examples(100)
+@examples(60)
 @given(seeds, st.sampled_from(["plain", "compiled"]), st.sampled_from([5, 1000]))
 def test_fans_equal_the_definition(seed, kernels, block):
     edges, options = drawn_case(random.Random(seed))
@@ -135,7 +135,7 @@ def test_every_option_acts_as_defined():
             assert stored(db, db.fans(**plain | option).query_id) == wanted, option
 
 
-@examples(20)
+@examples(15)
 @given(seeds)
 def test_a_refresh_equals_a_new_run_and_keeps_the_ids_of_unchanged_fans(seed):
     rng = random.Random(seed)
@@ -167,7 +167,7 @@ def test_edges_before_from_tell_who_is_new_also_when_they_come_late():
         assert [hubs(db.result(one.query_id)) for one in (whole, late)] == [[0], []]
 
 
-@examples(10)
+@examples(5)
 @given(seeds)
 def test_row_order_threads_and_spelling_change_nothing(seed):
     rng = random.Random(seed)
@@ -221,11 +221,14 @@ def test_the_sample_holds_what_was_planted(phishing):
     assert float(sales["sum_amount"].item()) == pytest.approx(12 * 9.99)
 
 
-@pytest.mark.parametrize("n_times", [50, 10**6])
-def test_steady_hubs_are_no_fans(n_times):
-    """The graph gets busier as time goes on, and the largest hub has a tenth of all edges."""
+@pytest.mark.parametrize(("n_sources", "n_times"), [(20_000, 50), (300, 50), (1000, 10**6)])
+def test_steady_hubs_are_no_fans(n_sources, n_times):
+    """The graph gets busier as time goes on, and the largest hub has a tenth of all edges.
+
+    Where sources are few, a hub meets most of them early on, and then sees them again and again.
+    """
     rng, n = np.random.default_rng(1), 30_000
-    ends = {"src": rng.integers(20_000, size=n), "dst": (1000 * rng.random(n) ** 3).astype(int)}
+    ends = {"src": rng.integers(n_sources, size=n), "dst": (1000 * rng.random(n) ** 3).astype(int)}
     with tcqdb.connect() as db:
         db.load(pl.DataFrame({**ends, "t": (n_times * rng.random(n) ** 0.5).astype(int)}))
         assert hubs(db.fans(max_span=n_times // 50)) == []

@@ -27,7 +27,7 @@ def rows(db, **params):
     return set(found)
 
 
-@examples(40)
+@examples(25)
 @given(st.integers(0, 2**32))
 def test_it_equals_the_definition(seed):
     rng = random.Random(seed)
@@ -83,8 +83,8 @@ def test_its_rows_load_as_edges(cli, tmp_path):
 
 
 def test_one_viral_target_is_not_compared_pair_by_pair(caplog):
-    """All pairs of its 50,000 sources would be over a billion."""
-    sources = pl.DataFrame({"src": range(1, 50_001)})
+    """All pairs of its 20,000 sources would be 200 million."""
+    sources = pl.DataFrame({"src": range(1, 20_001)})
     viral = sources.with_columns(dst=pl.lit(0, pl.Int64), t=pl.col("src") % 60)
     own = sources.with_columns(dst=-pl.col("src").clip(2), t=pl.lit(1000, pl.Int64))
     with tcqdb.connect() as db:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tcqdb.base.arrays import NONE, Array, ints
+from tcqdb.base.arrays import NONE, Array, ints, offsets
 from tcqdb.base.progress import Meter
 from tcqdb.engine.runtime.jit import Kernel
 from tcqdb.engine.runtime.threads import off_thread
@@ -18,8 +18,8 @@ from tcqdb.engine.runtime.threads import off_thread
 BLOCK_EDGES = 1 << 18  # temporary arrays are about this long, however large the graph
 EDGE_BITS = 32
 EDGE_MASK = 2**EDGE_BITS - 1
-# What is known of a spoke: the hub that it last dealt with, and that pair's first place and edges.
-_HUB, _FIRST, _N_EDGES = _PAIR_COLUMNS = range(3)
+# What is known of a spoke: its latest hub, the place of their first edge, and their strength.
+_HUB, _FIRST, _STRENGTH = _PAIR_COLUMNS = range(3)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +45,23 @@ class Links(NamedTuple):
 
     key: Array  # of its first edge
     complete: Array | None  # the edge that gives it its strength, unless that is always the first
+    n_returns: Array  # how many of its edges come after the window of its first
+
+    def first(self, link: Array) -> Array:
+        """The first edge of each of these links."""
+        return self.key[link] & EDGE_MASK
+
+    def of_same_hub(self, link: Array) -> tuple[Array, Array]:
+        """For each of these links, where its hub's links start and stop."""
+        lowest = self.key[link] & ~EDGE_MASK
+        return np.searchsorted(self.key, lowest), np.searchsorted(self.key, lowest | EDGE_MASK)
+
+
+def spread(starts: Array, stops: Array) -> tuple[Array, Array]:
+    """List the numbers in several ranges: for each one, which range it is of, and the number."""
+    sizes = stops - starts
+    owner = np.repeat(np.arange(len(sizes)), sizes)
+    return owner, np.arange(len(owner)) + (starts - offsets(sizes)[:-1])[owner]
 
 
 def window_ends(time: Array, span: float) -> Array:
@@ -62,21 +79,21 @@ def new_links(
     With `only_newcomers`, the spoke must have no edge at an earlier time. `meter` advances by 1.
     """
     keys = _sorted_keys(contacts)
-    arrival = _arrivals(contacts) if only_newcomers else None
+    arrival = _arrivals(contacts) if only_newcomers and len(keys) else None
     pairs = np.full((contacts.n_vertices, len(_PAIR_COLUMNS)), NONE, np.int32)
     found = []
     for block in _by_whole_hubs(keys):
         edge = block & EDGE_MASK
-        spoke, complete = contacts.spoke.take(edge), ints(len(block), NONE)
-        _complete_pairs(len(keys))(block, spoke, min_strength, pairs, complete)
+        spoke = contacts.spoke.take(edge)
+        complete, n_returns = ints(len(block), NONE), ints(len(block), 0)
+        _follow_pairs(len(keys))(block, spoke, ends, min_strength, pairs, complete, n_returns)
         is_link = complete != NONE
-        if min_strength > 1:
-            is_link &= complete < ends.take(edge)
         if arrival is not None:
             is_link &= contacts.time.take(edge) == arrival.take(spoke)
         key = block[: np.count_nonzero(is_link)]
         key[:] = block[is_link]  # in place, as the keys are the largest array of all
-        found.append(Links(key, complete[is_link] if min_strength > 1 else None))
+        n_returns = n_returns[is_link].astype(np.min_scalar_type(n_returns.max()))
+        found.append(Links(key, complete[is_link] if min_strength > 1 else None, n_returns))
         meter.advance(len(block) / len(keys))
     return found
 
@@ -126,17 +143,27 @@ def _find_ends(time: Array, span: float, ends: Array) -> None:
 
 
 @Kernel
-def _complete_pairs(
-    keys: Array, spoke: Array, min_strength: int, pairs: Array, complete: Array
+def _follow_pairs(
+    keys: Array,
+    spoke: Array,
+    ends: Array,
+    min_strength: int,
+    pairs: Array,
+    complete: Array,
+    n_returns: Array,
 ) -> None:
-    """Write into `complete`, at the place of each pair's first edge, its `min_strength`-th edge."""
+    """Fill in `complete` and `n_returns` of `Links`, at the place of each pair's first edge."""
     for place in range(len(keys)):
-        hub, own = keys[place] >> EDGE_BITS, spoke[place]
+        hub, edge, own = keys[place] >> EDGE_BITS, keys[place] & EDGE_MASK, spoke[place]
         if pairs[own, _HUB] != hub:
-            pairs[own, _HUB], pairs[own, _FIRST], pairs[own, _N_EDGES] = hub, place, 0
-        pairs[own, _N_EDGES] += 1
-        if pairs[own, _N_EDGES] == min_strength:
-            complete[pairs[own, _FIRST]] = keys[place] & EDGE_MASK
+            pairs[own, _HUB], pairs[own, _FIRST], pairs[own, _STRENGTH] = hub, place, 0
+        first = pairs[own, _FIRST]
+        if first != place and edge >= ends[keys[first] & EDGE_MASK]:
+            n_returns[first] += 1
+        else:
+            pairs[own, _STRENGTH] += 1
+            if pairs[own, _STRENGTH] == min_strength:
+                complete[first] = edge
 
 
 @Kernel

@@ -1,55 +1,123 @@
-"""How many of the accounts that `scan` ranks first carry a published label of fraud."""
+"""Whether `scan` can be relied on: its leads, its steadiness, and its silence on random graphs."""
+
+import json
+from collections import Counter
+from itertools import pairwise
 
 import networkx
+import numpy as np
 import polars as pl
 
+import random_graphs
 import tcqdb
 from harness import Settings
+from labelled import bitcoin_otc, bitcoin_ratings
+from tcqdb.engine.scan.shuffle import shuffled
+from tcqdb.engine.slices import Slice
 
-_RANKED = """
-    SELECT vertex FROM episode_vertices JOIN episodes USING (episode_id)
-    GROUP BY vertex ORDER BY min(rank), max(degree) DESC, vertex
-"""
+_BITS = (0, -2, -4, -6)
+_N_GRAPHS, _N_COPIES, _N_EDGES = 10, 8, 20_000
 
 
-def _rankings(edges: pl.DataFrame) -> dict[str, list[int]]:
+def _leads(edges: pl.DataFrame, direction: bool) -> list[int]:
     with tcqdb.connect() as db:
         db.load(edges)
-        db.scan()
-        scanned = db.sql(_RANKED)["vertex"].to_list()
+        return db.scan(direction=direction).leads()["vertex"].to_list()
+
+
+def _rankings(edges: pl.DataFrame) -> list[list[int]]:
     graph = networkx.Graph(edges.filter(pl.col("src") != pl.col("dst")).select("src", "dst").rows())
-    cores, by_degree = (
-        networkx.core_number(graph),
-        sorted(graph, key=lambda v: (-graph.degree(v), v)),
-    )
-    return {
-        "scan": scanned,
-        "static core number": sorted(by_degree, key=lambda v: -cores[v]),
-        "degree": by_degree,
-    }
+    cores = networkx.core_number(graph)
+    by_degree = sorted(graph, key=lambda v: (-graph.degree(v), v))
+    by_core = sorted(by_degree, key=lambda v: -cores[v])
+    return [_leads(edges, False), _leads(edges, True), by_core, by_degree]
 
 
 def detection(settings: Settings) -> None:
-    data = settings.shared / "data"
-    names = ["src", "dst", "rating", "t"]
-    ratings = pl.read_csv(data / "soc-sign-bitcoinotc.csv.gz", has_header=False, new_columns=names)
-    labels = pl.read_csv(data / "bitcoinotc-labels.csv", has_header=False).cast(pl.Int64).rows()
-    fraud, benign = ({user for user, label in labels if label == sign} for sign in (-1, 1))
-    transfers = pl.read_csv(data / "amlsim-transactions.csv.gz").rename(
-        {"sourceNodeId": "src", "targetNodeId": "dst"}
-    )
-    accounts = pl.read_csv(data / "amlsim-accounts.csv.gz")
-    marked, unmarked = (set(accounts.filter(isFraud=mark)["nodeid"]) for mark in (1, 0))
-    print("\nOf the first accounts of each ranking: labelled fraud / labelled benign.\n")
-    print("| graph | first | scan | static core number | degree |\n|---|--:|--:|--:|--:|")
-    for name, edges, bad, good in (
-        ("Bitcoin-OTC", ratings, fraud, benign),
-        ("its positive ratings", ratings.filter(pl.col("rating") > 0), fraud, benign),
-        ("AMLSim", transfers, marked, unmarked),
-    ):
+    graph = bitcoin_otc(settings)
+    print("\nOf the first users of each ranking: labelled fraudulent / labelled benign.\n")
+    print("| Bitcoin-OTC | first | leads | with `--direction` | static core number | degree |")
+    print("|---|--:|--:|--:|--:|--:|")
+    positive = graph.edges.filter(pl.col("rating") > 0)
+    for name, edges in (("all ratings", graph.edges), ("positive ratings", positive)):
         rankings = _rankings(edges)
-        n_found = len(rankings["scan"])
-        for n in [size for size in (50, 150) if size < n_found] + [n_found]:
-            firsts = [set(ranking[:n]) for ranking in rankings.values()]
-            cells = " | ".join(f"{len(one & bad)} / {len(one & good)}" for one in firsts)
-            print(f"| {name} ({len(bad):,} / {len(good):,}) | {n} | {cells} |")
+        for n in (50, 150):
+            print(f"| {name} | {n} | {' | '.join(graph.hits(one, n) for one in rankings)} |")
+
+
+def _real_graphs(settings: Settings) -> dict[str, pl.DataFrame]:
+    """In time order."""
+    graphs = {"Bitcoin-OTC": bitcoin_ratings(settings).drop("rating")}
+    for name in ("CollegeMsg", "sx-mathoverflow"):
+        path, columns = settings.public(f"{name}.txt.gz"), ["src", "dst", "t"]
+        graphs[name] = pl.read_csv(path, has_header=False, separator=" ", new_columns=columns)
+    graphs["sx-mathoverflow, first 100,000"] = graphs.pop("sx-mathoverflow").sort("t")[:100_000]
+    return {name: edges.sort("t") for name, edges in graphs.items()}
+
+
+def steadiness(settings: Settings) -> None:
+    print("\nFrom 70% of the edges to all, by `load --append` and `refresh` in steps of 2%.\n")
+    print("| graph | episodes | least share of vertices kept | least share of ids kept |")
+    print("|---|---|--:|--:|")
+    for name, edges in _real_graphs(settings).items():
+        sizes = [len(edges) * percent // 100 for percent in range(70, 101, 2)]
+        with tcqdb.connect() as db:
+            db.load(edges[: sizes[0]])
+            db.scan()
+            listed = [db.sql("FROM episode_vertices")]
+            for start, stop in pairwise(sizes):
+                db.load(edges[start:stop], append=True)
+                db.refresh()
+                listed.append(db.sql("FROM episode_vertices"))
+        counts = ", ".join(str(rows["episode_id"].n_unique()) for rows in listed)
+        kept = (
+            _least_kept([set(rows[one]) for rows in listed]) for one in ("vertex", "episode_id")
+        )
+        print(f"| {name} | {counts} | {' | '.join(kept)} |")
+
+
+def _least_kept(steps: list[set[int]]) -> str:
+    shares = [len(before & after) / len(before) for before, after in pairwise(steps) if before]
+    return f"{min(shares):.0%}" if shares else "none listed"
+
+
+def _print_counts(name: str, graphs: list[pl.DataFrame]) -> None:
+    """How many of these graphs list anything, and their average number of strong candidates."""
+    n_listing, by_bits = 0, Counter[int]()
+    for edges in graphs:
+        with tcqdb.connect() as db:
+            db.load(edges)
+            evidence = db.scan().episodes()["evidence"]
+            too_weak = json.loads(db.sql("SELECT scan FROM queries").item())["n_by_bits"]
+        n_listing += len(evidence) > 0
+        by_bits.update(evidence.floor().cast(int))
+        by_bits.update({int(bits): n for bits, n in too_weak.items()})
+    totals = (sum(n for bits, n in by_bits.items() if bits >= least) for least in _BITS)
+    cells = " | ".join(f"{total / len(graphs):.1f}" for total in totals)
+    print(f"| {name} | {n_listing} of {len(graphs)} | {cells} |")
+
+
+def _print_bound() -> None:
+    print("\nCandidates in the average graph that have at least so much evidence.\n")
+    print(f"| graphs | list anything | {' | '.join(f'{bits} bits' for bits in _BITS)} |")
+    print("|---|--:|--:|--:|--:|--:|")
+    print(f"| the bound | 1 of 10 | {' | '.join(str(2**-bits) for bits in _BITS)} |")
+
+
+def quiet_graphs(settings: Settings) -> None:
+    _print_bound()
+    rng, n_edges = np.random.default_rng(0), max(int(_N_EDGES * settings.scale), 1000)
+    for make in random_graphs.STABLE + random_graphs.CHANGING:
+        graphs = [random_graphs.as_frame(make(rng, n_edges)) for _ in range(_N_GRAPHS)]
+        _print_counts(make.__name__.replace("_", " "), graphs)
+
+
+def shuffled_copies(settings: Settings) -> None:
+    _print_bound()
+    for name, edges in _real_graphs(settings).items():
+        edges = edges.filter(pl.col("src") != pl.col("dst"))
+        src, dst, times = (edges[column].to_numpy() for column in ("src", "dst", "t"))
+        graph = Slice.of(src, dst, times, max(src.max(), dst.max()) + 1)
+        copies = (shuffled(graph, 0, number + 1) for number in range(_N_COPIES))
+        frames = [pl.DataFrame({"src": one.src, "dst": one.dst, "t": times}) for one in copies]
+        _print_counts(f"copies of {name}", frames)

@@ -174,7 +174,7 @@ def spans_to_try(clock: Clock, max_span: Ticks | None) -> list[Ticks]:
 
 def advice_for(n_edges: int, n_bytes: float) -> str:
     """What to do about a stretch that does not fit into so much memory."""
-    fitting = int(min(n_bytes / BYTES_TO_SCAN, n_edges))
+    fitting = int(min(0.9 * n_bytes / BYTES_TO_SCAN, n_edges))  # free memory varies a little
     advice = f"Choose at most {fitting:,} edges with --from, --to or --where"
     if n_edges <= 1.1 * (STRETCH_EDGES + 2 * MARGIN_EDGES):
         return f"{advice}."

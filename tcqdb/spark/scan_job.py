@@ -62,7 +62,7 @@ def _times_at(rows: DataFrame, asked: Resolved, places: list[int]) -> list[Ticks
     cuts = rows.agg(sf.percentile_approx("t", shares)).collect()[0][0]
     part = sf.size(sf.filter(sf.lit(cuts), lambda cut: cut <= sf.col("t")))
     parts = rows.select("t", part.alias("part"))
-    sizes = dict(parts.groupBy("part").count().collect())
+    sizes = {row[0]: row[1] for row in parts.groupBy("part").count().collect()}
     n_before = np.cumsum([0, *(sizes.get(i, 0) for i in range(len(cuts)))]).tolist()
     in_part = sf.row_number().over(Window.partitionBy("part").orderBy("t")) - 1
     placed = parts.withColumn("place", sf.get(sf.lit(n_before), "part").cast("long") + in_part)

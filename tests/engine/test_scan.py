@@ -28,7 +28,7 @@ KERNELS = st.sampled_from(["plain", "compiled"])
 
 def in_time_order(edges):
     edges = sorted((edge for edge in [*edges, (0, 1, 0)] if edge[0] != edge[1]), key=lambda e: e[2])
-    return edges, Slice.of(*np.array(edges).T, 40)
+    return edges, Slice.of(*np.array(edges).T, 500)
 
 
 def evidence_of(graph, label, around=500, next_to=16):
@@ -57,7 +57,7 @@ def test_evidence_equals_the_definition(edges, around, kernels, data):
 
 def test_the_example_of_the_manual():
     loop = [(0, 1, 7), (1, 2, 8), (2, 0, 9)]
-    others = [(10 + i % 15, 25 + i // 15, 10 + i) for i in range(197)]
+    others = [(10 + 2 * i, 11 + 2 * i, 10 + i) for i in range(197)]
     edges, graph = in_time_order([*loop, *others])
     graph = graph.take(slice(1, None))
     label = np.array([0 if edge in loop else -1 for edge in edges[1:]])

@@ -10,9 +10,9 @@ import numpy as np
 import polars as pl
 import pytest
 
-import scan_graphs as made
+import random_graphs as made
 import tcqdb
-from scan_graphs import DAY, HOUR, as_frame
+from random_graphs import DAY, HOUR, as_frame
 from support import ROOT, SHARED, engine, frame, loaded, needs_shared
 
 _MEMBERS = """

@@ -8,7 +8,7 @@ from spark_support import MARKS
 import tcqdb
 import tcqdb.spark
 from pipeline.test_scan_results import findings, in_stretches, with_rings
-from scan_graphs import as_frame
+from random_graphs import as_frame
 from tcqdb.spark.session import session
 
 pytestmark = MARKS

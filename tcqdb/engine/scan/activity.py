@@ -32,7 +32,7 @@ class Ends(NamedTuple):
     begins: Array  # per place, where its timestamp begins
     ends: Array
 
-    def count(self, vertex: Array, start: Array, stop: Array) -> Array:
+    def between(self, vertex: Array, start: Array, stop: Array) -> Array:
         """How many new links each vertex has between two places."""
         counts = np.empty(len(vertex))
         places = start.astype(np.int64, copy=False), stop.astype(np.int64, copy=False)

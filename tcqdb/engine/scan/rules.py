@@ -2,7 +2,7 @@
 
 from tcqdb.engine.rule import Rule
 
-Ladder = list[Rule]
+Ladder = list[Rule]  # at most 16, as screening keeps a bit for each
 
 _DEGREES = (2, 3, 4, 5, 6, 8, 10, 12, 16, 24, 32, 48, 64, 128, 256)
 _SIDE_DEGREES = (2, 3, 5, 8)

@@ -94,7 +94,7 @@ def screened(
                 *columns[:-1], starts, stops, needs, *kind, *tile, in_group, in_crowd, is_kept
             )
         some = np.flatnonzero(in_group)
-        yield Screened(left[some], in_group[some], in_crowd[some])
+        yield Screened(left[some], *(bits[some].astype(np.uint16) for bits in (in_group, in_crowd)))
         if not is_kept.all():
             left, columns = left[is_kept], tuple(column[is_kept] for column in columns)
 

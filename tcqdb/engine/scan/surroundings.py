@@ -52,9 +52,9 @@ class Surroundings:
         reach = np.maximum(others_then, 2 * self.n_links - others_then) // 2
         start, stop = self._widened(self._start, self._stop, np.maximum(reach, AROUND))
         others_around = stop - start - self._n_new
-        sent = activity.sent.count(members.vertex, self._start[of], self._stop[of])
+        sent = activity.sent.between(members.vertex, self._start[of], self._stop[of])
         sent = np.where(self.n_out > 0, sent - members.new_sent, 0)
-        received = activity.received.count(members.vertex, start[of], stop[of])
+        received = activity.received.between(members.vertex, start[of], stop[of])
         received = np.where(self.n_in > 0, received - members.new_received, 0)
 
         # A flood repeats its own links, and would so explain itself. Repeats count only as far as
@@ -81,7 +81,7 @@ class Surroundings:
         activity, of, edge = self._activity, self.of_link, self.links.edge
         reach, rank = self._own_reach(), self._edges.rank[edge]
         start, stop = self._widened(activity.place[rank], activity.place[rank + 1], reach[of])
-        received = activity.received.count(self._edges.dst[edge], start, stop)
+        received = activity.received.between(self._edges.dst[edge], start, stop)
         at_own_time = np.log2(np.maximum(stop - start, 1) / np.maximum(received, 1))
 
         # A flood is all that happens at its own time, so its deck is filled up from around it.
@@ -106,7 +106,7 @@ class Surroundings:
 
         start, stop = self._widened(self._start, self._stop, NEXT_TO)
         next_to = vertex, start[of], stop[of]
-        ends = self.total(activity.sent.count(*next_to) + activity.received.count(*next_to))
+        ends = self.total(activity.sent.between(*next_to) + activity.received.between(*next_to))
         others = np.maximum(stop - start - self._n_new, 2 * NEXT_TO)
         mixes = np.clip((ends / 2 - self._n_new) / others / _MIXING, 0, 1)
         return np.rint(AROUND * shortening**mixes).astype(np.int64)

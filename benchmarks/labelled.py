@@ -1,0 +1,31 @@
+"""Public graphs with published labels of fraud, and how well a ranking of vertices finds those."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import polars as pl
+
+from harness import Settings
+
+
+class Labelled(NamedTuple):
+    edges: pl.DataFrame
+    fraudulent: set[int]
+    benign: set[int]
+
+    def hits(self, ranking: Sequence[int], n: int) -> str:
+        """Of the first n: labelled fraudulent / labelled benign."""
+        first = set(ranking[:n])
+        return f"{len(first & self.fraudulent)} / {len(first & self.benign)}"
+
+
+def bitcoin_ratings(settings: Settings) -> pl.DataFrame:
+    path = settings.public("soc-sign-bitcoinotc.csv.gz")
+    return pl.read_csv(path, has_header=False, new_columns=["src", "dst", "rating", "t"])
+
+
+def bitcoin_otc(settings: Settings) -> Labelled:
+    """With the labels of REV2 (Kumar and others, WSDM 2018), as rows `user, -1 or +1`."""
+    labels = pl.read_csv(settings.public("bitcoinotc-labels.csv"), has_header=False).cast(pl.Int64)
+    fraudulent, benign = ({user for user, one in labels.rows() if one == sign} for sign in (-1, 1))
+    return Labelled(bitcoin_ratings(settings), fraudulent, benign)

@@ -10,18 +10,26 @@ if TYPE_CHECKING:
     from tcqdb.core import Core, Episode
     from tcqdb.database import Database, connect
     from tcqdb.result import Result
+    from tcqdb.store.loading import LoadReport
+    from tcqdb.store.summary import Info
+    from tcqdb.store.vertices import VertexReport
+    from tcqdb.vertex import VertexSummary
     from tcqdb.watching.watcher import Watcher, watch
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 __all__ = [
     "Core",
     "Database",
     "Episode",
+    "Info",
     "InputError",
+    "LoadReport",
     "Result",
     "TcqError",
     "TooManyCoresError",
     "UsageError",
+    "VertexReport",
+    "VertexSummary",
     "Watcher",
     "connect",
     "fetch_dataset",
@@ -34,7 +42,11 @@ _MODULES = {
     "Core": "core",
     "Database": "database",
     "Episode": "core",
+    "Info": "store.summary",
+    "LoadReport": "store.loading",
     "Result": "result",
+    "VertexReport": "store.vertices",
+    "VertexSummary": "vertex",
     "Watcher": "watching.watcher",
     "connect": "database",
     "fetch_dataset": "catalog",

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from datetime import datetime
 from typing import TYPE_CHECKING
 
 from tcqdb.base.arrow_columns import to_numpy
 from tcqdb.base.times import Duration
-from tcqdb.errors import needs_extra
+from tcqdb.errors import UsageError, needs_extra
 from tcqdb.pipeline.subgraph import Subgraph
+from tcqdb.present.rows import Output, print_frame
 from tcqdb.query import Vertex
 
 if TYPE_CHECKING:
@@ -63,19 +65,6 @@ class _Edges:
 
         return to_frame(self._subgraph.edges)
 
-    def members(self) -> pl.DataFrame:
-        """Rows `vertex, degree, component`. Component 1 is the largest."""
-        import polars as pl
-
-        return pl.DataFrame(self._subgraph.members)
-
-    def components(self) -> list[list[Vertex]]:
-        """The vertices of each connected component, the largest first."""
-        groups = (
-            self.members().sort("component", "vertex").group_by("component", maintain_order=True)
-        )
-        return groups.agg("vertex")["vertex"].to_list()
-
     def to_networkx(self, directed: bool = False) -> networkx.MultiGraph:
         """A multigraph keyed by `edge_id`, whose edges carry every other column."""
         with needs_extra("plot"):
@@ -92,10 +81,40 @@ class _Edges:
 class Core(_Edges):
     """A core with its edges. It stays usable after its database is closed."""
 
-    def __init__(self, subgraph: Subgraph) -> None:
+    def __init__(self, subgraph: Subgraph, names: Mapping[Vertex, str] | None = None) -> None:
         super().__init__(subgraph)
         self.core_id = subgraph.core_id
         """None for the core of a window, which is not stored."""
+        self._members = subgraph.members
+        if names:
+            named = [names.get(vertex) for vertex in self._members["vertex"].to_pylist()]
+            self._members = self._members.append_column("name", [named])
+
+    def members(self) -> pl.DataFrame:
+        """Rows `vertex, degree, component`. Component 1 is the largest.
+
+        A column `name` is added where the members have names.
+        """
+        import polars as pl
+
+        return pl.DataFrame(self._members)
+
+    def components(self) -> list[list[Vertex]]:
+        """The vertices of each connected component, the largest first."""
+        groups = (
+            self.members().sort("component", "vertex").group_by("component", maintain_order=True)
+        )
+        return groups.agg("vertex")["vertex"].to_list()
+
+    def show(self, limit: int | None = None, *, format: str = "table") -> None:
+        """Print its members, as `tcqdb show --core` does."""
+        from tcqdb.present.members import print_core_heading
+
+        output = Output(format, limit)
+        if output.is_table and self:
+            print_core_heading(self._subgraph)
+        if self or not output.is_table:
+            print_frame(self._members, output)
 
 
 class Episode(_Edges):
@@ -147,3 +166,29 @@ class Episode(_Edges):
     def components(self) -> list[list[Vertex]]:
         """An episode is connected, so it has one."""
         return [self.vertices]
+
+    def show(
+        self,
+        limit: int | None = None,
+        *,
+        format: str = "table",
+        around: Duration | None = None,
+        sum: str | None = None,
+    ) -> None:
+        """Print it, as `tcqdb show --episode` does."""
+        from tcqdb.present import follow_up
+
+        if sum is not None and around is None:
+            raise UsageError("With --episode, --sum goes with --around.")
+        output, members = Output(format, limit), self._stored.members
+        flows = None if around is None else self.around(around, sum=sum)
+        if output.is_table:
+            follow_up.print_episode(self._stored, output.rows_to_show())
+            if flows is not None:
+                clock = self._stored.result.session.clock
+                follow_up.print_around(flows, clock, str(around), limit)
+        elif flows is not None:
+            print_frame(flows, output)
+        else:
+            has_names = members["name"].null_count < len(members)
+            print_frame(members if has_names else members.drop_columns("name"), output)

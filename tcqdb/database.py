@@ -6,7 +6,7 @@ They import those layers as they are called, so that a command loads only what i
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import AbstractContextManager
 from functools import partial
 from pathlib import Path
@@ -41,13 +41,14 @@ if TYPE_CHECKING:
     import polars as pl
     from matplotlib.figure import Figure
 
-    from tcqdb.analysis.vertex_summary import VertexSummary
     from tcqdb.core import Core, Episode
     from tcqdb.pipeline.episode_storing import Finder
     from tcqdb.store.loading import LoadReport
     from tcqdb.store.vertices import VertexReport
+    from tcqdb.vertex import VertexSummary
 
 PathLike = str | os.PathLike[str]
+Frames = Mapping[str, Any] | None
 
 
 def connect(
@@ -215,6 +216,13 @@ class Database:
             skip_bad_rows=skip_bad_rows,
         )
 
+    def names(self) -> pl.DataFrame:
+        """Rows `vertex, name`, for the vertices that `load_vertices` gave a name."""
+        from tcqdb.analysis.names import all_names
+        from tcqdb.base.frames import to_frame
+
+        return to_frame(all_names(self._session))
+
     def info(self) -> Info:
         """The graph's size, its range of time, and how its time is read."""
         with self._session.transaction() as graph:
@@ -358,9 +366,9 @@ class Database:
         query: the stored query whose episodes are listed. By default the latest that has episodes.
         status: list only the episodes of this status.
         """
-        from tcqdb.analysis.vertex_summary import summary_of
+        from tcqdb.vertex import summarised
 
-        return summary_of(self._session, vertex, sum, query, status)
+        return summarised(self._session, vertex, sum, query, status)
 
     @checked
     def mark(
@@ -574,12 +582,14 @@ class Database:
 
         `contains` keeps the components of these vertices. Other options are as for `query`.
         """
+        from tcqdb.analysis.names import names_of
         from tcqdb.core import Core
         from tcqdb.pipeline.lookup import find_core
 
         edges = EdgeChoice.of(start, end, where, without, resolution, min_strength)
         query = CoreQuery.of(Degrees.of(k, k_out, k_in), edges, contains=contains)
-        return Core(find_core(self._session, core_id, query))
+        core = find_core(self._session, core_id, query)
+        return Core(core, names_of(self._session, core.members["vertex"]))
 
     @checked
     def index(self, *, threads: int | None = None) -> pl.DataFrame:
@@ -729,16 +739,26 @@ class Database:
             results.drop(con, results.stored_query(con, query_id).query_id)
 
     def sql(
-        self, statement: str, params: Parameters = None, *, write: bool = False
+        self,
+        statement: str,
+        params: Parameters = None,
+        *,
+        write: bool = False,
+        frames: Frames = None,
     ) -> pl.DataFrame:
         """Run SQL or a recipe by its name. It may change the database only with `write`."""
-        return self._session.sql(statement, params, write=write)
+        return self._session.sql(statement, params, write=write, frames=frames)
 
     def stream(
-        self, statement: str, params: Parameters = None, *, write: bool = False
+        self,
+        statement: str,
+        params: Parameters = None,
+        *,
+        write: bool = False,
+        frames: Frames = None,
     ) -> AbstractContextManager[Relation]:
         """Like `sql`, but gives a lazy DuckDB relation, for more rows than a frame should hold."""
-        return self._session.stream(statement, params, write=write)
+        return self._session.stream(statement, params, write=write, frames=frames)
 
     # Files for other people and programs
 
@@ -750,6 +770,7 @@ class Database:
         query: int | None = None,
         limit: int | None = None,
         status: Statuses = None,
+        title: str | None = None,
     ) -> Path:
         """Write a stored query, by default the latest, as one HTML page that works offline.
 
@@ -758,14 +779,14 @@ class Database:
         """
         from tcqdb.present.files import write_report
 
-        return write_report(stored_result(self._session, query, status), output, limit)
+        return write_report(stored_result(self._session, query, status), output, limit, title)
 
     @checked
     def export(
         self,
         output: PathLike,
         *,
-        rows: str | None = None,
+        rows: str | pl.DataFrame | None = None,
         query: int | None = None,
         core: int | Iterable[int] | None = None,
         episode: int | Iterable[int] | None = None,
@@ -782,8 +803,11 @@ class Database:
         max_rows: more than this (100,000,000; 0 lifts it) are refused.
         status: as for `result`.
         """
-        from tcqdb.present.files import export
+        from tcqdb.present.files import export, write_frame
 
+        if rows is not None and not isinstance(rows, str):
+            write_frame(self._session, rows, output, "rows")
+            return len(rows)
         return export(self._session, output, rows, query, core, max_rows, episode, status)
 
     @checked

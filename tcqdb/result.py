@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import shlex
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from tcqdb.errors import TcqError, UsageError
+from tcqdb.present.rows import Output, print_rows
 from tcqdb.store.result_kinds import (
     CoreResult,
     EpisodeResult,
@@ -19,17 +21,31 @@ if TYPE_CHECKING:
 
 
 class Result:
-    """What a query found. It stays in the database until it is asked for."""
+    """What a query found. It stays in the database until it is asked for.
+
+    Attributes:
+        query_id: Its number in the database.
+        kind: What made it: "cores" for `query`, or "episodes", "scan" or "fans".
+        options: What was asked, as it is typed in a shell.
+        status: The statuses that its episodes are limited to, or None.
+        k: The rule that was asked for. A rule with direction has `k_out` and `k_in` instead.
+        algorithm: The algorithm that ran.
+        seconds: How long it took.
+        stats: With `stats=True`, the seconds of each phase and what OTCD pruned.
+
+    Examples:
+        >>> result = db.episodes(3, max_span="6h")
+        >>> len(result), result.options
+        (4, 'episodes -k 3 --max-span 6h')
+    """
 
     def __init__(self, found: StoredResult, stats: dict[str, float] | None = None) -> None:
-        self.query_id = found.query_id
-        self.kind = found.query.kind
-        """What made it: "cores" for `query`, "episodes", "scan" or "fans"."""
+        self.query_id, self.kind, self.options = found.query_id, found.query.kind, found.asked
+        self.status = (found.statuses or None) if isinstance(found, EpisodeResult) else None
         self.k, self.k_out, self.k_in = found.query.degrees.keywords().values()
         self.algorithm = found.query.keywords().get("algorithm", "auto")
         self.seconds = found.stored.seconds
         self.stats = stats or {}
-        """With `stats=True`: seconds per phase, and OTCD's pruning counts."""
         self._found, self._size = found, found.size
 
     def __len__(self) -> int:
@@ -44,14 +60,21 @@ class Result:
 
     @property
     def n_cores(self) -> int:
+        """How many cores it has. It is 0 for a result of episodes."""
         return len(self) if isinstance(self._found, CoreResult) else 0
 
     @property
     def n_episodes(self) -> int:
+        """How many episodes it has. It is 0 for a result of cores."""
         return len(self) if isinstance(self._found, EpisodeResult) else 0
 
     def cores(self, limit: int | None = None) -> pl.DataFrame:
-        """This query's rows of the table `cores`, in order of `core_id`."""
+        """This query's rows of the table `cores`, in order of `core_id`.
+
+        Examples:
+            >>> db.query(4, max_span="6h").cores(limit=1).select("core_id", "n_vertices").rows()
+            [(1, 5)]
+        """
         if not isinstance(self._found, CoreResult):
             raise UsageError(f"Query {self.query_id} holds episodes. Call `episodes()`.")
         return _frame(self._found, limit)
@@ -59,7 +82,14 @@ class Result:
     def episodes(self, limit: int | None = None, *, status: Statuses = None) -> pl.DataFrame:
         """This query's rows of the table `episodes` by rank, with the total of `sum`.
 
-        status: keep only those that are "new", "seen", "confirmed" or "dismissed".
+        Args:
+            limit: Give only so many.
+            status: Keep only those that are "new", "seen", "confirmed" or "dismissed".
+
+        Examples:
+            >>> result = db.episodes(3, max_span="6h")
+            >>> result.episodes(limit=1).select("rank", "n_vertices", "status").rows()
+            [(1, 5, 'new')]
         """
         found = self._of_episodes()
         return _frame(found if status is None else found.having(status), limit)
@@ -68,10 +98,58 @@ class Result:
         """A scan's vertices, those to look at first at the top: its rows of the table `leads`.
 
         A column `name` is added where the vertices have names.
+
+        Examples:
+            >>> db.scan().leads(limit=3).columns
+            ['query_id', 'vertex', 'rank', 'score', 'n_episodes']
         """
         from tcqdb.analysis.episode_overview import leads
 
         return leads(self._of_episodes(), limit)
+
+    def show(
+        self, limit: int | None = None, *, format: str = "table", graph: str | None = None
+    ) -> None:
+        """Print it, as the command line does.
+
+        Args:
+            limit: The most rows to print. A table has the first few by default.
+            format: "table" is a report for people. "csv" and "json" print every row.
+            graph: How any command that the report offers names the graph, as typed in a shell.
+                By default that is the database's path.
+
+        Examples:
+            >>> db.episodes(3, max_span="6h").show(limit=1)
+            Query 1: 4 episodes of 3-cores within 6h ...
+        """
+        from tcqdb.present import reports
+
+        found, output = self._current(), Output(format, limit)
+        if not output.is_table:
+            with found.rows() as rows:
+                print_rows(rows, output)
+        elif isinstance(found, EpisodeResult):
+            from tcqdb.present import episode_report
+
+            episode_report.print_result(found, output.rows_to_show(), graph or self._graph)
+        elif found.size:
+            reports.print_result(found, limit)
+        if self.stats:
+            reports.print_stats(self.stats, stderr=not output.is_table)
+
+    def next_steps(self, graph: str | None = None) -> dict[str, str]:
+        """The commands that are worth trying next, each with what it is for.
+
+        Args:
+            graph: As for `show`.
+
+        Examples:
+            >>> db.episodes(3, max_span="6h").next_steps("bank")
+            {'tcqdb episodes bank -k 3 --max-span 6h -o report.html': 'a page to explore', ...}
+        """
+        from tcqdb.present.next_steps import next_steps
+
+        return next_steps(self._current(), graph or self._graph)
 
     def _repr_html_(self) -> str:
         from html import escape
@@ -80,12 +158,14 @@ class Result:
         more = f" The first {len(shown)}:" if len(shown) < len(self) else ""
         return f"<p>{escape(repr(self)[1:-1])}.{more}</p>{shown._repr_html_()}"
 
+    @property
+    def _graph(self) -> str:
+        return shlex.quote(str(self._found.session.path or "GRAPH"))
+
     def _current(self) -> StoredResult:
         """As it is stored now: an append may have changed types, and a refresh anything."""
-        found = self._found
         with suppress(TcqError):  # a query that was dropped has no rows
-            statuses = found.statuses if isinstance(found, EpisodeResult) else None
-            self._found = stored_result(found.session, self.query_id, statuses)
+            self._found = stored_result(self._found.session, self.query_id, self.status)
         return self._found
 
     def _of_episodes(self) -> EpisodeResult:

@@ -17,7 +17,7 @@ LAYERS = [
     "__main__",
     "cli",
     "database watching",
-    "result core",
+    "result core vertex",
     "spark",
     "present",
     "analysis",
@@ -76,16 +76,17 @@ def test_every_named_statement_is_used():
         (
             "Database",
             "bursts close core count drop ego episode episodes export fans index info largest_k "
-            "load load_vertices mark plot profile queries query refresh report result scan scores "
-            "sql stream vertex",
+            "load load_vertices mark names plot profile queries query refresh report result scan "
+            "scores sql stream vertex",
         ),
-        ("Result", "cores episodes leads n_cores n_episodes"),
-        ("Core", "components edges members n_links n_vertices te to_networkx ts vertices"),
+        ("Result", "cores episodes leads n_cores n_episodes next_steps show"),
+        ("Core", "components edges members n_links n_vertices show te to_networkx ts vertices"),
         (
             "Episode",
-            "around components edges marks members n_links n_vertices te to_networkx ts vertices",
+            "around components edges marks members n_links n_vertices show te to_networkx ts "
+            "vertices",
         ),
-        ("Watcher", "close feed finish n_late"),
+        ("Watcher", "close feed finish follow n_edges n_late"),
     ],
 )
 def test_the_public_surface_changes_only_on_purpose(name, members):

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from tcqdb.base.resources import statement
 from tcqdb.base.sides import is_source_sql
+from tcqdb.base.times import Ticks
 from tcqdb.engine.rule import Rule
 from tcqdb.errors import TcqError
 from tcqdb.query import Degrees, Vertex
@@ -24,6 +25,8 @@ if TYPE_CHECKING:
 # An episode is too large to read with this many vertices, or with some and a share of all edges.
 _MANY_VERTICES, _SOME_VERTICES, _SHARE_OF_EDGES = 500, 30, 0.1
 _HUB_TIMES_MEDIAN, _HUBS = 4, 3
+_SHARE_OF_PAIRS = 0.5  # with so many of its pairs linked, an episode is one whole
+_LEAST_SENDERS = 3  # who act together again
 
 
 class Totals(NamedTuple):
@@ -61,6 +64,8 @@ class Giant:
     max_span: float | None  # as the column holds it
     degrees: Degrees
     hubs: list[Vertex]
+    least_degree: int
+    span: Ticks
 
 
 def totals(result: EpisodeResult) -> Totals:
@@ -74,12 +79,37 @@ def status_counts(result: EpisodeResult) -> dict[str, int]:
 
 def leaders(result: EpisodeResult, limit: int, n_members: int) -> list[ListedEpisode]:
     """The first episodes by rank."""
-    slots = result.tables | {name: ticks_sql(result.clock, name) for name in ("ts", "te")}
+    slots = result.tables | _in_ticks(result)
     slots["is_source"] = is_source_sql("vertex", result.graph.bipartite)
     values = {"query_id": result.query_id, "limit": limit, "n_members": n_members}
     with translated(result.session.path):
         rows = fetch_table(result.session.con, "episodes/leaders", slots, **values)
     return list(map(ListedEpisode, rows.to_pylist()))
+
+
+def listed(
+    result: EpisodeResult, limit: int, n_members: int, holding: Vertex | None = None
+) -> list[ListedEpisode]:
+    """The first episodes by rank, or in time order those `holding` a vertex.
+
+    In place of `members`, `names` and `n_sources`, each has `senders` and `targets` (who only
+    receive): the first `n_members` of `n_senders` and `n_targets`. Of a fan, all but the hub count
+    as senders. A `meeting` is also one of the same senders, with other targets.
+    """
+    slots = result.tables | _in_ticks(result) | {"chosen": "true", "order": "rank"}
+    values: dict[str, Any] = {"query_id": result.query_id, "limit": limit, "n_members": n_members}
+    if holding is not None:
+        slots |= {"chosen": statement("listing/holds"), "order": "ts, te, rank"}
+        values["vertex"] = holding
+    with translated(result.session.path):
+        rows = fetch_table(
+            result.session.con, "listing/episodes", slots, least_senders=_LEAST_SENDERS, **values
+        )
+    return list(map(ListedEpisode, rows.to_pylist()))
+
+
+def _in_ticks(result: EpisodeResult) -> dict[str, str]:
+    return {name: ticks_sql(result.clock, name) for name in ("ts", "te")}
 
 
 def leads(result: EpisodeResult, limit: int | None) -> pl.DataFrame:
@@ -91,7 +121,7 @@ def leads(result: EpisodeResult, limit: int | None) -> pl.DataFrame:
 
 
 def giant(result: EpisodeResult) -> Giant | None:
-    """The largest episode, if it is too large to read. A fan never is."""
+    """The largest episode, if it is too large to read, and loose enough to have parts."""
     largest = [] if result.query.kind == "fans" else result.fetch("episodes/largest")
     if not largest or largest[0][1] < _SOME_VERTICES:
         return None
@@ -99,9 +129,18 @@ def giant(result: EpisodeResult) -> Giant | None:
     share = n_edges / max(_count_chosen(result), n_edges)
     if n_vertices < _MANY_VERTICES and share < _SHARE_OF_EDGES:
         return None
+    [(least_degree, n_senders, span)] = result.fetch(
+        "listing/shape", _in_ticks(result), episode_id=episode_id
+    )
+    n_pairs = n_vertices * (n_vertices - 1) // 2
+    if result.graph.bipartite:
+        n_pairs = n_senders * (n_vertices - n_senders)
+    if n_links > _SHARE_OF_PAIRS * n_pairs:
+        return None
     values = {"episode_id": episode_id, "times": _HUB_TIMES_MEDIAN, "n": _HUBS}
     hubs = [hub for (hub,) in result.fetch("episodes/hubs", None, **values)]
-    return Giant(episode_id, n_vertices, n_links, share, max_k, max_span, Degrees(*needs), hubs)
+    sizes = episode_id, n_vertices, n_links, share
+    return Giant(*sizes, max_k, max_span, Degrees(*needs), hubs, least_degree, span)
 
 
 def _count_chosen(result: EpisodeResult) -> int:

@@ -6,7 +6,7 @@ from typer.core import TyperCommand, TyperGroup
 
 
 class Command(NamedTuple):
-    """The function of this name in `module`, of this package."""
+    """The function of this name in `module`, of the package `commands`."""
 
     heading: str
     module: str
@@ -15,7 +15,8 @@ class Command(NamedTuple):
 
 _LISTED = {
     "Find groups": [
-        ("scan", "scan", "bank -o report.html"),
+        ("scan", "episodes", "bank -o report.html"),
+        ("fans", "episodes", "phishing --sum amount"),
         ("episodes", "episodes", "bank -k 3 --max-span 6h --sum amount"),
         ("scores", "episodes", "bank -k 3 --max-span 6h -o scores.csv"),
         ("watch", "watch", "log.csv -k 3 --max-span 6h --episodes --no-follow"),
@@ -33,14 +34,17 @@ _LISTED = {
         ("info", "edges", "bank.duckdb"),
         ("index", "edges", "bank.duckdb"),
     ],
+    "Follow up": [
+        ("show", "follow_up", "bank.duckdb --episode 1 --around 7d"),
+        ("mark", "follow_up", 'bank.duckdb 1 --as dismissed --note "a family"'),
+        ("refresh", "stored", "bank.duckdb"),
+    ],
     "Use stored results": [
         ("queries", "stored", "bank.duckdb"),
-        ("show", "stored", "bank.duckdb --episode 1"),
         ("sql", "stored", 'bank.duckdb "FROM episodes WHERE max_k >= 4"'),
         ("report", "files", "bank.duckdb -o report.html"),
         ("export", "files", "bank.duckdb --rows edges -o edges.csv"),
         ("plot", "plot", "bank.duckdb episode --episode 1 -o ring.png"),
-        ("refresh", "stored", "bank.duckdb"),
         ("drop", "stored", "bank.duckdb 1"),
     ],
     "Set up": [("datasets", "datasets", "list"), ("compile", "compile", "")],

@@ -1,26 +1,26 @@
 """What a command says when nothing matches: the nearest rule that has a core."""
 
+from __future__ import annotations
+
 from bisect import bisect_left
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from tcqdb.cli.flags.declaring import Keywords
-from tcqdb.cli.opening import behind
-from tcqdb.engine.rule import Rule
+from tcqdb.present.reports import clock_of
 from tcqdb.present.rows import Output
 from tcqdb.present.terminal import one_line
 
 if TYPE_CHECKING:
-    from tcqdb.database import Database
+    from tcqdb import Database
+    from tcqdb.engine.rule import Rule
 
 
-def say_no_core(db: "Database", options: Keywords, output: Output) -> None:
+def say_no_core(db: Database, options: Keywords, output: Output) -> None:
     from tcqdb.query import EdgeChoice, Query
 
-    rule, names = (
-        Query.among(options).rule(),
-        {*EdgeChoice.names(), "max_span", "contains", "threads"},
-    )
+    rule, info = Query.among(options).rule(), db.info()
+    names = {*EdgeChoice.names(), "max_span", "contains", "threads"}
     matching = {name: options[name] for name in options.keys() & names}
     k, held = rule.k, " and ".join(options.get("contains") or [])
     largest = db.largest_k(below=k or 2, **matching)
@@ -38,15 +38,15 @@ def say_no_core(db: "Database", options: Keywords, output: Output) -> None:
     else:
         text = f"No {rule.core_name} matches, and no core for any k: these options leave no link."
     output.say(one_line(text), "bold")
-    clock, span = behind(db).clock, options.get("max_span")
+    clock, span = clock_of(info), options.get("max_span")
     if clock.per_second and span is not None and span[-1].isdigit():
         length = clock.duration_text(clock.duration(span, "--max-span"))
         output.say(f"--max-span {span} has no unit, so it is {length}.")
-    if not largest and (info := db.info()).n_edges:
+    if not largest and info.n_edges:
         output.say(f"The graph's times are {clock}, from {info.first} to {info.last}.")
 
 
-def _loosened(db: "Database", rule: Rule, matching: Keywords) -> Rule | None:
+def _loosened(db: Database, rule: Rule, matching: Keywords) -> Rule | None:
     """The strictest rule with a core, among those that cap both numbers at one value."""
 
     def capped(n: int) -> Rule:

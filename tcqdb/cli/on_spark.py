@@ -3,27 +3,28 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any
-
-from typer import Option
+from typing import Any, TypeGuard
 
 from tcqdb.cli.flags.declaring import Keywords
 from tcqdb.cli.opening import open_graph
-from tcqdb.errors import TcqError, UsageError
+from tcqdb.cli.results import NETWORKS, PAGES, TABLES
+from tcqdb.errors import TcqError
 
-SparkOption = Annotated[
-    str | None, Option(metavar="MASTER_URL", help="Run on Spark, such as local[*] or yarn.")
-]
-OutputOption = Annotated[
-    str | None, Option("--output", metavar="DIR", help="With --spark: leave the result as Parquet.")
-]
+_READ_BY_SPARK = {"src", "dst", "time", "time_unit", "bipartite"}
+
+
+def is_spark_folder(output: str | None, master: str | None) -> TypeGuard[str]:
+    """Whether -o names a folder for Spark to write. To Spark, `out.parquet` is a folder too."""
+    if output is None or master is None:
+        return False
+    return output.endswith(".parquet") or not output.lower().endswith(PAGES + TABLES + NETWORKS)
 
 
 @contextmanager
 def _source(graph: str, reading: Keywords) -> Iterator[tuple[Any, Keywords]]:
     """Spark reads Parquet itself. Anything else is loaded here first."""
     is_parquet = graph.endswith(".parquet") or "://" in graph or Path(graph).is_dir()
-    if is_parquet and reading.keys() <= {"src", "dst", "time", "time_unit", "bipartite"}:
+    if is_parquet and reading.keys() <= _READ_BY_SPARK:
         yield graph, reading
     else:
         with open_graph(graph, reading) as db:
@@ -40,11 +41,7 @@ def count_on_spark(graph: str, master: str, options: Keywords, reading: Keywords
 def write_on_spark(
     command: str, graph: str, master: str | None, folder: str, options: Keywords, reading: Keywords
 ) -> int:
-    """`command` is query or episodes. Returns how many were found."""
-    if master is None:
-        raise UsageError(
-            "--output goes with --spark. `tcqdb export` writes stored cores to a file."
-        )
+    """`command` is query, episodes or scan. Returns how many cores or episodes were found."""
     if Path(folder).is_file() or any(Path(folder).glob("*")):
         raise TcqError(f"{folder} is not empty. Give --output a new folder.")
     import tcqdb.spark

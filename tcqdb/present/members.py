@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Sequence
 
 from tcqdb.base.sides import is_source
-from tcqdb.present.terminal import counted, listed
+from tcqdb.pipeline.subgraph import Subgraph
+from tcqdb.present.terminal import counted, listed, say
 
 
 def count_sources(vertices: Iterable[object], two_sided: bool) -> int | None:
@@ -16,6 +17,13 @@ def size_text(n_vertices: int, n_sources: int | None) -> str:
     if n_sources is None:
         return counted(n_vertices, "vertex", "vertices")
     return f"{counted(n_sources, 'source')} and {counted(n_vertices - n_sources, 'target')}"
+
+
+def print_core_heading(core: Subgraph) -> None:
+    say(str(core), "bold")
+    if core.rule.two_sided:
+        vertices = core.members["vertex"].to_pylist()
+        say(size_text(len(vertices), count_sources(vertices, two_sided=True)))
 
 
 def member_list(vertices: Sequence[object], limit: int, two_sided: bool) -> str:

@@ -6,22 +6,52 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from tcqdb.base.times import Clock
-from tcqdb.present.terminal import bar, counted, notice, one_line, say, table
+from tcqdb.present.fitting import Column
+from tcqdb.present.terminal import bar, counted, notice, offer, one_line, print_columns, say, table
 
 if TYPE_CHECKING:
     from tcqdb.store.loading import LoadReport
     from tcqdb.store.result_kinds import CoreResult
     from tcqdb.store.summary import Info
+    from tcqdb.store.vertices import VertexReport
 
-LEADERS, MEMBERS, BINS = 10, 5, 12
+LEADERS, BINS = 10, 12
+_LEAST_FOR_MEMBERS = 20
 _HEADINGS = {"span": "Shortest", "density": "Densest"}
+
+
+def clock_of(info: Info) -> Clock:
+    return Clock(info.time_type, info.time_unit)
+
+
+def print_reading(report: LoadReport) -> None:
+    """Notices for edges that are read for one command."""
+    edges, loops = counted(report.n_edges, "edge"), counted(report.n_self_loops, "self-loop")
+    notice(one_line(f"Read {edges} ({loops}) from {report.source}."), "dim")
+    print_assumptions(report, stderr=True)
 
 
 def print_assumptions(report: LoadReport, stderr: bool) -> None:
     columns = ", ".join(f"{role} = {name}" for role, name in report.columns.items())
     kept = f"; also kept: {', '.join(report.other_columns)}" if report.other_columns else ""
-    clock = Clock(report.graph.time_type, report.graph.time_unit)
+    clock = clock_of(report.graph)
     say(one_line(f"Columns: {columns}{kept}. Times are {clock}."), "dim", stderr)
+    _print_notes(report, stderr)
+
+
+def print_vertices(report: VertexReport, stderr: bool) -> None:
+    n_vertices = counted(report.n_matched + report.n_missing, "vertex", "vertices")
+    read = f"Read {counted(report.n_rows, 'row')} of vertices from {report.source}."
+    say(
+        one_line(f"{read} They match {report.n_matched:,} of the graph's {n_vertices}."), "", stderr
+    )
+    name = "no name" if report.name_column is None else f"name = {report.name_column}"
+    kept = f"; also kept: {', '.join(report.other_columns)}" if report.other_columns else ""
+    say(one_line(f"Columns: id = {report.id_column}, {name}{kept}."), "dim", stderr)
+    _print_notes(report, stderr)
+
+
+def _print_notes(report: LoadReport | VertexReport, stderr: bool) -> None:
     for note in report.notes:
         say(one_line(note), "dim", stderr)
     for warning in report.warnings:
@@ -42,7 +72,7 @@ def print_load(report: LoadReport) -> None:
 
 
 def print_info(info: Info) -> None:
-    clock = Clock(info.time_type, info.time_unit)
+    clock = clock_of(info)
 
     def when(time: int | float | str | None) -> str:
         if isinstance(time, str | None) or clock.per_second is None:
@@ -65,8 +95,8 @@ def print_info(info: Info) -> None:
         say(f"{name:14}{value}")
 
 
-def print_result(result: CoreResult, limit: int | None) -> int | None:
-    """Returns the id of the first core shown."""
+def print_result(result: CoreResult, limit: int | None) -> None:
+    """A query of cores: how long they last, and the leading ones."""
     from tcqdb.analysis.overview import extent, span_histogram
 
     clock, query = result.clock, result.query
@@ -90,41 +120,48 @@ def print_result(result: CoreResult, limit: int | None) -> int | None:
         lines = [(clock.duration_text(spans.low), *lines[0][1:])]
     say()
     table(["span", "cores", ""], lines, [False, True])
-    return _print_leaders(result, LEADERS if limit is None else limit)
+    _print_leaders(result, LEADERS if limit is None else limit)
 
 
-def _print_leaders(result: CoreResult, limit: int) -> int | None:
+def _print_leaders(result: CoreResult, limit: int) -> None:
     """A line for each set of members, which shows the first of its cores."""
+    from tcqdb.analysis.names import names_of
     from tcqdb.analysis.overview import CoreRow, best, some_members
-    from tcqdb.present.members import sampled_list
+    from tcqdb.present.member_cells import MEMBERS, Labels
+    from tcqdb.present.values import DATE_LENGTH, time_cell
 
     clock, query = result.clock, result.query
-    shown = best(result, query.by, limit)
+    if not (shown := best(result, query.by, limit)):
+        return
     members = some_members(result, shown, MEMBERS)
     alike: dict[int, list[CoreRow]] = {}
     for core in shown:
         alike.setdefault(members[core.core_id].key, []).append(core)
-    is_folded = len(alike) < len(shown)
     heading = f"{_HEADINGS.get(query.by, 'Largest')} {len(shown):,} of {result.size:,}"
-    say(f"\n{heading}{', with a line for each set of members' * is_folded}", "bold")
-    sizes = "vertices in components" if query.components else "vertices"
-    header = ["core", "start", "span", sizes, "edges", *["same members"] * is_folded, "members"]
-    rows = []
-    for core, *others in alike.values():
-        _, n_sources, first = members[core.core_id]
-        rows.append(
-            [
-                str(core.core_id),
-                clock.time_text(core.ts),
-                clock.duration_text(core.te - core.ts),
-                f"{core.n_vertices:,}" + (f" in {core.n_components}" if query.components else ""),
-                f"{core.n_edges:,}",
-                *[f"+{counted(len(others), 'core')}" if others else ""] * is_folded,
-                sampled_list(first, core.n_vertices, n_sources, MEMBERS),
-            ]
-        )
-    table(header, rows, [True, False, True, True, True, is_folded])
-    return shown[0].core_id if shown else None
+    if len(alike) < len(shown):
+        heading += ", with a line for each set of members"
+    say(f"\n{heading}", "bold")
+    names = names_of(result.session, (v for one in members.values() for v in one.first))
+    labels = Labels(names, result.graph.bipartite)
+    cores = [same[0] for same in alike.values()]
+    lists = [
+        labels.members(members[one.core_id].first, one.n_vertices, members[one.core_id].n_sources)
+        for one in cores
+    ]
+    starts = [time_cell(clock.time_text(one.ts)) for one in cores]
+    parts = [f"{one.n_components:,}" if query.components else "" for one in cores]
+    others = [f"+{counted(len(same) - 1, 'core')}" if same[1:] else "" for same in alike.values()]
+    columns = [
+        Column("core", [str(one.core_id) for one in cores], is_number=True, priority=4),
+        Column("start", starts, clock.per_second is None, priority=2, least=DATE_LENGTH),
+        Column("span", [clock.duration_text(one.te - one.ts) for one in cores], True, priority=1),
+        Column("vertices", [f"{one.n_vertices:,}" for one in cores], is_number=True),
+        Column("components", parts, is_number=True, priority=1),
+        Column("edges", [f"{one.n_edges:,}" for one in cores], is_number=True, priority=-1),
+        Column("same members", others, is_number=True),
+        Column("members", lists, priority=3, least=_LEAST_FOR_MEMBERS),
+    ]
+    print_columns([column for column in columns if any(column.cells)])
 
 
 def print_stats(stats: Mapping[str, float], stderr: bool) -> None:
@@ -156,6 +193,6 @@ def print_stats(stats: Mapping[str, float], stderr: bool) -> None:
 
 def print_next(commands: Mapping[str, str]) -> None:
     """Commands to try, each with what it is for."""
-    say("\nNext", "bold")
-    for command, purpose in commands.items():
-        say(one_line(f"  {command}   # {purpose}"))
+    if commands:
+        say("\nNext", "bold")
+        offer(commands)

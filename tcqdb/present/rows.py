@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 from tcqdb.base.duckdb_files import connect_in_memory
 from tcqdb.base.resources import literal
+from tcqdb.errors import UsageError
 from tcqdb.present import terminal
 
 if TYPE_CHECKING:
@@ -29,6 +30,15 @@ class Output:
     format: str = "table"
     limit: int | None = None
 
+    def __post_init__(self) -> None:
+        if self.format not in ("table", "csv", "json"):
+            raise UsageError(f"--format must be table, csv or json, not {self.format!r}.")
+        if self.limit is not None and not 0 <= self.limit < 2**62:
+            raise UsageError(f"--limit must be a number of rows, 0 or more, not {self.limit}.")
+
+    def rows_to_show(self, usual: int = TABLE_ROWS) -> int:
+        return usual if self.limit is None else self.limit
+
     @property
     def is_table(self) -> bool:
         return self.format == "table"
@@ -41,7 +51,7 @@ class Output:
 def print_rows(rows: Relation, output: Output, clock: Clock | None = None) -> None:
     """With a clock, the columns are ours: a table then shows dates, durations and 1,000s."""
     if output.is_table:
-        _print_table(rows, TABLE_ROWS if output.limit is None else output.limit, clock)
+        _print_table(rows, output.rows_to_show(), clock)
         return
     rows = rows if output.limit is None else rows.limit(output.limit)
     for text in (_csv if output.format == "csv" else _json)(rows):
@@ -49,6 +59,7 @@ def print_rows(rows: Relation, output: Output, clock: Clock | None = None) -> No
 
 
 def print_json_lines(rows: Relation) -> None:
+    """An object on each line, printed at once."""
     for text in _lines(rows, _json_object(rows), "\n"):
         _write(text + "\n")
     sys.stdout.flush()
@@ -148,14 +159,16 @@ def _print_table(rows: Relation, limit: int, clock: Clock | None) -> None:
         [_cell(*column, clock) for column in zip(row, names, kinds, strict=True)]
         for row in first[:limit]
     ]
-    terminal.table(names, cells, [_is_number(kind) or kind == "INTERVAL" for kind in kinds])
+    is_number = [_is_number(kind) or kind == "INTERVAL" for kind in kinds]
+    if n_left_out := len(names) - len(terminal.table(names, cells, is_number)):
+        columns = terminal.counted(n_left_out, "more column")
+        terminal.say(f"The screen has no room for {columns}. --format csv gives all.", "dim")
     if len(first) <= limit:
         terminal.say(terminal.counted(len(first), "row"), "dim")
     else:
         sys.stdout.flush()
         [(total,)] = rows.aggregate("count(*)").fetchall()
-        advice = "--limit N shows more, and --format csv all."
-        terminal.say(f"{limit:,} of {terminal.counted(total, 'row')}. {advice}", "dim")
+        terminal.say_shown(limit, total, "row")
 
 
 def _cell(text: str | None, name: str, kind: str, clock: Clock | None) -> str:

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import os
 import re
 import sys
-from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, TextIO
+
+from tcqdb.present.fitting import ELLIPSIS, UNLIMITED, Cell, Column, fitted, text_width, wrapped
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -29,63 +33,84 @@ def console(stderr: bool = False) -> Console:
     return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
 
 
+def width(stderr: bool = False) -> int:
+    """That of the terminal, or what COLUMNS says. Files and pipes have no limit."""
+    if (given := os.environ.get("COLUMNS", "")).isdecimal() and int(given):
+        return int(given)
+    try:
+        return os.get_terminal_size((sys.stderr if stderr else sys.stdout).fileno())[0] or UNLIMITED
+    except (OSError, ValueError):
+        return UNLIMITED
+
+
 def say(text: str = "", style: str = "", stderr: bool = False) -> None:
-    """Never wrapped, so that commands and ids can be copied."""
-    stream = sys.stderr if stderr else sys.stdout
+    """Print prose, wrapped between words. An indented line stays whole, so it can be copied."""
+    stream, room, lines = sys.stderr if stderr else sys.stdout, width(stderr), []
+    for line in harmless(text).split("\n"):
+        lines += [line] if line.startswith("  ") else wrapped(line, room)
     if style and stream.isatty():
-        console(stderr).print(harmless(text), style=style, soft_wrap=True)
+        console(stderr).print("\n".join(lines), style=style, soft_wrap=True)
     else:
-        print(harmless(text), file=stream)
+        print("\n".join(lines), file=stream)
 
 
 def notice(text: str, style: str = "") -> None:
     say(text, style, stderr=True)
 
 
+def offer(commands: Mapping[str, str]) -> None:
+    """Print commands to copy, each with what it is for."""
+    room = width()
+    for command, purpose in commands.items():
+        if text_width(line := one_line(f"  {command}   # {purpose}")) <= room:
+            say(line)
+        else:
+            for part in wrapped(one_line(purpose), room - len("  # ")):
+                say(f"  # {part}", "dim")
+            say(one_line(f"  {command}"))
+
+
+def print_columns(columns: Sequence[Column], stderr: bool = False) -> list[Column]:
+    """Print a table, with one line for each row. Returns the columns that had room."""
+    stream = sys.stderr if stderr else sys.stdout
+    kept, (header, *rows) = fitted(list(map(_made_harmless, columns)), width(stderr))
+    text = "".join(line.rstrip(" ") + "\n" for line in (header, "─" * text_width(header), *rows))
+    stream.write(text if _is_unicode(stream) else text.replace("─", "-").replace(ELLIPSIS, "~"))
+    return kept
+
+
 def table(
     header: Sequence[str],
-    rows: Iterable[Sequence[str]],
+    rows: Iterable[Sequence[Cell]],
     right: Sequence[bool] = (),
     stderr: bool = False,
-) -> None:
-    """`right` says which columns hold numbers. On a terminal, long cells fold to its width."""
-    stream = sys.stderr if stderr else sys.stdout
-    lines = [[one_line(cell) for cell in row] for row in (header, *rows)]
-    is_right = [i < len(right) and right[i] for i in range(len(header))]
-    drawn = _folded(lines, is_right, stderr) if stream.isatty() else _aligned(lines, is_right)
-    stream.write("".join(line.rstrip(" ") + "\n" for line in drawn))
+) -> list[Column]:
+    """Print rows, and return the columns that had room. `right` says which hold numbers.
+
+    Columns give way from the right, except a last one of text, which usually says who.
+    """
+    columns = [
+        Column(str(heading), cells, i < len(right) and right[i], priority=-i)
+        for i, (heading, *cells) in enumerate(zip(header, *rows, strict=True))
+    ]
+    if columns[-1].heading and not columns[-1].is_number:
+        columns[-1] = replace(columns[-1], priority=-0.5)
+    return print_columns(columns, stderr)
 
 
-def _folded(lines: list[list[str]], is_right: list[bool], stderr: bool) -> list[str]:
-    from rich import box
-    from rich.table import Table
-    from rich.text import Text
-
-    grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for name, is_number in zip(lines[0], is_right, strict=True):
-        grid.add_column(Text(name), justify="right" if is_number else "left", overflow="fold")
-    for row in lines[1:]:
-        grid.add_row(*map(Text, row))
-    with (screen := console(stderr)).capture() as captured:
-        screen.print(grid)
-    return captured.get().splitlines()
+def _made_harmless(column: Column) -> Column:
+    cells = [one_line(cell) if isinstance(cell, str) else cell for cell in column.cells]
+    return replace(column, heading=one_line(column.heading), cells=cells)
 
 
-def _aligned(lines: list[list[str]], is_right: list[bool]) -> list[str]:
-    """For files and pipes, where no id may be split."""
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    pads = [str.rjust if is_number else str.ljust for is_number in is_right]
-    header, *rows = (
-        "   ".join(pad(cell, n) for pad, cell, n in zip(pads, line, widths, strict=True))
-        for line in lines
-    )
-    return [header, "─" * len(header), *rows]
+def _is_unicode(stream: TextIO) -> bool:
+    return "utf" in (stream.encoding or "utf-8").lower()
 
 
 def bar(share: float, width: int = 30) -> str:
     """A bar for a share between 0 and 1. Only 0 has none."""
     eighths = max(round(share * width * 8), 1) if share > 0 else 0
-    if "utf" not in (sys.stdout.encoding or "").lower():
+    if not _is_unicode(sys.stdout):
         return "#" * -(-eighths // 8)
     return "█" * (eighths // 8) + " ▏▎▍▌▋▊▉"[eighths % 8].strip()
 
@@ -97,3 +122,12 @@ def listed(ids: Iterable[object]) -> str:
 
 def counted(n: int, one: str, many: str = "") -> str:
     return f"{n:,} {one if n == 1 else many or one + 's'}"
+
+
+def say_shown(n_shown: int, total: int, thing: str, flags: str = "--limit N") -> None:
+    """Below a table that is cut short, say how to see the rest."""
+    if n_shown < total:
+        say(
+            f"{n_shown:,} of {counted(total, thing)}. {flags} shows more, and --format csv all.",
+            "dim",
+        )

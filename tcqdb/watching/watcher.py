@@ -2,21 +2,26 @@
 
 from __future__ import annotations
 
+import math
 import os
-from collections.abc import Iterable
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
 from dataclasses import replace
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
-import polars as pl
 import pyarrow as pa
 
-from tcqdb.base.times import Duration
+from tcqdb.base.times import Bound, Duration
 from tcqdb.errors import InputError
 from tcqdb.query import CoreQuery, Degrees, EdgeChoice, Vertices
 from tcqdb.watching.batches import batch_of
 from tcqdb.watching.monitor import Monitor
 from tcqdb.watching.stream import WatchOptions
+
+if TYPE_CHECKING:
+    import polars as pl
 
 
 def watch(
@@ -26,6 +31,8 @@ def watch(
     k_out: int | None = None,
     k_in: int | None = None,
     episodes: bool = False,
+    start: Bound | None = None,
+    end: Bound | None = None,
     min_strength: int = 1,
     contains: Vertices | None = None,
     without: Vertices | None = None,
@@ -49,7 +56,7 @@ def watch(
     [(10, 30, [1, 2, 3])]
     """
     degrees = Degrees.of(k, k_out, k_in).required()
-    edges = EdgeChoice.of(without=without, min_strength=min_strength)
+    edges = EdgeChoice.of(start, end, without=without, min_strength=min_strength)
     query = CoreQuery.of(degrees, edges, max_span, contains, minimal=minimal)
     return Watcher(
         Monitor(WatchOptions.of(query, lateness, episodes), db, reading, allow_duplicates)
@@ -65,14 +72,17 @@ class Watcher:
     def __init__(self, monitor: Monitor) -> None:
         self._monitor = monitor
         self._unreturned: list[pa.Table] = []  # lines of a call that then failed
-        self.n_edges = 0
-        """Edges fed so far, late ones included."""
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    @property
+    def n_edges(self) -> int:
+        """Edges fed so far, late ones included."""
+        return self._monitor.n_edges
 
     @property
     def n_late(self) -> int:
@@ -98,6 +108,28 @@ class Watcher:
                 batch = replace(batch, edges=batch.edges.take(kept))
             return self._frame(monitor.take(batch))
 
+    def follow(
+        self, file: str | os.PathLike[str] = "-", *, wait: bool = True
+    ) -> Iterator[pa.Table]:
+        """Read a file of text as it grows, and yield what its lines complete, as Arrow tables."""
+        from tcqdb.watching.following import whole_lines
+        from tcqdb.watching.text_feed import TextFeed
+
+        name, monitor = os.fspath(file), self._monitor
+        path = name if name != "-" and os.path.isfile(name) else None
+        is_growing = path is not None and not path.endswith(".gz")
+        if monitor.journal:
+            monitor.journal.wait = math.inf  # a long query must not end a watch
+        with ExitStack() as stack:
+            # Unbuffered, so that a read returns whatever has come.
+            if name == "-":
+                source = getattr(sys.stdin.buffer, "raw", sys.stdin.buffer)
+            else:
+                source = stack.enter_context(open(name, "rb", buffering=0))
+            is_read_again = is_growing and monitor.journal is not None
+            chunks = whole_lines(source, wait and path is not None, is_read_again)
+            yield from TextFeed(monitor, "stdin" if name == "-" else name, path).lines(chunks)
+
     def finish(self) -> pl.DataFrame:
         """End the stream. Returns what was still waiting for its end time."""
         with self._monitor.working():
@@ -109,9 +141,10 @@ class Watcher:
 
     def _frame(self, found: Iterable[pa.Table]) -> pl.DataFrame:
         """Empty frames have the stream's types too, so that they can be joined with the others."""
+        import polars as pl
+
         self._unreturned += found
         tables, self._unreturned, schema = self._unreturned, [], self._monitor.schema
-        self.n_edges = self._monitor.n_edges
         return pl.DataFrame(
             pa.concat_tables([schema.empty_table(), *(t.cast(schema) for t in tables)])
         )

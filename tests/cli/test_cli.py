@@ -48,7 +48,7 @@ def test_the_report_of_a_query_and_its_next_steps(cli):
     commands = [
         shlex.split(line, comments=True)[1:] for line in text.split("Next\n")[1].splitlines()
     ]
-    assert len(commands) == 3
+    assert len(commands) == 4
     assert "A156" in cli(*commands[0]).stdout
     assert "A414" in cli(*commands[2]).stdout
 
@@ -144,7 +144,7 @@ def test_the_guard_offers_commands_that_work(cli):
         ("count example.duckdb -k 2 --where 'src::INT > 1'", 2, "--where: Could not convert"),
         ("load new.duckdb e.csv --sheet a --sheet b", 2, "Give --sheet once"),
         ("query example.duckdb -k 2 --src a", 2, "example.duckdb is a database"),
-        ("query example.duckdb -k 2 --output out", 2, "--output goes with --spark"),
+        ("query example.duckdb -k 2 --output out", 2, "-o out must end in one of .html"),
         ("query example.duckdb -k 2 --contains B", 1, "no vertex 'B'. Did you mean 'b'?"),
         ("query absent.duckdb -k 2", 1, "absent.duckdb does not exist"),
         ("query absent.csv -k 2", 1, "absent.csv"),

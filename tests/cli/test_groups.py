@@ -10,7 +10,7 @@ import pytest
 
 from support import ROOT
 from tcqdb.cli.help import COMMANDS
-from tcqdb.cli.opening import time_left
+from tcqdb.cli.progress_bar import time_left
 
 
 def offered(printed):
@@ -23,9 +23,9 @@ def offered(printed):
 def test_the_report_of_episodes(cli):
     cli("load", "b.duckdb", "bank")
     printed = cli("episodes", "b.duckdb", "-k", 3, "--max-span", "6h", "--sum", "amount").stdout
-    night = "3 2022-11-24 01:31 2h 24m 5 10 4 100% 94,314.24 1st of 2 A17 A203 A341 A502 A88"
-    assert night.split() in [line.split() for line in printed.splitlines()]
-    assert printed.startswith(cli("show", "b.duckdb", "--query", 1).stdout)
+    night = "3 2022-11-24 01:31 2h 24m 5 10 4 100% 94,314.24 1st of 2 A203 A341 A502 A88 -> A17"
+    assert night.split() in [line.split()[1:] for line in printed.splitlines()]
+    assert printed == cli("show", "b.duckdb", "--query", 1).stdout == cli("show", "b.duckdb").stdout
     for command in offered(printed):
         cli(*command)
     assert len(pl.read_csv("edges.csv")) == 41
@@ -39,7 +39,7 @@ def test_a_scan_offers_the_command_that_repeats_it(cli, tmp_path):
     printed = cli("scan", "my bank.csv", *flags, "-o", "page.html").stdout
     assert "not guilt" in printed
     assert str(tmp_path) not in (tmp_path / "page.html").read_text()
-    again = offered(printed)[0]
+    again = offered(printed)[-1]
     assert {*flags, "my bank.csv", "episodes"} <= set(again)
     scanned, repeated = (
         json.loads(cli(*command, "--format", "json").stdout)
@@ -52,7 +52,7 @@ def test_a_scan_offers_the_command_that_repeats_it(cli, tmp_path):
 def test_nothing_stands_out(cli, example):
     printed = cli("scan", example).stdout
     assert "nothing stands out" in printed
-    for command in offered(printed):
+    for command in offered(printed.replace("--max-span N", "--max-span 3")):
         cli(*command)
 
 

@@ -1,11 +1,10 @@
 """Commands that answer questions with cores: profile, ego, bursts."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from tcqdb.cli.flags.declaring import Group, Keywords
-from tcqdb.cli.flags.reading import ReadingFlags
+from tcqdb.cli.flags.declaring import Group, Keywords, say_unused
 from tcqdb.cli.flags.shared import (
     COMPONENTS,
     MAX_CORES,
@@ -15,11 +14,17 @@ from tcqdb.cli.flags.shared import (
     GraphArgument,
     MatchFlags,
     OutputFlags,
+    ReadingFlags,
     RuleFlags,
 )
 from tcqdb.cli.no_core import say_no_core
-from tcqdb.cli.opening import behind, open_graph
+from tcqdb.cli.opening import open_graph
+from tcqdb.present.reports import clock_of
 from tcqdb.present.rows import print_frame
+
+if TYPE_CHECKING:
+    from tcqdb import Database
+    from tcqdb.present.answers import Answers
 
 WITHIN_HELP = "Each stage lasts at most D longer than the one before."
 GROWTH_HELP = "Each stage has at least X times the vertices of the one before. Default: 2."
@@ -37,6 +42,8 @@ def profile(
     """Show the number and size of the cores for every k, and suggest one."""
     from tcqdb.present.answers import print_profile
 
+    if "max_cores" in listing and "components" not in listing:
+        say_unused("--max-cores", "without --components")
     with open_graph(graph, reading) as db:
         rows = db.profile(**options, **listing)
         if rows.is_empty():
@@ -44,7 +51,7 @@ def profile(
         if not output.is_table:
             print_frame(rows, output)
         elif len(rows):
-            print_profile(rows, behind(db).clock, "max_span" in options, output.limit)
+            print_profile(rows, clock_of(db.info()), "max_span" in options, output.limit)
 
 
 def ego(
@@ -62,19 +69,18 @@ def ego(
     output: OutputFlags,
     reading: ReadingFlags,
 ) -> None:
-    """Follow one vertex: its tightest cores in time order, and who joined and left its group."""
-    from tcqdb.analysis.ego import ego_of
-    from tcqdb.present.answers import print_companions, print_ego
-    from tcqdb.query import CoreQuery
-
+    """Follow one vertex: its tightest cores in time order, and who joined and left them."""
+    options = rule | edges | spans
     with open_graph(graph, reading) as db:
-        found = ego_of(behind(db), CoreQuery.among(rule | edges | spans), vertex)
-        if found.cores.is_empty():
-            say_no_core(db, rule | edges | spans | {"contains": [vertex]}, output)
+        rows = db.ego(vertex, companions=companions, **options)
+        if rows.is_empty():
+            say_no_core(db, options | {"contains": [vertex]}, output)
         if not output.is_table:
-            print_frame(found.companions() if companions else found.history(), output)
-        elif len(found.cores):
-            (print_companions if companions else print_ego)(found, output.limit)
+            print_frame(rows, output)
+        elif len(rows) and companions:
+            _answers(db, rule).print_companions(rows, output.rows_to_show())
+        elif len(rows):
+            _answers(db, rule).print_ego(db.vertex(vertex).vertex, rows, output)
 
 
 def bursts(
@@ -89,21 +95,27 @@ def bursts(
     reading: ReadingFlags,
 ) -> None:
     """Find groups that multiplied in a short time, as ranked chains of stages."""
-    from tcqdb.analysis.bursts import bursts_of
-    from tcqdb.present.answers import print_bursts
-    from tcqdb.query import CoreQuery
-
+    options = rule | edges | spans
     with open_graph(graph, reading) as db:
-        found = bursts_of(behind(db), CoreQuery.among(rule | edges | spans), within, growth)
-        if found.stages.is_empty() and not db.count(**rule, **edges, **spans):
-            say_no_core(db, rule | edges | spans, output)
-        elif found.stages.is_empty():
+        stages, answers = db.bursts(within=within, growth=growth, **options), _answers(db, rule)
+        if stages.is_empty() and not db.count(**options):
+            say_no_core(db, options, output)
+        elif stages.is_empty():
             output.say(
-                f"No group in a {found.rule.core_name} grew {growth:g} times within {within}. "
+                f"No group in a {answers.core_name} grew {growth:g} times within {within}. "
                 "Try a longer --within or a smaller --growth.",
                 "bold",
             )
         if not output.is_table:
-            print_frame(found.stages, output)
-        elif len(found.stages):
-            print_bursts(found, output.limit)
+            print_frame(stages, output)
+        elif len(stages):
+            answers.print_bursts(stages, output)
+
+
+def _answers(db: "Database", rule: Keywords) -> "Answers":
+    from tcqdb.present.answers import Answers
+    from tcqdb.present.member_cells import Labels
+    from tcqdb.query import Query
+
+    info, core_name = db.info(), Query.among(rule).rule().core_name
+    return Answers(clock_of(info), Labels(dict(db.names().rows()), info.bipartite), core_name)

@@ -5,11 +5,12 @@ from typing import Annotated
 
 import typer
 
+import tcqdb
 from tcqdb import catalog
 from tcqdb.cli.app import command
 from tcqdb.cli.flags.shared import OutputFlags
 from tcqdb.cli.help import GroupWithExample
-from tcqdb.cli.opening import ProgressBar
+from tcqdb.cli.progress_bar import ProgressBar
 from tcqdb.present.rows import print_frame
 from tcqdb.present.terminal import notice, say, table
 
@@ -24,7 +25,7 @@ datasets = typer.Typer(
 @command
 def list_all(output: OutputFlags) -> None:
     """List the samples and the paper's seven graphs, with sizes, sources and credit."""
-    rows = catalog.list_datasets()
+    rows = tcqdb.list_datasets()
     if not output.is_table:
         print_frame(rows, output)
         return
@@ -59,6 +60,6 @@ def fetch(
             notice(f"Fetching {dataset.url} (about {dataset.megabytes:g} MB).")
         else:
             notice(f"{dataset.name} is here already.")
-        say(str(catalog.fetch_dataset(dataset.name, on_progress=on_progress)))
+        print(tcqdb.fetch_dataset(dataset.name, on_progress=on_progress))
         if dataset.page:
             notice(f"Credit: {dataset.credit}. How to cite it: {dataset.page}", "dim")

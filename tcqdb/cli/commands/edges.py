@@ -3,75 +3,121 @@
 import dataclasses
 import shlex
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
-from tcqdb.cli.flags.declaring import Group, Keywords
-from tcqdb.cli.flags.reading import ReadingFlags
-from tcqdb.cli.flags.shared import THREADS, DbArgument, GraphArgument, OutputFlags
-from tcqdb.cli.opening import behind, connect, open_database, open_graph
-from tcqdb.present.rows import print_frame, print_record
+from tcqdb.cli.flags.declaring import Group, Keywords, flag, say_unused, switch
+from tcqdb.cli.flags.shared import THREADS, DbArgument, GraphArgument, OutputFlags, ReadingFlags
+from tcqdb.cli.opening import connect, for_edges, load_vertices, open_database, open_graph
+from tcqdb.errors import TcqError, UsageError
+from tcqdb.present import reports
+from tcqdb.present.rows import Output, print_frame, print_record
 from tcqdb.present.terminal import counted
+
+if TYPE_CHECKING:
+    from tcqdb import Database
+
+_STORING = [
+    switch("append", "Add to the graph in DB."),
+    switch("replace", "Remove the graph and its results first. Your verdicts stay."),
+    switch("allow_duplicates", "Append edges that are already stored."),
+]
+_FOR_ANY_TABLE = ("sheet", "table", "delimiter", "encoding", "header", "decimal", "skip_bad_rows")
 
 
 def load(
     db: DbArgument,
     files: Annotated[
-        list[str],
-        Argument(metavar="FILE...", help="Edge files, a glob, a data set, or - for stdin."),
-    ],
+        list[str] | None,
+        Argument(
+            metavar="[FILE]...",
+            help="Edge files, a glob, a data set, or - for stdin. With none, only --vertices is "
+            "stored, and the reading flags apply to that file.",
+        ),
+    ] = None,
     *,
-    append: Annotated[bool, Option("--append", help="Add to the graph in DB.")] = False,
-    replace: Annotated[bool, Option("--replace", help="Remove the graph and its results.")] = False,
-    allow_duplicates: Annotated[
-        bool, Option("--allow-duplicates", help="Append edges that are already stored.")
-    ] = False,
+    storing: Annotated[Keywords, Group(_STORING)],
     reading: ReadingFlags,
     output: OutputFlags,
 ) -> None:
-    """Store edges in a database, and say how they were read."""
-    from tcqdb.present import reports
-
+    """Store edges or a table of vertices in a database, and say how they were read."""
+    if not files:
+        _load_only_vertices(db, storing, reading, output)
+        return
     path = Path(db).expanduser()
     is_new = not path.exists()
     with connect(db, write=True) as database:
         try:
-            report = database.load(
-                files[0] if len(files) == 1 else files,
-                append=append,
-                replace=replace,
-                allow_duplicates=allow_duplicates,
-                **reading,
-            )
+            source = files[0] if len(files) == 1 else files
+            report = database.load(source, **storing, **for_edges(reading))
         except BaseException:
-            if is_new and behind(database).is_empty():
+            if is_new and not _has_graph(database):
                 database.close()
                 path.unlink(missing_ok=True)
             raise
+        try:
+            vertices = load_vertices(database, reading) if "vertices" in reading else None
+        except TcqError as error:
+            again = f"tcqdb load {shlex.quote(db)} --vertices FILE"
+            raise type(error)(f"{error} The edges are stored; `{again}` adds vertices.") from None
+        with database.stream("FROM queries LIMIT 1") as rows:
+            has_results = bool(rows.fetchall())
+    if "allow_duplicates" in storing and "append" not in storing:
+        say_unused("--allow-duplicates", "without --append")
     if output.is_table:
         reports.print_load(report)
-        name = shlex.quote(db)
-        choices = {
-            f"tcqdb scan {name}": "the groups that chance does not explain",
-            f"tcqdb profile {name}": "the cores of each k",
-        }
-        reports.print_next(
-            {f"tcqdb refresh {name}": "update stored results"} if append else choices
-        )
     else:
         reports.print_assumptions(report, stderr=True)
+    if vertices is not None:
+        output.say()
+        reports.print_vertices(vertices, stderr=not output.is_table)
+    if output.is_table:
+        reports.print_next(_after_load(shlex.quote(db), has_results))
+    else:
         print_record(dataclasses.asdict(report.graph), output)
+
+
+def _after_load(name: str, has_results: bool) -> dict[str, str]:
+    if has_results:
+        return {f"tcqdb refresh {name}": "update the stored results, and count what is new"}
+    return {
+        f"tcqdb scan {name}": "the groups that chance does not explain",
+        f"tcqdb profile {name}": "the cores of each k",
+    }
+
+
+def _has_graph(db: "Database") -> bool:
+    try:
+        db.info()
+    except TcqError:
+        return False
+    return True
+
+
+def _load_only_vertices(db: str, storing: Keywords, reading: Keywords, output: Output) -> None:
+    if "vertices" not in reading:
+        raise UsageError("Give a FILE of edges after the database, or --vertices FILE.")
+    how = for_edges(reading)
+    if unfit := [name for name in storing | how if name not in _FOR_ANY_TABLE]:
+        raise UsageError(
+            f"{flag(unfit[0])} is for edges, and no file of edges is given. --vertices alone "
+            "stores the table of vertices, in place of any earlier one."
+        )
+    with open_database(db, write=True) as database:
+        report = load_vertices(database, reading, **how)
+    reports.print_vertices(report, stderr=not output.is_table)
+    if not output.is_table:
+        names = "source", "n_rows", "n_matched", "n_missing", "id_column", "name_column"
+        print_record({name: getattr(report, name) for name in names}, output)
 
 
 def info(graph: GraphArgument, reading: ReadingFlags, output: OutputFlags) -> None:
     """Show a graph's size, its range of time, and how its time is read."""
-    from tcqdb.present.reports import print_info
-
     with open_graph(graph, reading) as db:
         facts = db.info()
     if output.is_table:
-        print_info(facts)
+        reports.print_info(facts)
     else:
         print_record(dataclasses.asdict(facts), output)
 
@@ -79,7 +125,7 @@ def info(graph: GraphArgument, reading: ReadingFlags, output: OutputFlags) -> No
 def index(
     db: DbArgument, options: Annotated[Keywords, Group([THREADS])], output: OutputFlags
 ) -> None:
-    """Build the PHC-Index for every k. `core` and `--algorithm iphc` use it."""
+    """Build the paper's PHC-Index, which speeds up `core` and serves `--algorithm iphc`."""
     from tcqdb.base.resources import statement
 
     with open_database(db, write=True) as database:
@@ -89,4 +135,4 @@ def index(
         output.say(
             f"PHC-Index: {entries} for k up to {len(sizes)}, {n_bytes / 1e6:,.1f} MB", "bold"
         )
-        print_frame(sizes, output, behind(database).clock)
+        print_frame(sizes, output, reports.clock_of(database.info()))

@@ -1,36 +1,62 @@
-"""Commands that answer in groups: episodes, scores."""
+"""Commands that find episodes, and the scores that follow from them: scan, fans, episodes."""
 
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from tcqdb.cli.flags.declaring import Group, Keywords, valued
-from tcqdb.cli.flags.reading import ReadingFlags
+from tcqdb.cli.flags.declaring import Group, Keywords, say_unused, switch, valued
 from tcqdb.cli.flags.shared import (
     RULE,
     THREADS,
     EdgeFlags,
+    FileOption,
     GraphArgument,
     OutputFlags,
+    ReadingFlags,
     RuleFlags,
+    SparkOption,
+    StatusFlag,
 )
 from tcqdb.cli.no_core import say_no_core
-from tcqdb.cli.on_spark import SparkOption, write_on_spark
-from tcqdb.cli.opening import as_typed, behind, open_graph
-from tcqdb.cli.printing import check_page, report_episodes
+from tcqdb.cli.on_spark import is_spark_folder, write_on_spark
+from tcqdb.cli.opening import as_typed, open_graph
+from tcqdb.cli.results import TABLES, check_file, write_and_show
+from tcqdb.errors import UsageError
 from tcqdb.present.rows import Output, print_frame, print_record
 from tcqdb.present.terminal import counted, one_line
 
 if TYPE_CHECKING:
-    from tcqdb.database import Database
+    from tcqdb import Database
 
-SUM = valued("sum", str, "COLUMN", "Show this column's total for each episode, such as amount.")
-HOLDING = valued("contains", list[str], "V", "Keep episodes that hold V. Repeat it to ask for all.")
-_EPISODES = [
-    valued("max_span", str, "D", "Merge the groups that last at most D: 90s, 15m, 3h, 2d, 1w."),
-    HOLDING,
-    SUM,
+_OF_EPISODES = [
+    valued("contains", list[str], "V", "Keep episodes that hold V. Repeat it to ask for all."),
+    valued("sum", str, "COLUMN", "Show this column's total for each episode, such as amount."),
     THREADS,
+]
+_SCAN = [
+    valued("max_span", str, "D", "Try no span longer than D: 90s, 15m, 3h, 2d, 1w."),
+    switch("direction", "Also try rules with direction, such as money that goes round."),
+    valued("max_chance", float, "X", "The share of the list that may be due to chance (0.1)."),
+    valued(
+        "copies",
+        int,
+        "N",
+        "As a check, run the same search on N copies of the graph with shuffled partners, and say "
+        "how much it finds there.",
+    ),
+    valued("seed", int, "N", "The random seed of those copies (0). It never changes the list."),
+    *_OF_EPISODES,
+]
+_FANS = [
+    valued("k", int, "K", "A hub gains at least K new partners (5).", "-k"),
+    valued("max_span", str, "D", "It gains them within D (1d). Needed where times are no dates."),
+    switch("out", "Look at whom a hub newly sends to, in place of who newly sends to it."),
+    switch("newcomers", "Count only partners that had no edge at all before."),
+    *_OF_EPISODES,
+]
+_EPISODES = [
+    valued("max_span", str, "D", "Build on cores that last at most D: 90s, 15m, 3h, 2d, 1w."),
+    *_OF_EPISODES,
 ]
 _SCORES = [
     valued("max_span", str, "D", "Look at cores that last at most D: 90s, 15m, 3h, 2d, 1w."),
@@ -39,55 +65,98 @@ _SCORES = [
 ]
 
 
+def scan(
+    graph: GraphArgument,
+    options: Annotated[Keywords, Group(_SCAN)],
+    edges: EdgeFlags,
+    *,
+    file: FileOption = None,
+    status: StatusFlag,
+    spark: SparkOption = None,
+    output: OutputFlags,
+    reading: ReadingFlags,
+) -> None:
+    """Find the tightly knit groups that chance does not explain. It needs no options."""
+    if "seed" in options and "copies" not in options:
+        say_unused("--seed", "without --copies, as a scan draws no random number")
+    if is_spark_folder(file, spark):
+        _leave_on_spark("scan", graph, spark, file, options | edges, status, output, reading)
+        return
+    check_file(file)
+    with open_graph(graph, reading, write=True) as db:
+        result = db.result(db.scan(**options, **edges, spark=spark).query_id, status=status)
+        write_and_show(db, result, graph, as_typed(graph, reading), file, output)
+
+
+def fans(
+    graph: GraphArgument,
+    options: Annotated[Keywords, Group(_FANS)],
+    edges: EdgeFlags,
+    *,
+    file: FileOption = None,
+    status: StatusFlag,
+    output: OutputFlags,
+    reading: ReadingFlags,
+) -> None:
+    """Find the vertices that suddenly gain many new partners, as in phishing or paid reviews."""
+    check_file(file)
+    with open_graph(graph, reading, write=True) as db:
+        result = db.result(db.fans(**options, **edges).query_id, status=status)
+        write_and_show(db, result, graph, as_typed(graph, reading), file, output)
+
+
 def episodes(
     graph: GraphArgument,
     rule: RuleFlags,
     options: Annotated[Keywords, Group(_EPISODES)],
     edges: EdgeFlags,
     *,
-    page: Annotated[
-        str | None,
-        Option(
-            "-o",
-            "--output",
-            metavar="FILE",
-            help="Also write an HTML report. With --spark, a new folder gets Parquet instead.",
-        ),
-    ] = None,
+    file: FileOption = None,
+    status: StatusFlag,
     spark: SparkOption = None,
     output: OutputFlags,
     reading: ReadingFlags,
 ) -> None:
-    """Find the groups that were tightly knit within a span, one row for each, and store them."""
-    from tcqdb.store.result_kinds import stored_result
-
-    if spark is not None and page is not None and not page.lower().endswith((".html", ".htm")):
-        n = write_on_spark("episodes", graph, spark, page, rule | options | edges, reading)
-        output.say(f"The result is in {page}: episodes, episode_vertices, episode_edges and crews.")
-        print_record({"n_episodes": n}, output)
+    """Find who was tightly knit within a span, for a k that you choose: a row for each episode."""
+    options |= rule | edges
+    if is_spark_folder(file, spark):
+        _leave_on_spark("episodes", graph, spark, file, options, status, output, reading)
         return
-    check_page(page)
+    check_file(file)
     with open_graph(graph, reading, write=True) as db:
-        found = db.episodes(**rule, **options, **edges, spark=spark)
-        result = stored_result(behind(db), found.query_id)
-        if not result.size:
-            _say_no_episode(db, rule | options | edges, output)
-        report_episodes(result, graph, as_typed(graph, reading), page, output)
+        found = db.episodes(**options, spark=spark)
+        result = db.result(found.query_id, status=status)
+        write_and_show(db, result, graph, as_typed(graph, reading), file, output)
+        if not len(found):
+            _say_no_episode(db, options, output)
+
+
+def _leave_on_spark(
+    command: str,
+    graph: str,
+    master: str | None,
+    folder: str,
+    options: Keywords,
+    status: tuple[str, ...] | None,
+    output: Output,
+    reading: Keywords,
+) -> None:
+    if status is not None:
+        raise UsageError("--status needs a database, and Spark's folder is none. Leave out one.")
+    n_episodes = write_on_spark(command, graph, master, folder, options, reading)
+    output.say(f"The result is in {folder}: episodes, episode_vertices, episode_edges and crews.")
+    print_record({"n_episodes": n_episodes}, output)
 
 
 def _say_no_episode(db: "Database", options: Keywords, output: Output) -> None:
     """Members of one episode need not be in one core."""
+    options = {name: value for name, value in options.items() if name != "sum"}
     held = options.get("contains") or []
-    if len(held) > 1 and all(db.count(**_for_cores(options | {"contains": v})) for v in held):
-        output.say(
-            one_line(f"No episode holds {' and '.join(held)}, though each is in one."), "bold"
-        )
+    if len(held) > 1 and all(db.count(**(options | {"contains": v})) for v in held):
+        text = f"No episode holds {' and '.join(held)}, though each is in one."
+        output.say(one_line(text), "bold")
     else:
-        say_no_core(db, _for_cores(options), output)
-
-
-def _for_cores(options: Keywords) -> Keywords:
-    return {name: value for name, value in options.items() if name != "sum"}
+        say_no_core(db, options, output)
 
 
 def scores(
@@ -104,14 +173,17 @@ def scores(
     reading: ReadingFlags,
 ) -> None:
     """Give every vertex or edge its largest k within a span. -k adds columns for that k."""
-    from tcqdb.present.files import table_destination, write_frame, wrote
+    from tcqdb.present.files import wrote
+    from tcqdb.present.reports import clock_of
 
+    check_file(file, TABLES)
+    if file is not None and not output.is_table:
+        say_unused("--format", "with -o, whose ending chooses the format")
     with open_graph(graph, reading) as db:
-        if file is not None:
-            table_destination(behind(db), file)
         rows = db.scores(**rule, **options, **edges)
+        if "vertex" in rows.columns and len(names := db.names()):
+            rows = rows.join(names, "vertex", "left", maintain_order="left")
         if file is None:
-            print_frame(rows, output, behind(db).clock)
+            print_frame(rows, output, clock_of(db.info()))
         else:
-            write_frame(behind(db), rows[: output.limit], file, "scores")
-            output.say(wrote(file, counted(len(rows[: output.limit]), "row")))
+            output.say(wrote(file, counted(db.export(file, rows=rows[: output.limit]), "row")))

@@ -4,21 +4,21 @@ from typing import Annotated
 
 from typer import Option
 
-from tcqdb.cli.flags.shared import DbArgument
-from tcqdb.cli.opening import behind, open_database
+from tcqdb.cli.flags.shared import DbArgument, QueryOption, StatusFlag
+from tcqdb.cli.opening import open_results
+from tcqdb.cli.results import NETWORKS, chosen_result, size_of
+from tcqdb.errors import UsageError
 from tcqdb.present.terminal import counted, say
-
-QueryId = Annotated[
-    int | None, Option("--query", metavar="QUERY_ID", help="A stored query. Default: the latest.")
-]
 
 
 def report(
     db: DbArgument,
+    *,
     output: Annotated[
         str, Option("-o", "--output", metavar="FILE", help="The page to write.")
     ] = "report.html",
-    query: QueryId = None,
+    query: QueryOption = None,
+    status: StatusFlag,
     limit: Annotated[
         int | None,
         Option(metavar="N", help="How many leading cores (200) or episodes (2,000) it lists."),
@@ -26,36 +26,36 @@ def report(
 ) -> None:
     """Write a stored query as one HTML page that works offline."""
     from tcqdb.present.files import wrote
-    from tcqdb.store.result_kinds import stored_result
 
-    with open_database(db) as database:
-        database.report(output, query=query, limit=limit)
-        stored = stored_result(behind(database), query).stored
-    found = counted(stored.size, stored.query.thing)
-    say(wrote(output, f"query {stored.query_id}, {found}"))
+    with open_results(db, "scan {} -o report.html") as database:
+        result = chosen_result(database, query, status)
+        database.report(output, query=result.query_id, limit=limit, status=status)
+        say(wrote(output, f"query {result.query_id}, {size_of(result)}"))
 
 
 def export(
     db: DbArgument,
+    *,
     output: Annotated[
         str,
         Option(
             "-o",
             "--output",
             metavar="FILE",
-            help="Ends in .csv, .parquet, .json or .xlsx; for one core or episode also .graphml "
-            "or .gexf.",
+            help="A table (.csv, .parquet, .json, .xlsx) or a network (.graphml, .gexf).",
         ),
     ],
     rows: Annotated[
         str | None,
         Option(
             metavar="KIND",
-            help="Of episodes: episodes (the default), members, edges or crews. Of cores: cores "
-            "(the default), members, edges (each once), or core_edges (once per core).",
+            help="Of episodes: episodes (the default), members, vertices, edges, crews, or a "
+            "scan's leads. Of cores: cores (the default), members, vertices, edges (each once) or "
+            "core_edges (once per core). marks: every verdict, with its note.",
         ),
     ] = None,
-    query: QueryId = None,
+    query: QueryOption = None,
+    status: StatusFlag,
     core: Annotated[
         list[int] | None, Option(metavar="CORE_ID", help="Only this core. Repeat it for several.")
     ] = None,
@@ -69,12 +69,26 @@ def export(
     ] = None,
 ) -> None:
     """Write episodes or cores, their members or their edges to a file."""
-    from tcqdb.present import files
+    from tcqdb.present.files import wrote
 
-    with open_database(db) as database:
-        session = behind(database)
-        n_rows = files.export(session, output, rows, query, core, max_rows, episode)
-        kind = files.export_choice(session, query, core, episode).kind(rows)
-    is_network = output.lower().endswith((".graphml", ".gexf"))
-    what = counted(n_rows, "edge") if is_network else f"{counted(n_rows, 'row')} of {kind}"
-    say(files.wrote(output, what))
+    if status and core:
+        raise UsageError("--status chooses episodes, and --core a core. Give one of them.")
+    with open_results(db, "scan {} -o episodes.csv") as database:
+        usual, source = "cores" if core else "episodes", ""
+        if not core and not episode and rows != "marks":
+            result = chosen_result(database, query, status)
+            usual = "cores" if result.kind == "cores" else "episodes"
+            source = f", from query {result.query_id}"
+        n_rows = database.export(
+            output,
+            rows=rows,
+            query=query,
+            core=core,
+            episode=episode,
+            max_rows=max_rows,
+            status=status,
+        )
+    if output.lower().endswith(NETWORKS):
+        say(wrote(output, counted(n_rows, "edge") + source))
+    else:
+        say(wrote(output, f"{counted(n_rows, 'row')} of {rows or usual}{source}"))

@@ -6,9 +6,16 @@ from typer import Argument, Option
 
 from tcqdb.cli.commands.analysis import GROWTH_HELP, WITHIN_HELP
 from tcqdb.cli.flags.declaring import Group, Keywords
-from tcqdb.cli.flags.reading import ReadingFlags
-from tcqdb.cli.flags.shared import MINIMAL, RULE, GraphArgument, MatchFlags
+from tcqdb.cli.flags.shared import (
+    MINIMAL,
+    RULE,
+    GraphArgument,
+    MatchFlags,
+    ReadingFlags,
+    StatusFlag,
+)
 from tcqdb.cli.opening import open_graph
+from tcqdb.cli.results import chosen_result
 from tcqdb.errors import UsageError
 from tcqdb.present.terminal import one_line, say
 
@@ -23,6 +30,7 @@ def plot(
     query: Annotated[
         int | None, Option(metavar="ID", help="For map and spans. Default: the latest query.")
     ] = None,
+    status: StatusFlag,
     core: Annotated[int | None, Option(metavar="ID", help="For core: a stored core.")] = None,
     episode: Annotated[int | None, Option(metavar="ID", help="For episode: which.")] = None,
     vertex: Annotated[str | None, Option(metavar="V", help="For ego: whom to follow.")] = None,
@@ -41,8 +49,8 @@ def plot(
     spans    how long a query's cores or episodes last
     profile  the number and size of the cores for every k
     core     one core and its edges' times: --core ID, or -k with --from and --to
-    episode  one stored episode and its edges' times: --episode ID
-    ego      a vertex's group over time: --vertex and -k
+    episode  one stored episode or fan, and its edges' times: --episode ID
+    ego      who is in a core with one vertex, over time: --vertex and -k
     burst    the stages of a burst: -k and --within
 
     On a database, map and spans draw a stored query. On edges, they take -k and its options.
@@ -57,8 +65,11 @@ def plot(
                 raise UsageError(f"`plot {kind}` needs -k, as {graph} holds no stored query.")
             db.query(**options)
             options = {}
+        elif kind in ("map", "spans") and not options:
+            query = chosen_result(db, query, status).query_id
         chosen: Keywords = {
             "query": query,
+            "status": status,
             "core": core,
             "episode": episode,
             "vertex": vertex,

@@ -1,53 +1,23 @@
-"""Commands on stored results: show, sql, queries, drop, refresh."""
+"""Commands on all stored results: sql, queries, drop, refresh."""
 
 import shlex
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from tcqdb.cli.commands.cores import ComponentOption
 from tcqdb.cli.flags.declaring import Group, Keywords
 from tcqdb.cli.flags.shared import MAX_CORES, THREADS, DbArgument, OutputFlags
-from tcqdb.cli.opening import behind, open_database
-from tcqdb.cli.printing import print_core, print_episode, print_stored
+from tcqdb.cli.opening import open_database
+from tcqdb.cli.results import size_of
 from tcqdb.errors import UsageError
+from tcqdb.present.reports import clock_of, print_next
 from tcqdb.present.rows import print_frame, print_rows
-from tcqdb.present.terminal import counted, notice, say
+from tcqdb.present.terminal import notice, one_line, say
 
+if TYPE_CHECKING:
+    from tcqdb import Database
 
-def show(
-    db: DbArgument,
-    core_id: Annotated[
-        int | None, Argument(metavar="[ID]", help="A core's id. If no core has it, an episode's.")
-    ] = None,
-    *,
-    episode: Annotated[int | None, Option(metavar="ID", help="An episode's id.")] = None,
-    query: Annotated[int | None, Option(metavar="ID", help="A query's id, for its report.")] = None,
-    contains: ComponentOption = None,
-    output: OutputFlags,
-) -> None:
-    """Show the members of one stored core or episode, or a stored query's report."""
-    from tcqdb.pipeline.lookup import find_core, find_episode, means_episode
-    from tcqdb.query import CoreQuery
-    from tcqdb.store.result_kinds import stored_result
-
-    if [core_id, episode, query].count(None) != 2:
-        raise UsageError("Give one of these: a core's id, --episode ID or --query ID.")
-    with open_database(db) as database:
-        if query is not None:
-            print_stored(stored_result(behind(database), query), shlex.quote(db), output)
-            return
-        if core_id is not None and means_episode(behind(database), core_id):
-            episode = core_id
-        if episode is not None:
-            if contains:
-                raise UsageError("--contains picks a part of a core. An episode is in one piece.")
-            print_episode(find_episode(behind(database), episode), output)
-            return
-        found = find_core(behind(database), core_id, CoreQuery.of(contains=contains))
-        if not found:
-            output.say(f"Core {core_id} does not hold {' and '.join(contains or [])}.", "bold")
-        print_core(found, output)
+_OLD_STATUSES = ("seen", "confirmed", "dismissed")
 
 
 def sql(
@@ -62,7 +32,7 @@ def sql(
     write: Annotated[bool, Option("--write", help="Allow it to change the database.")] = False,
     output: OutputFlags,
 ) -> None:
-    """Run SQL on the tables edges, queries, episodes, crews, cores, and those of their members."""
+    """Run SQL on the edges, the vertices, the stored results and your verdicts."""
     if unnamed := [one for one in param or [] if "=" not in one]:
         raise UsageError(f"--param takes NAME=VALUE, not {unnamed[0]!r}.")
     params = dict(one.split("=", 1) for one in param or [])
@@ -80,20 +50,18 @@ def queries(db: DbArgument, output: OutputFlags) -> None:
     """List the stored queries, and which are behind appended edges."""
     import polars as pl
 
-    from tcqdb.store.result_kinds import stored_result
-
     with open_database(db) as database:
         rows = database.queries()
         if output.is_table:
-            stored = [stored_result(behind(database), one) for one in rows["query_id"]]
-            options = pl.Series("options", [one.asked for one in stored], pl.String)
-            sizes = ["n_cores", "n_episodes"][
-                : 1 + any(one.query.thing == "episode" for one in stored)
-            ]
+            results = [database.result(one) for one in rows["query_id"]]
+            options = pl.Series("options", [one.options for one in results], pl.String)
+            sizes = ["n_cores"]
+            if any(one.kind != "cores" for one in results):
+                sizes.append("n_episodes")
             rows = rows.select(
                 "query_id", options, *sizes, "behind", "algorithm", "seconds", "ran_at"
             )
-        print_frame(rows, output, behind(database).clock)
+        print_frame(rows, output, clock_of(database.info()))
 
 
 def drop(
@@ -102,8 +70,7 @@ def drop(
 ) -> None:
     """Remove a stored query and what it found."""
     with open_database(db, write=True) as database:
-        result = database.result(query_id)
-        found = counted(len(result), "core" if result.kind == "cores" else "episode")
+        found = size_of(database.result(query_id))
         database.drop(query_id)
     say(f"Dropped query {query_id} and its {found}.")
 
@@ -117,6 +84,31 @@ def refresh(
     options: Annotated[Keywords, Group([MAX_CORES, THREADS])],
     output: OutputFlags,
 ) -> None:
-    """Bring stored queries up to date after `load --append`."""
+    """Bring stored queries up to date after `load --append`, and say how much is new."""
     with open_database(db, write=True) as database:
-        print_frame(database.refresh(query_id, **options), output, behind(database).clock)
+        rows = database.refresh(query_id, **options)
+        if not output.is_table:
+            print_frame(rows, output)
+            return
+        if rows.is_empty():
+            say("No query is stored, so there is nothing to refresh. `tcqdb scan` stores one.")
+        steps = {}
+        for row in rows[: output.limit].to_dicts():
+            steps |= _say_refreshed(database, shlex.quote(db), row)
+    print_next(steps)
+
+
+def _say_refreshed(db: "Database", name: str, row: dict[str, Any]) -> dict[str, str]:
+    """Say what a query now holds. Returns the command that shows what is new, if anything is."""
+    query_id, result = row["query_id"], db.result(row["query_id"])
+    if result.kind == "cores":
+        n_new, old = row["n_new"], {"kept": row["n_kept"]}
+    else:
+        n_new = len(db.result(query_id, status="new"))
+        old = {status: len(db.result(query_id, status=status)) for status in _OLD_STATUSES}
+    parts = [f"{n_new:,} new", *(f"{n:,} {word}" for word, n in old.items() if n)]
+    say(one_line(f"Query {query_id} ({result.options}) has {size_of(result)}: {', '.join(parts)}."))
+    if result.kind == "cores" or not n_new:
+        return {}
+    chosen = "" if query_id == db.result().query_id else f" --query {query_id}"
+    return {f"tcqdb show {name}{chosen} --status new": "what no earlier run had found"}

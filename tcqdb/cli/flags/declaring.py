@@ -8,6 +8,7 @@ from typing import Annotated, Any
 from typer import Option
 
 from tcqdb.errors import UsageError
+from tcqdb.present.terminal import notice
 
 Keywords = dict[str, Any]
 
@@ -20,7 +21,7 @@ class Group:
     make: Callable[..., Any] = dict
 
     def collect(self, values: Keywords) -> Any:
-        taken = {flag: values.pop(flag.name) for flag in self.flags}
+        taken = {one: values.pop(one.name) for one in self.flags}
         given = {f.name: value for f, value in taken.items() if value != f.default}
         return self.make(**{name: _merged(name, value) for name, value in given.items()})
 
@@ -36,16 +37,27 @@ def _merged(name: str, value: Any) -> Any:
     raise UsageError(f"Give --{name} once. `load --append` adds another {name}.")
 
 
-def valued(name: str, kind: Any, metavar: str, text: str, flag: str = "") -> Parameter:
-    option = Option(flag or "--" + name.replace("_", "-"), metavar=metavar, help=text)
+def flag(keyword: str) -> str:
+    """The flag of a keyword, for messages."""
+    return "--" + keyword.replace("_", "-")
+
+
+def say_unused(name: str, when: str) -> None:
+    """For a flag that does no harm, but that someone may believe to act."""
+    notice(f"{name} has no effect {when}.", "yellow")
+
+
+def valued(name: str, kind: Any, metavar: str, text: str, typed: str = "") -> Parameter:
+    """A flag that takes a value. `typed` is its spelling, where that differs from its name."""
+    option = Option(typed or flag(name), metavar=metavar, help=text)
     return Parameter(
         name, Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[kind | None, option]
     )
 
 
 def switch(name: str, text: str, negatable: bool = False) -> Parameter:
-    flag = name.replace("_", "-")
-    option = Option(f"--{flag}/--no-{flag}" if negatable else f"--{flag}", help=text)
+    """A flag without a value. One that is `negatable` is None if it is left out."""
+    option = Option(f"{flag(name)}/{flag(f'no_{name}')}" if negatable else flag(name), help=text)
     kind, default = (bool | None, None) if negatable else (bool, False)
     return Parameter(
         name, Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind, option]
@@ -54,6 +66,6 @@ def switch(name: str, text: str, negatable: bool = False) -> Parameter:
 
 def under(heading: str, *flags: Parameter) -> list[Parameter]:
     """These flags, which --help shows under a heading of their own."""
-    for flag in flags:
-        flag.annotation.__metadata__[0].rich_help_panel = heading
+    for one in flags:
+        one.annotation.__metadata__[0].rich_help_panel = heading
     return list(flags)

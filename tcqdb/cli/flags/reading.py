@@ -1,10 +1,8 @@
 """The flags that say how to read edges."""
 
-from typing import Annotated
+from tcqdb.cli.flags.declaring import switch, under, valued
 
-from tcqdb.cli.flags.declaring import Group, Keywords, switch, under, valued
-
-_READING = under(
+READING = under(
     "Reading an edge file (each is guessed if left out)",
     valued("src", str, "COLUMN", "The source column: a name, or a position from 1."),
     valued("dst", str, "COLUMN", "The target column."),
@@ -30,5 +28,3 @@ _READING = under(
     switch("header", "Whether the first row names the columns.", negatable=True),
     switch("skip_bad_rows", "Go on past rows that cannot be read, and count them."),
 )
-
-ReadingFlags = Annotated[Keywords, Group(_READING)]

@@ -2,9 +2,10 @@
 
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
 from tcqdb.cli.flags.declaring import Group, Keywords, switch, under, valued
+from tcqdb.cli.flags.reading import READING
 from tcqdb.errors import UsageError
 from tcqdb.present.rows import Output
 
@@ -16,38 +17,63 @@ def _rule(**degrees: int) -> Keywords:
     return degrees
 
 
-def _output(format: str = "table", limit: int | None = None) -> Output:
-    if format not in ("table", "csv", "json"):
-        raise UsageError(f"--format must be table, csv or json, not {format!r}.")
-    if limit is not None and not 0 <= limit < 2**62:
-        raise UsageError(f"--limit must be a number of rows, 0 or more, not {limit}.")
-    return Output(format, limit)
+def _reading(**given: object) -> Keywords:
+    if "vertices" not in given and (columns := given.keys() & {"vertex_id", "vertex_name"}):
+        raise UsageError(f"--{min(columns).replace('_', '-')} goes with --vertices FILE.")
+    return given
+
+
+def _statuses(status: list[str] | None = None) -> tuple[str, ...] | None:
+    if status is None:
+        return None
+    from tcqdb.store.result_kinds import statuses_of
+
+    return statuses_of(status)  # before any work is done
 
 
 RULE = under(
     "The rule of a core",
-    valued("k", int, "K", "Every vertex of a core has at least K links.", "-k"),
-    valued("k_out", int, "A", "In place of -k: at least A links out. Of two sides, the sources."),
-    valued("k_in", int, "B", "In place of -k: at least B links in. Of two sides, the targets."),
+    valued("k", int, "K", "Each member of a core deals with at least K other members.", "-k"),
+    valued(
+        "k_out",
+        int,
+        "A",
+        "In place of -k: each member sends to at least A others. On a two-sided graph, only the "
+        "sources must.",
+    ),
+    valued(
+        "k_in",
+        int,
+        "B",
+        "In place of -k: each member receives from at least B others. On a two-sided graph, only "
+        "the targets must.",
+    ),
 )
-WITHOUT = valued("without", list[str], "V", "Drop the edges of V, such as a hub. May repeat.")
-MIN_STRENGTH = valued("min_strength", int, "H", "Link only pairs with at least H edges.")
-_EDGES = under(
+EDGES = under(
     "Which edges",
     valued("start", str, "TIME", "The first time: a number, or an ISO date.", "--from"),
     valued("end", str, "TIME", "The last time. A bare date includes that day.", "--to"),
     valued("where", list[str], "SQL", "Use only these edges, such as 'amount > 9000'. May repeat."),
-    WITHOUT,
-    valued("resolution", str, "D", "Floor times to steps of D, such as 1h, 1d or 1mo."),
-    MIN_STRENGTH,
+    valued("without", list[str], "V", "Leave out the edges of V, such as a hub. May repeat."),
+    valued("resolution", str, "D", "Round times down to a multiple of D, such as 1h, 1d or 1mo."),
+    valued("min_strength", int, "H", "Two vertices count as linked only after H edges."),
+)
+VERTICES = under(
+    "Who the vertices are",
+    valued("vertices", str, "FILE", "A table with a row for each vertex: its id, name and more."),
+    valued("vertex_id", str, "COLUMN", "Its column of ids, in place of a guess."),
+    valued("vertex_name", str, "COLUMN", "Its column of names, in place of a guess."),
 )
 MAX_SPAN = valued("max_span", str, "D", "Keep cores that last at most D: 90s, 15m, 3h, 2d, 1w.")
 CONTAINS = valued("contains", list[str], "V", "Keep cores that hold V. Repeat it to ask for all.")
 THREADS = valued("threads", int, "N", "Threads to work on. Default: one per processor.")
-MINIMAL = switch("minimal", "Keep a core only if no other lies inside its interval.")
+MINIMAL = switch("minimal", "Keep a core only if no other core lies inside its time.")
 MAX_CORES = valued("max_cores", int, "N", "Refuse more cores than this (50,000,000). 0 lifts it.")
-COMPONENTS = switch("components", "Count each core's connected components.")
-_MATCH = [*_EDGES, MAX_SPAN, CONTAINS, THREADS]
+COMPONENTS = switch("components", "Count the connected parts of each core.")
+_STATUS = valued(
+    "status", list[str], "STATUS", "Only episodes that are new, seen, confirmed or dismissed."
+)
+_MATCH = [*EDGES, MAX_SPAN, CONTAINS, THREADS]
 _QUERY = [
     *_MATCH,
     MINIMAL,
@@ -66,11 +92,37 @@ _OUTPUT = under(
 )
 
 RuleFlags = Annotated[Keywords, Group(RULE, _rule)]
-EdgeFlags = Annotated[Keywords, Group(_EDGES)]
+EdgeFlags = Annotated[Keywords, Group(EDGES)]
 MatchFlags = Annotated[Keywords, Group(_MATCH)]
 QueryFlags = Annotated[Keywords, Group(_QUERY)]
-OutputFlags = Annotated[Output, Group(_OUTPUT, _output)]
+ReadingFlags = Annotated[Keywords, Group([*VERTICES, *READING], _reading)]
+OutputFlags = Annotated[Output, Group(_OUTPUT, Output)]
+StatusFlag = Annotated[tuple[str, ...] | None, Group([_STATUS], _statuses)]
 
+QueryOption = Annotated[
+    int | None, Option("--query", metavar="ID", help="A stored query. Default: the latest.")
+]
+FileOption = Annotated[
+    str | None,
+    Option(
+        "-o",
+        "--output",
+        metavar="FILE",
+        help="Also write the result. The ending chooses a page (.html), a table (.csv, .parquet, "
+        ".json, .xlsx) or a network (.graphml, .gexf).",
+    ),
+]
+SparkOption = Annotated[
+    str | None,
+    Option(
+        metavar="MASTER_URL",
+        help="Run on Spark, such as local[*] or yarn. Then -o may also name a new folder, for "
+        "a result in Parquet that never passes through this machine.",
+    ),
+]
+PartOption = Annotated[
+    list[str] | None, Option(metavar="V", help="Keep only the part of the core that V is in.")
+]
 DbArgument = Annotated[str, Argument(metavar="DB", help="A tcqdb database file.")]
 GraphArgument = Annotated[
     str, Argument(metavar="GRAPH", help="A database, an edge file, or the name of a data set.")

@@ -1,0 +1,110 @@
+"""Fits text to a width: prose by whole words, and a table in one line for each row."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+Cell = str | Callable[[int], str]
+"""Text, or a function that writes a value in about so many columns of the screen."""
+
+UNLIMITED = 1_000_000
+LEAST_FOR_TEXT = 14
+ELLIPSIS = "…"
+_GAP, _NARROW_GAP = 3, 2
+_TIME = re.compile(r"(\d{4}-\d\d-\d\d[ \d:.]*)?")
+
+
+@dataclass(frozen=True)
+class Column:
+    heading: str
+    cells: Sequence[Cell]
+    is_number: bool = False
+    """Numbers stand on the right. Like times, they are never shortened."""
+    priority: float = 0
+    """Where not all columns fit, those with the lowest are left out."""
+    least: int = LEAST_FOR_TEXT
+    """The width that its text may be shortened to."""
+
+    def written(self, room: int) -> list[str]:
+        """The heading and the cells."""
+        cells = (cell if isinstance(cell, str) else cell(room) for cell in self.cells)
+        return [shortened(text, room) for text in (self.heading, *cells)]
+
+    def widths(self) -> tuple[int, int]:
+        """The least that it needs, and the most that it can use."""
+        most = _widest(self.written(UNLIMITED))
+        is_time = all(isinstance(cell, str) and _TIME.fullmatch(cell) for cell in self.cells)
+        return most if self.is_number or is_time else min(most, self.least), most
+
+
+def text_width(text: str) -> int:
+    """On the screen, where a Chinese letter takes two columns and an accent none."""
+    if text.isascii():
+        return len(text)
+    from rich.cells import cell_len
+
+    return cell_len(text)
+
+
+def shortened(text: str, room: int) -> str:
+    """Words lose their end. An id loses its middle, as ids often differ only at one end."""
+    if text_width(text) <= room:
+        return text
+    end_room = 0 if " " in text else (room - 1) // 2
+    start, end = _start(text, room - 1 - end_room), _start(text[::-1], end_room)[::-1]
+    return start + ELLIPSIS + end
+
+
+def wrapped(text: str, width: int) -> list[str]:
+    """Lines of whole words. A word that is wider than a line gets one of its own."""
+    if text_width(text) <= width:
+        return [text]
+    first, *words = text.split(" ")
+    lines = [first]
+    for word in words:
+        if text_width(f"{lines[-1]} {word}") <= width:
+            lines[-1] += f" {word}"
+        else:
+            lines.append(word)
+    return lines
+
+
+def fitted(columns: Sequence[Column], width: int) -> tuple[list[Column], list[str]]:
+    """The columns that fit, and their lines: the headings, and then the rows."""
+    least, most = zip(*(column.widths() for column in columns), strict=True)
+    gap = _GAP if sum(most) + _GAP * (len(columns) - 1) <= width else _NARROW_GAP
+    kept, spare = [], width + gap
+    for i in sorted(range(len(columns)), key=lambda i: -columns[i].priority):
+        if kept and least[i] + gap > spare:
+            break
+        kept.append(i)
+        spare -= least[i] + gap
+    texts = {}
+    # Each column may grow by an even share of the room, and passes on what it does not use.
+    for n_done, i in enumerate(sorted(kept, key=lambda i: most[i] - least[i])):
+        cells = columns[i].written(least[i] + spare // (len(kept) - n_done))
+        spare -= _widest(cells) - least[i]
+        texts[i] = _padded(cells, columns[i].is_number)
+    kept.sort()
+    rows = zip(*(texts[i] for i in kept), strict=True)
+    return [columns[i] for i in kept], [(" " * gap).join(row) for row in rows]
+
+
+def _start(text: str, room: int) -> str:
+    start = text[: max(room, 0)]
+    while start and text_width(start) > room:
+        start = start[:-1]
+    return start
+
+
+def _widest(texts: Sequence[str]) -> int:
+    return max(map(text_width, texts))
+
+
+def _padded(cells: list[str], is_number: bool) -> list[str]:
+    width = _widest(cells)
+    blanks = (" " * (width - text_width(cell)) for cell in cells)
+    return [
+        blank + cell if is_number else cell + blank
+        for cell, blank in zip(cells, blanks, strict=True)
+    ]

@@ -1,0 +1,57 @@
+"""One vertex, for following up a suspect."""
+
+from dataclasses import dataclass, fields
+
+import polars as pl
+
+from tcqdb.analysis import vertex_summary
+from tcqdb.base.times import Clock
+from tcqdb.present.rows import Output, print_frame
+from tcqdb.query import Vertex
+from tcqdb.store.result_kinds import EpisodeResult, Statuses, stored_result
+from tcqdb.store.session import Session
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class VertexSummary(vertex_summary.VertexSummary):
+    """What `Database.vertex` tells of one vertex. Self-loops count only in `n_self_loops`."""
+
+    _clock: Clock
+    _result: EpisodeResult | None
+
+    def show(self, limit: int | None = None, *, format: str = "table") -> None:
+        """Print it, as `tcqdb show --vertex` does. The database must still be open.
+
+        limit: the most rows in each of its lists.
+        format: "json" prints all of it as one object, and "csv" prints `partners`.
+        """
+        from tcqdb.present.follow_up import print_vertex
+
+        output = Output(format, limit)
+        if output.is_table:
+            print_vertex(self, self._clock, self._result, limit)
+        elif format == "csv":
+            print_frame(self.partners, output)
+        else:
+            print_frame(self._as_row(limit), Output(format))
+
+    def _as_row(self, limit: int | None) -> pl.DataFrame:
+        """Its frames become lists of objects, and its attributes one object."""
+        columns = []
+        for field in fields(vertex_summary.VertexSummary):
+            value = getattr(self, field.name)
+            if isinstance(value, pl.DataFrame):
+                rows = value[:limit].to_struct() if value.width else pl.Series([], dtype=pl.Int8)
+                columns.append(rows.implode().alias(field.name))
+            else:
+                columns.append(pl.Series(field.name, [None if value == {} else value]))
+        return pl.DataFrame(columns)
+
+
+def summarised(
+    session: Session, vertex: Vertex, column: str | None, query_id: int | None, status: Statuses
+) -> VertexSummary:
+    facts = vertex_summary.summary_of(session, vertex, column, query_id, status)
+    result = None if facts.query_id is None else stored_result(session, facts.query_id, status)
+    assert result is None or isinstance(result, EpisodeResult)
+    return VertexSummary(**vars(facts), _clock=session.clock, _result=result)

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Self
 
 from tcqdb.base.atomic_file import draft_of
 from tcqdb.errors import TcqError, UsageError
-from tcqdb.present.terminal import one_line
-from tcqdb.query.options import whole_number, whole_numbers
+from tcqdb.present.terminal import counted, one_line
+from tcqdb.query.options import whole_number
 from tcqdb.store.connection import is_database, run
-from tcqdb.store.result_kinds import Statuses, StoredResult, stored_result
+from tcqdb.store.result_kinds import Statuses, StoredResult
 from tcqdb.store.session import Session
 from tcqdb.store.staleness import list_queries
 from tcqdb.store.summary import summarise
@@ -20,10 +20,21 @@ from tcqdb.store.summary import summarise
 if TYPE_CHECKING:
     import polars as pl
 
-    from tcqdb.present.exports.choice import Choice
+    from tcqdb.present.exports.choice import Choice, Ids
 
-Ids = int | Iterable[int] | None
 MAX_ROWS = 100_000_000
+
+
+class Written(int):
+    """How many rows an export has, or how many edges if it is a network."""
+
+    what: str
+    """The same in words, such as "7 rows of episodes"."""
+
+    def __new__(cls, count: int, what: str = "") -> Self:
+        written = super().__new__(cls, count)
+        written.what = what
+        return written
 
 
 def write_report(
@@ -53,20 +64,27 @@ def export(
     max_rows: int | None,
     episode: Ids = None,
     status: Statuses = None,
-) -> int:
-    from tcqdb.present.exports import networks, tables
+) -> Written:
+    """Write a table or a network, as the name's ending says. See `Database.export`."""
+    from tcqdb.present.exports import choice, networks, tables
 
     path = table_destination(session, output, (*tables.FORMATS, *networks.FORMATS))
     form = path.suffix.lower()
     limit = MAX_ROWS if max_rows is None else whole_number(max_rows, "--max-rows", 0)
-    chosen = export_choice(session, query, core, episode, status)
+    if form in networks.FORMATS and rows not in (None, "edges"):
+        raise UsageError(f"A {form} file holds a whole network. Leave out --rows.")
+    if rows == "marks":
+        flags = {"--query": query, "--core": core, "--episode": episode, "--status": status or None}
+        if given := [name for name, value in flags.items() if value is not None]:
+            raise UsageError(
+                f"--rows marks writes every verdict, so it takes no {given[0]}. --rows episodes "
+                "gives the present status and note of the episodes that you choose."
+            )
+        return _export_marks(session, path, limit)
+    chosen = choice.choose(session, query, core, episode, status)
     if form in networks.FORMATS:
-        return _export_network(chosen, rows, path, limit)
-    kind = chosen.kind(rows)
-    n_rows = chosen.count(kind, limit, is_sheet=form == ".xlsx")
-    with draft_of(path) as draft, session.meter().phase("write the rows"):
-        tables.write(session, chosen.rows(kind), chosen.values, kind, form, draft)
-    return n_rows
+        return _export_network(chosen, path, limit)
+    return _export_table(chosen, chosen.kind(rows), path, limit)
 
 
 def export_choice(
@@ -74,55 +92,81 @@ def export_choice(
 ) -> Choice:
     from tcqdb.present.exports import choice
 
-    flags = {"--query": query, "--core": core, "--episode": episode}
-    given = [name for name, value in flags.items() if value is not None]
-    if len(given) > 1:
-        raise UsageError(f"Give {given[0]} or {given[1]}, not both. An id tells its query.")
-    if (ids := episode if core is None else core) is None:
-        return choice.of_query(stored_result(session, query, status))
-    of_ids = choice.of_episodes if core is None else choice.of_cores
-    return of_ids(session, whole_numbers(ids, given[0]))
+    return choice.choose(session, query, core, episode, status)
 
 
-def _export_network(chosen: Choice, rows: str | None, path: Path, limit: int) -> int:
-    from tcqdb.pipeline import lookup
+def _export_table(chosen: Choice, kind: str, path: Path, limit: int) -> Written:
+    advice = chosen.how_to_narrow
+    if kind == "core_edges":
+        advice += ", or write each edge once with --rows edges"
+    with chosen.session.transaction(), chosen.rows(kind) as rows:
+        n_rows = chosen.count(rows, kind)
+        _check_size(n_rows, limit, path, f" {advice}.")
+        _write_rows(chosen.session, rows.sql, kind, path, rows.notes)
+    return Written(n_rows, f"{counted(n_rows, 'row')} of {kind}")
+
+
+def _export_marks(session: Session, path: Path, limit: int) -> Written:
+    from tcqdb.present.exports.choice import all_marks
+
+    with session.transaction() as graph:
+        rows = all_marks(session, graph)
+        n_rows = rows.count()
+        _check_size(n_rows, limit, path)
+        _write_rows(session, rows.sql, "marks", path, rows.notes)
+    return Written(n_rows, f"{counted(n_rows, 'row')} of marks")
+
+
+def _export_network(chosen: Choice, path: Path, limit: int) -> Written:
     from tcqdb.present.exports import networks
 
-    session, form, is_core = chosen.session, path.suffix.lower(), chosen.thing == "core"
-    if rows not in (None, "edges"):
-        raise UsageError(f"A {form} file holds a whole network. Leave out --rows.")
-    its_id = chosen.only_id(form)
-    n_edges = chosen.count("core_edges" if is_core else "edges", limit)
-    with draft_of(path) as draft, session.meter().phase("write the network"):
-        if is_core:
-            network = lookup.find_core(session, its_id)
-        else:
-            network = lookup.find_episode(session, its_id).subgraph
-        networks.write(session, network, form, draft)
-    return n_edges
+    session = chosen.session
+    with session.transaction(), session.meter().phase("write the network"):
+        edges = chosen.network_edges()
+        n_edges = edges.count()
+        _check_size(n_edges, limit, path, f" {chosen.how_to_narrow}.")
+        with chosen.rows("vertices") as vertices, draft_of(path) as draft:
+            size = counted(vertices.count(), "vertex", "vertices")
+            networks.write(vertices, edges, path.suffix.lower(), draft)
+    return Written(n_edges, f"a network of {size} and {counted(n_edges, 'edge')}")
 
 
 def write_frame(
     session: Session, frame: pl.DataFrame, output: str | os.PathLike[str], title: str
 ) -> Path:
     """Write rows that are not stored, in any format of tables. `title` names a sheet."""
-    from tcqdb.present.exports import choice, tables
     from tcqdb.store.arrow import registered
 
     path = table_destination(session, output)
-    form = path.suffix.lower()
-    if form == ".xlsx" and len(frame) > choice.SHEET_ROWS:
-        raise TcqError(
-            f"There are {len(frame):,} rows, and a sheet holds {choice.SHEET_ROWS:,}. A .csv or "
-            ".parquet file holds more."
-        )
-    with (
-        draft_of(path) as draft,
-        session.meter().phase("write the rows"),
-        registered(session.con, frame.to_arrow()) as rows,
-    ):
-        tables.write(session, f"FROM {rows}", {}, title, form, draft)
+    _check_size(len(frame), 0, path)
+    with session.transaction(), registered(session.con, frame.to_arrow()) as rows:
+        _write_rows(session, f"FROM {rows}", title, path)
     return path
+
+
+def _write_rows(
+    session: Session, sql: str, title: str, path: Path, notes: Collection[str] = ()
+) -> None:
+    from tcqdb.present.exports import tables
+
+    with draft_of(path) as draft, session.meter().phase("write the rows"):
+        tables.write(session.con, sql, title, path.suffix.lower(), draft, notes)
+
+
+def _check_size(n_rows: int, limit: int, path: Path, advice: str = "") -> None:
+    """Refuse more rows than the file can hold, or than `limit` unless that is 0."""
+    from tcqdb.present.exports.tables import SHEET_ROWS
+
+    cause = f"This export has {counted(n_rows, 'row')}"
+    if path.suffix.lower() == ".xlsx" and n_rows > SHEET_ROWS:
+        raise TcqError(
+            f"{cause}, and a sheet holds {SHEET_ROWS:,}.{advice} A .csv or .parquet file holds "
+            "more."
+        )
+    if 0 < limit < n_rows:
+        raise TcqError(
+            f"{cause}, above the limit of {limit:,}.{advice} --max-rows 0 lifts the limit."
+        )
 
 
 def table_destination(

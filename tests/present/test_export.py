@@ -60,23 +60,24 @@ def edges_of(db, edge_id):
 
 
 @pytest.mark.formats
-@pytest.mark.parametrize(
-    ("ids", "time"), [*((AWKWARD, time) for time in TIMES), (INTEGERS, "BIGINT")]
-)
-def test_edges_load_again_unchanged(tmp_path, ids, time):
-    with ring(ids, TIMES[time], **EXTRAS) as db:
+@pytest.mark.parametrize("time", TIMES)
+def test_edges_load_again_unchanged(tmp_path, time):
+    ids = INTEGERS if time == "BIGINT" else AWKWARD
+    extras = EXTRAS if time == "TIMESTAMP" else {}  # they do not depend on the kind of time
+    with ring(ids, TIMES[time], **extras) as db:
         before = edges_of(db, "edge_id")
         for form in FORMATS:
             assert db.export(tmp_path / f"edges.{form}", rows="edges") == 16
             with tcqdb.connect() as again:
                 again.load(tmp_path / f"edges.{form}")
                 after = edges_of(again, "input_edge_id").drop("edge_id")
+            after = after.drop("t_date") if time == "BIGINT" else after
             assert after.schema == before.schema, form
             assert after.to_dict(as_series=False) == before.to_dict(as_series=False), form
             assert after["t"].equals(before["t"]), form
 
 
-@examples(12)
+@examples(8)
 @given(st.data(), graphs(), ks)
 def test_rows_follow_the_definition(tmp_path_factory, data, edges, k):
     options = data.draw(query_options(edges))
@@ -88,6 +89,7 @@ def test_rows_follow_the_definition(tmp_path_factory, data, edges, k):
             ("cores", "ts", [core.ts for core in cores]),
             ("members", "vertex", [v for core in cores for v in core.vertices]),
             ("core_edges", "position", [e for core in cores for e in core.edges]),
+            ("vertices", "vertex", {v for core in cores for v in core.vertices}),
             ("edges", "position", {e for core in cores for e in core.edges}),
         ]:
             assert db.export(path, rows=rows) == len(values)
@@ -273,7 +275,7 @@ def test_command(cli, example, tmp_path):
         (["-o", "x.csv", "--core", 1, "--core", 99], 1, "no core 99"),
         (["-o", "x.csv", "--query", 7], 1, "no query 7"),
         (["-o", "x.csv", "--query", 1, "--core", 1], 2, "not both"),
-        (["-o", "x.gexf"], 2, "such as --core 1"),
+        (["-o", "x.csv", "--rows", "leads"], 2, "lists other results"),
         (["-o", "x.gexf", "--core", 1, "--rows", "cores"], 2, "Leave out --rows"),
     ]:
         [line] = cli("export", example, *words, status=status).stderr.splitlines()

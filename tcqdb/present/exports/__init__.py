@@ -1,1 +1,1 @@
-"""Stored cores as tables and networks for other programs."""
+"""Stored results as tables and networks for other programs."""

@@ -1,121 +1,281 @@
-"""Which cores or episodes an export covers, how many rows that makes, and the SQL of those rows."""
+"""Which cores or episodes an export covers, and each kind of rows that they give."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, ClassVar
 
-from tcqdb.analysis.overview import BY_IDS, membership
-from tcqdb.base.resources import statement
+from tcqdb.analysis.overview import membership
+from tcqdb.base.resources import literal, statement
+from tcqdb.engine.rule import Rule
 from tcqdb.errors import TcqError, UsageError
-from tcqdb.present.terminal import counted
+from tcqdb.pipeline.subgraph import Subgraph
+from tcqdb.present.exports.columns import ROW, Rows
+from tcqdb.query.options import whole_numbers
+from tcqdb.store import episode_tables, results, vertices
+from tcqdb.store.arrow import fetch_table, registered
+from tcqdb.store.connection import fetch, run
+from tcqdb.store.episode_columns import EPISODE_COLUMNS, public
+from tcqdb.store.result_kinds import (
+    CoreResult,
+    EpisodeResult,
+    Statuses,
+    StoredResult,
+    latest_episodes,
+    statuses_of,
+    stored_result,
+)
+from tcqdb.store.schema import Graph
+from tcqdb.store.session import Session
 
-if TYPE_CHECKING:
-    from tcqdb.store.result_kinds import StoredResult
-    from tcqdb.store.session import Session
-
-# For each kind of rows, its statement. The first kind is the default.
-_ROWS = {
-    "core": {kind: kind for kind in ("cores", "members", "edges", "core_edges")},
-    "episode": {
-        "episodes": "episodes",
-        "members": "episode_members",
-        "edges": "episode_edges",
-        "crews": "crews",
-    },
-}
-_FEWER = {
-    "core": "Choose cores with --core, or store `episodes`, or a query with --max-span or --top",
-    "episode": "Choose episodes with --episode, or store fewer with --from, --to or --contains",
-}
-SHEET_ROWS = 1_048_575  # below the header
-_BY_EPISODE_IDS = "episode_id IN (SELECT unnest($episode_ids::BIGINT[]))"
+Ids = int | Iterable[int] | None
+MEMBERS_TEXT = 16_000  # characters in a list of members; a sheet's cell takes so many of any kind
 
 
 @dataclass(frozen=True)
-class Choice:
+class Choice(ABC):
+    """Stored things to export. The caller holds a transaction."""
+
     session: Session
-    thing: str  # core or episode
-    condition: str
-    values: dict[str, Any]
+    graph: Graph
+    condition: str  # on `query_id`, or on the things' own ids
+
+    thing: ClassVar[str]
+    kinds: ClassVar[tuple[str, ...]]  # of rows; the first is the default
+    how_to_narrow: ClassVar[str]
 
     def kind(self, rows: str | None) -> str:
         """What `--rows` asks for, if these have such rows."""
-        kinds = _ROWS[self.thing]
-        if rows is not None and rows not in kinds:
-            is_of_other = any(rows in others for others in _ROWS.values())
-            other = " `tcqdb queries` lists other results, for --query." * is_of_other
-            raise UsageError(
-                f"For {self.thing}s, --rows must be one of {', '.join(kinds)}, not {rows!r}.{other}"
-            )
-        return rows or next(iter(kinds))
+        if rows is None or rows in self.kinds:
+            return rows or self.kinds[0]
+        kinds = ", ".join([*self.kinds, "marks"])
+        problem = f"For {self.thing}s, --rows must be one of {kinds}, not {rows!r}."
+        if rows in CoreChoice.kinds + EpisodeChoice.kinds:
+            problem += " `tcqdb queries` lists other results, for --query."
+        raise UsageError(problem)
 
-    def rows(self, kind: str) -> str:
-        return self.sql(_ROWS[self.thing][kind])
+    @contextmanager
+    def rows(self, kind: str) -> Iterator[Rows]:
+        """The rows of one of `kinds`. They can be read until the block ends."""
+        if kind != "vertices":
+            yield self._table(kind)
+            return
+        con = self.session.con
+        ends = fetch_table(con, "export/ends", {"edges": self._edges_once()})
+        rule = Rule(k_out=1, k_in=1) if self._all_have_direction() else Rule(k=1)
+        members = Subgraph(ends, rule, self.graph.clock, None).members
+        with registered(con, members, "_tcq_vertices") as table:
+            rows = self._of(statement("export/placed", vertices=table), "place")
+            shown = {name: sql for name, sql in rows.columns.items() if name != "place"}
+            rows = replace(rows, columns=shown).with_side("vertex")
+            yield self._about_vertices(rows).with_identity("vertex").with_attributes()
 
-    def sql(self, name: str) -> str:
-        return statement(f"export/{name}", chosen=self.condition, **membership(self.condition))
+    def count(self, rows: Rows, kind: str) -> int:
+        """How many rows there are, without making them."""
+        return rows.count()
 
-    def fetch(self, sql: str) -> list[Any]:
-        with self.session.stream(sql, self.values) as rows:
-            return rows.fetchall()
+    def network_edges(self) -> Rows:
+        """Each edge once, as a network has it."""
+        return self._about_edges(self._of(self._edges_once(), "t, edge_id")).with_dates("t")
 
-    def count(self, kind: str, limit: int, is_sheet: bool = False) -> int:
-        """The rows of this kind, without making them. Too many are refused."""
-        if (self.thing, kind) == ("core", "edges"):
-            [(n_rows,)] = self.fetch(statement("export/count", rows=self.rows(kind)))
-        else:
-            n_things, _, *counts = self._sizes()
-            kinds = [one for one in _ROWS[self.thing] if (self.thing, one) != ("core", "edges")]
-            n_rows = dict(zip(kinds, (n_things, *counts), strict=True))[kind]
-        cause, fewer = f"This export has {counted(n_rows, 'row')}", _FEWER[self.thing]
-        if kind == "core_edges":
-            fewer += ", or write each edge once with --rows edges"
-        if is_sheet and n_rows > SHEET_ROWS:
-            raise TcqError(
-                f"{cause}, and a sheet holds {SHEET_ROWS:,}. {fewer}. A .csv or .parquet file "
-                "holds more."
-            )
-        if 0 < limit < n_rows:
-            raise TcqError(
-                f"{cause}, above the limit of {limit:,}. {fewer}. --max-rows 0 lifts the limit."
-            )
-        return int(n_rows)
+    @abstractmethod
+    def _table(self, kind: str) -> Rows: ...
 
-    def only_id(self, form: str) -> int:
-        n_things, first, *_ = self._sizes()
-        if n_things != 1:
-            example = f", such as --{self.thing} {first}" if n_things else ""
-            raise UsageError(
-                f"A {form} file holds one {self.thing}, not {n_things:,}. Choose one{example}."
-            )
-        return int(first)
+    @abstractmethod
+    def _edges_once(self) -> str:
+        """A statement for the rows of `edges` that are in any of the things."""
 
-    def _sizes(self) -> tuple[int, ...]:
-        """How many there are, the first one's id, and their members, edges and any crews."""
-        return self.fetch(self.sql("sizes" if self.thing == "core" else "episode_sizes"))[0]
+    @abstractmethod
+    def _all_have_direction(self) -> bool:
+        """Only then does a degree count links out and in apart."""
+
+    def _about_vertices(self, rows: Rows) -> Rows:
+        return rows
+
+    def _about_edges(self, rows: Rows) -> Rows:
+        return rows
+
+    def _of(self, sql: str, order: str) -> Rows:
+        return Rows.of(self.session.con, self.graph, sql, order)
+
+    def _edges_of_each(self, edge_ids: str) -> Rows:
+        """From a subquery for `query_id`, a thing's id and `edge_id`."""
+        own_id = f"{self.thing}_id"
+        source = statement("export/edges_of_each", edge_ids=edge_ids)
+        order = f"_tcq_of.{own_id}, {ROW}.t, {ROW}.edge_id"
+        ours = {name: f"_tcq_of.{name}" for name in ("query_id", own_id)}
+        rows = Rows(self.session.con, self.graph, source, order, ours).with_all_of(ROW, "edges")
+        return rows.with_identity("src", "dst").with_dates("t")
 
 
-def of_query(result: StoredResult) -> Choice:
-    return Choice(
-        result.session, result.query.thing, "query_id = $query_id", {"query_id": result.query_id}
+@dataclass(frozen=True)
+class CoreChoice(Choice):
+    rules: tuple[Rule, ...]
+
+    thing = "core"
+    kinds = ("cores", "members", "vertices", "edges", "core_edges")
+    how_to_narrow = (
+        "Choose cores with --core, or store `episodes`, or a query with --max-span or --top"
     )
 
+    def count(self, rows: Rows, kind: str) -> int:
+        """Members and edges of cores can be billions, but each core knows its number of them."""
+        sizes = {"members": "n_vertices", "core_edges": "n_edges"}
+        if kind not in sizes:
+            return super().count(rows, kind)
+        slots = {"size": sizes[kind], "chosen": self.condition}
+        return run(self.session.con, "export/sum_of_sizes", slots)
 
-def of_cores(session: Session, ids: list[int]) -> Choice:
-    choice = Choice(session, "core", BY_IDS, {"core_ids": ids})
-    if missing := choice.fetch(choice.sql("missing_cores")):
-        raise TcqError(f"There is no core {missing[0][0]}. The table cores has the stored ids.")
-    return choice
+    def _table(self, kind: str) -> Rows:
+        of_each = membership(self.condition)
+        if kind == "cores":
+            cores = statement("export/cores", chosen=self.condition)
+            return self._of(cores, "core_id").with_dates("ts", "te")
+        if kind == "members":
+            return self._of(of_each["core_vertices"], "core_id, vertex").with_vertex()
+        if kind == "core_edges":
+            return self._edges_of_each(f"({of_each['core_edge_ids']})")
+        edges = self._of(self._edges_once(), "t, edge_id")
+        return edges.with_identity("src", "dst").with_dates("t")
+
+    def _edges_once(self) -> str:
+        return statement("export/edges_in_cores", chosen=self.condition)
+
+    def _all_have_direction(self) -> bool:
+        return all(rule.is_directed for rule in self.rules)
 
 
-def of_episodes(session: Session, ids: list[int]) -> Choice:
-    choice = Choice(session, "episode", _BY_EPISODE_IDS, {"episode_ids": ids})
+@dataclass(frozen=True)
+class EpisodeChoice(Choice):
+    results: tuple[EpisodeResult, ...]  # those that hold the episodes
+    statuses: tuple[str, ...]
+
+    thing = "episode"
+    kinds = ("episodes", "members", "vertices", "edges", "crews", "leads")
+    how_to_narrow = (
+        "Choose episodes with --episode or --status, or store fewer with --from, --to or --contains"
+    )
+
+    def _table(self, kind: str) -> Rows:
+        if kind == "episodes":
+            return self._episodes()
+        if kind == "members":
+            return self._of(self._sql("episode_members"), "episode_id, vertex").with_vertex()
+        if kind == "crews":
+            return self._of(self._sql("crews"), "crew_id").with_dates("first", "last")
+        if kind == "leads":
+            for result in self.results:
+                result.check_has_leads()
+            return self._of(self._sql("leads"), "query_id, rank").with_vertex()
+        return self._edges_of_each(self._slots["episode_edges"])
+
+    def _episodes(self) -> Rows:
+        each = []  # each query may have summed another column
+        for result in self.results:
+            slots = self._slots_of(f"{self.condition} AND query_id = {result.query_id}", result)
+            each.append(statement("export/episodes", **slots, columns=", ".join(result.columns)))
+        declared = public(EPISODE_COLUMNS)
+        hubs = [column.name for column in declared if column.type == "id"]
+        times = [column.name for column in declared if column.type == "time"]
+        if all(result.query.kind != "fans" for result in self.results):
+            hubs.remove("hub")
+        rows = self._of(" UNION ALL BY NAME ".join(each), "query_id, rank")
+        unwanted = [] if self._has_names else ["member_names"]
+        members = self._sql("members_as_text", most_characters=MEMBERS_TEXT)
+        rows = rows.joined(f"({self._sql('notes')})", "episode_id")
+        rows = rows.joined(f"({members})", "episode_id", but=unwanted)
+        rows = rows.with_side(*hubs).with_identity(*hubs).with_dates(*times)
+        return replace(rows, notes=("note",))
+
+    def _edges_once(self) -> str:
+        return self._sql("edges_in_episodes")
+
+    def _all_have_direction(self) -> bool:
+        return bool(run(self.session.con, "export/all_have_direction", self._slots))
+
+    def _about_vertices(self, rows: Rows) -> Rows:
+        rows = rows.joined(f"({self._sql('episodes_of_vertices')})", "vertex")
+        if any(result.query.kind == "scan" for result in self.results):
+            rows = rows.joined(f"({self._sql('lead_ranks')})", "vertex")
+        return rows.with_dates("first", "last")
+
+    def _about_edges(self, rows: Rows) -> Rows:
+        return rows.joined(f"({self._sql('episodes_of_edges')})", "edge_id")
+
+    @property
+    def _has_names(self) -> bool:
+        return bool(vertices.name_columns(self.session.con))
+
+    def _sql(self, name: str, **fragments: Any) -> str:
+        return statement(f"export/{name}", **self._slots, **fragments)
+
+    @cached_property
+    def _slots(self) -> dict[str, str]:
+        return self._slots_of(self.condition)
+
+    def _slots_of(self, condition: str, summed: EpisodeResult | None = None) -> dict[str, str]:
+        words = ", ".join(map(literal, self.statuses))
+        statuses = f"status IN ({words})" if words else ""
+        totals = summed.totals if summed else None
+        return episode_tables.slots(self.session.con, self.graph, condition, statuses, totals)
+
+
+def choose(
+    session: Session, query: int | None, core: Ids, episode: Ids, status: Statuses = None
+) -> Choice:
+    """What the flags of `export` choose: by default, all of the latest query."""
+    flags = {"--query": query, "--core": core, "--episode": episode}
+    given = [name for name, value in flags.items() if value is not None]
+    if len(given) > 1:
+        raise UsageError(f"Give {given[0]} or {given[1]}, not both. An id tells its query.")
+    if core is not None:
+        if statuses_of(status):
+            raise UsageError("--status chooses episodes, so it does not go with --core.")
+        return _of_cores(session, whole_numbers(core, "--core"))
+    if episode is not None:
+        return _of_episodes(session, whole_numbers(episode, "--episode"), statuses_of(status))
+    return of_result(stored_result(session, query, status))
+
+
+def of_result(result: StoredResult) -> Choice:
+    condition = f"query_id = {result.query_id}"
+    if isinstance(result, CoreResult):
+        return CoreChoice(result.session, result.graph, condition, (result.rule,))
+    return EpisodeChoice(result.session, result.graph, condition, (result,), result.statuses)
+
+
+def all_marks(session: Session, graph: Graph) -> Rows:
+    """Every verdict, the oldest first. They belong to no query."""
+    marks = Rows.of(session.con, graph, f"FROM {episode_tables.marks_sql(graph)}", "mark_id")
+    return replace(marks.with_dates("ts", "te"), notes=("note",))
+
+
+def _of_cores(session: Session, ids: list[int]) -> Choice:
+    condition = _among("core_id", ids)
     with session.transaction() as graph:
-        if not graph.last_episode_id:  # a file of format 1 has not even the tables
-            raise TcqError("No episode is stored. `tcqdb episodes` and `tcqdb scan` store them.")
-    if missing := choice.fetch(choice.sql("missing_episodes")):
-        raise TcqError(
-            f"There is no episode {missing[0][0]}. The table episodes has the stored ids."
-        )
-    return choice
+        queries = dict(fetch(session.con, "export/queries_of_cores", {"chosen": condition}))
+    if missing := [one for one in ids if one not in queries]:
+        raise TcqError(f"There is no core {missing[0]}. The table cores has the stored ids.")
+    rules = tuple(stored_result(session, one).rule for one in set(queries.values()))
+    return CoreChoice(session, graph, condition, rules)
+
+
+def _of_episodes(session: Session, ids: list[int], statuses: tuple[str, ...]) -> Choice:
+    condition = _among("episode_id", ids)
+    if not ids:  # no row, but the columns of the latest result
+        if (latest := latest_episodes(session)) is None:
+            raise TcqError("No episode is stored. `tcqdb scan`, `episodes` and `fans` store some.")
+        return EpisodeChoice(session, latest.graph, condition, (latest,), statuses)
+    with session.transaction() as graph:
+        query_ids = sorted(set(episode_tables.queries_of(session.con, graph, ids)))
+        stored = [results.stored_query(session.con, one) for one in query_ids]
+    holders = tuple(EpisodeResult(session, one, graph) for one in stored)
+    return EpisodeChoice(session, graph, condition, holders, statuses)
+
+
+def _among(column: str, ids: list[int]) -> str:
+    return statement("export/among", column=column, ids=", ".join(map(str, ids)))

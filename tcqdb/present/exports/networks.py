@@ -1,4 +1,4 @@
-"""Writes one core or episode as GraphML or GEXF: a directed multigraph with every column.
+"""Writes vertices and edges as GraphML or GEXF: a directed multigraph with every column.
 
 DuckDB makes the line of each vertex and edge. NetworkX's writers would not do: they know no GEXF
 `timestamp` or `kind`, and spell INF and NaN as no XML Schema does.
@@ -10,19 +10,21 @@ from pathlib import Path
 from typing import NamedTuple
 
 from tcqdb.base.resources import identifier, literal, statement
-from tcqdb.base.sides import is_source_sql
 from tcqdb.errors import TcqError
-from tcqdb.pipeline.subgraph import Subgraph
-from tcqdb.store.arrow import registered
-from tcqdb.store.schema import ticks_sql
-from tcqdb.store.session import Session
+from tcqdb.present.exports.columns import Rows, date_sql
+from tcqdb.store.connection import Connection, fetch
+from tcqdb.store.schema import column_types, ticks_sql
 
 FORMATS = (".graphml", ".gexf")
 # Names that the formats or their readers give a meaning of their own.
 _RESERVED = {
-    ".graphml": "id key",
-    ".gexf": "id key networkx_key type start end viz spells slices weight",
+    (".graphml", "node"): "id node_for_adding self",
+    (".graphml", "edge"): "id key",
+    (".gexf", "node"): "id label pid parents start end viz spells slices node_for_adding self",
+    (".gexf", "edge"): "id key networkx_key type start end viz spells slices weight "
+    "u_for_edge v_for_edge self",
 }
+_IDS = {"node": ("vertex",), "edge": ("src", "dst")}  # these columns are no attributes
 _TYPES = {
     "U?(TINY|SMALL)INT|U?INTEGER|BIGINT": "long",
     "FLOAT|DOUBLE": "double",
@@ -43,40 +45,34 @@ class _Attribute(NamedTuple):
     text: str  # the SQL for its value, escaped
 
 
-class _Rows(NamedTuple):
+class _Elements(NamedTuple):
     """The vertices or the edges."""
 
-    session: Session
+    con: Connection
     sql: str
     attributes: list[_Attribute]
 
     def lines(self, line: str) -> Iterator[str]:
-        with self.session.stream(self.sql) as rows:
-            for batch in rows.select(line).to_arrow_reader(_LINES_AT_ONCE):
-                yield "\n".join(batch.column(0).to_pylist())
+        for batch in self.con.sql(self.sql).select(line).to_arrow_reader(_LINES_AT_ONCE):
+            yield "\n".join(batch.column(0).to_pylist())
 
 
-def write(session: Session, network: Subgraph, form: str, path: Path) -> None:
-    side = f", if({is_source_sql('vertex', network.rule.two_sided)}, 'source', 'target') AS side"
-    with (
-        registered(session.con, network.members, "_tcq_vertices") as members,
-        registered(session.con, network.edges, "_tcq_edges") as edges,
-        path.open("w", encoding="utf-8", newline="\n") as file,
-    ):
-        nodes = _rows(session, f"SELECT *{side * network.rule.two_sided} FROM {members}", "n", form)
-        links = _rows(session, f"FROM {edges}", "e", form)
+def write(vertices: Rows, edges: Rows, form: str, path: Path) -> None:
+    nodes, links = _elements(vertices, "node", form), _elements(edges, "edge", form)
+    texts = _gexf(nodes, links, *_timestamp(edges)) if form == ".gexf" else _graphml(nodes, links)
+    with path.open("w", encoding="utf-8", newline="\n") as file:
         file.write('<?xml version="1.0" encoding="UTF-8"?>\n')
-        for text in _gexf(nodes, links, network) if form == ".gexf" else _graphml(nodes, links):
+        for text in texts:
             if found := _NOT_IN_XML.search(text):
                 raise TcqError(
-                    f"The {network.name} holds the character {found[0]!a}, which a {form} file "
-                    "cannot. Export it with --rows edges to .csv or .parquet."
+                    f"The network holds the character {found[0]!a}, which a {form} file cannot. "
+                    "Export it with --rows edges to .csv or .parquet."
                 )
             file.write(text + "\n")
 
 
-def _graphml(nodes: _Rows, edges: _Rows) -> Iterator[str]:
-    def data(rows: _Rows) -> str:
+def _graphml(nodes: _Elements, edges: _Elements) -> Iterator[str]:
+    def data(rows: _Elements) -> str:
         return ", ".join(
             f"""'<data key="{one.key}">' || {one.text} || '</data>'""" for one in rows.attributes
         )
@@ -91,10 +87,10 @@ def _graphml(nodes: _Rows, edges: _Rows) -> Iterator[str]:
     yield "</graph>\n</graphml>"
 
 
-def _gexf(nodes: _Rows, edges: _Rows, network: Subgraph) -> Iterator[str]:
+def _gexf(nodes: _Elements, edges: _Elements, time_format: str, timestamp: str) -> Iterator[str]:
     """Version 1.3. Parallel edges must differ in `kind`, which here numbers them within a pair."""
 
-    def values(rows: _Rows) -> str:
+    def values(rows: _Elements) -> str:
         some = (
             f"""'<attvalue for="{one.key}" value="' || {one.text} || '"/>'"""
             for one in rows.attributes
@@ -103,7 +99,6 @@ def _gexf(nodes: _Rows, edges: _Rows, network: Subgraph) -> Iterator[str]:
 
     own = {one.title: one.text for one in edges.attributes if one.title in ("weight", "label")}
     edges = edges._replace(attributes=[one for one in edges.attributes if one.title not in own])
-    time_format, timestamp = _timestamp(network)
     yield '<gexf xmlns="http://gexf.net/1.3" version="1.3">\n<meta><creator>tcqdb</creator></meta>'
     yield (
         '<graph defaultedgetype="directed" mode="dynamic" timerepresentation="timestamp" '
@@ -115,7 +110,8 @@ def _gexf(nodes: _Rows, edges: _Rows, network: Subgraph) -> Iterator[str]:
             yield f'<attribute id="{key}" title="{title}" type="{kind}"/>'
         yield "</attributes>"
     yield "<nodes>"
-    names = dict.fromkeys(("id", "label"), _escaped("vertex"))
+    labels = [one.text for one in nodes.attributes if one.title == "name"] + [_escaped("vertex")]
+    names = {"id": _escaped("vertex"), "label": f"coalesce({', '.join(labels)})"}
     yield from nodes.lines(_element("node", names, values(nodes)))
     yield "</nodes>\n<edges>"
     numbered = edges._replace(sql=statement("export/numbered_in_pair", rows=edges.sql))
@@ -124,13 +120,14 @@ def _gexf(nodes: _Rows, edges: _Rows, network: Subgraph) -> Iterator[str]:
     yield "</edges>\n</graph>\n</gexf>"
 
 
-def _timestamp(network: Subgraph) -> tuple[str, str]:
+def _timestamp(edges: Rows) -> tuple[str, str]:
     """The `timeformat`, and the SQL for an edge's time. Gephi keeps dates to the millisecond."""
-    clock = network.clock
-    if not all(map(clock.moment, network.interval or ())):
-        return "double", ticks_sql(clock, "t")
-    moment = f"make_timestamp((t * (1e6 / {clock.per_second}))::BIGINT)"
-    moment = "t::TIMESTAMP" if clock.is_timestamp else moment
+    clock = edges.graph.clock
+    ticks = ticks_sql(clock, "t")
+    [interval] = fetch(edges.con, "export/interval", {"ticks": ticks, "rows": edges.sql})
+    if None in interval or not all(map(clock.moment, interval)):
+        return "double", ticks
+    moment = "t::TIMESTAMP" if clock.is_timestamp else date_sql(clock, "t")
     return "dateTime", f"strftime({moment}, '%Y-%m-%dT%H:%M:%S.%gZ')"
 
 
@@ -144,20 +141,19 @@ def _element(tag: str, marks: dict[str, str], content: str) -> str:
     return f"concat('<{tag}', {written}, '>', {content}, '</{tag}>')"
 
 
-def _rows(session: Session, sql: str, prefix: str, form: str) -> _Rows:
-    with session.stream(sql) as rows:
-        kinds = dict(zip(rows.columns, map(str, rows.types), strict=True))
-    ends = ("vertex",) if prefix == "n" else ("src", "dst")
-    names = [name for name in kinds if name not in ends]
-    found = [_attribute(f"{prefix}{i}", name, kinds, form) for i, name in enumerate(names)]
-    return _Rows(session, sql, found)
+def _elements(rows: Rows, owner: str, form: str) -> _Elements:
+    kinds = column_types(rows.con, f"({rows.sql})")
+    names = [name for name in kinds if name not in _IDS[owner]]
+    reserved = _RESERVED[form, owner].split()
+    found = [_attribute(f"{owner[0]}{i}", name, kinds, reserved) for i, name in enumerate(names)]
+    return _Elements(rows.con, rows.sql, found)
 
 
-def _attribute(key: str, name: str, kinds: dict[str, str], form: str) -> _Attribute:
+def _attribute(key: str, name: str, kinds: dict[str, str], reserved: list[str]) -> _Attribute:
     """A column as a number, a truth value or text. Dates become ISO text."""
     column, kind = identifier(name), kinds[name]
     type_ = next((word for some, word in _TYPES.items() if re.fullmatch(some, kind)), "string")
-    if name in _RESERVED[form].split() and not (name == "weight" and type_ in ("long", "double")):
+    if name in reserved and not (name == "weight" and type_ in ("long", "double")):
         while name in kinds:
             name = f"input_{name}"
     if type_ == "double":

@@ -1,11 +1,11 @@
 """Writes rows as CSV, Parquet or JSON, which DuckDB streams, or as a workbook."""
 
 import re
+from collections.abc import Collection
 from pathlib import Path
-from typing import Any
 
 from tcqdb.base.resources import identifier, literal, statement
-from tcqdb.store.session import Session
+from tcqdb.store.connection import Connection, run
 
 _COPY_OPTIONS = {
     ".csv": "FORMAT csv, HEADER",
@@ -13,29 +13,29 @@ _COPY_OPTIONS = {
     ".json": "FORMAT json, ARRAY",
 }
 FORMATS = (*_COPY_OPTIONS, ".xlsx")
+SHEET_ROWS = 1_048_575  # below the header
 
 
 def write(
-    session: Session, sql: str, values: dict[str, Any], title: str, form: str, path: Path
+    con: Connection, sql: str, title: str, form: str, path: Path, notes: Collection[str] = ()
 ) -> None:
-    with session.stream(sql, values) as rows:
-        if form == ".xlsx":
-            from tcqdb.present.exports.workbook import write_sheet
+    """Write a statement's rows. `title` names a sheet, and `notes` are columns of free text."""
+    rows = con.sql(sql)
+    if form == ".xlsx":
+        from tcqdb.present.exports.workbook import write_sheet
 
-            write_sheet(rows, title, path)
-            return
-        columns = [
-            f"{_for_json(name, str(type_)) if form == '.json' else name} AS {name}"
-            for name, type_ in zip(map(identifier, rows.columns), rows.types, strict=True)
-        ]
-        copy = statement(
-            "export/copy",
-            columns=", ".join(columns),
-            rows=sql,
-            file=literal(str(path)),
-            options=_COPY_OPTIONS[form],
-        )
-        session.con.execute(copy, values)
+        write_sheet(rows, title, path)
+        return
+    columns = []
+    for name, kind in zip(rows.columns, rows.types, strict=True):
+        value = identifier(name)
+        if form == ".json":
+            value = _for_json(value, str(kind))
+        elif form == ".csv" and name in notes:
+            value = statement("export/not_a_formula", column=value)
+        columns.append(f"{value} AS {identifier(name)}")
+    target = {"file": literal(str(path)), "options": _COPY_OPTIONS[form]}
+    run(con, "export/copy", {"columns": ", ".join(columns), "rows": sql, **target})
 
 
 def _for_json(column: str, kind: str) -> str:

@@ -103,7 +103,7 @@ def _n_processors(spark: SparkSession) -> int:
 
 def _check_fit(dealt: DataFrame, largest: int, is_bounded: bool) -> None:
     """Refuse before the shuffle what would kill an executor."""
-    room = min(_bytes_per_task(dealt.sparkSession) / (BYTES_TO_SLICE + BYTES_TO_SEARCH), MAX_EDGES)
+    room = min(bytes_per_task(dealt.sparkSession) / (BYTES_TO_SLICE + BYTES_TO_SEARCH), MAX_EDGES)
     if largest > room and is_bounded:
         largest = dealt.groupBy("block").count().agg(sf.max("count")).collect()[0][0]
     if largest > room:
@@ -115,7 +115,7 @@ def _check_fit(dealt: DataFrame, largest: int, is_bounded: bool) -> None:
         )
 
 
-def _bytes_per_task(spark: SparkSession) -> float:
+def bytes_per_task(spark: SparkSession) -> float:
     """An executor's tasks share its memory, unless Spark has set a limit for each."""
     [(free,)] = spark.range(1, numPartitions=1).mapInArrow(_free_memory, "bytes double").collect()
     is_own = setting(spark, "spark.executor.pyspark.memory")

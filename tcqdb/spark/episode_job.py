@@ -43,7 +43,7 @@ class EpisodeJob:
             own = own.join(holding.select("first_edge"), "first_edge", "semi")
 
         episodes, names = _measured(own, asked.rule.is_directed)
-        count = partial(_count_touching, asked, episodes, names)
+        count = partial(touching_counts, asked, episodes, names)
         counts = rows.mapInArrow(count, "episode long, n long").groupBy("episode").sum("n")
         n_touching = to_numpy(counts.toArrow().sort_by("episode").column(1))
         setting = Setting(asked.rule, asked.max_span)
@@ -110,7 +110,7 @@ def _measured(own: DataFrame, is_directed: bool) -> tuple[Episodes, Names]:
     return Episodes(ts, te, first_edge, *sizes_of, ints(0), members, ints(0), ints(0)), names
 
 
-def _count_touching(asked: Resolved, episodes: Episodes, names: Names, batches: Batches) -> Batches:
+def touching_counts(asked: Resolved, episodes: Episodes, names: Names, batches: Batches) -> Batches:
     """On executors: a partition's share of each episode's touching edges."""
     if len(episodes.ts) and (held := list(floored(asked, batches))):
         counts = count_touching(episodes, names, [pa.Table.from_batches(held).sort_by("t")])

@@ -19,9 +19,9 @@ from tcqdb.engine.scan.stretches import stretches
 from tcqdb.errors import TcqError
 from tcqdb.pipeline.scanner import BYTES_TO_SCAN, Scanner, advice_for
 from tcqdb.query import Resolved
-from tcqdb.spark.blocks import Batches, _bytes_per_task, for_spark, schema_of
+from tcqdb.spark.blocks import Batches, bytes_per_task, for_spark, schema_of
 from tcqdb.spark.edges import COLUMNS, Edges
-from tcqdb.spark.episode_job import _count_touching
+from tcqdb.spark.episode_job import touching_counts
 from tcqdb.spark.scratch import Scratch
 
 _SURELY_FITS = 500_000
@@ -44,7 +44,7 @@ class ScanJob:
         n_vertices = rows.select(sf.explode(sf.array("src", "dst"))).distinct().count()
         found = scanner.listed(winners, n_vertices)
 
-        count = partial(_count_touching, asked, found.episodes, found.names)
+        count = partial(touching_counts, asked, found.episodes, found.names)
         counts = rows.mapInArrow(count, "episode long, n long").groupBy("episode").sum("n")
         n_touching = to_numpy(counts.toArrow().sort_by("episode").column(1))
         self.found = replace(found, n_touching=n_touching)
@@ -94,7 +94,7 @@ def _search(scanner: Scanner, batches: Batches) -> Batches:
 def _check_fit(dealt: DataFrame) -> None:
     """Refuse before the shuffle what would kill an executor."""
     largest = dealt.groupBy("stretch").count().agg(sf.max("count")).collect()[0][0]
-    if largest * BYTES_TO_SCAN > (room := _bytes_per_task(dealt.sparkSession)):
+    if largest * BYTES_TO_SCAN > (room := bytes_per_task(dealt.sparkSession)):
         raise TcqError(
             f"One stretch of {largest:,} edges needs about {largest * BYTES_TO_SCAN / 1e9:.1f} GB, "
             f"and a task has {room / 1e9:.1f} GB. {advice_for(largest, room)} Or give the "

@@ -92,6 +92,8 @@ def sum_of(con: Connection, column: str) -> Sum | None:
         digits, scale = map(int, decimal.groups())
         if digits <= _SAFE_DIGITS or _fits(con, name, scale):
             return Sum(name, _decimal(scale), "sum({})")
+        if not scale:
+            return Sum(name, "VARCHAR", "sum(({})::HUGEINT::BIGNUM)")
     return Sum(name, "DOUBLE", "fsum({})") if decimal or kind in _REAL else None
 
 

@@ -37,7 +37,9 @@ class Marks:
 
 
 class Journal:
-    def __init__(self, path: str | os.PathLike[str], allow_duplicates: bool) -> None:
+    def __init__(
+        self, path: str | os.PathLike[str], allow_duplicates: bool, ignore_case: bool
+    ) -> None:
         self.wait: float | None = None  # for the file's lock; None is the usual few seconds
         self.graph: Graph | None = None
         self.marks = Marks()
@@ -45,6 +47,7 @@ class Journal:
         self.part: Part | None = None  # of the followed file; it goes in with the next write
         self.bad_rows: list[pa.Table] = []  # and so do these
         self._path, self._allow_duplicates = path, allow_duplicates
+        self._ignore_case = ignore_case
         self._file: str | None = None
         self._saved_part: Part | None = None
         self._last_writer: str | None = None
@@ -88,6 +91,7 @@ class Journal:
             graph, notes = self._current(con)
             if graph is None:
                 schema.create(con, rows, clock, bipartite, None)
+                loading.record_case(con, self._ignore_case)
             else:
                 source = self._file or "this batch"
                 arrival = Arrival(rows, clock, bipartite, unit_given, source, inputs, False)

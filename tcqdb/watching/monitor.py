@@ -35,8 +35,9 @@ class Monitor:
         reading: Mapping[str, Any],
         allow_duplicates: bool = False,
     ) -> None:
-        read_options(reading)  # before a database is made
-        self.journal = None if db in (None, ":memory:") else Journal(db or "", allow_duplicates)
+        ignore_case = read_options(reading).ignore_case  # checks them before a database is made
+        is_kept = db not in (None, ":memory:")
+        self.journal = Journal(db or "", allow_duplicates, ignore_case) if is_kept else None
         self.options = read_options(reading, self.journal.graph if self.journal else None)
         self.con = connect_in_memory()
         self.stream: Stream | None = None

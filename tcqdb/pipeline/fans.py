@@ -1,5 +1,6 @@
 """One run of `fans`: DuckDB chooses and numbers the edges, and the engine weighs them."""
 
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -12,7 +13,7 @@ from tcqdb.base import memory
 from tcqdb.base.arrays import Array, ints
 from tcqdb.base.arrow_columns import Names, to_arrow, to_numpy
 from tcqdb.base.resources import statement
-from tcqdb.base.times import Ticks
+from tcqdb.base.times import Clock, Ticks
 from tcqdb.engine.fans.edges import as_episodes, ranks
 from tcqdb.engine.fans.links import BLOCK_EDGES, Contacts
 from tcqdb.engine.fans.windows import FanRule, find_spokes
@@ -33,6 +34,8 @@ _BYTES_PER_EDGE = 50  # at the peak
 _TO_NARROW = "Narrow the edges with --to or --where. Those before --from are read too."
 _IDS_PER_EDGE = 2  # integer ids in a range up to this wide serve as numbers themselves
 
+_log = logging.getLogger("tcqdb")
+
 
 class _Edges(NamedTuple):
     """The chosen edges and those before `--from`, in time order and at the query's resolution."""
@@ -47,6 +50,7 @@ def find(run: Run[FanQuery]) -> Found:
     """Find a query's fans, as episodes with a hub."""
     query, meter, span = run.query, run.meter, _span(run)
     contacts, edge_ids, names, start = _read(run)
+    _warn_if_too_brief(contacts.time, span, run.graph.clock)
     asked = run.resolved.rule
     rule = FanRule(asked.k, span, asked.min_strength, query.newcomers, start)
     with meter.phase("find fans", 2):
@@ -73,6 +77,16 @@ def _span(run: Run[FanQuery]) -> Ticks:
             "--max-span N, or load the edges with --time-unit s|ms|us|ns if they are Unix time."
         )
     return run.graph.clock.duration(DEFAULT_SPAN, "--max-span")
+
+
+def _warn_if_too_brief(times: Array, span: Ticks, clock: Clock) -> None:
+    """A window stands out only against the time outside it."""
+    if len(times) and (covered := (times[-1] - times[0]).item()) <= 2 * span:
+        advice = "Give a shorter --max-span." if covered else "Fans need edges at several times."
+        _log.warning(
+            f"The edges cover only {clock.duration_text(covered)}, so a window of "
+            f"{clock.duration_text(span)} can hardly stand out from the rest. {advice}"
+        )
 
 
 def _count_touching(episodes: Episodes, contacts: Contacts, start: int) -> Array:

@@ -212,6 +212,13 @@ def test_plain_numbers_need_a_span_and_any_span_will_do():
             assert hubs(db.fans(max_span=10**30, newcomers=True, **options)) == []
 
 
+def test_a_span_that_holds_nearly_all_edges_is_warned_of(phishing, caplog):
+    phishing.fans(max_span="20d")
+    assert "cover only" not in caplog.text
+    assert hubs(phishing.fans(max_span="90d")) == []
+    assert "The edges cover only 59d 22h, so a window of 90d" in caplog.text
+
+
 def test_the_sample_holds_what_was_planted(phishing):
     assert hubs(phishing.fans()) == ["W666", "W404", "W250"]
     assert hubs(phishing.fans(newcomers=True)) == ["W250"]

@@ -12,6 +12,7 @@ from tcqdb.engine.groups.episodes import Labels
 from tcqdb.engine.slices import Slice
 
 _MAX_K = 1  # a star holds no denser core
+_SIEVE_PER_PAIR = 30
 
 
 class Fans(NamedTuple):
@@ -62,11 +63,15 @@ def _edges_of(contacts: Contacts, spokes: Spokes, start: int) -> tuple[Array, Ar
     ts, te = contacts.time[spokes.opener], contacts.time[_last_edges(spokes)]
     is_hub = np.zeros(contacts.n_vertices, np.bool_)
     is_hub[hub] = True
+    # Most of a hub's edges are with others than its spokes. This spares them the slower search.
+    sieve = np.zeros(_SIEVE_PER_PAIR * len(pairs) + 1, np.bool_)
+    sieve[pairs % len(sieve)] = True
 
     edges, links = [], []
     for block in contacts.blocks(start):
         for near, far in ((contacts.hub, contacts.spoke), (contacts.spoke, contacts.hub)):
             edge = block.start + np.flatnonzero(is_hub.take(near[block]))
+            edge = edge[sieve[_pairs(near[edge], far[edge]) % len(sieve)]]
             pair, time = _pairs(near[edge], far[edge]), contacts.time[edge]
             place = np.searchsorted(pairs, pair).clip(max=len(pairs) - 1)
             link = order[place]

@@ -1,0 +1,119 @@
+"""`fans`: its speed beside a sort, how many of its first hubs are frauds, and its steadiness."""
+
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+import tasks
+import tcqdb
+from graphs import MATH, database, planted, synthetic
+from harness import Settings, compare, measure
+from labelled import Labelled, bitcoin_otc
+from suite_queries import STACKOVERFLOW
+
+_SORT = "SELECT src, dst, t FROM edges ORDER BY dst, t"
+_DAY = 86400
+_N_DAYS, _N_GRAPHS = 100, 5
+# Sources, targets and edges. The fewer the sources, the more of them come back.
+_STEADY_SIZES = [(300, 300, 20_000), (2000, 2000, 100_000), (100_000, 2000, 100_000)]
+
+
+def _compare_with_sort(title: str, path: Path) -> None:
+    results = {
+        "DuckDB's sort by target and time": measure(tasks.sql, path, _SORT),
+        "fans": measure(tasks.stored, path, "fans", {}),
+    }
+    compare(title, results, same_answer=False)
+
+
+def fans(settings: Settings) -> None:
+    tenth = synthetic(settings, STACKOVERFLOW[0] // 10, STACKOVERFLOW[1] // 10)
+    _compare_with_sort("A tenth of Stackoverflow's size (synthetic)", database(settings, tenth))
+    _compare_with_sort("The planted graph", database(settings, planted(settings)))
+    _compare_with_sort("sx-mathoverflow", database(settings, settings.public(MATH)))
+
+
+def fans_at_scale(settings: Settings) -> None:
+    path = database(settings, synthetic(settings, *STACKOVERFLOW[:2]))
+    _compare_with_sort("Stackoverflow's size (synthetic)", path)
+
+
+def _ethereum(settings: Settings) -> Labelled:
+    """XBlock's sample around 445 addresses labelled as phishing, and 445 random ones."""
+    labels = pl.read_csv(settings.public("ethereum-phishing-labels.csv"))
+    phishing, others = (set(labels.filter(is_phishing=mark)["vertex"]) for mark in (1, 0))
+    return Labelled(pl.read_csv(settings.public("ethereum-phishing.csv.gz")), phishing, others)
+
+
+def _hubs(edges: pl.DataFrame) -> list[int]:
+    with tcqdb.connect() as db:
+        db.load(edges)
+        return db.fans().episodes().sort("rank")["hub"].unique(maintain_order=True).to_list()
+
+
+def _by_senders_in_a_day(edges: pl.DataFrame) -> list[int]:
+    """Targets by the most distinct sources that they had on one calendar day."""
+    days = edges.group_by("dst", day=pl.col("t") // _DAY).agg(n=pl.col("src").n_unique())
+    most = days.group_by("dst").agg(pl.col("n").max())
+    return most.sort("n", "dst", descending=[True, False])["dst"].to_list()
+
+
+def _by_degree(edges: pl.DataFrame) -> list[int]:
+    ends = pl.concat([edges.select(own="src", other="dst"), edges.select(own="dst", other="src")])
+    degrees = ends.group_by("own").agg(n=pl.col("other").n_unique())
+    return degrees.sort("n", "own", descending=[True, False])["own"].to_list()
+
+
+def fan_detection(settings: Settings) -> None:
+    bitcoin = bitcoin_otc(settings)
+    positive = bitcoin._replace(edges=bitcoin.edges.filter(pl.col("rating") > 0))
+    graphs = {
+        "Ethereum": _ethereum(settings),
+        "Bitcoin-OTC": bitcoin,
+        "its positive ratings": positive,
+    }
+    print("\nOf the first vertices of each ranking: labelled fraudulent / labelled otherwise.\n")
+    print("| graph | first | hubs of `fans` | most senders in a day | degree |")
+    print("|---|--:|--:|--:|--:|")
+    for name, graph in graphs.items():
+        edges = graph.edges.filter(pl.col("src") != pl.col("dst"))
+        rankings = _hubs(edges), _by_senders_in_a_day(edges), _by_degree(edges)
+        n_hubs = len(rankings[0])
+        for n in sorted({min(50, n_hubs), min(150, n_hubs)}):
+            print(f"| {name} | {n} | {' | '.join(graph.hits(one, n) for one in rankings)} |")
+
+
+def fan_steadiness(settings: Settings) -> None:
+    print("\n| steady hubs: sources, targets, edges | fans in each random graph |\n|---|---|")
+    rng = np.random.default_rng(0)
+    for sizes in _STEADY_SIZES:
+        counts = [len(_hubs(_steady_hubs(rng, *sizes))) for _ in range(_N_GRAPHS)]
+        print(f"| {sizes} | {counts} |")
+    print("\nFrom 70% of the edges to all, by `load --append` and `refresh` in steps of 2%.\n")
+    print("| graph | least share of fans that keep their id |\n|---|--:|")
+    for name, graph in (("Ethereum", _ethereum(settings)), ("Bitcoin-OTC", bitcoin_otc(settings))):
+        print(f"| {name} | {_least_kept(graph.edges.sort('t')):.0%} |")
+
+
+def _steady_hubs(
+    rng: np.random.Generator, n_sources: int, n_targets: int, n_edges: int
+) -> pl.DataFrame:
+    dst = (n_targets * rng.power(1 / 3, n_edges)).astype(np.int64)
+    seconds = rng.integers(_N_DAYS * _DAY, size=n_edges)
+    edges = pl.DataFrame({"src": rng.integers(n_sources, size=n_edges), "dst": dst, "t": seconds})
+    return edges.with_columns(pl.from_epoch("t"))
+
+
+def _least_kept(edges: pl.DataFrame) -> float:
+    sizes = [len(edges) * percent // 100 for percent in range(70, 101, 2)]
+    with tcqdb.connect() as db:
+        db.load(edges[: sizes[0]])
+        n_fans, shares = len(db.fans()), []
+        for start, stop in pairwise(sizes):
+            db.load(edges[start:stop], append=True)
+            n_kept, n_now = db.refresh().select("n_kept", "n_episodes").row(0)
+            shares.append(n_kept / n_fans)
+            n_fans = n_now
+    return min(shares)

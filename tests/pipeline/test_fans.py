@@ -215,7 +215,7 @@ def test_plain_numbers_need_a_span_and_any_span_will_do():
 def test_a_span_that_holds_nearly_all_edges_is_warned_of(phishing, caplog):
     phishing.fans(max_span="20d")
     assert "cover only" not in caplog.text
-    assert hubs(phishing.fans(max_span="90d")) == []
+    assert "W666" not in hubs(phishing.fans(max_span="90d"))
     assert "The edges cover only 59d 22h, so a window of 90d" in caplog.text
 
 

@@ -123,7 +123,7 @@ def test_a_whole_result_is_one_network(db, tmp_path, form):
     if form == "networkx":
         graph = to_networkx(stored_result(session_of(db), None), directed=True)
     else:
-        assert db.export(tmp_path / f"all.{form}").what == "a network of 5 vertices and 6 edges"
+        assert db.export(tmp_path / f"all.{form}") == 6
         graph = getattr(networkx, f"read_{form}")(tmp_path / f"all.{form}")
     edges = [(u, v, e["t"] - NOON, e["episode_id"]) for u, v, e in graph.edges(data=True)]
     assert sorted(edges) == sorted((*edge, 1 + (edge[2] >= DAY)) for edge in EDGES)

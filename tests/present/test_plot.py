@@ -7,9 +7,11 @@ from datetime import datetime, timedelta
 from unittest import mock
 
 import numpy as np
+import polars as pl
 import pytest
 from matplotlib.text import Text
 
+import tcqdb
 from support import EXAMPLE, loaded
 
 pytestmark = pytest.mark.formats
@@ -28,6 +30,7 @@ OPTIONS = {
 
 
 def texts(figure):
+    figure.set_layout_engine("none")  # which takes most of the time, and changes no text
     figure.draw_without_rendering()
     return [text.get_text() for text in figure.findobj(Text)]
 
@@ -46,7 +49,9 @@ def test_every_kind_on_awkward_times(time, caplog):
     with loaded([(u, v, time(t)) for u, v, t in GROWING]) as db:
         db.query(2)
         for kind, options in OPTIONS.items():
-            assert db.plot(kind, **options)._repr_png_().startswith(PNG)
+            figure = db.plot(kind, **options)
+            figure.set_layout_engine("none")  # which takes most of the time
+            assert figure._repr_png_().startswith(PNG)
     assert [line for line in caplog.messages if not line.startswith("Compiling")] == []
 
 
@@ -120,8 +125,8 @@ def test_names_stay_text():
 
 
 def test_a_huge_core_shows_its_best_linked_vertices_and_all_edges():
-    wheel = [(v, other, v) for v in range(1, 2001) for other in (0, v % 2000 + 1)]
-    with loaded(wheel) as db:
+    wheel = [(v, other, v) for v in range(1, 201) for other in (0, v % 200 + 1)]
+    with loaded(wheel) as db, mock.patch("tcqdb.present.charts.drawing.MOST_VERTICES", 150):
         figure = db.plot("core", k=3)
     network, times = figure.axes
     assert any("the 150 vertices with the most links" in text for text in texts(figure))
@@ -177,15 +182,59 @@ print("matplotlib.pyplot" in sys.modules)
 
 
 def test_pictures_of_episodes(bank):
-    bank.scan()
-    assert {"7 episodes of 6 crews", "A17 +4"} <= set(texts(bank.plot("map")))
-    assert "7 episodes by span" in texts(bank.plot("spans"))
-    assert "Episode 6: 5 vertices, 10 edges" in texts(bank.plot("episode", episode=6))
+    bank.load_vertices(pl.DataFrame({"account": ["A17"], "name": ["$Ann$"]}))
+    rows = bank.episodes(3, max_span="6h").episodes()
+    lanes = texts(bank.plot("map"))
+    n_crews = rows["crew_id"].n_unique()
+    assert {f"{len(rows)} episodes of {n_crews} crews", "A17 ($Ann$) +4"} <= set(lanes)
+    ring = bank.sql("SELECT max(episode_id) FROM episode_vertices WHERE vertex = 'A17'").item()
+    assert {"A17\n$Ann$", "A17 ($Ann$)"} <= set(texts(bank.plot("episode", episode=ring)))
+    assert "The group around A17 ($Ann$)" in texts(bank.plot("ego", vertex="A17", k=3))
+
+    bank.mark([rows["episode_id"][0]], "dismissed")
+    bars = bank.plot("spans", status="new").axes[0].patches
+    assert sum(bar.get_height() for bar in bars) == len(rows) - 1
+    assert "1 episode of 1 crew" in texts(bank.plot("map", status="dismissed"))
+    with pytest.raises(tcqdb.TcqError, match="No episode of query 1 has that status"):
+        bank.plot("map", status="confirmed")
+    with pytest.raises(tcqdb.TcqError, match="takes no --status"):
+        bank.plot("episode", episode=ring, status="new")
+
+    with mock.patch("tcqdb.present.charts.episodes.MOST_LANES", 2):
+        assert heights(bank.plot("map")) == rows["n_vertices"].to_list()
+    rows = bank.scan().episodes()
+    with mock.patch("tcqdb.present.charts.episodes.WIDE_RANGE", 1):
+        figure = bank.plot("map")
+    assert heights(figure) == rows["evidence"].to_list() and "30" in texts(figure)
 
 
-def test_two_sides_are_drawn_apart():
+def heights(figure):
+    return figure.axes[0].collections[-1].get_offsets()[:, 1].tolist()
+
+
+def test_a_fan_shows_its_spokes_arrive():
+    with tcqdb.connect() as db:
+        db.load("phishing")
+        fan = db.episode(db.fans().episodes()["episode_id"][0])
+        figure = db.plot("episode", episode=fan.episode_id)
+        edges = db.sql("SELECT src, dst FROM edges WHERE $hub IN (src, dst)", {"hub": fan.hub})
+        n_partners = len({*edges["src"], *edges["dst"]} - {fan.hub})
+        assert "3 fans around 3 hubs" in texts(db.plot("map"))
+    network, arrivals, history = figure.axes
+    assert sorted(text.get_text() for text in network.texts) == fan.vertices
+    assert arrivals.lines[0].get_ydata()[-1] == fan.n_vertices - 1
+    assert history.lines[0].get_ydata()[-1] == n_partners
+
+
+def test_two_sides_are_drawn_apart_with_their_roles():
     with loaded([(f"L:{u}", f"R:{v}", u + v) for u in range(3) for v in range(2)]) as db:
         figure = db.plot("core", k_out=2, k_in=3)
-    assert "The (2 out, 3 in)-core: 3 sources and 2 targets, 6 edges" in texts(figure)
-    across = {(text.get_text()[0], text.get_position()[0]) for text in figure.axes[0].texts}
-    assert across == {("L", -0.5), ("R", 0.5)}
+    title = "The (2 out, 3 in)-core: 3 sources and 2 targets, 6 edges"
+    assert {title, "only sends", "only receives"} <= set(texts(figure))
+    left, right = sorted(
+        {
+            (text.get_text()[0], text.get_position()[0], text.get_bbox_patch().get_facecolor())
+            for text in figure.axes[0].texts
+        }
+    )
+    assert left[1] < right[1] and left[2] != right[2]

@@ -4,7 +4,7 @@ import io
 import logging
 import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,9 +15,11 @@ from tcqdb.base.atomic_file import draft_of
 from tcqdb.base.times import Clock, Ticks
 from tcqdb.errors import TcqError, UsageError, needs_extra
 from tcqdb.present.terminal import one_line
+from tcqdb.store.result_kinds import EpisodeResult, StoredResult
 
 with needs_extra("plot"):
     from matplotlib import dates, ticker
+    from matplotlib.artist import Artist
     from matplotlib.axes import Axes
     from matplotlib.axis import Axis
     from matplotlib.figure import Figure
@@ -60,14 +62,48 @@ def tidy(axes: Axes, x: str = "", y: str = "") -> None:
 
 
 def label(name: object, longest: int = 22) -> str:
-    """On one line. A long one loses its middle, as ids often differ only at one end."""
+    """A text on one line. A long one loses its middle, as ids often differ only at one end."""
     text, half = one_line(str(name)), longest // 2
     return text if len(text) <= longest else f"{text[:half]}…{text[1 - half :]}"
 
 
-def name_rows(axes: Axes, names: Iterable[object]) -> None:
+def named(vertex: object, names: Mapping[Any, str | None]) -> str:
+    """A vertex's id, with its name if it has one."""
+    name = names.get(vertex)
+    return label(vertex) if name is None else f"{label(vertex, 14)} ({label(name, 26)})"
+
+
+def stacked(vertex: object, names: Mapping[Any, str], longest: int) -> str:
+    """A vertex's id, with any name on a second line."""
+    lines = [vertex, names[vertex]] if vertex in names else [vertex]
+    return "\n".join(label(line, longest) for line in lines)
+
+
+def asked(result: StoredResult) -> str:
+    """How a result was asked for, as typed in a shell."""
+    if isinstance(result, EpisodeResult) and result.statuses:
+        return f"{result.asked} --status {','.join(result.statuses)}"
+    return result.asked
+
+
+def spread(points: Array, gap: tuple[float, float]) -> list[int]:
+    """Which points get a label: each that is `gap` away, across or up, from earlier such ones."""
+    kept: list[int] = []
+    for i, point in enumerate(points):
+        if (np.abs(points[kept] - point) >= gap).any(axis=1).all():
+            kept.append(i)
+    return kept
+
+
+def add_legend(axes: Axes, keys: Sequence[Artist]) -> None:
+    """In one row above the axes, where it covers nothing."""
+    place: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0}
+    axes.legend(handles=keys, ncols=len(keys), frameon=False, fontsize=9, handletextpad=0, **place)
+
+
+def name_rows(axes: Axes, texts: Iterable[str]) -> None:
     """Label the rows 0, 1 and so on, from the top down."""
-    labels = [label(name) for name in names]
+    labels = list(texts)
     axes.set_yticks(range(len(labels)), labels, size=9 if len(labels) < 25 else 7, **AS_TYPED)
     axes.set_ylim(len(labels) - 0.5, -0.5)
 

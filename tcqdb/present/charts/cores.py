@@ -7,7 +7,7 @@ import numpy as np
 from tcqdb.analysis.core_map import cells, points
 from tcqdb.analysis.overview import extent, span_histogram
 from tcqdb.errors import needs_extra
-from tcqdb.present.charts.canvas import BLUE, GREY, Timeline, count_axis, picture, tidy
+from tcqdb.present.charts.canvas import BLUE, GREY, Timeline, asked, count_axis, picture, tidy
 from tcqdb.present.terminal import counted
 from tcqdb.store.result_kinds import StoredResult
 
@@ -46,7 +46,7 @@ def core_map(result: StoredResult) -> Figure:
 
 def span_chart(result: StoredResult) -> Figure:
     bins = span_histogram(result, extent(result).span, BINS)
-    figure = picture(f"{_found(result)} by span", result.asked, 8, 4.6)
+    figure = picture(f"{_found(result)} by span", asked(result), 8, 4.6)
     axes = figure.subplots()
     tidy(axes, "span", f"{result.query.thing}s")
     axes.bar([i + 0.5 for i in range(len(bins))], [one.n_cores for one in bins], 0.92, color=BLUE)

@@ -4,6 +4,7 @@ import numpy as np
 
 from tcqdb.analysis.ego import Ego
 from tcqdb.analysis.frames import in_ticks
+from tcqdb.analysis.names import Names
 from tcqdb.errors import needs_extra
 from tcqdb.present.charts import canvas
 from tcqdb.present.charts.canvas import BLUE, Timeline
@@ -17,14 +18,14 @@ with needs_extra("plot"):
 COMPANIONS, DATES, RULED_CORES = 24, 5, 80
 
 
-def ego_chart(ego: Ego) -> Figure:
+def ego_chart(ego: Ego, names: Names) -> Figure:
     ts, te, _, sizes = (column.to_numpy() for column in in_ticks(ego.cores))
     companions = ego.companions()["vertex"]
     present = ego.presence(companions.head(COMPANIONS))
     # Those who came early go on top, so that turnover reads as a slope.
     order = np.argsort(present @ np.arange(len(ts)) / present.sum(axis=1), kind="stable")
 
-    title = f"The group around {canvas.label(ego.vertex)}"
+    title = f"The group around {canvas.named(ego.vertex, names)}"
     cores = counted(len(ts), f"tightest {ego.rule.core_name}")
     rows_height = 0.7 + 0.2 * len(order)
     subtitle = f"{cores}, {counted(len(companions), 'companion')}"
@@ -52,7 +53,7 @@ def ego_chart(ego: Ego) -> Figure:
     if len(ts) <= RULED_CORES:
         below.vlines(cuts - 0.5, rules[0], rules[-1], color="white", linewidth=2)
     below.grid(False)
-    canvas.name_rows(below, companions[order])
+    canvas.name_rows(below, (canvas.named(one, names) for one in companions[order]))
     marks = MaxNLocator(DATES, integer=True).tick_values(0, max(len(ts) - 1, 1))
     shown = [int(i) for i in marks if 0 <= i < len(ts)]
     below.set_xticks(shown, [ego.clock.time_text(ts[i].item()).replace(" ", "\n") for i in shown])

@@ -1,44 +1,117 @@
-"""The episodes of a stored query in time, with a lane for each crew."""
+"""The episodes of a stored query in time, coloured by their status.
+
+The height is their evidence. Where they have none, each crew gets a lane; and where crews are too
+many for that, the height is the number of vertices.
+"""
 
 import numpy as np
 
-from tcqdb.analysis.episode_overview import leaders
+from tcqdb.analysis.episode_overview import ListedEpisode, leaders
+from tcqdb.base.arrays import Array
 from tcqdb.errors import needs_extra
-from tcqdb.present.charts.canvas import BLUE, GREY, Timeline, label, name_rows, picture, tidy
+from tcqdb.present.charts import canvas
+from tcqdb.present.charts.canvas import AS_TYPED, BLUE, GREY, ORANGE, Timeline
 from tcqdb.present.terminal import counted
 from tcqdb.store.result_kinds import EpisodeResult
 
 with needs_extra("plot"):
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+    from matplotlib.lines import Line2D
 
-MOST_EPISODES, MOST_NAMES = 5_000, 40
+MOST_EPISODES, MOST_LANES, MOST_NAMES = 5_000, 40, 12
+WIDE_RANGE = 30  # heights that differ by more than this factor get a logarithmic axis
+_CHARACTER_WIDTH, _LINE_HEIGHT = 0.007, 0.04  # of a label, as shares of the axes
+_STATUS_COLOURS = {"new": BLUE, "seen": "#63b3a6", "confirmed": ORANGE, "dismissed": GREY}
 
 
 def timeline(result: EpisodeResult) -> Figure:
-    shown, size = leaders(result, MOST_EPISODES, 1), result.size
-    firsts = {one.crew_id: one for one in reversed(shown)}
-    lane_of = {crew: i for i, crew in enumerate(dict.fromkeys(one.crew_id for one in shown))}
-    lanes = np.array([lane_of[one.crew_id] for one in shown])
+    shown = leaders(result, MOST_EPISODES, 1)
+    crews = list(dict.fromkeys(one.crew_id for one in shown))
     ts, te = np.array([(one.ts, one.te) for one in shown]).T
     line = Timeline(result.clock, ts.min().item(), te.max().item())
-    title = f"{counted(len(shown), 'episode')} of {counted(len(lane_of), 'crew')}"
-    title += f", the most cohesive of {size:,}" * (len(shown) < size)
-    figure = picture(title, result.asked, 9, min(2.2 + 0.28 * len(lane_of), 8))
+    has_evidence = shown[0].evidence is not None
+    has_lanes = not has_evidence and len(crews) <= MOST_LANES
+    height = min(2.6 + 0.28 * len(crews), 8) if has_lanes else 5.6
+    figure = canvas.picture(_title(result, shown, len(crews)), canvas.asked(result), 10, height)
     axes = figure.subplots()
-    tidy(axes)
-    first, last = np.full(len(lane_of), np.inf), np.full(len(lane_of), -np.inf)
-    np.minimum.at(first, lanes, line.at(ts))
-    np.maximum.at(last, lanes, line.at(te))
-    axes.hlines(range(len(lane_of)), first, last, GREY, linewidth=0.8)
-    width = min(max(300 / len(lane_of), 2.5), 9)
-    axes.hlines(lanes, line.at(ts), line.at(te), BLUE, linewidth=width)
-    axes.scatter(line.at(ts), lanes, width**2, BLUE, marker="s", linewidths=0, zorder=3)
-    if len(lane_of) <= MOST_NAMES:
-        crews = (firsts[crew] for crew in lane_of)
-        name_rows(axes, (f"{label(one.members[0], 14)} +{one.n_vertices - 1:,}" for one in crews))
-    else:
-        axes.set(ylabel="crews, the most cohesive on top", yticks=[])
-        axes.invert_yaxis()
+    canvas.tidy(axes)
     axes.set_xlim(line.limits)
     line.mark(axes.xaxis, "time")
+    starts, ends = line.at(ts), line.at(te)
+    if has_lanes:
+        heights = np.array([crews.index(one.crew_id) for one in shown])
+        _draw_lanes(axes, shown, starts, ends, heights)
+    else:
+        heights = np.array([one.evidence if has_evidence else one.n_vertices for one in shown])
+        _scale(axes, heights, "evidence, in bits" if has_evidence else "vertices")
+        _name_leaders(axes, shown, starts, heights)
+    colours = [_STATUS_COLOURS[one.status] for one in shown]
+    width = min(max(50 / len(shown) ** 0.5, 2.5), 8)
+    axes.hlines(heights, starts, ends, colours, linewidth=width)
+    axes.scatter(starts, heights, width**2, colours, marker="s", linewidths=0, zorder=3)
+    _add_legend(axes, {one.status for one in shown})
     return figure
+
+
+def _title(result: EpisodeResult, shown: list[ListedEpisode], n_crews: int) -> str:
+    if result.query.kind == "fans":
+        n_hubs = len({one.hub for one in shown})
+        title = f"{counted(len(shown), 'fan')} around {counted(n_hubs, 'hub')}"
+    else:
+        title = f"{counted(len(shown), 'episode')} of {counted(n_crews, 'crew')}"
+    return title if len(shown) == result.size else f"{title}, the first of {result.size:,} by rank"
+
+
+def _who(episode: ListedEpisode) -> str:
+    """The member with the most links, which in a fan is the hub, and how many others it has."""
+    member, name = episode.members[0], episode.names[0]
+    return f"{canvas.named(member, {member: name})} +{episode.n_vertices - 1:,}"
+
+
+def _draw_lanes(
+    axes: Axes, shown: list[ListedEpisode], starts: Array, ends: Array, lanes: Array
+) -> None:
+    """A line from each crew's first episode to its last."""
+    _, best = np.unique(lanes, return_index=True)
+    first, last = starts[best], ends[best]
+    np.minimum.at(first, lanes, starts)
+    np.maximum.at(last, lanes, ends)
+    axes.hlines(range(len(best)), first, last, GREY, linewidth=0.8)
+    canvas.name_rows(axes, (_who(shown[i]) for i in best))
+
+
+def _scale(axes: Axes, heights: Array, meaning: str) -> None:
+    lowest, highest = heights.min(), heights.max()
+    is_wide = highest > WIDE_RANGE * max(lowest, 1)
+    if is_wide:
+        axes.set_yscale("symlog", linthresh=1, linscale=0.2)  # evidence can be 0 or less
+        marks = np.array([step * 10**power for power in range(10) for step in (1, 3)])
+        axes.set_yticks([*-marks, 0, *marks])
+        axes.set_ylim(0.8 * lowest if lowest > 1 else min(1.2 * lowest, 0), 1.5 * highest)
+    else:
+        axes.set_ylim(min(1.2 * lowest, 0), max(1.12 * highest, 1))
+    axes.set_ylabel(meaning)
+    canvas.count_axis(axes.yaxis, log=is_wide)
+
+
+def _name_leaders(axes: Axes, shown: list[ListedEpisode], starts: Array, heights: Array) -> None:
+    """Name the highest episodes, as far as their names do not cover each other."""
+    highest = np.argsort(-heights, kind="stable")[:MOST_NAMES]
+    points = np.column_stack([starts, heights])[highest]
+    shares = axes.transLimits.transform(axes.transScale.transform(points))
+    texts = [f"{shown[i].episode_id}: {_who(shown[i])}" for i in highest]
+    for i in canvas.spread(shares, gap=(_CHARACTER_WIDTH * max(map(len, texts)), _LINE_HEIGHT)):
+        side = "left" if shares[i, 0] < 0.1 else "right" if shares[i, 0] > 0.9 else "center"
+        place = {"xytext": (0, 6), "textcoords": "offset points", "ha": side}
+        axes.annotate(texts[i], tuple(points[i]), size=8, **(place | AS_TYPED))
+
+
+def _add_legend(axes: Axes, statuses: set[str]) -> None:
+    if statuses != {"new"}:
+        keys = [
+            Line2D([], [], marker="s", linestyle="", color=colour, label=status)
+            for status, colour in _STATUS_COLOURS.items()
+            if status in statuses
+        ]
+        canvas.add_legend(axes, keys)

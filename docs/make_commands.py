@@ -7,6 +7,8 @@ from typing import Any
 import typer
 
 from tcqdb.cli.app import build_app
+from tcqdb.cli.flags.reading import READING
+from tcqdb.cli.flags.shared import EDGES, PRINTING, RULE, VERTICES
 from tcqdb.cli.help import COMMANDS
 
 INTRODUCTION = """# Commands
@@ -16,12 +18,15 @@ INTRODUCTION = """# Commands
 `DB` is a database file. `GRAPH` is a database, an edge file, or the name of a data set; the last
 two are loaded into memory for that command.
 
-`--format table` is a report of the first rows. `csv` and `json` write every row to stdout and
-nothing else. Notices and errors go to stderr. The exit status is 0, also when there is no core; 1
+`--format table` is a report of the first rows. On a narrow screen it leaves out columns and
+shortens long ids; in a file or pipe it does neither, unless `COLUMNS` is set. `csv` and `json`
+write every row to stdout and nothing else.
+
+Notices and errors go to stderr. The exit status is 0, also when nothing is found; 1
 for bad data or state; 2 for bad usage; 130 after Ctrl-C; and 143 after SIGTERM.
 `tcqdb --install-completion` sets up completion in your shell.
 """
-_EDGE_FLAGS = ("--from", "--to ", "--where", "--without", "--resolution", "--min-strength")
+SHARED = {"Rule": RULE, "Edge": EDGES, "Vertex": VERTICES, "Reading": READING, "Printing": PRINTING}
 
 
 def commands(group: Any, path: str = "") -> Iterator[tuple[str, Any]]:
@@ -33,28 +38,22 @@ def commands(group: Any, path: str = "") -> Iterator[tuple[str, Any]]:
 
 
 def rows(command: Any) -> dict[str, str]:
-    """Each argument and flag, with its row in a table."""
+    """For the keyword of each argument and flag, its row in a table."""
     found = {}
     for one in command.params:
         is_flag = one.opts[0].startswith("-")
         words = [" / ".join(one.opts + one.secondary_opts)] if is_flag else []
         name = " ".join(filter(None, [*words, one.metavar]))
         text = ("Required. " if one.required and is_flag else "") + one.help
-        found[name] = f"| `{name}` | {text.replace('|', chr(92) + '|')} |"
+        found[one.name] = f"| `{name}` | {text.replace('|', chr(92) + '|')} |"
     return found
 
 
 def page() -> str:
     every = dict(commands(typer.main.get_command(build_app())))
-    info = rows(every["info"])
-    printing = {
-        name: info.pop(name) for name in list(info) if name.startswith(("--format", "--limit"))
-    }
+    of_core = rows(every["core"])
     shared = {
-        "Reading": {name: row for name, row in info.items() if name != "GRAPH"},
-        "Printing": printing,
-        "Edge": {f: row for f, row in rows(every["core"]).items() if f.startswith(_EDGE_FLAGS)},
-        "Rule": {f: row for f, row in rows(every["core"]).items() if f.startswith(("-k", "--k"))},
+        title: {one.name: of_core[one.name] for one in flags} for title, flags in SHARED.items()
     }
     parts = [INTRODUCTION]
     for name, command in every.items():
@@ -65,9 +64,17 @@ def page() -> str:
                 takes.append(f"[{title.lower()}](#{title.lower()}-flags)")
         also = f" It takes the {', '.join(takes)} flags." if takes else ""
         example = f" Example: `{COMMANDS[name].example}`" if name in COMMANDS else ""
-        parts.append(section(name, " ".join(command.help.split()) + also + example, own))
+        summary, *more = map(paragraph, command.help.split("\n\n"))
+        parts.append(section(name, "\n\n".join([summary + also + example, *more]), own))
     parts += [section(f"{title} flags", "", flags) for title, flags in shared.items()]
     return "\n".join(parts)
+
+
+def paragraph(text: str) -> str:
+    """Help keeps the lines of a paragraph that begins with a backspace."""
+    if text.startswith("\b"):
+        return f"```text{text[1:]}\n```"
+    return " ".join(text.split())
 
 
 def section(title: str, text: str, table: dict[str, str]) -> str:

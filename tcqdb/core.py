@@ -36,26 +36,29 @@ class _Edges:
 
     @property
     def ts(self) -> int | float | datetime | None:
-        """The start of the tightest interval; None if there is no edge."""
+        """The time of its first edge, or None if it has none."""
         interval = self._subgraph.interval
         return self._subgraph.clock.value(interval[0]) if interval else None
 
     @property
     def te(self) -> int | float | datetime | None:
+        """The time of its last edge."""
         interval = self._subgraph.interval
         return self._subgraph.clock.value(interval[1]) if interval else None
 
     @property
     def n_vertices(self) -> int:
+        """How many members it has."""
         return len(self._subgraph.members)
 
     @property
     def n_links(self) -> int:
+        """How many pairs of members are linked."""
         return int(to_numpy(self._subgraph.members["degree"]).sum()) // 2
 
     @property
     def vertices(self) -> list[Vertex]:
-        """In ascending order."""
+        """Its members' ids, in ascending order."""
         return self._subgraph.members["vertex"].sort().to_pylist()
 
     @property
@@ -66,7 +69,13 @@ class _Edges:
         return to_frame(self._subgraph.edges)
 
     def to_networkx(self, directed: bool = False) -> networkx.MultiGraph:
-        """A multigraph keyed by `edge_id`, whose edges carry every other column."""
+        """A multigraph keyed by `edge_id`, whose edges carry every other column.
+
+        Examples:
+            >>> core = db.core(k=4, start="2022-11-24", end="2022-11-24")
+            >>> core.to_networkx().number_of_edges()
+            10
+        """
         with needs_extra("plot"):
             import networkx
 
@@ -94,20 +103,38 @@ class Core(_Edges):
         """Rows `vertex, degree, component`. Component 1 is the largest.
 
         A column `name` is added where the members have names.
+
+        Examples:
+            >>> core = db.core(k=4, start="2022-11-24", end="2022-11-24")
+            >>> core.members().row(0)
+            ('A17', 4, 1)
         """
         import polars as pl
 
         return pl.DataFrame(self._members)
 
     def components(self) -> list[list[Vertex]]:
-        """The vertices of each connected component, the largest first."""
+        """The vertices of each connected component, the largest first.
+
+        Examples:
+            >>> core = db.core(k=4, start="2022-11-24", end="2022-11-24")
+            >>> core.components()
+            [['A17', 'A203', 'A341', 'A502', 'A88']]
+        """
         groups = (
             self.members().sort("component", "vertex").group_by("component", maintain_order=True)
         )
         return groups.agg("vertex")["vertex"].to_list()
 
     def show(self, limit: int | None = None, *, format: str = "table") -> None:
-        """Print its members, as `tcqdb show --core` does."""
+        """Print its members, as `tcqdb show --core` does.
+
+        Examples:
+            >>> core = db.core(k=4, start="2022-11-24", end="2022-11-24")
+            >>> core.show(limit=1, format="csv")
+            vertex,degree,component
+            A17,4,1
+        """
         from tcqdb.present.members import print_core_heading
 
         output = Output(format, limit)
@@ -138,6 +165,11 @@ class Episode(_Edges):
         """Rows `vertex, degree, n_sent, n_received, role`, those with the most links first.
 
         A column `name` is added where the members have names.
+
+        Examples:
+            >>> _ = db.episodes(3, max_span="6h")
+            >>> db.episode(3).members().row(0)
+            ('A17', 4, 0, 4, 'target')
         """
         import polars as pl
 
@@ -145,7 +177,14 @@ class Episode(_Edges):
         return rows if rows["name"].count() else rows.drop("name")
 
     def marks(self) -> pl.DataFrame:
-        """Every verdict on it, the oldest first, as rows of the table `marks`."""
+        """Every verdict on it, the oldest first, as rows of the table `marks`.
+
+        Examples:
+            >>> _ = db.episodes(3, max_span="6h")
+            >>> _ = db.mark(3, "confirmed", note="reported")
+            >>> db.episode(3).marks().select("verdict", "note").rows()
+            [('confirmed', 'reported')]
+        """
         import polars as pl
 
         return pl.DataFrame(self._stored.marks)
@@ -158,13 +197,24 @@ class Episode(_Edges):
         column `sum` where there are such. By default that is the query's column, or one of amounts.
 
         All edges count, also those that the query left out. The database must still be open.
+
+        Examples:
+            >>> _ = db.episodes(3, max_span="6h")
+            >>> db.episode(3).around("7d").columns
+            ['when', 'partner', 'n_edges', 'n_members', 'first', 'last', 'sum_amount']
         """
         from tcqdb.analysis.before_and_after import around
 
         return around(self._stored, duration, sum)
 
     def components(self) -> list[list[Vertex]]:
-        """An episode is connected, so it has one."""
+        """An episode is connected, so it has one.
+
+        Examples:
+            >>> _ = db.episodes(3, max_span="6h")
+            >>> len(db.episode(3).components())
+            1
+        """
         return [self.vertices]
 
     def show(
@@ -175,7 +225,19 @@ class Episode(_Edges):
         around: Duration | None = None,
         sum: str | None = None,
     ) -> None:
-        """Print it, as `tcqdb show --episode` does."""
+        """Print it, as `tcqdb show --episode` does.
+
+        Args:
+            limit: The most rows in each table.
+            format: "csv" or "json" prints only the members, or only the rows of `around`.
+            around: Also list what came to its members so long before it, and left them after it.
+            sum: As for `around`.
+
+        Examples:
+            >>> _ = db.episodes(3, max_span="6h")
+            >>> db.episode(3).show(around="7d")
+            episode 3: 5 vertices, 10 edges, ...
+        """
         from tcqdb.present import follow_up
 
         if sum is not None and around is None:

@@ -60,17 +60,27 @@ def connect(
     the name of a phase and the share of it that is done, or None if that is not known; and
     with an empty name when the phase ends.
 
-    >>> import polars as pl
-    >>> with connect() as db:
-    ...     _ = db.load(pl.DataFrame({"src": [1, 2, 3], "dst": [2, 3, 1], "t": [10, 20, 30]}))
-    ...     db.query(k=2).cores().select("ts", "te", "n_vertices").rows()
-    [(10, 30, 3)]
+    Examples:
+        >>> import polars as pl
+        >>> with tcqdb.connect() as db:
+        ...     _ = db.load(pl.DataFrame({"src": [1, 2, 3], "dst": [2, 3, 1], "t": [10, 20, 30]}))
+        ...     db.query(k=2).cores().select("ts", "te", "n_vertices").rows()
+        [(10, 30, 3)]
     """
     return Database(path, read_only=read_only, on_progress=on_progress)
 
 
 class Database:
-    """One graph and the results stored with it. Use it from one thread at a time."""
+    """One graph and the results stored with it. Use it from one thread at a time.
+
+    In the examples of this reference, `db` is a new bank.duckdb that holds the sample `bank`.
+
+    Examples:
+        >>> import tcqdb
+        >>> db = tcqdb.connect()
+        >>> db.load("bank").n_edges
+        2543
+    """
 
     def __init__(
         self,
@@ -92,6 +102,11 @@ class Database:
         return f"<tcqdb database {self.path or 'in memory'}>"
 
     def close(self) -> None:
+        """Let go of the file. A `with` block does this at its end.
+
+        Examples:
+            >>> db.close()
+        """
         self._session.close()
 
     # Edges
@@ -130,24 +145,37 @@ class Database:
 
         What is left as None is worked out from the input, and the report says how.
 
-        append: add to the graph that is there.
-        replace: remove that graph, with its results.
-        allow_duplicates: append edges that are already stored.
-        src, dst, time: the columns, by name or by position from 1.
-        split: what parts several ids or times in one cell, such as ";", or "none".
-        group: a column that lists a group, such as authors. Each pair in it gives an edge.
-        max_group: a row with more members than this (1,000) is a bad row.
-        ignore_case: read ids in lower case.
-        time_zone: of times that name none: a zone such as "Europe/Paris", or a column of zones.
-        time_format: how dates are written, such as "%d/%m/%Y".
-        time_unit: of numeric times: "s", "ms", "us", "ns", or "none" for no calendar.
-        bipartite: keep the ids of sources and targets apart, as two sides.
-        sheet, table: the sheet of a workbook; the table of a database or member of an archive.
-        delimiter, encoding, decimal: of text, such as ";", "cp1252" and ",".
-        header: whether the first row names the columns.
-        skip_bad_rows: go on past rows that cannot be read, and keep them in `bad_rows`.
-        reverse_when: an SQL condition. Rows that meet it point from `dst` to `src`.
-        until, every: for rows that last from `time` to the column `until`, an edge at each step.
+        Args:
+            append: Add to the graph that is there.
+            replace: Remove that graph, with its results.
+            allow_duplicates: Append edges that are already stored.
+            src: The column of sources, by name or by position from 1.
+            dst: The column of targets.
+            time: The column of times.
+            split: What separates several ids or times in one field, such as ";", or "none".
+            group: A column that lists a group, such as authors. Each pair in it gives an edge.
+            max_group: A row with more members than this (1,000) is a bad row.
+            ignore_case: Read ids in lower case.
+            time_zone: For times without a zone: a zone such as "Europe/Paris", or a column of
+                zones.
+            time_format: How dates are written, such as "%d/%m/%Y".
+            time_unit: Of numeric times: "s", "ms", "us", "ns", or "none" for no calendar.
+            bipartite: Keep the ids of sources and targets apart, as two sides.
+            sheet: The sheet of a workbook.
+            table: The table of a database, or the member of an archive.
+            delimiter: What separates the fields of text, such as ";".
+            encoding: That of text, such as "cp1252".
+            decimal: The decimal mark, "." or ",".
+            header: Whether the first row names the columns.
+            skip_bad_rows: Go on past rows that cannot be read, and keep them in `bad_rows`.
+            reverse_when: An SQL condition. Rows that meet it point from `dst` to `src`.
+            until: For rows that last a while, the column in which each one ends.
+            every: Such a row gives an edge this often, such as "1d".
+
+        Examples:
+            >>> report = db.load("bank", replace=True, src="receiver", dst="sender")
+            >>> report.n_edges, report.other_columns
+            (2543, ['amount'])
         """
         from tcqdb.pipeline.loader import load
 
@@ -196,9 +224,17 @@ class Database:
         `source` has a row for each vertex, in any format that edges may have. Names then stand
         beside ids in reports, pictures and exports.
 
-        vertex_id, vertex_name: the columns of the ids and of the names, in place of a guess.
-
         Other options are as for `load`.
+
+        Args:
+            vertex_id: The column of ids, in place of a guess.
+            vertex_name: The column of names, in place of a guess.
+
+        Examples:
+            >>> import polars as pl
+            >>> people = pl.DataFrame({"account": ["A17", "A88"], "name": ["Ann", "Bo"]})
+            >>> db.load_vertices(people).n_matched
+            2
         """
         from tcqdb.pipeline.loader import load_vertices
 
@@ -217,14 +253,26 @@ class Database:
         )
 
     def names(self) -> pl.DataFrame:
-        """Rows `vertex, name`, for the vertices that `load_vertices` gave a name."""
+        """Rows `vertex, name`, for the vertices that `load_vertices` gave a name.
+
+        Examples:
+            >>> import polars as pl
+            >>> _ = db.load_vertices(pl.DataFrame({"account": ["A17"], "name": ["Ann"]}))
+            >>> db.names().rows()
+            [('A17', 'Ann')]
+        """
         from tcqdb.analysis.names import all_names
         from tcqdb.base.frames import to_frame
 
         return to_frame(all_names(self._session))
 
     def info(self) -> Info:
-        """The graph's size, its range of time, and how its time is read."""
+        """The graph's size, its range of time, and how its time is read.
+
+        Examples:
+            >>> db.info().n_vertices
+            587
+        """
         with self._session.transaction() as graph:
             return summarise(self._session.con, graph)
 
@@ -252,12 +300,18 @@ class Database:
     ) -> Result:
         """Find the groups that chance does not explain, and store them as episodes, by evidence.
 
-        max_span: try no longer span.
-        direction: also try rules with direction.
-        copies, seed: as a check, run the same search on this many shuffled copies of the graph.
-        max_chance: cut the list where chance would give more than this share of it.
-
         Other options are as for `episodes`.
+
+        Args:
+            max_span: Try no longer span.
+            direction: Also try rules with direction.
+            copies: As a check, run the same search on this many shuffled copies of the graph.
+            seed: The random seed of those copies. It never changes the result.
+            max_chance: Cut the list where chance would give more than this share of it.
+
+        Examples:
+            >>> db.scan(sum="amount")
+            <query 1 (scan --sum amount): 5 episodes>
         """
         from tcqdb.pipeline.episode_storing import store_new
 
@@ -293,14 +347,20 @@ class Database:
         threads: int | None = None,
         spark: Any = None,
     ) -> Result:
-        """Merge the groups of at most `max_span` that share an edge, and store one row for each.
+        """Find who was tightly knit within `max_span`, and store one row for each episode.
 
-        A group is a connected component of a core.
-
-        contains: keep the episodes that hold all of these vertices.
-        sum: a column of the edges, whose total is shown for each episode.
+        It takes the components of all k-cores that last at most `max_span`. Those that share an
+        edge make one episode.
 
         Other options are as for `query`.
+
+        Args:
+            contains: Keep the episodes that hold all of these vertices.
+            sum: A column of the edges, whose total is shown for each episode.
+
+        Examples:
+            >>> db.episodes(k=3, max_span="6h").episodes()["n_vertices"].to_list()
+            [6, 5, 5, 4]
         """
         from tcqdb.pipeline.episode_storing import store_new
 
@@ -329,12 +389,18 @@ class Database:
     ) -> Result:
         """Find the hubs that gained many new partners in a short while, and store each such fan.
 
-        k: the least number of new partners.
-        max_span: within this time. By default a day, where times are dates.
-        out: look at a hub's new targets, in place of its new sources.
-        newcomers: count only the partners that had no edge at all before.
-
         Other options are as for `episodes`. Fans are stored as episodes, with the column `hub`.
+
+        Args:
+            k: The least number of new partners.
+            max_span: Within this time. By default a day, where times are dates.
+            out: Look at a hub's new targets, in place of its new sources.
+            newcomers: Count only the partners that had no edge at all before.
+
+        Examples:
+            >>> _ = db.load("phishing", replace=True)
+            >>> db.fans().episodes()["hub"].to_list()
+            ['W666', 'W404', 'W250']
         """
         from tcqdb.pipeline.episode_storing import store_new
 
@@ -345,7 +411,13 @@ class Database:
     # Following up
 
     def episode(self, episode_id: int) -> Episode:
-        """A stored episode, with its members and edges."""
+        """A stored episode, with its members and edges.
+
+        Examples:
+            >>> _ = db.episodes(3, max_span="6h")
+            >>> db.episode(3).vertices
+            ['A17', 'A203', 'A341', 'A502', 'A88']
+        """
         from tcqdb.core import Episode
         from tcqdb.pipeline.lookup import find_episode
 
@@ -362,9 +434,16 @@ class Database:
     ) -> VertexSummary:
         """All about one vertex: who it is, what it sent and received, and its episodes.
 
-        sum: the column of the edges to add up. By default that of the query, or one of amounts.
-        query: the stored query whose episodes are listed. By default the latest that has episodes.
-        status: list only the episodes of this status.
+        Args:
+            sum: The column of the edges to add up. By default that of the query, or one of amounts.
+            query: The stored query whose episodes are listed. By default the latest that has
+                episodes.
+            status: List only the episodes of this status.
+
+        Examples:
+            >>> suspect = db.vertex("A17")
+            >>> suspect.n_sent, suspect.n_received, len(suspect.partners)
+            (4, 7, 7)
         """
         from tcqdb.vertex import summarised
 
@@ -378,6 +457,12 @@ class Database:
 
         A mark belongs to the episode's edges, so it outlives `drop`, `refresh`, another scan and a
         reload. Returns the new rows of the table `marks`.
+
+        Examples:
+            >>> _ = db.episodes(3, max_span="6h")
+            >>> _ = db.mark([3, 4], "dismissed", note="a family")
+            >>> db.episode(3).status
+            'dismissed'
         """
         from tcqdb.base.frames import to_frame
         from tcqdb.pipeline.statuses import mark
@@ -405,11 +490,16 @@ class Database:
     ) -> pl.DataFrame:
         """Rows `vertex, max_k`: each vertex's largest k in a core of at most `max_span`, or 0.
 
-        k: adds `shortest_span`, of such a k-core that holds the vertex, and `n_episodes`.
-        of: "edges" gives rows `edge_id, max_k, past_k`. `past_k` sees no later edge,
-            except under `resolution`, where it sees the whole of the edge's own step.
-
         Other options are as for `query`. Nothing is stored.
+
+        Args:
+            k: Adds `shortest_span`, of such a k-core that holds the vertex, and `n_episodes`.
+            of: "edges" gives rows `edge_id, max_k, past_k`. `past_k` sees no later edge, except
+                under `resolution`, where it sees all edges that are rounded to the same time.
+
+        Examples:
+            >>> db.scores(max_span="6h").filter(vertex="A17").rows()
+            [('A17', 4)]
         """
         from tcqdb.analysis.scores import scores_of
 
@@ -446,24 +536,33 @@ class Database:
     ) -> Result:
         """Find every distinct core of every window in the range, and store them.
 
-        k: every vertex of a core has at least k links.
-        k_out, k_in: in place of k, the links that it has out and in. On a two-sided graph,
-            those of a source and those of a target.
-        start, end: the range of time, both included: numbers, dates or ISO text.
-        where: use only the edges that meet this SQL condition, such as "amount > 9000".
-        without: drop the edges of these vertices.
-        resolution: floor times to steps of this length, such as "1h", "1d" or "1mo".
-        min_strength: link only the pairs that have this many edges in the window.
-        max_span: keep the cores that last at most this long: a number, a timedelta, or "6h".
-        contains: keep the cores that hold all of these vertices.
-        minimal: keep a core only if no other lies inside its interval.
-        top, by: keep the `top` best by "span" (shortest), "vertices", "edges" or "density".
-        components: count each core's connected components.
-        algorithm: "auto", "otcd", "sweep", "tcd" or "iphc". All give the same cores.
-        max_cores: refuse to store more than this. 0 lifts the limit.
-        threads: by default one for each processor.
-        stats: also keep seconds per phase, and OTCD's pruning counts.
-        spark: a SparkSession or a master URL, on which the work is done.
+        Args:
+            k: Every vertex of a core has at least k links.
+            k_out: In place of k, each vertex sends to at least so many others. On a two-sided
+                graph, only the sources must.
+            k_in: In place of k, each vertex receives from at least so many others. On a two-sided
+                graph, only the targets must.
+            start: The first time to look at: a number, a date or ISO text.
+            end: The last time. A bare date includes that day.
+            where: Use only the edges that meet this SQL condition, such as "amount > 9000".
+            without: Drop the edges of these vertices.
+            resolution: Round times down to a multiple of this length, such as "1h", "1d" or "1mo".
+            min_strength: Link only the pairs that have this many edges in the window.
+            max_span: Keep the cores that last at most this long: a number, a timedelta, or "6h".
+            contains: Keep the cores that hold all of these vertices.
+            minimal: Keep a core only if no other lies inside its interval.
+            top: Keep only so many, the best.
+            by: What makes a core best: "span" (the shortest), "vertices", "edges" or "density".
+            components: Count each core's connected components.
+            algorithm: "auto", "otcd", "sweep", "tcd" or "iphc". All give the same cores.
+            max_cores: Refuse to store more than this. 0 lifts the limit.
+            threads: By default one for each processor.
+            stats: Also keep seconds per phase, and OTCD's pruning counts.
+            spark: A SparkSession or a master URL, on which the work is done.
+
+        Examples:
+            >>> db.query(k=3, max_span="6h")
+            <query 1 (-k 3 --max-span 6h): 32 cores>
         """
         from tcqdb.pipeline.runner import running
 
@@ -516,7 +615,12 @@ class Database:
         threads: int | None = None,
         spark: Any = None,
     ) -> int:
-        """How many cores `query` would store, without listing any. The options are the same."""
+        """How many cores `query` would store, without listing any. The options are the same.
+
+        Examples:
+            >>> db.count(k=3, max_span="6h")
+            32
+        """
         from tcqdb.pipeline.runner import running
 
         query = CoreQuery.of(
@@ -554,7 +658,12 @@ class Database:
         contains: Vertices | None = None,
         threads: int | None = None,
     ) -> int:
-        """The largest k (less than `below`) that has a core, or 0. Options are as for `query`."""
+        """The largest k (less than `below`) that has a core, or 0. Options are as for `query`.
+
+        Examples:
+            >>> db.largest_k(max_span="6h")
+            5
+        """
         from tcqdb.pipeline.runner import running
 
         edges = EdgeChoice.of(start, end, where, without, resolution, min_strength)
@@ -580,7 +689,14 @@ class Database:
     ) -> Core:
         """A stored core by its id, or with `k` the core of the one window from `start` to `end`.
 
-        `contains` keeps the components of these vertices. Other options are as for `query`.
+        Other options are as for `query`.
+
+        Args:
+            contains: Keep only the components of these vertices.
+
+        Examples:
+            >>> db.core(k=4, start="2022-11-24", end="2022-11-24").vertices
+            ['A17', 'A203', 'A341', 'A502', 'A88']
         """
         from tcqdb.analysis.names import names_of
         from tcqdb.core import Core
@@ -593,7 +709,12 @@ class Database:
 
     @checked
     def index(self, *, threads: int | None = None) -> pl.DataFrame:
-        """Build and store the PHC-Index. Returns rows `k, n_vertices, n_entries`."""
+        """Build and store the PHC-Index. Returns rows `k, n_vertices, n_entries`.
+
+        Examples:
+            >>> db.index().columns
+            ['k', 'n_vertices', 'n_entries']
+        """
         from tcqdb.pipeline.indexing import build_index
 
         return build_index(self._session, threads)
@@ -620,6 +741,10 @@ class Database:
 
         `components` adds `n_components`, summed over the cores. That lists them, so it is null
         for a k with more than `max_cores`. Other options are as for `query`.
+
+        Examples:
+            >>> db.profile(max_span="6h").filter(k=3)["n_cores"].item()
+            32
         """
         from tcqdb.analysis.profile import profile_of
 
@@ -656,6 +781,10 @@ class Database:
         Returns rows `ts, te, span, n_vertices, members, joined, left`, or with `companions` rows
         `vertex, n_cores, share, first, last`, the most constant first. Other options are as for
         `query`.
+
+        Examples:
+            >>> db.ego("A17", k=3, max_span="6h", companions=True)["vertex"].to_list()
+            ['A341', 'A502', 'A203', 'A88']
         """
         from tcqdb.analysis.ego import ego_of
 
@@ -688,6 +817,10 @@ class Database:
 
         Returns a row for each stage: `burst, stage, ts, te, span, n_vertices, growth, n_folded,
         newcomers`. Other options are as for `query`.
+
+        Examples:
+            >>> db.bursts(k=3, within="1d", max_span="4d")["n_vertices"].to_list()
+            [4, 8, 16, 36]
         """
         from tcqdb.analysis.bursts import bursts_of
 
@@ -703,13 +836,25 @@ class Database:
     def result(self, query_id: int | None = None, *, status: Statuses = None) -> Result:
         """A stored query, by default the latest.
 
-        status: keep only the episodes that are "new", "seen", "confirmed" or "dismissed".
-            It may be a list of these.
+        Args:
+            status: Keep only the episodes that are "new", "seen", "confirmed" or "dismissed". It
+                may be a list of these.
+
+        Examples:
+            >>> _ = db.episodes(3, max_span="6h")
+            >>> len(db.result(status="new"))
+            4
         """
         return Result(stored_result(self._session, query_id, status))
 
     def queries(self) -> pl.DataFrame:
-        """The table `queries`, and whether each is `behind` edges that were appended since."""
+        """The table `queries`, and whether each is `behind` edges that were appended since.
+
+        Examples:
+            >>> _ = db.episodes(3, max_span="6h")
+            >>> db.queries().select("query_id", "kind", "behind").rows()
+            [(1, 'episodes', False)]
+        """
         from tcqdb.store.staleness import list_queries
 
         return list_queries(self._session)
@@ -726,13 +871,25 @@ class Database:
 
         Returns rows `query_id, n_cores, n_kept, n_new`, and `n_episodes` if a query holds episodes.
         What is kept keeps its id.
+
+        Examples:
+            >>> _ = db.query(k=3, max_span="6h")
+            >>> db.refresh().select("n_kept", "n_new").rows()
+            [(32, 0)]
         """
         from tcqdb.pipeline.refreshing import refresh_all
 
         return refresh_all(self._session, query_id, max_cores, threads)
 
     def drop(self, query_id: int) -> None:
-        """Remove a stored query and what it found."""
+        """Remove a stored query and what it found.
+
+        Examples:
+            >>> result = db.query(k=3, max_span="6h")
+            >>> db.drop(result.query_id)
+            >>> len(result)
+            0
+        """
         con = self._session.con
         with self._session.transaction(write=True):
             query_id = whole_number(query_id, "A query id", 0)
@@ -746,7 +903,17 @@ class Database:
         write: bool = False,
         frames: Frames = None,
     ) -> pl.DataFrame:
-        """Run SQL or a recipe by its name. It may change the database only with `write`."""
+        """Run SQL or a recipe by its name. It may change the database only with `write`.
+
+        Args:
+            params: Values for `?` or `$name` in the statement.
+            frames: Polars or pandas frames, or Arrow tables, which the statement reads by these
+                names.
+
+        Examples:
+            >>> db.sql("SELECT count(*) FROM edges WHERE src = ?", ["A17"]).item()
+            4
+        """
         return self._session.sql(statement, params, write=write, frames=frames)
 
     def stream(
@@ -757,7 +924,13 @@ class Database:
         write: bool = False,
         frames: Frames = None,
     ) -> AbstractContextManager[Relation]:
-        """Like `sql`, but gives a lazy DuckDB relation, for more rows than a frame should hold."""
+        """Like `sql`, but gives a lazy DuckDB relation, for more rows than a frame should hold.
+
+        Examples:
+            >>> with db.stream("SELECT edge_id FROM edges ORDER BY 1") as rows:
+            ...     rows.limit(2).fetchall()
+            [(1,), (2,)]
+        """
         return self._session.stream(statement, params, write=write, frames=frames)
 
     # Files for other people and programs
@@ -774,8 +947,19 @@ class Database:
     ) -> Path:
         """Write a stored query, by default the latest, as one HTML page that works offline.
 
-        The `limit` leading cores (200) or episodes (2,000) are listed, with their networks and
-        edges. `status` is as for `result`. Returns the page's path.
+        Returns the page's path.
+
+        Args:
+            output: The file to write.
+            query: The id of a stored query.
+            limit: How many leading cores (200) or episodes (2,000) it lists, with their networks.
+            status: As for `result`.
+            title: What the page calls the graph. By default that is the database's name.
+
+        Examples:
+            >>> _ = db.episodes(3, max_span="6h")
+            >>> db.report("bank.html").name
+            'bank.html'
         """
         from tcqdb.present.files import write_report
 
@@ -795,13 +979,20 @@ class Database:
     ) -> int:
         """Write a stored query (by default the latest), or the cores or episodes with these ids.
 
-        The name's ending picks the format: .csv, .parquet, .json or .xlsx, and for one core or
-        episode .graphml or .gexf. Returns the number of rows, or of a network's edges.
+        The name's ending picks the format: .csv, .parquet, .json or .xlsx for a table, and
+        .graphml or .gexf for one network. Returns the number of rows, or of a network's edges.
 
-        rows: "episodes" or "cores" (the default), "members", "edges" (each edge once), "crews",
-            or "core_edges" (once for each core that holds it).
-        max_rows: more than this (100,000,000; 0 lifts it) are refused.
-        status: as for `result`.
+        Args:
+            rows: "episodes" or "cores" (the default), "members", "vertices", "edges" (each edge
+                once), "core_edges" (once for each core that holds it), "crews", "leads" or "marks".
+                It may also be a frame of your own, such as one from `scores`.
+            max_rows: More than this (100,000,000; 0 lifts it) are refused.
+            status: As for `result`.
+
+        Examples:
+            >>> _ = db.episodes(3, max_span="6h")
+            >>> db.export("edges.csv", rows="edges")
+            41
         """
         from tcqdb.present.files import export, write_frame
 
@@ -843,6 +1034,10 @@ class Database:
         as for `result`. `core` takes the id `core`, or `k` and a window, and `episode` the id
         `episode`. `profile`, `ego` and `burst` take the keywords of the methods that they draw,
         and `burst` also its number (1).
+
+        Examples:
+            >>> _ = db.episodes(3, max_span="6h")
+            >>> figure = db.plot("episode", "ring.png", episode=3)
         """
         from tcqdb.present.charts.pictures import Subject, draw
 

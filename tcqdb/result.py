@@ -89,7 +89,7 @@ class Result:
         Examples:
             >>> result = db.episodes(3, max_span="6h")
             >>> result.episodes(limit=1).select("rank", "n_vertices", "status").rows()
-            [(1, 5, 'new')]
+            [(1, 6, 'new')]
         """
         found = self._of_episodes()
         return _frame(found if status is None else found.having(status), limit)
@@ -144,8 +144,8 @@ class Result:
             graph: As for `show`.
 
         Examples:
-            >>> db.episodes(3, max_span="6h").next_steps("bank")
-            {'tcqdb episodes bank -k 3 --max-span 6h -o report.html': 'a page to explore', ...}
+            >>> list(db.episodes(3, max_span="6h").next_steps())
+            ['tcqdb show bank.duckdb --episode 1', ...]
         """
         from tcqdb.present.next_steps import next_steps
 

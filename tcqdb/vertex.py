@@ -22,8 +22,14 @@ class VertexSummary(vertex_summary.VertexSummary):
     def show(self, limit: int | None = None, *, format: str = "table") -> None:
         """Print it, as `tcqdb show --vertex` does. The database must still be open.
 
-        limit: the most rows in each of its lists.
-        format: "json" prints all of it as one object, and "csv" prints `partners`.
+        Args:
+            limit: The most rows in each of its lists.
+            format: "json" prints all of it as one object, and "csv" prints `partners`.
+
+        Examples:
+            >>> db.vertex("A17").show()
+            Vertex A17
+            Its first edge is at 2022-11-19 15:33:50, ...
         """
         from tcqdb.present.follow_up import print_vertex
 

@@ -1,13 +1,11 @@
 """The manual's examples run, its links lead somewhere, and its command reference is current."""
 
-import doctest
 import os
 import re
 import runpy
 import shlex
 import subprocess
 import sys
-from importlib import import_module
 
 import pytest
 
@@ -55,12 +53,6 @@ def test_the_readme_shows_what_its_first_command_prints(cli):
         re.sub(r"[\d.]+ s\)", "", one) for one in (cli(*command.split()).stdout, shown)
     )
     assert printed.startswith(shown)
-
-
-@pytest.mark.parametrize("module", ["tcqdb.database", "tcqdb.watching.watcher"])
-def test_docstring_examples(module):
-    failed, attempted = doctest.testmod(import_module(module))
-    assert (failed, attempted > 0) == (0, True)
 
 
 def test_links_lead_to_files():

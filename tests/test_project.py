@@ -60,6 +60,34 @@ def test_imports_run_one_way():
     assert wrong == []
 
 
+def test_the_commands_use_only_the_public_objects():
+    """Besides them, they may print, and use these helpers, none of which sees a database."""
+    helpers = (
+        "tcqdb.cli.", "tcqdb.errors.", "tcqdb.spark", "tcqdb.catalog", "tcqdb.query.",
+        "tcqdb.base.", "tcqdb.store.connection.is_database", "tcqdb.store.result_kinds.statuses_of",
+        "tcqdb.engine.runtime.jit.",
+    )  # fmt: skip
+    public = [f"tcqdb.{name}" for name in dir(tcqdb)]
+    wrong = []
+    for path in (ROOT / "tcqdb" / "cli").rglob("*.py"):
+        tree = ast.parse(path.read_text())
+        wrong += [
+            f"{path.name} imports {name}"
+            for name in imports(tree)
+            if name.startswith("tcqdb.")
+            and name not in public
+            and not name.startswith((*helpers, "tcqdb.present."))
+        ]
+        wrong += [
+            f"{path.name} reads {ast.unparse(node)}"
+            for node in ast.walk(tree)
+            if isinstance(node, ast.Attribute)
+            and re.fullmatch("_[a-z].*", node.attr)
+            and ast.unparse(node.value) not in ("self", "os")
+        ]
+    assert wrong == []
+
+
 def test_every_named_statement_is_used():
     source = "".join(path.read_text() for path in (ROOT / "tcqdb").rglob("*.py"))
     for path in (ROOT / "sql").glob("*.sql"):
@@ -86,6 +114,7 @@ def test_every_named_statement_is_used():
             "around components edges marks members n_links n_vertices show te to_networkx ts "
             "vertices",
         ),
+        ("VertexSummary", "show"),
         ("Watcher", "close feed finish follow n_edges n_late"),
     ],
 )

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from tcqdb.cli.flags.declaring import Keywords
+from tcqdb.errors import TcqError
 from tcqdb.present.rows import Output
 from tcqdb.present.terminal import counted, notice, one_line
 
@@ -17,12 +19,24 @@ NETWORKS = (".graphml", ".gexf")
 _NARROWING = ("contains", "start", "end", "where", "without")  # columns of `queries`
 
 
-def check_file(file: str | None, endings: tuple[str, ...] = PAGES + TABLES + NETWORKS) -> None:
-    """Refuse a file that cannot be written, before any work is done."""
-    if file is not None:
-        from tcqdb.present.files import destination
+def check_file(
+    file: str | None,
+    graph: str,
+    reading: Keywords,
+    endings: tuple[str, ...] = PAGES + TABLES + NETWORKS,
+) -> None:
+    """Before any work is done, refuse a file that cannot be written, or that the command reads."""
+    if file is None:
+        return
+    from tcqdb.present.files import destination
 
-        destination(file, endings)
+    path = destination(file, endings).resolve()
+    if path in (
+        Path(one).expanduser().resolve() for one in (graph, reading.get("vertices", graph))
+    ):
+        raise TcqError(
+            f"{file} is read by this command, so it is not overwritten. Give -o another name."
+        )
 
 
 def write_and_show(
@@ -58,9 +72,17 @@ def _write(db: Database, result: Result, graph: str, file: str) -> str:
 
 
 def chosen_result(db: Database, query_id: int | None, status: tuple[str, ...] | None) -> Result:
-    """A stored query. Where the latest is taken and is a narrow one, say so."""
+    """A stored query. Say so if it is behind the edges, or is taken in place of a fuller one."""
     result = db.result(query_id, status=status)
-    if query_id is None and (fuller := _fuller_query(db)) is not None:
+    with db.stream("FROM queries ORDER BY query_id") as rows:
+        every = [dict(zip(rows.columns, row, strict=True)) for row in rows.fetchall()]
+    [own] = [one for one in every if one["query_id"] == result.query_id]
+    may_be_behind = own["last_edge_id"] != db.info().n_edges  # the exact answer takes longer
+    if may_be_behind and db.queries().filter(query_id=result.query_id)["behind"].item():
+        notice(
+            f"Query {result.query_id} has not seen the newest edges. Run `tcqdb refresh`.", "yellow"
+        )
+    if query_id is None and (fuller := _fuller_query(own, every)) is not None:
         taken, other = described(db.result(result.query_id)), described(db.result(fuller))
         text = f"This takes the latest, {taken}. For the fuller {other}, add --query {fuller}."
         notice(one_line(text), "yellow")
@@ -76,14 +98,12 @@ def size_of(result: Result) -> str:
     return counted(len(result), {"cores": "core", "fans": "fan"}.get(result.kind, "episode"))
 
 
-def _fuller_query(db: Database) -> int | None:
-    """The last query that found more than the latest, with fewer limits on the edges."""
-    with db.stream("FROM queries ORDER BY query_id DESC") as rows:
-        latest, *earlier = (dict(zip(rows.columns, row, strict=True)) for row in rows.fetchall())
+def _fuller_query(own: Keywords, every: list[Keywords]) -> int | None:
+    """Among rows of `queries`, the last that has fewer limits than `own`, and found more."""
 
-    def limits(query: dict[str, Any]) -> set[str]:
+    def limits(query: Keywords) -> set[str]:
         return {name for name in _NARROWING if query.get(name) is not None}
 
-    size = "n_episodes" if latest["n_cores"] is None else "n_cores"
-    fuller = (one for one in earlier if limits(one) < limits(latest))
-    return next((one["query_id"] for one in fuller if (one[size] or 0) > latest[size]), None)
+    size = "n_episodes" if own["n_cores"] is None else "n_cores"
+    fuller = [one for one in every if limits(one) < limits(own) and (one[size] or 0) > own[size]]
+    return fuller[-1]["query_id"] if fuller else None

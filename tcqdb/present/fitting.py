@@ -1,7 +1,7 @@
 """Fits text to a width: prose by whole words, and a table in one line for each row."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 Cell = str | Callable[[int], str]
@@ -11,6 +11,7 @@ UNLIMITED = 1_000_000
 LEAST_FOR_TEXT = 14
 ELLIPSIS = "…"
 _GAP, _NARROW_GAP = 3, 2
+_WORD = re.compile(r"(?:`[^`]*`|[^ ])+")
 _TIME = re.compile(r"(\d{4}-\d\d-\d\d[ \d:.]*)?")
 
 
@@ -33,8 +34,13 @@ class Column:
     def widths(self) -> tuple[int, int]:
         """The least that it needs, and the most that it can use."""
         most = _widest(self.written(UNLIMITED))
+        return min(most, self.least) if self.is_words else most, most
+
+    @property
+    def is_words(self) -> bool:
+        """Whether it holds neither numbers nor times."""
         is_time = all(isinstance(cell, str) and _TIME.fullmatch(cell) for cell in self.cells)
-        return most if self.is_number or is_time else min(most, self.least), most
+        return not self.is_number and not is_time
 
 
 def text_width(text: str) -> int:
@@ -59,10 +65,9 @@ def wrapped(text: str, width: int) -> list[str]:
     """Lines of whole words. A word that is wider than a line gets one of its own."""
     if text_width(text) <= width:
         return [text]
-    first, *words = text.split(" ")
-    lines = [first]
-    for word in words:
-        if text_width(f"{lines[-1]} {word}") <= width:
+    lines: list[str] = []
+    for word in _words(text, width):
+        if lines and text_width(f"{lines[-1]} {word}") <= width:
             lines[-1] += f" {word}"
         else:
             lines.append(word)
@@ -88,6 +93,12 @@ def fitted(columns: Sequence[Column], width: int) -> tuple[list[Column], list[st
     kept.sort()
     rows = zip(*(texts[i] for i in kept), strict=True)
     return [columns[i] for i in kept], [(" " * gap).join(row) for row in rows]
+
+
+def _words(text: str, width: int) -> Iterator[str]:
+    """A `command in backticks` counts as one word if a line can hold it, so it can be copied."""
+    for word in _WORD.findall(text):
+        yield from [word] if text_width(word) <= width else word.split()
 
 
 def _start(text: str, room: int) -> str:

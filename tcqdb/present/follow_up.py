@@ -42,7 +42,7 @@ def print_episode(episode: StoredEpisode, limit: int) -> None:
     say(f"Rank {row['rank']:,} in query {row['query_id']}, crew {row['crew_id']}.")
     for line in _facts(episode):
         say(one_line(line))
-    say(f"status {row['status']}")
+    say(f"Its status is {row['status']}.")
     for mark in episode.marks.to_pylist():
         note = "" if mark["note"] is None else f": {mark['note']}"
         say(one_line(f"Marked {mark['verdict']} on {mark['marked_at']:%Y-%m-%d %H:%M} UTC{note}"))
@@ -120,7 +120,9 @@ def print_vertex(
             say(one_line(f"{name}: {value}"))
     for line in _activity(summary, clock):
         say(one_line(line))
-    if result is not None:
+    if result is None:
+        say("It has no episodes to list, as no scan is stored with this graph.", "dim")
+    else:
         _print_its_episodes(summary, result, TABLE_ROWS if limit is None else limit)
     limit = PARTNERS if limit is None else limit
     _print_companions(summary.companions, limit)

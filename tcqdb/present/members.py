@@ -26,22 +26,20 @@ def print_core_heading(core: Subgraph) -> None:
         say(size_text(len(vertices), count_sources(vertices, two_sided=True)))
 
 
-def member_list(vertices: Sequence[object], limit: int, two_sided: bool) -> str:
-    """About `limit` ids: `a b c and 2 more`, or `3 sources: L:a L:b ...; 1 target: R:x`."""
-    return sampled_list(vertices, len(vertices), count_sources(vertices, two_sided), limit)
-
-
 def sampled_list(some: Sequence[object], n_vertices: int, n_sources: int | None, limit: int) -> str:
-    """As `member_list`, from a few ids of each side and the counts of all."""
+    """About `limit` ids: `a b c and 2 more`, or `3 sources: L:a L:b ...; 1 target: R:x`.
+
+    `some` holds a few ids of each side.
+    """
     if n_sources is None:
         n_left = n_vertices - len(some[:limit])
         return listed(some[:limit]) + (f" and {n_left:,} more" if n_left else "")
     parts = []
     for side, n_all in (("source", n_sources), ("target", n_vertices - n_sources)):
         ids = [one for one in some if is_source(one) == (side == "source")][: -(-limit // 2)]
-        parts += [f"{counted(n_all, side)}: {listed(ids)}{' ...' * (len(ids) < n_all)}"] * (
-            n_all > 0
-        )
+        if n_all:
+            more = " ..." if len(ids) < n_all else ""
+            parts.append(f"{counted(n_all, side)}: {listed(ids)}{more}")
     return "; ".join(parts)
 
 

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import partial
 from typing import TYPE_CHECKING
 
 from tcqdb.base.times import Clock
-from tcqdb.present.fitting import Column
+from tcqdb.present.fitting import UNLIMITED, Column
 from tcqdb.present.terminal import bar, counted, notice, offer, one_line, print_columns, say, table
 
 if TYPE_CHECKING:
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 
 LEADERS, BINS = 10, 12
 _LEAST_FOR_MEMBERS = 20
+_SHORTEST_BAR, _LONGEST_BAR = 4, 30
 _HEADINGS = {"span": "Shortest", "density": "Densest"}
 
 
@@ -108,19 +110,25 @@ def print_result(result: CoreResult, limit: int | None) -> None:
     spans = extent(result).span
     bins = span_histogram(result, spans, BINS)
     most = max(one.n_cores for one in bins)
-    lines = [
-        (
-            f"{clock.duration_text(low)} to under {clock.duration_text(high)}",
-            f"{n_cores:,}",
-            bar(n_cores / most),
-        )
-        for low, high, n_cores in bins
+    ranges = [
+        f"{clock.duration_text(low)} to under {clock.duration_text(high)}" for low, high, _ in bins
     ]
     if spans.low == spans.high:
-        lines = [(clock.duration_text(spans.low), *lines[0][1:])]
+        ranges = [clock.duration_text(spans.low)]
+    bars = [partial(_bar_within, one.n_cores / most) for one in bins]
     say()
-    table(["span", "cores", ""], lines, [False, True])
+    print_columns(
+        [
+            Column("span", ranges, least=UNLIMITED),
+            Column("cores", [f"{one.n_cores:,}" for one in bins], is_number=True),
+            Column("", bars, least=_SHORTEST_BAR),
+        ]
+    )
     _print_leaders(result, LEADERS if limit is None else limit)
+
+
+def _bar_within(share: float, room: int) -> str:
+    return bar(share, min(room, _LONGEST_BAR))
 
 
 def _print_leaders(result: CoreResult, limit: int) -> None:
@@ -174,7 +182,7 @@ def print_stats(stats: Mapping[str, float], stderr: bool) -> None:
     table(["phase", "seconds"], phases, [False, True], stderr)
     say(stderr=stderr)
     if "cells" not in stats:
-        say("--algorithm otcd also counts the cells that each pruning rule removes.", "dim", stderr)
+        say("--algorithm otcd also counts the windows that each pruning rule skips.", "dim", stderr)
         return
 
     def row(name: str, cells: str, fired: str = "") -> list[str]:
@@ -183,12 +191,12 @@ def print_stats(stats: Mapping[str, float], stderr: bool) -> None:
 
     rules = ("right", "underside", "left")
     rows = [
-        row("in the schedule", "cells"),
+        row("in all", "cells"),
         row("computed", "cells_computed"),
         *(row(f"pruned: {rule}", f"{rule}_cells", f"{rule}_fired") for rule in rules),
         row("after an empty core", "cells_empty"),
     ]
-    table(["cells", "fired", "count", "share"], rows, [False, True, True, True], stderr)
+    table(["windows", "fired", "count", "share"], rows, [False, True, True, True], stderr)
 
 
 def print_next(commands: Mapping[str, str]) -> None:

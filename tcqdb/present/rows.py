@@ -8,6 +8,7 @@ import json
 import sys
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from numbers import Integral
 from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
@@ -33,8 +34,8 @@ class Output:
     def __post_init__(self) -> None:
         if self.format not in ("table", "csv", "json"):
             raise UsageError(f"--format must be table, csv or json, not {self.format!r}.")
-        if self.limit is not None and not 0 <= self.limit < 2**62:
-            raise UsageError(f"--limit must be a number of rows, 0 or more, not {self.limit}.")
+        if not (isinstance(limit := self.limit or 0, Integral) and 0 <= limit < 2**62):
+            raise UsageError(f"--limit must be a number of rows, 0 or more, not {self.limit!r}.")
 
     def rows_to_show(self, usual: int = TABLE_ROWS) -> int:
         return usual if self.limit is None else self.limit

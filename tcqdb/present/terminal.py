@@ -50,8 +50,14 @@ def say(text: str = "", style: str = "", stderr: bool = False) -> None:
         lines += [line] if line.startswith("  ") else wrapped(line, room)
     if style and stream.isatty():
         console(stderr).print("\n".join(lines), style=style, soft_wrap=True)
-    else:
+        return
+    try:
         print("\n".join(lines), file=stream)
+    except BrokenPipeError:
+        if not stderr:
+            raise
+        # Nobody reads the notices any more, but the work may still have a file to write.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def notice(text: str, style: str = "") -> None:
@@ -87,13 +93,14 @@ def table(
 ) -> list[Column]:
     """Print rows, and return the columns that had room. `right` says which hold numbers.
 
-    Columns give way from the right, except a last one of text, which usually says who.
+    Columns give way from the right, except a last one of words, which usually says who. One
+    without a heading only illustrates another, and goes first.
     """
     columns = [
-        Column(str(heading), cells, i < len(right) and right[i], priority=-i)
+        Column(str(heading), cells, i < len(right) and right[i], -i if heading else -len(header))
         for i, (heading, *cells) in enumerate(zip(header, *rows, strict=True))
     ]
-    if columns[-1].heading and not columns[-1].is_number:
+    if columns[-1].heading and columns[-1].is_words:
         columns[-1] = replace(columns[-1], priority=-0.5)
     return print_columns(columns, stderr)
 
@@ -107,9 +114,9 @@ def _is_unicode(stream: TextIO) -> bool:
     return "utf" in (stream.encoding or "utf-8").lower()
 
 
-def bar(share: float, width: int = 30) -> str:
+def bar(share: float, length: int) -> str:
     """A bar for a share between 0 and 1. Only 0 has none."""
-    eighths = max(round(share * width * 8), 1) if share > 0 else 0
+    eighths = max(round(share * length * 8), 1) if share > 0 else 0
     if not _is_unicode(sys.stdout):
         return "#" * -(-eighths // 8)
     return "█" * (eighths // 8) + " ▏▎▍▌▋▊▉"[eighths % 8].strip()

@@ -44,16 +44,19 @@ def watch(
 ) -> Watcher:
     """Follow a stream: the watcher is fed edges, and returns the cores that they complete.
 
-    episodes: return what happens to episodes instead: opened, grew, merged, closed.
-    lateness: edges may arrive this far behind the newest.
-    db: also store the edges in this file. A later watcher goes on from them.
     `allow_duplicates` and `reading` are as for `Database.load`, and the rest as for `query`.
 
-    >>> with watch(k=2, max_span=60) as watcher:
-    ...     len(watcher.feed([(1, 2, 10), (2, 3, 20), (3, 1, 30)]))  # more may come at time 30
-    ...     watcher.feed([(4, 5, 40)]).select("ts", "te", "vertices").rows()
-    0
-    [(10, 30, [1, 2, 3])]
+    Args:
+        episodes: Return what happens to episodes instead: opened, grew, merged, closed.
+        lateness: Edges may arrive this far behind the newest.
+        db: Also store the edges in this file. A later watcher goes on from them.
+
+    Examples:
+        >>> with tcqdb.watch(k=2, max_span=60) as watcher:
+        ...     len(watcher.feed([(1, 2, 10), (2, 3, 20), (3, 1, 30)]))  # more may come at time 30
+        ...     watcher.feed([(4, 5, 40)]).select("ts", "te", "vertices").rows()
+        0
+        [(10, 30, [1, 2, 3])]
     """
     degrees = Degrees.of(k, k_out, k_in).required()
     edges = EdgeChoice.of(start, end, without=without, min_strength=min_strength)
@@ -93,6 +96,11 @@ class Watcher:
         """Take `(src, dst, t)` tuples, or anything that `load` reads. Returns what is complete.
 
         A batch that is refused changes nothing.
+
+        Examples:
+            >>> watcher = tcqdb.watch(k=2, max_span=60)
+            >>> watcher.feed([(1, 2, 10), (2, 3, 20), (3, 1, 30), (4, 5, 40)])["vertices"].to_list()
+            [[1, 2, 3]]
         """
         monitor = self._monitor
         with monitor.working():
@@ -111,7 +119,17 @@ class Watcher:
     def follow(
         self, file: str | os.PathLike[str] = "-", *, wait: bool = True
     ) -> Iterator[pa.Table]:
-        """Read a file of text as it grows, and yield what its lines complete, as Arrow tables."""
+        """Read a file of text as it grows, and yield what its lines complete, as Arrow tables.
+
+        Args:
+            file: Its path, or "-" for stdin.
+            wait: At the end of the file, wait for more. Otherwise the stream ends there.
+
+        Examples:
+            >>> watcher = tcqdb.watch(k=3, max_span="6h")
+            >>> sum(len(cores) for cores in watcher.follow(tcqdb.fetch_dataset("bank"), wait=False))
+            32
+        """
         from tcqdb.watching.following import whole_lines
         from tcqdb.watching.text_feed import TextFeed
 
@@ -131,12 +149,25 @@ class Watcher:
             yield from TextFeed(monitor, "stdin" if name == "-" else name, path).lines(chunks)
 
     def finish(self) -> pl.DataFrame:
-        """End the stream. Returns what was still waiting for its end time."""
+        """End the stream. Returns what was still waiting for its end time.
+
+        Examples:
+            >>> watcher = tcqdb.watch(k=2, max_span=60)
+            >>> _ = watcher.feed([(1, 2, 10), (2, 3, 20), (3, 1, 30)])
+            >>> len(watcher.finish())
+            1
+        """
         with self._monitor.working():
             self._unreturned += self._monitor.start()
             return self._frame(self._monitor.flush())
 
     def close(self) -> None:
+        """Stop without reporting what still waits. A `with` block does this at its end.
+
+        Examples:
+            >>> watcher = tcqdb.watch(k=2, max_span=60)
+            >>> watcher.close()
+        """
         self._monitor.close()
 
     def _frame(self, found: Iterable[pa.Table]) -> pl.DataFrame:

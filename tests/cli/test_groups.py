@@ -100,3 +100,17 @@ def test_every_commands_example_is_in_its_help_and_runs(cli):
 )
 def test_the_time_left_is_told_roughly_and_only_once_it_is_known(elapsed, remaining, said):
     assert time_left(elapsed, remaining) == said
+
+
+def test_advice_to_split_is_given_only_where_it_works(cli, tmp_path):
+    clique = [f"{u} {v} {u}" for u in range(33) for v in range(u)]
+    (tmp_path / "clique.txt").write_text("\n".join(clique))
+    assert "split" not in cli("episodes", "clique.txt", "-k", 12, "--max-span", 99).stdout
+    # Each vertex of this band has at least 8 links, so -k 3 to -k 8 change nothing.
+    band = [f"{u} {v} 5" for u in range(60) for v in range(max(u - 8, 0), u)]
+    band += [f"{u} {v} 5" for u in range(20, 35) for v in range(20, u)]
+    (tmp_path / "band.txt").write_text("\n".join(band))
+    printed = cli("episodes", "band.txt", "-k", 2, "--max-span", 99).stdout
+    [larger] = [one for one in offered(printed.split("Next")[0]) if one[0] == "episodes"]
+    assert larger == ["episodes", "band.txt", "-k", "9", "--max-span", "99"]
+    assert json.loads(cli(*larger, "--format", "json").stdout)[0]["n_vertices"] < 60

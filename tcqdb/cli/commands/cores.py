@@ -46,7 +46,7 @@ def query(
         output.say(f"The result is in {file}: cores, vertex_steps, edge_steps and edges.")
         print_record(_counted(rule, n_cores), output)
         return
-    check_file(file)
+    check_file(file, graph, reading)
     with open_graph(graph, reading, write=True) as db:
         result = db.query(**rule, **options, stats=stats, spark=spark)
         write_and_show(db, result, graph, as_typed(graph, reading), file, output)

@@ -55,11 +55,13 @@ def fetch(
 ) -> None:
     """Download data sets into the cache, and print the paths of their files."""
     on_progress = ProgressBar() if sys.stderr.isatty() else None
+    paths = []  # printed last, as a reader such as `head` may end the printing
     for dataset in [catalog.named(name) for name in names]:
         if dataset.status == "not fetched":
             notice(f"Fetching {dataset.url} (about {dataset.megabytes:g} MB).")
         else:
             notice(f"{dataset.name} is here already.")
-        print(tcqdb.fetch_dataset(dataset.name, on_progress=on_progress))
+        paths.append(tcqdb.fetch_dataset(dataset.name, on_progress=on_progress))
         if dataset.page:
             notice(f"Credit: {dataset.credit}. How to cite it: {dataset.page}", "dim")
+    print(*paths, sep="\n")

@@ -8,7 +8,14 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument
 
 from tcqdb.cli.flags.declaring import Group, Keywords, flag, say_unused, switch
-from tcqdb.cli.flags.shared import THREADS, DbArgument, GraphArgument, OutputFlags, ReadingFlags
+from tcqdb.cli.flags.shared import (
+    THREADS,
+    DbArgument,
+    GraphArgument,
+    OutputFlags,
+    ReadingFlags,
+    RecordFlags,
+)
 from tcqdb.cli.opening import connect, for_edges, load_vertices, open_database, open_graph
 from tcqdb.errors import TcqError, UsageError
 from tcqdb.present import reports
@@ -39,7 +46,7 @@ def load(
     *,
     storing: Annotated[Keywords, Group(_STORING)],
     reading: ReadingFlags,
-    output: OutputFlags,
+    output: RecordFlags,
 ) -> None:
     """Store edges or a table of vertices in a database, and say how they were read."""
     if not files:
@@ -112,7 +119,7 @@ def _load_only_vertices(db: str, storing: Keywords, reading: Keywords, output: O
         print_record({name: getattr(report, name) for name in names}, output)
 
 
-def info(graph: GraphArgument, reading: ReadingFlags, output: OutputFlags) -> None:
+def info(graph: GraphArgument, reading: ReadingFlags, output: RecordFlags) -> None:
     """Show a graph's size, its range of time, and how its time is read."""
     with open_graph(graph, reading) as db:
         facts = db.info()

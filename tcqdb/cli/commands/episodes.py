@@ -82,7 +82,7 @@ def scan(
     if is_spark_folder(file, spark):
         _leave_on_spark("scan", graph, spark, file, options | edges, status, output, reading)
         return
-    check_file(file)
+    check_file(file, graph, reading)
     with open_graph(graph, reading, write=True) as db:
         result = db.result(db.scan(**options, **edges, spark=spark).query_id, status=status)
         write_and_show(db, result, graph, as_typed(graph, reading), file, output)
@@ -99,7 +99,7 @@ def fans(
     reading: ReadingFlags,
 ) -> None:
     """Find the vertices that suddenly gain many new partners, as in phishing or paid reviews."""
-    check_file(file)
+    check_file(file, graph, reading)
     with open_graph(graph, reading, write=True) as db:
         result = db.result(db.fans(**options, **edges).query_id, status=status)
         write_and_show(db, result, graph, as_typed(graph, reading), file, output)
@@ -122,7 +122,7 @@ def episodes(
     if is_spark_folder(file, spark):
         _leave_on_spark("episodes", graph, spark, file, options, status, output, reading)
         return
-    check_file(file)
+    check_file(file, graph, reading)
     with open_graph(graph, reading, write=True) as db:
         found = db.episodes(**options, spark=spark)
         result = db.result(found.query_id, status=status)
@@ -176,7 +176,7 @@ def scores(
     from tcqdb.present.files import wrote
     from tcqdb.present.reports import clock_of
 
-    check_file(file, TABLES)
+    check_file(file, graph, reading, TABLES)
     if file is not None and not output.is_table:
         say_unused("--format", "with -o, whose ending chooses the format")
     with open_graph(graph, reading) as db:

@@ -13,6 +13,7 @@ from tcqdb.cli.flags.shared import (
     PartOption,
     QueryOption,
     ReadingFlags,
+    RecordFlags,
     StatusFlag,
 )
 from tcqdb.cli.opening import open_graph, open_results
@@ -158,24 +159,21 @@ def mark(
         Option("--as", metavar="VERDICT", help="confirmed, dismissed, or open to take one back."),
     ],
     note: Annotated[str | None, Option(metavar="TEXT", help="Why, to read again later.")] = None,
-    output: OutputFlags,
+    output: RecordFlags,
 ) -> None:
     """Record your verdict on episodes. It outlives `refresh`, a new scan and a reload."""
     with open_results(db, "scan {}", write=True) as database:
         marks = database.mark(episode_ids, verdict, note=note)
         query_id = marks["query_id"][-1]
-        undecided = [
-            status for status in ("new", "seen") if len(database.result(query_id, status=status))
-        ]
-        n_left = len(database.result(query_id, status=("new", "seen")))
+        left = {one: len(database.result(query_id, status=one)) for one in ("new", "seen")}
         chosen = "" if query_id == database.result().query_id else f" --query {query_id}"
     if not output.is_table:
         print_frame(marks, output)
         return
     ids = ", ".join(map(str, marks["episode_id"]))
     say(f"Marked {'episode' if len(marks) == 1 else 'episodes'} {ids} as {verdict}.", "bold")
-    say(f"Query {query_id} has {counted(n_left, 'episode')} without a verdict.")
-    if undecided:
+    say(f"Query {query_id} has {counted(sum(left.values()), 'episode')} without a verdict.")
+    if undecided := [status for status, n in left.items() if n]:
         command = f"tcqdb show {shlex.quote(db)}{chosen} --status {','.join(undecided)}"
         print_next({command: "what is left to judge"})
     else:

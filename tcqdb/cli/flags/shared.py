@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from tcqdb.cli.flags.declaring import Group, Keywords, switch, under, valued
+from tcqdb.cli.flags.declaring import Group, Keywords, say_unused, switch, under, valued
 from tcqdb.cli.flags.reading import READING
 from tcqdb.errors import UsageError
 from tcqdb.present.rows import Output
@@ -21,6 +21,13 @@ def _reading(**given: object) -> Keywords:
     if "vertices" not in given and (columns := given.keys() & {"vertex_id", "vertex_name"}):
         raise UsageError(f"--{min(columns).replace('_', '-')} goes with --vertices FILE.")
     return given
+
+
+def _record_output(format: str = "table", limit: int | None = None) -> Output:
+    output = Output(format, limit)
+    if output.is_table and limit is not None:
+        say_unused("--limit", "on this report, which lists no rows")
+    return output
 
 
 def _statuses(status: list[str] | None = None) -> tuple[str, ...] | None:
@@ -71,7 +78,10 @@ MINIMAL = switch("minimal", "Keep a core only if no other core lies inside its t
 MAX_CORES = valued("max_cores", int, "N", "Refuse more cores than this (50,000,000). 0 lifts it.")
 COMPONENTS = switch("components", "Count the connected parts of each core.")
 _STATUS = valued(
-    "status", list[str], "STATUS", "Only episodes that are new, seen, confirmed or dismissed."
+    "status",
+    list[str],
+    "STATUS",
+    "Only episodes that are new, seen, confirmed or dismissed. May repeat.",
 )
 _MATCH = [*EDGES, MAX_SPAN, CONTAINS, THREADS]
 _QUERY = [
@@ -85,7 +95,7 @@ _QUERY = [
     valued("algorithm", str, "NAME", "auto (the default), otcd, sweep, tcd or iphc."),
     MAX_CORES,
 ]
-_OUTPUT = under(
+PRINTING = under(
     "Printing",
     valued("format", str, "FORMAT", "table (the default), csv or json."),
     valued("limit", int, "N", "Print at most N rows."),
@@ -96,7 +106,8 @@ EdgeFlags = Annotated[Keywords, Group(EDGES)]
 MatchFlags = Annotated[Keywords, Group(_MATCH)]
 QueryFlags = Annotated[Keywords, Group(_QUERY)]
 ReadingFlags = Annotated[Keywords, Group([*VERTICES, *READING], _reading)]
-OutputFlags = Annotated[Output, Group(_OUTPUT, Output)]
+OutputFlags = Annotated[Output, Group(PRINTING, Output)]
+RecordFlags = Annotated[Output, Group(PRINTING, _record_output)]
 StatusFlag = Annotated[tuple[str, ...] | None, Group([_STATUS], _statuses)]
 
 QueryOption = Annotated[

@@ -43,6 +43,7 @@ if TYPE_CHECKING:
 
     from tcqdb.core import Core, Episode
     from tcqdb.pipeline.episode_storing import Finder
+    from tcqdb.present.files import Written
     from tcqdb.store.loading import LoadReport
     from tcqdb.store.vertices import VertexReport
     from tcqdb.vertex import VertexSummary
@@ -976,11 +977,12 @@ class Database:
         episode: int | Iterable[int] | None = None,
         max_rows: int | None = None,
         status: Statuses = None,
-    ) -> int:
+    ) -> Written:
         """Write a stored query (by default the latest), or the cores or episodes with these ids.
 
         The name's ending picks the format: .csv, .parquet, .json or .xlsx for a table, and
-        .graphml or .gexf for one network. Returns the number of rows, or of a network's edges.
+        .graphml or .gexf for one network. Returns the number of rows, or of a network's edges,
+        as an int whose attribute `what` says the same in words.
 
         Args:
             rows: "episodes" or "cores" (the default), "members", "vertices", "edges" (each edge
@@ -994,11 +996,11 @@ class Database:
             >>> db.export("edges.csv", rows="edges")
             41
         """
-        from tcqdb.present.files import export, write_frame
+        from tcqdb.present.files import Written, export, write_frame
 
         if rows is not None and not isinstance(rows, str):
             write_frame(self._session, rows, output, "rows")
-            return len(rows)
+            return Written(len(rows), f"{len(rows):,} rows")
         return export(self._session, output, rows, query, core, max_rows, episode, status)
 
     @checked

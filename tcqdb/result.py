@@ -17,6 +17,7 @@ from tcqdb.store.result_kinds import (
 )
 
 if TYPE_CHECKING:
+    import networkx
     import polars as pl
 
 
@@ -106,6 +107,19 @@ class Result:
         from tcqdb.analysis.episode_overview import leads
 
         return leads(self._of_episodes(), limit)
+
+    def to_networkx(self, directed: bool = False) -> networkx.MultiGraph:
+        """The whole result as one multigraph keyed by `edge_id`.
+
+        Its vertices and edges have the attributes of an exported network.
+
+        Examples:
+            >>> db.episodes(3, max_span="6h").to_networkx().number_of_nodes()
+            15
+        """
+        from tcqdb.present.exports.in_networkx import to_networkx
+
+        return to_networkx(self._current(), directed)
 
     def show(
         self, limit: int | None = None, *, format: str = "table", graph: str | None = None

@@ -107,7 +107,7 @@ def test_every_named_statement_is_used():
             "load load_vertices mark names plot profile queries query refresh report result scan "
             "scores sql stream vertex",
         ),
-        ("Result", "cores episodes leads n_cores n_episodes next_steps show"),
+        ("Result", "cores episodes leads n_cores n_episodes next_steps show to_networkx"),
         ("Core", "components edges members n_links n_vertices show te to_networkx ts vertices"),
         (
             "Episode",

@@ -67,8 +67,7 @@ def _write(db: Database, result: Result, graph: str, file: str) -> str:
         title = None if db.path else Path(graph).name
         db.report(file, query=result.query_id, status=result.status, title=title)
         return wrote(file, "open it in a browser")
-    n_rows = db.export(file, query=result.query_id, status=result.status)
-    return wrote(file, counted(n_rows, "edge" if file.lower().endswith(NETWORKS) else "row"))
+    return wrote(file, db.export(file, query=result.query_id, status=result.status).what)
 
 
 def chosen_result(db: Database, query_id: int | None, status: tuple[str, ...] | None) -> Result:

@@ -19,13 +19,15 @@ def print_result(result: EpisodeResult, limit: int, graph: str) -> None:
     from tcqdb.present import scan_report
 
     is_scan, counts = result.query.kind == "scan", status_counts(result)
-    if is_scan:
+    if result.statuses:
+        _print_heading_of_some(result)
+    elif is_scan:
         scan_report.print_heading(result)
     else:
         _print_heading(result)
     with_status = counts["new"] < result.stored.size
-    if with_status or (result.statuses and result.stored.size):
-        say(_statuses_text(result, counts))
+    if with_status:
+        say(f"By status: {', '.join(f'{n:,} {status}' for status, n in counts.items() if n)}.")
     if not (shown := listed(result, limit, MEMBERS)):
         return
     say()
@@ -34,7 +36,8 @@ def print_result(result: EpisodeResult, limit: int, graph: str) -> None:
     print_legend(legend)
     _print_giant(result, graph)
     if is_scan:
-        scan_report.print_leads(result)
+        _print_leads(result, counts)
+    if is_scan and not result.statuses:
         say("\n" + scan_report.NOT_GUILT)
 
 
@@ -70,12 +73,24 @@ def _what_a_fan_is(query: FanQuery) -> str:
     )
 
 
-def _statuses_text(result: EpisodeResult, counts: dict[str, int]) -> str:
-    text = "By status: " + ", ".join(f"{n:,} {status}" for status, n in counts.items() if n) + "."
-    if not result.statuses:
-        return text
-    asked = " or ".join(result.statuses)
-    return f"{text} Only the {asked} are listed." if result.size else f"{text} None is {asked}."
+def _print_heading_of_some(result: EpisodeResult) -> None:
+    """For a result that is limited to some statuses."""
+    found = counted(result.size, f"{' or '.join(result.statuses)} {_thing(result)}")
+    say(
+        one_line(f"Query {result.query_id} ({result.asked}): {found} of {result.stored.size:,}"),
+        "bold",
+    )
+
+
+def _print_leads(result: EpisodeResult, counts: dict[str, int]) -> None:
+    """A dismissed episode gives no lead, unless it was asked for."""
+    from tcqdb.present import scan_report
+
+    if result.statuses or not counts["dismissed"]:
+        scan_report.print_leads(result)
+    elif others := [status for status, n in counts.items() if n and status != "dismissed"]:
+        scan_report.print_leads(result.having(others))
+        say("Those who are only in dismissed episodes are left out.", "dim")
 
 
 def _print_giant(result: EpisodeResult, graph: str) -> None:

@@ -50,7 +50,10 @@ def print_episode(episode: StoredEpisode, limit: int) -> None:
         one["values"]: one["counts"] for one in pc.value_counts(members["role"]).to_pylist()
     }
     roles = [counted(n_of_role[role], *_ROLES[role]) for role in _ROLES if role in n_of_role]
-    say(f"\nOf its {counted(len(members), 'member')}, {_and(roles)}.", "bold")
+    if n_of_role.keys() == {"both"}:
+        say(f"\nAll {len(members):,} members send and receive.", "bold")
+    else:
+        say(f"\nOf its {len(members):,} members, {_and(roles)}.", "bold")
     by_role = [("n_sent", "descending"), ("degree", "descending"), ("vertex", "ascending")]
     shown = members.sort_by(by_role).slice(0, limit).to_pylist()
     columns = [_vertex_column("vertex", shown)]
@@ -247,4 +250,4 @@ def _say_more(n_shown: int, total: int, thing: str, things: str = "") -> None:
 
 
 def _and(parts: Sequence[str]) -> str:
-    return parts[0] if len(parts) == 1 else f"{', '.join(parts[:-1])} and {parts[-1]}"
+    return f"{', '.join(parts[:-1])} and {parts[-1]}"

@@ -8,7 +8,6 @@ import subprocess
 import polars as pl
 import pytest
 
-import tcqdb
 from support import EXAMPLE, TCQDB, loaded
 
 EPISODES = "episodes e.csv -k 2 --max-span 9"
@@ -58,11 +57,10 @@ def files(_files, tmp_path):
         ("mark g.duckdb 1 --as guilty", "one of confirmed"),
     ],
 )
-def test_a_flag_that_cannot_act_is_refused(cli, command, cause):
+def test_a_flag_that_cannot_act_is_refused(cli, tmp_path, _files, command, cause):
     result = cli(*shlex.split(command), status=2)
     assert (result.stdout, cause in result.stderr) == ("", True), result.stderr
-    with tcqdb.connect("g.duckdb", read_only=True) as db:
-        assert db.result().query_id == 2
+    assert (tmp_path / "g.duckdb").read_bytes() == (_files / "g.duckdb").read_bytes()
 
 
 @pytest.mark.parametrize(

@@ -3,10 +3,12 @@
 import json
 import re
 import shlex
+import shutil
 
 import polars as pl
 import pytest
 
+import tcqdb
 from support import ROOT, SHARED, needs_shared
 
 ACCOUNTS = ROOT / "datasets" / "bank_accounts.csv"
@@ -26,9 +28,9 @@ def words(printed):
     return [line.split() for line in printed.splitlines()]
 
 
-@pytest.fixture
-def attacks(cli, tmp_path):
-    """Four accounts rate six others on each of three days, never the same six."""
+@pytest.fixture(scope="module")
+def _attacks(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("attacks")
     edges = [
         f"a{attacker},v{day}{victim},{1000 * day + victim},{attacker + 1}"
         for day in (1, 2, 3)
@@ -36,16 +38,25 @@ def attacks(cli, tmp_path):
         for victim in range(6)
     ]
     edges += ["boss,a0,1990,70", "boss,a1,1991,30", "v20,out,2010,5", "v20,late,2500,9"]
-    (tmp_path / "e.csv").write_text("\n".join(["src,dst,t,amount", *edges]))
-    (tmp_path / "who.csv").write_text("id,name,city\na0,Ann Lee,Oslo\nboss,The Boss,Rome\n")
-    cli("load", "g.duckdb", "e.csv")
-    return cli("episodes", "g.duckdb", "-k", 3, "--max-span", 9).stdout
+    (folder / "e.csv").write_text("\n".join(["src,dst,t,amount", *edges]))
+    (folder / "who.csv").write_text("id,name,city\na0,Ann Lee,Oslo\nboss,The Boss,Rome\n")
+    with tcqdb.connect(folder / "g.duckdb") as db:
+        db.load(folder / "e.csv")
+        db.episodes(3, max_span=9)
+    return folder
+
+
+@pytest.fixture
+def attacks(_attacks, tmp_path):
+    """Four accounts rate six others on each of three days, never the same six."""
+    shutil.copytree(_attacks, tmp_path, dirs_exist_ok=True)
 
 
 def test_those_who_act_together_against_changing_targets(cli, attacks):
-    assert "once" not in attacks
+    listed = cli("show", "g.duckdb").stdout
+    assert "once" not in listed
     for day, met in enumerate(("1st", "2nd", "3rd"), 1):
-        assert re.search(f"{met} of 3 +a0 a1 a2 a3 -> v{day}0 v{day}1 v{day}2 \\+3\n", attacks)
+        assert re.search(f"{met} of 3 +a0 a1 a2 a3 -> v{day}0 v{day}1 v{day}2 \\+3\n", listed)
     printed = cli("show", "g.duckdb", "--vertex", "a0").stdout
     assert "It is in 3 episodes of query 1" in printed
     assert "It had the same role as a1 a2 a3 in each of 3 episodes." in printed
@@ -123,7 +134,7 @@ def test_the_hints_lead_through_a_weeks_work(cli, attacks, tmp_path):
     def follow(printed, command):
         return cli(*next(one for one in offered(printed) if one[0] == command)).stdout
 
-    assert "2 episodes without a verdict" in follow(attacks, "mark")
+    assert "2 episodes without a verdict" in follow(cli("show", "g.duckdb").stdout, "mark")
     cli("mark", "g.duckdb", 2, "--as", "dismissed", "--note", "[red]a class\x1b[0m")
     assert "UTC: [red]a class\\x1b[0m" in cli("show", "g.duckdb", "--episode", 2).stdout
     ring = [f"r{u},r{v},5000,1" for u in range(4) for v in range(u)]
@@ -135,7 +146,7 @@ def test_the_hints_lead_through_a_weeks_work(cli, attacks, tmp_path):
     new = follow(refreshed, "show")
     assert ("r1" in new, "a1" in new) == (True, False)
     assert "1 episode without a verdict" in follow(new, "mark")
-    assert "None is new." in cli("show", "g.duckdb", "--status", "new").stdout
+    assert ": 0 new episodes of 4" in cli("show", "g.duckdb", "--status", "new").stdout
 
 
 def test_status_chooses_wherever_episodes_are_listed(cli, attacks):
@@ -150,6 +161,18 @@ def test_status_chooses_wherever_episodes_are_listed(cli, attacks):
     cli("episodes", "g.duckdb", "-k", 3, "--max-span", 9, *dismissed, "-o", "e2.csv")
     assert [len(pl.read_csv(name)) for name in ("e1.csv", "e2.csv")] == [2, 2]
     assert "2 episodes" in cli("report", "g.duckdb", *dismissed).stdout
+
+
+def test_a_dismissed_episode_gives_no_lead(cli):
+    cli("load", "b.duckdb", "bank")
+    assert "A17" in cli("scan", "b.duckdb").stdout.split("Leads")[1]
+    [suspect] = rows(cli("show", "b.duckdb", "--vertex", "A17", "--format", "json"))
+    cli(
+        "mark", "b.duckdb", *(one["episode_id"] for one in suspect["episodes"]), "--as", "dismissed"
+    )
+    leads = cli("show", "b.duckdb").stdout.split("Leads")[1]
+    assert ("A17 " in leads, "dismissed episodes are left out" in leads) == (False, True)
+    assert "A17" in cli("show", "b.duckdb", "--status", "dismissed").stdout.split("Leads")[1]
 
 
 def test_fans(cli):

@@ -6,9 +6,8 @@ from typer import Option
 
 from tcqdb.cli.flags.shared import DbArgument, QueryOption, StatusFlag
 from tcqdb.cli.opening import open_results
-from tcqdb.cli.results import NETWORKS, chosen_result, size_of
-from tcqdb.errors import UsageError
-from tcqdb.present.terminal import counted, say
+from tcqdb.cli.results import chosen_result, size_of
+from tcqdb.present.terminal import say
 
 
 def report(
@@ -71,15 +70,11 @@ def export(
     """Write episodes or cores, their members or their edges to a file."""
     from tcqdb.present.files import wrote
 
-    if status and core:
-        raise UsageError("--status chooses episodes, and --core a core. Give one of them.")
     with open_results(db, "scan {} -o episodes.csv") as database:
-        usual, source = "cores" if core else "episodes", ""
+        source = ""
         if not core and not episode and rows != "marks":
-            result = chosen_result(database, query, status)
-            usual = "cores" if result.kind == "cores" else "episodes"
-            source = f", from query {result.query_id}"
-        n_rows = database.export(
+            source = f", from query {chosen_result(database, query, status).query_id}"
+        written = database.export(
             output,
             rows=rows,
             query=query,
@@ -88,7 +83,4 @@ def export(
             max_rows=max_rows,
             status=status,
         )
-    if output.lower().endswith(NETWORKS):
-        say(wrote(output, counted(n_rows, "edge") + source))
-    else:
-        say(wrote(output, f"{counted(n_rows, 'row')} of {rows or usual}{source}"))
+    say(wrote(output, written.what + source))

@@ -93,6 +93,7 @@ class Edges:
         cells.append(f"c{part.columns.time}::{self.time_type} AS t")
         if part.columns.until is not None:
             cells.append(f"c{part.columns.until}::{self.time_type} AS until")
+            cells.append(f"c{part.columns.until + 1} AS until_is_excluded")
         for n, key in enumerate(self.extras):
             if only not in (None, key):
                 continue

@@ -91,17 +91,20 @@ class Plan:
                 f"{'NULL' if name in self._untyped() else extra.sql} AS {identifier(name)}"
             )
         if self.options.until is not None:
-            cells.append(
-                f"CASE WHEN {HAS_ENDS} THEN {steps.end_time(self.times)} END AS {steps.END}"
-            )
+            cells += steps.end_columns(self.times)
         return select(select(rows, "*", f"{self.times.sql} AS parsed"), *leading, *cells)
 
     def check(self, work: Workspace, typed: str, traits: Traits) -> None:
         """Tries --reverse-when and --every on `typed` rows, and says what they do."""
         if self.options.reverse_when is not None:
             _check_reversal(work, typed, self.options, list(self.extras))
-        if self.options.every is not None:
+        if self.options.every is None:
+            return
+        try:
             steps.check_count(work, typed, self._clock(traits), self.options.every)
+        except UsageError as error:  # the times may be dates that were kept as numbers
+            hints = [warning for warning in work.warnings if "--time-format" in warning]
+            raise UsageError(" ".join([str(error), *hints])) from None
 
     def finished(self, typed: str, traits: Traits) -> str:
         """The edges of `typed` rows: turned the right way, and one for each step of an interval."""

@@ -10,6 +10,7 @@ from ingest_support import connect, load, load_text, streamed, write
 
 import tcqdb
 from tcqdb.errors import InputError, UsageError
+from tcqdb.ingest.columns import list_cells
 
 RING = [("a", "b", 1), ("b", "c", 2), ("c", "a", 3)]
 OWNER = {"src": "account", "dst": "counterparty"}
@@ -82,6 +83,7 @@ INTERVALS = {
     "dates": ("from,to,started_at,ended_at\na,b,13/01/2020,2020-01-15 10:00\n", DAYS),
     "Unix time": ("from,to,start,end\na,b,1600000000,1600100000\n", [1600000000, 1600086400]),
     "Gephi": ('Source,Target,timeset\na,b,"<[2020-01-13, 2020-01-15]>"\n', DAYS),
+    "half open": ('u,v,period\na,b,"[""2020-01-13"",""2020-01-16"")"\n', DAYS),
     "several": ('Source,Target,timeset\na,b,"<[1.0, 2.0]; [7.0, 8.0]>"\n', [1, 2, 7, 8]),
 }
 
@@ -151,11 +153,12 @@ def test_an_odd_id_far_down_is_pointed_out(tmp_path, cell, warning):
     assert warning in said
 
 
-def test_namibia_is_a_country(tmp_path):
+def test_codes_and_bytes_are_plain_ids(tmp_path):
+    assert load(pl.DataFrame({"src": [b"\xff;a"], "dst": [b"b"], "t": [1]})).staged.warnings == []
     assert load_text(tmp_path, "from,to,t\nNA,ZA,1\n").staged.warnings == []
 
 
-def test_lists_at_both_ends_are_counted_first(tmp_path):
+def test_lists_at_both_ends_are_counted_first(tmp_path, monkeypatch):
     def row(n):
         return "{0},{0},1\n".format(";".join(map(str, range(n))))
 
@@ -167,8 +170,9 @@ def test_lists_at_both_ends_are_counted_first(tmp_path):
         with pytest.raises(InputError, match="line 3: its lists would give 900,000,000 edges"):
             read(split=";")
         assert len(read(split=";", skip_bad_rows=True)) == 4
-    with pytest.raises(InputError, match="would give 201,000,000 edges"):
-        load_text(tmp_path, "from,to,t\n" + row(1000) * 201, split=";")
+    monkeypatch.setattr(list_cells, "MOST_PAIRS", 26)
+    with pytest.raises(InputError, match="would give 27 edges"):
+        load_text(tmp_path, "from,to,t\n" + row(3) * 3, split=";")
 
 
 def times_in(tmp_path, times, name="date", **flags):

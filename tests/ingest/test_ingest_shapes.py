@@ -10,7 +10,6 @@ import polars as pl
 import pytest
 from ingest_support import load, load_text, streamed, write
 
-import tcqdb
 from tcqdb.errors import InputError, UsageError
 
 TRIANGLE = [("a", "b", 1), ("b", "c", 2), ("c", "a", 3)]
@@ -169,7 +168,6 @@ def test_a_list_far_down_or_in_a_later_file_is_found(tmp_path):
     assert load([plain, late]).edges[-3:] == MAILS
 
 
-@pytest.mark.slow
 def test_a_group_of_thousands_is_a_bad_row(tmp_path):
     text = "authors,year\nA;B,1\n" + ";".join(map(str, range(1500))) + ",2\n"
     with pytest.raises(
@@ -177,8 +175,10 @@ def test_a_group_of_thousands_is_a_bad_row(tmp_path):
     ):
         load_text(tmp_path, text, group="authors")
     assert load_text(tmp_path, text, group="authors", skip_bad_rows=True).edges == [("A", "B", 1)]
-    with tcqdb.connect() as db:
-        assert db.load(tmp_path / "edges.csv", group="authors", max_group=1500).n_edges == 1_124_251
+    small = "authors,year\nA;B;C,1\n"
+    assert len(load_text(tmp_path, small, group="authors", max_group=3).edges) == 3
+    with pytest.raises(InputError, match="a group of 3"):
+        load_text(tmp_path, small, group="authors", max_group=2)
 
 
 def random_rows(row, n=300):

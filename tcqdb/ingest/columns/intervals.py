@@ -11,7 +11,10 @@ from tcqdb.ingest.workspace import Workspace, sql
 
 
 def with_ends(work: Workspace, raw: Raw, sample: Rows, columns: Columns) -> tuple[Raw, int | None]:
-    """With a last column for the ends of intervals, and its place, if --until is given."""
+    """With a column for the ends of intervals, and its place, if --until is given.
+
+    The column after it says whether an end is left out, as in `[1, 5)`.
+    """
     time, wanted = columns.time, work.options.until
     cells = [row[time] for row in sample if row[time]]
     # Only its brackets tell Gephi's interval from a list of two times.
@@ -35,7 +38,9 @@ def with_ends(work: Workspace, raw: Raw, sample: Rows, columns: Columns) -> tupl
             f"{raw.label(time)} holds the starts, and no intervals such as <[1, 5]>. Give --until "
             "the column in which the intervals end."
         )
+    is_excluded = "false"
     if until == (time,):
+        is_excluded = f"ends_with(c{len(raw.types)}, ')')"
         raw = _unpacked(raw, time)
     elif len(until) > 1:
         raw = time_parts.joined(raw, sample, until)
@@ -44,16 +49,16 @@ def with_ends(work: Workspace, raw: Raw, sample: Rows, columns: Columns) -> tupl
     last = len(raw.types) - 1
     if raw.types[last] == "VARCHAR":
         raw = raw.replacing(last, sql("values/unless_open", end=f"c{last}"), "VARCHAR")
-    return raw, last
+    return raw.adding(("", is_excluded, "BOOLEAN")), last
 
 
 def _unpacked(raw: Raw, column: int) -> Raw:
-    """A row for each interval in a cell. Its start stays in the column, and its end is added."""
+    """A row for each interval in a cell. Its start stays, and its text and its end are added."""
     cell, pattern = f"c{column}", literal(INTERVAL)
     intervals = sql("values/intervals", cell=cell, interval=pattern)
     start, end = (f"""trim(regexp_extract({cell}, {pattern}, {n}), ' "')""" for n in (1, 2))
     raw = raw.replacing(column, f"unnest({intervals})", "VARCHAR")
-    raw = raw.adding((raw.label(column), end, "VARCHAR"))
+    raw = raw.adding(("", cell, "VARCHAR"), (raw.label(column), end, "VARCHAR"))
     return raw.replacing(column, f"coalesce(nullif({start}, ''), {cell})", "VARCHAR")
 
 

@@ -65,7 +65,7 @@ def _check_left_whole(
     work: Workspace, raw: Raw, column: int, cells: list[str], ids: set[str], is_guessed: bool
 ) -> None:
     """Lists that may be none are left whole, with a warning. In a guessed end, any list asks."""
-    if work.options.split is not None:
+    if work.options.split is not None or raw.types[column] == "BLOB":
         return
     name, cells = raw.label(column), [c for c in dict.fromkeys(cells) if not c.isalnum()]
     parted = re.compile(f"{BRACKETS}|{SOME_ADDRESSES}|{TAGS}")

@@ -4,12 +4,13 @@ from dataclasses import replace
 
 from tcqdb.base.times import Clock, Duration, as_text
 from tcqdb.errors import InputError, UsageError
+from tcqdb.ingest.edge_relation import HAS_ENDS
 from tcqdb.ingest.values.times import TimeReading
 from tcqdb.ingest.workspace import Workspace, select, sql
 
 MOST_STEPS = 50_000_000
-END = "_tcq_end"
-"""The column that holds an interval's end, in the type of `t`, until its edges are made."""
+# Typed rows hold an interval's end, and whether that is left out, until its edges are made.
+END, IS_EXCLUDED = "_tcq_end", "_tcq_end_is_excluded"
 _TICKS = {"TIMESTAMP": "epoch_us", "TIMESTAMP_NS": "epoch_ns"}
 _TIMES = {"TIMESTAMP": "make_timestamp", "TIMESTAMP_NS": "make_timestamp_ns"}
 
@@ -17,6 +18,14 @@ _TIMES = {"TIMESTAMP": "make_timestamp", "TIMESTAMP_NS": "make_timestamp_ns"}
 def end_time(times: TimeReading) -> str:
     """The SQL that reads the column `until` as `times` reads `t`."""
     return f"list_transform([until], lambda t: {times.sql})[1]"
+
+
+def end_columns(times: TimeReading) -> list[str]:
+    """The columns `END` and `IS_EXCLUDED`. A bad row has no end, so that it stays one row."""
+    return [
+        f"CASE WHEN {HAS_ENDS} THEN {end_time(times)} END AS {END}",
+        f"until_is_excluded AS {IS_EXCLUDED}",
+    ]
 
 
 def with_faults(relation: str, times: TimeReading) -> str:
@@ -32,7 +41,8 @@ def each_step(relation: str, clock: Clock, every: Duration) -> str:
     if clock.type == "DOUBLE":  # so that three steps of 0.1 meet a start at 0.3
         ticks = f"round({ticks}, 9)"
     return select(
-        relation, f"* EXCLUDE ({END}) REPLACE ({_TIMES.get(clock.type, '')}({ticks}) AS t)"
+        relation,
+        f"* EXCLUDE ({END}, {IS_EXCLUDED}) REPLACE ({_TIMES.get(clock.type, '')}({ticks}) AS t)",
     )
 
 
@@ -56,8 +66,10 @@ def check_count(work: Workspace, relation: str, clock: Clock, every: Duration) -
 def _n_steps(clock: Clock, every: Duration) -> str:
     ticks, step = _TICKS.get(clock.type, ""), _step(clock, every)
     if clock.type == "DOUBLE":
-        return f"coalesce(floor(({END} - t) / {step} + 1e-9), 0) + 1"
-    return f"coalesce(({ticks}({END})::HUGEINT - {ticks}(t)) // {step}, 0) + 1"
+        last = f"floor(({END} - t) / {step} + if({IS_EXCLUDED}, -1e-9, 1e-9))"
+    else:
+        last = f"({ticks}({END})::HUGEINT - {ticks}(t) - {IS_EXCLUDED}::INTEGER) // {step}"
+    return f"greatest({last}, 0) + 1"
 
 
 def _step(clock: Clock, every: Duration) -> str:

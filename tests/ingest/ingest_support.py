@@ -6,7 +6,7 @@ import duckdb
 
 from tcqdb.ingest import LineReader, ReadOptions, Staged, stage
 
-_database = duckdb.connect(config={"threads": 2})
+_database = duckdb.connect(config={"threads": 1})
 
 
 @dataclass

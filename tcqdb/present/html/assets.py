@@ -6,10 +6,20 @@ from html import escape
 from importlib.resources import files
 from typing import Any
 
+_SHARED_SCRIPTS = (
+    *("common", "vertices", "tables", "routes", "axes", "gestures", "colours"),
+    *("labels", "network", "lockstep", "player", "group", "vertex"),
+)
+
 
 def asset(*names: str) -> str:
     folder = files("tcqdb.present.html")
     return "".join(folder.joinpath(name).read_text(encoding="utf-8") for name in names)
+
+
+def scripts(*own: str) -> str:
+    """Those that every page needs, and then its own. They share one scope."""
+    return asset(*(f"scripts/{name}.js" for name in (*_SHARED_SCRIPTS, *own)))
 
 
 def filled(name: str, slots: dict[str, str]) -> str:

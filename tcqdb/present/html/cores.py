@@ -4,14 +4,20 @@ from html import escape
 from typing import Any
 
 from tcqdb.analysis import overview
+from tcqdb.analysis.amounts import amount_to_sum
 from tcqdb.analysis.overview import CoreRow
-from tcqdb.base.sides import SOURCE_PREFIX
 from tcqdb.base.times import Clock
 from tcqdb.errors import needs_extra
 from tcqdb.present import commands
-from tcqdb.present.html import charts, details, wording
-from tcqdb.present.html.assets import asset, filled, script_data, terms
+from tcqdb.present.html import charts, wording
+from tcqdb.present.html.assets import asset, filled, script_data, scripts, terms
+from tcqdb.present.html.groups import GroupReader
+from tcqdb.present.html.limits import Size
+from tcqdb.present.html.timescale import Timescale
+from tcqdb.present.html.vertices import VertexNumbers, vertex_data
 from tcqdb.store.result_kinds import CoreResult
+
+EDGES_READ = 10_000_000
 
 
 def findings(result: CoreResult, limit: int, db_name: str) -> str:
@@ -22,24 +28,26 @@ def findings(result: CoreResult, limit: int, db_name: str) -> str:
     leading = overview.best(result, result.query.by, limit)
     has_largest = max(core.n_vertices for core in leading) < extent.n_vertices.high
     cores = leading + (overview.best(result, "vertices", 1) if has_largest else [])
-    opened = details.affordable(cores)
-    networks = details.networks(result, opened)
-    edges, edges_of = details.edges(result, opened)
+    opened = _affordable(cores)
+    scale, numbers = Timescale.of(result.clock, extent.ts.low, extent.te.high), VertexNumbers()
+    adding = amount_to_sum(result.session.con, None, None)
+    sizes = [Size(one.core_id, one.n_vertices, one.n_links, one.n_edges) for one in opened]
     members = overview.some_members(result, cores, 1)
     data = {
-        "db": db_name,
+        **wording.shared_data(result),
+        **GroupReader(result, scale, numbers, adding and adding.column).read(sizes),
+        "db": db_name if result.session.path else None,
+        "time": scale.data,
         "isDirected": result.rule.is_directed,
-        "sourcePrefix": SOURCE_PREFIX if result.rule.two_sided else None,
         "histogram": charts.histogram(result, extent),
         "map": charts.core_map(result, extent),
         "view": charts.first_view(extent),
-        "edges": edges,
         "cores": [
             core
-            | {"network": networks.get(row.core_id), "edges": edges_of.get(row.core_id)}
-            | {"members": str(members[row.core_id].key), "nSources": members[row.core_id].n_sources}
+            | {"alike": str(members[row.core_id].key), "nSources": members[row.core_id].n_sources}
             for row, core in zip(cores, _described(cores, result.clock), strict=True)
         ],
+        "vertices": vertex_data(result, numbers, adding),
     }
     is_binned = result.size > charts.MOST_POINTS
     slots = {
@@ -52,9 +60,20 @@ def findings(result: CoreResult, limit: int, db_name: str) -> str:
         "why_groups": commands.WHY_GROUPS,
         "for_groups": escape(commands.for_groups(db_name, result.query)),
         "plotly": get_plotlyjs(),
-        "script": asset("common.js", "charts.js", "cores.js"),
+        "script": scripts("search", "charts", "cores"),
+        "group": asset("group.html"),
     }
     return filled("cores.html", slots)
+
+
+def _affordable(cores: list[CoreRow]) -> list[CoreRow]:
+    """The first, and then each that keeps the total of edges to read within its budget."""
+    taken, left = [], EDGES_READ
+    for core in cores:
+        if core.n_edges <= left or core is cores[0]:
+            taken.append(core)
+            left -= core.n_edges
+    return taken
 
 
 def _described(cores: list[CoreRow], clock: Clock) -> list[dict[str, Any]]:

@@ -1,109 +1,125 @@
-"""The part of a page that shows episodes: episodes.html, with its data and scripts."""
+"""The part of a page that shows episodes or fans: episodes.html, with its data and scripts."""
 
+import math
 from html import escape
 from typing import Any
 
+from tcqdb.analysis.amounts import amount_to_sum
 from tcqdb.analysis.episode_overview import ListedEpisode, giant, leaders, totals
-from tcqdb.base.sides import SOURCE_PREFIX
-from tcqdb.base.times import Clock, Ticks
-from tcqdb.ingest.columns.vocabulary import is_amount
-from tcqdb.present import episode_report, scan_report
-from tcqdb.present.html import details, wording
-from tcqdb.present.html.assets import asset, filled, script_data, terms
+from tcqdb.present import page_cells, scan_report
+from tcqdb.present.html import evidence, wording
+from tcqdb.present.html.assets import asset, filled, script_data, scripts
+from tcqdb.present.html.groups import GroupReader
+from tcqdb.present.html.limits import Size
+from tcqdb.present.html.timescale import Timescale
+from tcqdb.present.html.vertices import VertexNumbers, vertex_data
+from tcqdb.present.terminal import counted
+from tcqdb.present.values import meeting_text
+from tcqdb.store.episode_columns import STATUSES, Column
 from tcqdb.store.result_kinds import EpisodeResult
 
-_NAMES = 200_000  # on the whole page
-_MARKS = 7
+MOST_SEARCHED, ALL_SEARCHED = 50_000, 200_000
+"""Members of one episode, and of all."""
+MOST_LEADS = 2_000
+_SCRIPTS = ("search", "filters", "timeline", "lists", "episode", "episodes")
 
 
 def findings(result: EpisodeResult, limit: int, db_name: str) -> str:
-    if not (size := result.size):
-        return ""
-    listed = leaders(result, limit, max(_NAMES // min(limit, size or 1), 100))
-    edges, edges_of = details.episode_edges(result, listed)
-    first = min((one.ts for one in listed), default=0)
-    last = max((one.te for one in listed), default=0)
-    longest = max((one.te - one.ts for one in listed), default=0)
-    # JavaScript would round ticks, so times go as text, and as shares of the page's range.
-    data = {
-        "db": db_name if result.session.path else None,
-        "sourcePrefix": SOURCE_PREFIX if result.graph.bipartite else None,
-        "sum": result.query.sum,
-        "amount": _amount_column(edges, result.query.sum),
-        "marks": _marks(result.clock, first, last),
-        "edges": edges,
-        "episodes": [
-            _described(result, one, rank, first, last)
-            | {"edges": edges_of[one.episode_id]}
-            | {"start": episode_report.start_text(result.clock, one.ts, longest)}
-            for rank, one in enumerate(listed, 1)
-        ],
-        "scan": None,
+    notes = scan_report.notes(result) if result.query.kind == "scan" else []
+    warnings = "".join(
+        f'<p class="warning">{escape(note)}</p>' for note in [*notes, _giant(result)] if note
+    )
+    if not result.size:
+        return warnings + evidence.section(result)
+    data = _data(result, leaders(result, limit, 1)) | {
+        "db": db_name if result.session.path else None
     }
     n_crews, n_vertices, n_edges = totals(result)
-    figures = {"Episodes": size, "Crews": n_crews, "Vertices": n_vertices, "Edges": n_edges}
-    said = "Every episode is listed."
-    if len(listed) < size:
-        said = f"Listed, drawn and searched are the {len(listed):,} most cohesive of {size:,}."
+    sizes = counted(n_vertices, "vertex", "vertices"), counted(n_edges, "edge")
     slots = {
-        "figures": terms([(name, f"{n:,}") for name, n in figures.items()]),
-        "giant": escape(_giant(result)),
-        "listed": said,
-        "not_guilt": scan_report.NOT_GUILT,
+        "warnings": warnings,
+        "totals": "In all, {}, {} and {}.".format(*sizes, counted(n_crews, "crew")),
+        "listed": wording.listed_episodes(result.size, len(data["episodes"]), len(data["index"])),
+        "group": asset("group.html"),
+        "evidence": evidence.section(result),
         "data": script_data(data),
-        "script": asset("common.js", "drawing.js", "network.js", "chance.js", "episodes.js"),
+        "script": scripts(*_SCRIPTS),
     }
     return filled("episodes.html", slots)
 
 
-def _described(
-    result: EpisodeResult, one: ListedEpisode, rank: int, first: Ticks, last: Ticks
-) -> dict[str, Any]:
-    clock, rule = result.clock, one.rule(result)
+def _data(result: EpisodeResult, listed: list[ListedEpisode]) -> dict[str, Any]:
+    first, last = min(one.ts for one in listed), max(one.te for one in listed)
+    scale, numbers = Timescale.of(result.clock, first, last), VertexNumbers()
+    adding = amount_to_sum(result.session.con, None, result)
+    columns = page_cells.columns_of(result, listed)
+    longest = max(one.te - one.ts for one in listed)
+    # The order matters: the vertices that are numbered first come with their dealings.
+    leads = result.fetch("report/leads", limit=MOST_LEADS)
+    lead_rows = [[numbers[vertex], *rest] for vertex, *rest in leads]
+    hubs = [None if one.hub is None else numbers[str(one.hub)] for one in listed]
+    sizes = [Size(one.episode_id, one.n_vertices, one.n_links, one.n_edges) for one in listed]
+    groups = GroupReader(result, scale, numbers, adding and adding.column).read(sizes)
+    index = [
+        [str(episode_id), rank, [numbers[one] for one in members], "".join(r[0] for r in roles)]
+        for episode_id, rank, members, roles in result.fetch(
+            "report/memberships", most=MOST_SEARCHED, budget=ALL_SEARCHED
+        )
+    ]
     return {
-        "id": str(one.episode_id),
-        "rank": rank,
-        "crew": one.crew_id,
-        "from": clock.time_text(one.ts),
-        "end": clock.time_text(one.te),
-        "span": clock.duration_text(one.te - one.ts),
-        "at": [(t - first) / (last - first) if last > first else 0.5 for t in (one.ts, one.te)],
-        "nVertices": one.n_vertices,
-        "nSources": one.n_sources if result.graph.bipartite else None,
-        "nEdges": one.n_edges,
-        "maxK": one.max_k,
-        "inside": one.inside,
-        "total": one.total is not None and episode_report.amount_text(one.total),
-        "met": episode_report.meeting_text(one),
-        "nMeetings": one.n_meetings,
-        "rule": f"Within {clock.span_text(one.max_span)}, {wording.demand(rule)}."
-        if one.max_span is not None
-        else f"At some time, {wording.demand(rule)}.",
-        "names": list(map(str, one.members)),
+        **wording.shared_data(result),
+        **groups,
+        "time": scale.data,
+        "size": result.stored.size,
+        "statuses": STATUSES,
+        "columns": [
+            {"name": one.name, "heading": one.heading, "meaning": one.meaning}
+            | {"style": one.style, "isNumber": page_cells.is_number(one)}
+            for one in columns
+        ],
+        "episodes": [
+            _described(result, one, scale)
+            | {
+                "hub": hub,
+                "cells": [page_cells.cell(result, one, column, longest) for column in columns],
+                "keys": [_key(one, column, scale) for column in columns],
+            }
+            for one, hub in zip(listed, hubs, strict=True)
+        ],
+        "index": index,
+        "leads": lead_rows,
+        "vertices": vertex_data(result, numbers, adding),
     }
 
 
-def _amount_column(edges: dict[str, Any], summed: str | None) -> int | None:
-    """The place of the column that is written on arrows."""
-    for place, name in enumerate(edges["columns"]):
-        if edges["isNumber"][place] and (
-            name.lower() == summed.lower() if summed else is_amount(name) or name.lower() == "value"
-        ):
-            return place
-    return None
+def _key(one: ListedEpisode, column: Column, scale: Timescale) -> float | None:
+    """What a column is sorted and drawn by. Words have none, and are sorted as they are."""
+    value = one[column.name]
+    if value is None or column.style in ("vertex", "word"):
+        return None
+    number = scale.moment(value) if column.style == "time" else float(value)
+    return number if math.isfinite(number) else None
 
 
-def _marks(clock: Clock, first: Ticks, last: Ticks) -> list[tuple[float, str]]:
-    if first == last:
-        return [(0.5, clock.time_text(first))]
-    step = clock.round_durations((last - first) / _MARKS)[-1]
-    times = [n * step for n in range(int(-(-first // step)), int(last // step) + 1)[: 2 * _MARKS]]
-    times = times or [first, last]
-    texts = [clock.time_text(t) if clock.per_second else clock.duration_text(t) for t in times]
-    for ending in (":00", " 00:00"):
-        if all(text.endswith(ending) for text in texts):
-            texts = [text.removesuffix(ending) for text in texts]
-    return [((t - first) / (last - first), text) for t, text in zip(times, texts, strict=True)]
+def _described(result: EpisodeResult, one: ListedEpisode, scale: Timescale) -> dict[str, Any]:
+    clock = result.clock
+    return {
+        "id": str(one.episode_id),
+        "rank": one.rank,
+        "crew": str(one.crew_id),
+        "start": clock.time_text(one.ts),
+        "end": clock.time_text(one.te),
+        "span": clock.duration_text(one.te - one.ts),
+        "moments": [scale.moment(one.ts), scale.moment(one.te)],
+        "nVertices": one.n_vertices,
+        "nSources": one.n_sources if result.graph.bipartite else None,
+        "nEdges": one.n_edges,
+        "met": meeting_text(one),
+        "nMeetings": one.n_meetings,
+        "status": one.status,
+        "note": one.note,
+        "why": wording.why_listed(result, one),
+    }
 
 
 def _giant(result: EpisodeResult) -> str:
@@ -112,6 +128,6 @@ def _giant(result: EpisodeResult) -> str:
     hubs = ", ".join(map(str, found.hubs))
     return (
         f"Episode {found.episode_id} swallows much of the graph: {found.n_vertices:,} vertices and "
-        f"{found.share:.0%} of the edges. A shorter span or a larger k would split it"
+        f"{found.share:.0%} of the edges. A shorter span or a larger k may split it"
         + (f", and so may leaving out its hubs with --without: {hubs}." if hubs else ".")
     )

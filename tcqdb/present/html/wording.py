@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from tcqdb.analysis.episode_overview import ListedEpisode
 from tcqdb.analysis.overview import Extent, Range
+from tcqdb.analysis.scan_findings import evidence_text
+from tcqdb.base.sides import SOURCE_PREFIX
 from tcqdb.engine.rule import Rule
 from tcqdb.present import scan_report
 from tcqdb.present.terminal import counted
-from tcqdb.query import CoreQuery
+from tcqdb.query import CoreQuery, FanQuery
 from tcqdb.store.result_kinds import CoreResult, EpisodeResult, StoredResult
 
 if TYPE_CHECKING:
@@ -29,17 +32,19 @@ def demand(rule: Rule) -> str:
         text = f"every member dealt with at least {others}"
     elif rule.two_sided:
         needs = (
-            f"every source reached at least {rule.k_out:,} of its targets" * (rule.k_out > 0),
-            f"every target was reached by at least {rule.k_in:,} of its sources" * (rule.k_in > 0),
+            (rule.k_out, f"every source reached at least {rule.k_out:,} of its targets"),
+            (rule.k_in, f"every target was reached by at least {rule.k_in:,} of its sources"),
         )
-        text = ", and ".join(filter(None, needs))
+        text = ", and ".join(need for k, need in needs if k)
     else:
         needs = (
-            f"sent to at least {rule.k_out:,}" * (rule.k_out > 0),
-            f"received from at least {rule.k_in:,}" * (rule.k_in > 0),
+            (rule.k_out, f"sent to at least {rule.k_out:,}"),
+            (rule.k_in, f"received from at least {rule.k_in:,}"),
         )
-        text = f"every member {' and '.join(filter(None, needs))} of the others"
-    return text + f", at least {rule.min_strength:,} times with each" * (rule.min_strength > 1)
+        text = f"every member {' and '.join(need for k, need in needs if k)} of the others"
+    if rule.min_strength > 1:
+        return f"{text}, at least {rule.min_strength:,} times with each"
+    return text
 
 
 def looser(rule: Rule) -> str:
@@ -47,9 +52,12 @@ def looser(rule: Rule) -> str:
 
 
 def title(result: StoredResult) -> str:
-    name, size = result.rule.core_name, result.size
+    name, size = result.rule.core_name, result.stored.size
     if isinstance(result, EpisodeResult) and result.query.kind == "scan":
-        return scan_report.headline(result).capitalize()
+        headline = scan_report.headline(result)
+        return headline[0].upper() + headline[1:]
+    if result.query.kind == "fans":
+        return counted(size, "fan") if size else "No fan"
     if result.query.thing == "episode":
         return f"{counted(size, 'episode') if size else 'No episode'} of {name}s"
     return counted(size, f"distinct {name}") if size else f"No {name}"
@@ -65,8 +73,14 @@ def lead(result: StoredResult) -> str:
             "are tighter than chance explains. That is a reason to look, and "
             "no proof of wrongdoing."
         )
+    if isinstance(result.query, FanQuery):
+        return _fan_meaning(result.query) + (
+            " That is a reason to look, and no proof of wrongdoing."
+            if result.stored.size
+            else " A smaller k or a longer span may find some."
+        )
     meaning = f"A {rule.core_name} is a group in which, within one stretch of time, {demand(rule)}."
-    if result.size and result.query.thing == "episode":
+    if result.stored.size and result.query.thing == "episode":
         return f"{meaning} An episode joins such groups wherever they share an edge."
     if result.size:
         return f"{meaning} One group appears as several cores when members or edges join it."
@@ -74,6 +88,45 @@ def lead(result: StoredResult) -> str:
         f"{meaning} No such group meets this query. {looser(rule)}, a wider range of time or "
         "fewer conditions may find some."
     )
+
+
+def _fan_meaning(query: FanQuery) -> str:
+    spokes = "newcomers to the graph" if query.newcomers else "vertices"
+    dealing = f"sends to many {spokes}" if query.out else f"receives from many {spokes}"
+    return f"In a fan, one hub {dealing}, its spokes, for the first time and within a short while."
+
+
+def why_listed(result: EpisodeResult, episode: ListedEpisode) -> str:
+    """An episode's evidence in plain words, and the rule that found it."""
+    bits = "" if episode.evidence is None else f"{episode.evidence:,.1f} bits of evidence"
+    if result.query.kind == "fans":
+        return (
+            f"It has {bits}: the higher, the further the hub's new partners exceed its usual "
+            "share. This ranks fans, and is no test against chance."
+        )
+    span = episode.max_span
+    when = "At some time" if span is None else f"Within {result.clock.span_text(span)}"
+    rule = f"{when}, {demand(episode.rule(result))}."
+    return f"It has {bits}: {evidence_text(episode.evidence)}. {rule}" if bits else rule
+
+
+def listed_episodes(size: int, n_listed: int, n_searched: int) -> str:
+    if n_listed == size:
+        said = "All are listed."
+    else:
+        said = f"The first {n_listed:,} of {size:,} are listed, and --limit N lists more."
+    if n_searched < size:
+        return f"{said} The search covers the first {n_searched:,}."
+    return said if n_listed == size else f"{said} The search covers them all."
+
+
+def shared_data(result: StoredResult) -> dict[str, str | None]:
+    """What the scripts of every page need in order to name things."""
+    return {
+        "kind": result.query.kind,
+        "thing": "fan" if result.query.kind == "fans" else result.query.thing,
+        "sourcePrefix": SOURCE_PREFIX if result.graph.bipartite else None,
+    }
 
 
 def conditions(result: StoredResult, info: Info) -> list[tuple[str, str]]:
@@ -93,6 +146,8 @@ def conditions(result: StoredResult, info: Info) -> list[tuple[str, str]]:
         "Span at most": query.max_span,
         f"{query.thing.capitalize()}s that hold": ", ".join(query.contains),
     }
+    if isinstance(result, EpisodeResult) and result.statuses:
+        facts["Status"] = f"only {' and '.join(result.statuses)}: {result.size:,} of them"
     if isinstance(query, CoreQuery):
         facts |= {
             "Minimal": "no other core lies inside a core's interval" if query.minimal else None,

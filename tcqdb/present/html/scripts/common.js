@@ -1,0 +1,113 @@
+// Elements and words. Data reaches a page only as text, never as markup.
+"use strict";
+
+const byId = (id) => document.getElementById(id);
+const report = JSON.parse(byId("data").textContent);
+
+const number = (n) => n.toLocaleString("en-US");
+const counted = (n, one, many = one + "s") => `${number(n)} ${n === 1 ? one : many}`;
+const capital = (text) => text[0].toUpperCase() + text.slice(1);
+const joined = (parts) => new Intl.ListFormat("en-GB").format(parts);
+const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+const sizeText = ({ nVertices, nSources }) =>
+  nSources === null
+    ? counted(nVertices, "vertex", "vertices")
+    : `${counted(nSources, "source")} and ${counted(nVertices - nSources, "target")}`;
+
+function amountText(value) {
+  const size = Math.abs(value);
+  if (size >= 1e15 || (size > 0 && size < 1e-4)) return value.toExponential(2);
+  if (size < 1) return value.toLocaleString("en-US", { maximumSignificantDigits: 3 });
+  const decimals = Number.isInteger(value) ? 0 : 2;
+  return value.toLocaleString("en-US", { minimumFractionDigits: decimals, maximumFractionDigits: decimals });
+}
+
+function shortened(text, most) {
+  const letters = [...text];
+  return letters.length > most ? letters.slice(0, most - 1).join("") + "…" : text;
+}
+
+// The least and the largest of some numbers.
+const extent = (values) =>
+  values.reduce(([low, high], one) => [Math.min(low, one), Math.max(high, one)], [Infinity, -Infinity]);
+
+function grouped(items, keyOf) {
+  const groups = new Map();
+  for (const item of items) {
+    const key = keyOf(item);
+    if (!groups.has(key)) groups.set(key, []);
+    groups.get(key).push(item);
+  }
+  return groups;
+}
+
+// Children may be text, elements, lists of them, or false for nothing.
+function fill(parent, ...children) {
+  parent.replaceChildren(...children.flat(Infinity).filter((one) => one || one === 0));
+  return parent;
+}
+
+function setAttributes(target, attributes) {
+  for (const [name, value] of Object.entries(attributes)) target.setAttribute(name, value);
+  return target;
+}
+
+const element = (tag, attributes, ...children) =>
+  fill(setAttributes(document.createElement(tag), attributes), children);
+const shape = (tag, attributes, ...children) =>
+  fill(setAttributes(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes), children);
+const words = (x, y, text, anchor = "middle", more = {}) =>
+  shape("text", { x, y, "text-anchor": anchor, ...more }, text);
+const terms = (pairs) =>
+  pairs.map(([name, value]) => element("div", {}, element("dt", {}, name), element("dd", {}, value)));
+const fillChoices = (select, pairs) =>
+  fill(select, pairs.map(([value, text]) => element("option", { value }, text)));
+
+// The first line is a heading.
+function showTip(event, lines) {
+  const tip = fill(byId("tip"), lines.filter(Boolean).map((line) => element("div", {}, line)));
+  tip.hidden = false;
+  tip.style.left = `${Math.max(Math.min(event.clientX + 14, innerWidth - tip.offsetWidth - 20), 0)}px`;
+  const fitsBelow = event.clientY + tip.offsetHeight + 24 < innerHeight;
+  tip.style.top = `${fitsBelow ? event.clientY + 16 : event.clientY - tip.offsetHeight - 10}px`;
+}
+
+function hideTip() {
+  byId("tip").hidden = true;
+}
+
+// Buttons that each show the element which they control, and hide the others'.
+function tabs(bar, onChoice = () => {}) {
+  const choose = (chosen) => {
+    for (const button of bar.children) {
+      button.setAttribute("aria-pressed", button === chosen);
+      byId(button.getAttribute("aria-controls")).hidden = button !== chosen;
+    }
+    onChoice(chosen.getAttribute("aria-controls"));
+  };
+  for (const button of bar.children) button.onclick = () => choose(button);
+}
+
+// As one word for a POSIX shell.
+const quoted = (text) => (/^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", `'"'"'`)}'`);
+
+// `otherwise` is what the button says where the browser refuses, as it may in a notebook's frame.
+function copyButton(label, textToCopy, otherwise) {
+  const button = element("button", {}, label);
+  button.onclick = async () => {
+    try {
+      await navigator.clipboard.writeText(textToCopy());
+      button.textContent = "Copied";
+    } catch {
+      button.textContent = otherwise;
+    }
+    setTimeout(() => (button.textContent = label), 3000);
+  };
+  return button;
+}
+
+function commandBox(command) {
+  const [code, button] = [element("code", {}, command), copyButton("Copy", () => command, "Press Ctrl+C")];
+  button.addEventListener("click", () => getSelection().selectAllChildren(code));
+  return element("span", { class: "command" }, code, button);
+}

@@ -1,0 +1,115 @@
+// The lists of episodes, of leads and of crews.
+
+const episodeById = new Map(report.episodes.map((one) => [one.id, one]));
+const crews = grouped([...report.episodes].sort((a, b) => a.moments[0] - b.moments[0]), (one) => one.crew);
+const leadOf = new Map(report.leads.map(([vertex, rank, score]) => [vertex, { rank, score }]));
+const THINGS = `${report.thing}s`;
+
+const titleOf = (episode) => `${capital(report.thing)} ${episode.id}`;
+const episodeAddress = (episode) => address("episode", episode.id);
+const membersOf = (episode) => searched.get(episode.id)?.members ?? report.groups[episode.id].members.map(([one]) => one);
+const statusBadge = (status) => element("span", { class: `status ${status}` }, status);
+const episodeLink = ({ id }) => element("a", { href: address("episode", id), class: "jump" }, id);
+
+// Those of store/episode_columns.py, as Python wrote their cells.
+const declaredColumns = () =>
+  report.columns.map(({ name, heading, meaning, isNumber, style }, i) => ({
+    name, heading, meaning, isNumber,
+    isFalling: isNumber && style !== "id" && name !== "rank",
+    key: (one) => (style === "word" || style === "vertex" ? one.cells[i] : one.keys[i]),
+    cell: (one) => {
+      if (name === "status") return [statusBadge(one.status), one.note && element("span", { title: one.note }, " ✎")];
+      return style === "vertex" && vertexById.has(one.cells[i]) ? chip(vertexById.get(one.cells[i])) : one.cells[i];
+    },
+  }));
+
+const hasReturningCrews = report.episodes.some((one) => one.nMeetings > 1);
+// So many chips fit a line. With names or long ids they are wider.
+const N_CHIPS = report.episodes.slice(0, 20).some((one) => nameOf(membersOf(one)[0]) || idOf(membersOf(one)[0]).length > 8) ? 2 : 5;
+
+const episodeTable = new Table(byId("episodes"), [
+  ...declaredColumns(),
+  hasReturningCrews && {
+    heading: "crew met", meaning: "a crew is much the same members, meeting again", isFalling: true,
+    key: (one) => one.nMeetings - Number(one.crew) / 1e9, cell: (one) => one.met,
+  },
+  {
+    heading: report.kind === "fans" ? "spokes" : "members",
+    cell: (one) => chips(membersOf(one).filter((vertex) => vertex !== one.hub), one.nVertices - (one.hub === null ? 0 : 1), N_CHIPS),
+  },
+], episodeAddress);
+
+// Without leads, the list has the hubs of fans, or else all members.
+const VERTICES = leadOf.size ? "Leads" : report.kind === "fans" ? "Hubs" : "Members";
+const listedVertices = leadOf.size
+  ? [...leadOf.keys()]
+  : [...new Set(report.episodes.flatMap((one) => one.hub ?? membersOf(one)))];
+
+const leadTable = new Table(byId("leads"), [
+  leadOf.size > 0 && { ...countColumn("rank", (vertex) => leadOf.get(vertex).rank), isFalling: false },
+  vertexColumn("vertex", (vertex) => vertex),
+  leadOf.size > 0 && {
+    heading: "score", isNumber: true, isFalling: true,
+    meaning: "its share of the evidence of its episodes; less for a vertex that has many other partners",
+    key: (vertex) => leadOf.get(vertex).score, cell: (vertex) => leadOf.get(vertex).score.toFixed(2),
+  },
+  countColumn(THINGS, (vertex) => membershipsOf(vertex).length, `how many ${THINGS} hold it`),
+  {
+    heading: "partners", isNumber: true, isFalling: true, meaning: "how many vertices it dealt with in the whole graph",
+    key: (vertex) => report.vertices.dealings[vertex]?.[1] ?? null,
+    cell: (vertex) => report.vertices.dealings[vertex]?.[1].toLocaleString("en-US"),
+  },
+  { heading: `its first ${THINGS} by rank`, cell: (vertex) => membershipsOf(vertex).slice(0, 6).map(({ group }) => episodeLink(group)) },
+  ...attributeColumns((vertex) => vertex),
+], (vertex) => address("vertex", idOf(vertex)));
+
+// Pairs of a vertex and those of these episodes that hold it, the most frequent first.
+function attendance(episodes) {
+  const seats = episodes.flatMap((episode) => (episode.members ?? membersOf(episode)).map((vertex) => ({ vertex, episode })));
+  return [...grouped(seats, (seat) => seat.vertex)]
+    .map(([vertex, some]) => [vertex, some.map((seat) => seat.episode)])
+    .sort((a, b) => b[1].length - a[1].length);
+}
+
+const crewRows = [...crews]
+  .map(([id, meetings]) => ({
+    id, meetings, members: attendance(meetings).map(([vertex]) => vertex), best: extent(meetings.map((one) => one.rank))[0],
+  }))
+  .sort((a, b) => b.meetings.length - a.meetings.length || a.best - b.best);
+
+const crewTable = new Table(byId("crews"), [
+  { heading: "crew", isNumber: true, meaning: "much the same members, meeting again", key: (crew) => Number(crew.id), cell: (crew) => crew.id },
+  countColumn(THINGS, (crew) => crew.meetings.length, "how many of its meetings are listed"),
+  { ...countColumn("best rank", (crew) => crew.best, "the first rank among those"), isFalling: false },
+  { heading: "first start", key: (crew) => crew.meetings[0].moments[0], cell: (crew) => crew.meetings[0].start },
+  { heading: "last start", key: (crew) => crew.meetings.at(-1).moments[0], cell: (crew) => crew.meetings.at(-1).start },
+  countColumn("vertices", (crew) => crew.members.length, "how many took part at least once"),
+  { heading: "members", cell: (crew) => chips(crew.members, crew.members.length, N_CHIPS + 2) },
+], (crew) => address("crew", crew.id));
+
+function showLists(episodes) {
+  const ids = new Set(episodes.map((one) => one.id));
+  const isChosen = (vertex) =>
+    (search.found?.has(vertex) ?? true) && (!isNarrowed() || membershipsOf(vertex).some(({ group }) => ids.has(group.id)));
+  const lists = [
+    [capital(THINGS), episodeTable.show(episodes)],
+    [VERTICES, leadTable.show(listedVertices.filter(isChosen))],
+    ["Crews", crewTable.show(crewRows.filter((crew) => crew.meetings.some((one) => ids.has(one.id))))],
+  ];
+  lists.forEach(([name, { rows }], i) => fill(byId("list-tabs").children[i], `${name} `, element("small", {}, number(rows.length))));
+  const unlisted = search.found ? [...foundGroups()].filter((id) => !episodeById.has(id)).map((id) => searched.get(id)) : [];
+  fill(byId("found"),
+    (search.found || isNarrowed()) && `${number(episodes.length)} of the listed ${THINGS} ${episodes.length === 1 ? "fits" : "fit"}. `,
+    unlisted.length > 0 && [`Also found in ${counted(unlisted.length, report.thing)} beyond the list: `, unlisted.slice(0, 20).map(episodeLink)]);
+}
+
+function startLists() {
+  const tables = { episodes: episodeTable, leads: leadTable, crews: crewTable };
+  const showLegend = (id) => fill(byId("list-legend"), tables[id].legend());
+  tabs(byId("list-tabs"), showLegend);
+  showLegend("episodes");
+  const first = [...leadOf.keys()].slice(0, N_CHIPS + 3);
+  fill(byId("first-leads"), first.length > 0 && [
+    element("b", {}, "First leads "), first.map(chip), " They are in strong episodes, and do little else.",
+  ]);
+}

@@ -1,0 +1,18 @@
+"""Pieces of HTML in which users' text stays text."""
+
+from collections.abc import Iterable, Sequence
+from html import escape
+
+
+def table(headings: Sequence[str], rows: Iterable[Sequence[str]], is_number: Sequence[bool]) -> str:
+    """Numbers stand on the right. The style is in each cell, as a notebook has its own sheets."""
+
+    def line(tag: str, cells: Sequence[str]) -> str:
+        parts = (
+            f'<{tag} style="text-align: {"right" if right else "left"}">{escape(cell)}</{tag}>'
+            for cell, right in zip(cells, is_number, strict=True)
+        )
+        return f"<tr>{''.join(parts)}</tr>"
+
+    body = "".join(line("td", row) for row in rows)
+    return f"<table><thead>{line('th', headings)}</thead><tbody>{body}</tbody></table>"

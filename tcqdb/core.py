@@ -143,6 +143,11 @@ class Core(_Edges):
         if self or not output.is_table:
             print_frame(self._members, output)
 
+    def _repr_html_(self) -> str:
+        from tcqdb.present.notebook import core_html
+
+        return core_html(self._subgraph, self.members())
+
 
 class Episode(_Edges):
     """An episode with its edges. It stays usable after its database is closed."""
@@ -216,6 +221,11 @@ class Episode(_Edges):
             1
         """
         return [self.vertices]
+
+    def _repr_html_(self) -> str:
+        from tcqdb.present.notebook import episode_html
+
+        return episode_html(self._stored, self.members())
 
     def show(
         self,

@@ -948,7 +948,7 @@ class Database:
     ) -> Path:
         """Write a stored query, by default the latest, as one HTML page that works offline.
 
-        Returns the page's path.
+        Returns the page's path, which a notebook shows as the page itself.
 
         Args:
             output: The file to write.
@@ -963,8 +963,10 @@ class Database:
             'bank.html'
         """
         from tcqdb.present.files import write_report
+        from tcqdb.present.notebook import ReportPath
 
-        return write_report(stored_result(self._session, query, status), output, limit, title)
+        result = stored_result(self._session, query, status)
+        return ReportPath(write_report(result, output, limit, title))
 
     @checked
     def export(

@@ -165,12 +165,12 @@ class Result:
 
         return next_steps(self._current(), graph or self._graph)
 
-    def _repr_html_(self) -> str:
-        from html import escape
+    def _repr_html_(self) -> str | None:
+        from tcqdb.present.notebook import result_html
 
-        shown = _frame(self._current(), limit=10)
-        more = f" The first {len(shown)}:" if len(shown) < len(self) else ""
-        return f"<p>{escape(repr(self)[1:-1])}.{more}</p>{shown._repr_html_()}"
+        with suppress(TcqError):  # once the database is closed, a notebook shows the plain text
+            return result_html(self._current(), repr(self)[1:-1], len(self))
+        return None
 
     @property
     def _graph(self) -> str:

@@ -41,6 +41,11 @@ class VertexSummary(vertex_summary.VertexSummary):
         else:
             print_frame(self._as_row(limit), Output(format))
 
+    def _repr_html_(self) -> str:
+        from tcqdb.present.notebook import vertex_html
+
+        return vertex_html(self, self._clock)
+
     def _as_row(self, limit: int | None) -> pl.DataFrame:
         """Its frames become lists of objects, and its attributes one object."""
         columns = []

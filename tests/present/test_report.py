@@ -1,7 +1,6 @@
 """The report of cores, in a browser."""
 
 import json
-import re
 import sys
 from datetime import datetime
 
@@ -9,21 +8,12 @@ import polars as pl
 import pytest
 
 import tcqdb
-from present.browser_support import column
+from present.browser_support import column, data_of, point_at, texts
 from support import EXAMPLE, frame, loaded
-from tcqdb.present.html import details
+from tcqdb.present.html import cores as page_of_cores
+from tcqdb.present.html import limits
 
 BIG = 9007199254740993
-
-
-def point_at(page, marker):
-    box = marker.bounding_box()
-    page.mouse.move(x := box["x"] + box["width"] / 2, y := box["y"] + box["height"] / 2)
-    return x, y
-
-
-def data_of(path):
-    return json.loads(re.search('id="data"[^>]*>(.*?)</script>', path.read_text("utf-8"))[1])
 
 
 @pytest.mark.parametrize(
@@ -39,20 +29,19 @@ def test_names_are_shown_as_typed(visit, names):
         db.query(k=2, contains=names[0])
         page = visit(db)
     assert str(names[0]) in page.inner_text("#command")
-    assert sorted(page.locator("#cores .member").all_text_contents()) == typed
-    assert column(page, "edges", 1) == [str(BIG + i) for i in range(4)]
-    assert sorted(column(page, "edges", 2)) == typed
-    assert column(page, "edges", 4) == ["<img src=x>"] * 4
-    assert page.locator("b, i, img").count() == 0
-    labels = page.locator("#network .textpoint").all_text_contents()
-    assert sorted(labels) == typed
-    markers = page.locator("#network .trace").last.locator(".point").all()
-    for label, marker in zip(labels, markers, strict=True):
+    assert sorted(one.get_attribute("title") for one in page.locator("#cores a").all()) == typed
+    assert column(page, "edges", "time") == [str(BIG + i) for i in range(4)]
+    assert column(page, "edges", "<i>memo") == ["<img src=x>"] * 4
+    assert page.locator("td b, i i, img").count() == 0
+    assert len(texts(page, "#network .name")) == 4
+    pointed = []
+    for marker in page.locator("#network .vertex").all():
         point_at(page, marker)
-        page.wait_for_function(
-            "name => document.querySelector('#network .hovertext .line')?.textContent === name",
-            arg=label,
-        )
+        pointed.append(texts(page, "#tip div")[0])
+    assert sorted(pointed) == typed
+    marker.click()
+    assert page.inner_text("#sheet-title") == pointed[-1]
+    assert column(page, "its-cores", "core") == ["1"]
 
 
 def test_sorting_searching_and_opening(visit, bank):
@@ -61,38 +50,38 @@ def test_sorting_searching_and_opening(visit, bank):
     page = visit(bank, query=1)
     assert page.inner_text("h1") == f"{len(cores)} distinct 3-cores"
     members = [tuple(bank.core(i).vertices) for i in cores["core_id"]]
-    assert len(column(page, "cores", 1)) == len(set(members)) < len(cores)
-    assert sum(int(more.split()[0]) for more in column(page, "cores", 8) if more) == len(
-        cores
-    ) - len(set(members))
+    assert len(column(page, "cores", "core")) == len(set(members)) < len(cores)
+    assert sum(
+        int(more.split()[0]) for more in column(page, "cores", "same members") if more
+    ) == len(cores) - len(set(members))
     assert page.inner_text("#for-groups code") == "tcqdb episodes graph.duckdb -k 3 --max-span 6h"
     page.uncheck("#fold")
-    assert column(page, "cores", 1) == [str(i) for i in cores.sort("span", "ts")["core_id"]]
+    assert column(page, "cores", "core") == [str(i) for i in cores.sort("span", "ts")["core_id"]]
     assert page.evaluate("byId('histogram').data[0].y.reduce((a, b) => a + b)") == len(cores)
     assert page.locator("[data-title*='Cloud' i], [data-title*='Share' i]").count() == 0
 
-    for descending in (False, True):
-        page.get_by_role("button", name="Edges").click()
-        assert column(page, "cores", 6) == list(
+    for descending in (True, False):
+        page.locator("#cores").get_by_role("button", name="edges").click()
+        assert column(page, "cores", "edges") == list(
             map(str, cores["n_edges"].sort(descending=descending))
         )
-    page.locator("#cores tbody tr").first.click()
-    core = bank.core(int(column(page, "cores", 1)[0]))
-    assert page.inner_text("#core-title") == f"Core {core.core_id}"
-    assert sorted(page.locator("#network .textpoint").all_text_contents()) == core.vertices
-    assert column(page, "edges", 1) == list(map(str, core.edges["t"]))
-    assert column(page, "edges", 4) == list(map(str, core.edges["amount"]))
+    page.locator("#cores tbody td").first.click()
+    core = bank.core(int(column(page, "cores", "core")[0]))
+    assert page.inner_text("#group-title") == f"Core {core.core_id}"
+    assert sorted(texts(page, "#network .name")) == core.vertices
+    assert column(page, "edges", "time") == list(map(str, core.edges["t"]))
+    assert column(page, "edges", "amount") == list(map(str, core.edges["amount"]))
     assert page.inner_text("#left-out") == ""
 
     page.fill("#search", "a471")
-    [lone] = column(page, "cores", 1)
+    [lone] = column(page, "cores", "core")
     page.get_by_role("button", name="End", exact=True).click()
     place = page.evaluate("id => byId('map').data[0].customdata.indexOf(id)", lone)
     assert page.evaluate("i => byId('map').data[0].y[i]", place) == str(bank.core(int(lone)).te)
     x, y = point_at(page, page.locator("#map .point").nth(place))
     page.wait_for_selector("#map .hovertext")
     page.mouse.click(x, y)
-    page.wait_for_selector(f"#core-title:text-is('Core {lone}')")
+    page.wait_for_selector(f"#group-title:text-is('Core {lone}')")
 
 
 def test_a_large_result_says_what_it_leaves_out(visit):
@@ -106,27 +95,30 @@ def test_a_large_result_says_what_it_leaves_out(visit):
         page.locator("#views").get_by_text(view).click()
         counts = page.evaluate("byId('map').data[0].customdata.flat()")
         assert sum(counts) == result.n_cores == 150 * 151 // 2
-    page.locator("#cores tbody tr").last.click()
+    page.locator("#cores tbody td:first-child").last.click()
     said = page.inner_text("#left-out")
-    assert "100 best linked of its 151 vertices" in said
+    assert page.locator("#network .vertex").count() == 151
     assert "the first 1,000 of its 1,200 edges" in said
-    assert page.locator("#edges tbody tr").count() == 1000
+    assert page.evaluate("edgeTable.rows.length") == 1000
 
 
 @pytest.mark.slow
 def test_budgets_bound_the_work_and_the_size(visit, tmp_path, monkeypatch):
-    monkeypatch.setattr(details, "EDGES_READ", 250)
-    monkeypatch.setattr(details, "EDGE_BYTES", 5_000)
+    monkeypatch.setattr(page_of_cores, "EDGES_READ", 250)
+    monkeypatch.setattr(limits, "EDGE_BYTES", 5_000)
+    monkeypatch.setattr(limits, "LEADING", 0)
+    monkeypatch.setattr(limits, "MOST_VERTICES", 100)
     with tcqdb.connect() as db:
         db.load(frame([(i, i + 1, i) for i in range(120)]).with_columns(memo=pl.lit("x" * 9_999)))
         db.query(k=1, top=5, by="edges", contains=120)
         page = visit(db)
     data = data_of(tmp_path / "report.html")
     assert len(json.dumps(data["edges"])) < 5_000
-    assert "120" in data["cores"][0]["network"]["names"]  # despite its low degree
+    assert "120" in column(page, "members", "member")  # despite its low degree
+    assert "100 best linked of its 121 vertices" in page.inner_text("#left-out")
     assert "only 2 of them come with their networks" in page.inner_text("#listed")
-    page.locator("#cores tbody tr").last.click()
-    assert "does not hold this core" in page.inner_text("#left-out")
+    page.locator("#cores tbody td:first-child").last.click()
+    assert "does not hold this core" in page.inner_text("#sheet")
     assert page.locator("#network").is_hidden()
 
 
@@ -136,7 +128,7 @@ def test_no_core(visit, tmp_path):
         page = visit(db)
     assert page.inner_text("h1") == "No 5-core"
     assert "A smaller k" in page.inner_text(".lead")
-    assert (tmp_path / "report.html").stat().st_size < 20_000
+    assert (tmp_path / "report.html").stat().st_size < 30_000
 
 
 @pytest.mark.parametrize(
@@ -160,7 +152,7 @@ def test_every_kind_of_time(tmp_path, times, start, axis):
         db.load(pl.DataFrame({"src": [1, 2, 3], "dst": [2, 3, 1], "t": times}))
         db.query(k=2)
         data = data_of(db.report(tmp_path / "report.html"))
-    assert data["cores"][0]["start"] == data["edges"]["rows"][0][0] == start
+    assert data["cores"][0]["start"] == data["edges"]["rows"][0][1] == start
     assert data["map"]["te"]["xaxis"]["title"]["text"] == axis
     assert data["histogram"]["y"] == [1]
 

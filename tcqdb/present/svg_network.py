@@ -1,0 +1,117 @@
+"""One core or episode as a still picture in SVG, which needs no script and no style sheet."""
+
+from collections.abc import Mapping
+from html import escape
+
+import numpy as np
+import polars as pl
+
+from tcqdb.base.arrays import Array
+from tcqdb.base.frames import to_frame
+from tcqdb.base.sides import is_source
+from tcqdb.pipeline.subgraph import Subgraph
+from tcqdb.present.fitting import shortened
+from tcqdb.present.layout import places
+from tcqdb.present.terminal import counted
+from tcqdb.query import Vertex
+
+MOST_VERTICES, MOST_LINKS = 150, 1_500
+_MOST_NAMES, _MOST_HEADS = 25, 150
+_SIZE, _MARGIN = np.array([520, 360]), np.array([70, 30])  # across and down, in pixels
+_INK, _LINK = "#1c2733", "#7f97a8"
+_SENDS, _RECEIVES = 1, 2
+_ROLES = {
+    _SENDS: ("#e69f00", "only sends"),
+    _RECEIVES: ("#009e73", "only receives"),
+    _SENDS | _RECEIVES: ("#1f6f8b", "sends and receives"),
+}
+
+
+def network_svg(subgraph: Subgraph, names: Mapping[Vertex, str]) -> str:
+    """The picture and its legend. Links are summed over all edges."""
+    degrees = pl.DataFrame(subgraph.members).sort("degree", descending=True, maintain_order=True)
+    drawn = degrees["vertex"][:MOST_VERTICES]
+    pairs = to_frame(subgraph.edges.select(["src", "dst"])).group_by("src", "dst").len()
+    sends, receives = (drawn.is_in(pairs[end].implode()).to_numpy() for end in ("src", "dst"))
+    roles = _SENDS * sends + _RECEIVES * receives
+    numbers = pl.int_range(len(drawn), eager=True)
+    links = (
+        pairs.with_columns(pl.col("src", "dst").replace_strict(drawn, numbers, default=None))
+        .drop_nulls()
+        .sort("len", "src", "dst", descending=[True, False, False])
+    )
+    src, dst, n_edges = links[:MOST_LINKS].to_numpy().astype(np.int64).T
+    vertices = drawn.to_list()
+    sides = np.array(list(map(is_source, vertices))) if subgraph.rule.two_sided else None
+    points = _fitted(places(len(drawn), links["src"].to_numpy(), links["dst"].to_numpy(), sides))
+    radius = 7 if len(drawn) <= _MOST_NAMES else 4
+    parts = [
+        _arrows(points[src], points[dst], n_edges, radius),
+        *(
+            _vertex(vertex, names.get(vertex), point, _ROLES[role][0], radius)
+            for vertex, point, role in zip(vertices, points, roles, strict=True)
+        ),
+        *(
+            _label(names.get(vertex) or str(vertex), point, radius)
+            for vertex, point in zip(vertices if radius > 4 else vertices[:5], points, strict=False)
+        ),
+    ]
+    keys = [
+        f'<span style="color: {colour}">●</span> {meaning}'
+        for role, (colour, meaning) in _ROLES.items()
+        if role in roles
+    ]
+    if len(drawn) < len(degrees):
+        keys.append(f"<br>Drawn are the {len(drawn):,} vertices with the most links.")
+    if len(links) > MOST_LINKS:
+        keys.append(f"<br>Drawn are the {MOST_LINKS:,} strongest of {len(links):,} arrows.")
+    return (
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{_SIZE[0]}" height="{_SIZE[1]}" role="img"'
+        f' viewBox="0 0 {_SIZE[0]} {_SIZE[1]}" font-family="sans-serif" font-size="11">'
+        f'<rect width="100%" height="100%" rx="6" fill="white"/>{"".join(parts)}</svg>'
+        f"<p>{' &ensp;'.join(keys)}</p>"
+    )
+
+
+def _fitted(points: Array) -> Array:
+    """In pixels, with y growing downwards."""
+    low, size = points.min(axis=0), np.ptp(points, axis=0)
+    shares = np.divide(points - low, size, out=np.full(points.shape, 0.5), where=size > 1e-9)
+    shares[:, 1] = 1 - shares[:, 1]
+    return _MARGIN + shares * (_SIZE - 2 * _MARGIN)
+
+
+def _arrows(starts: Array, ends: Array, n_edges: Array, radius: int) -> str:
+    along = (ends - starts) / np.maximum(np.linalg.norm(ends - starts, axis=1), 1)[:, None]
+    across, tips = along[:, ::-1] * (1, -1), ends - along * (radius + 3)
+    barbs = [tips - 8 * along + side * across for side in (3, -3)]
+    is_few, paths = len(starts) <= _MOST_HEADS, []
+    for start, tip, left, right, n in zip(starts, tips, *barbs, n_edges, strict=True):
+        head = f"M{_xy(left)}L{_xy(tip)}L{_xy(right)}" if is_few else ""
+        width = (1.2 if is_few else 0.4) * min(n**0.5, 3)
+        paths.append(
+            f'<path d="M{_xy(start)}L{_xy(tip)}{head}" stroke-width="{width:.1f}">'
+            f"<title>{counted(n, 'edge')}</title></path>"
+        )
+    return f'<g fill="none" stroke="{_LINK}" stroke-opacity="0.8">{"".join(paths)}</g>'
+
+
+def _xy(point: Array) -> str:
+    return f"{point[0]:.1f} {point[1]:.1f}"
+
+
+def _vertex(vertex: Vertex, name: str | None, point: Array, colour: str, radius: int) -> str:
+    title = f"{name} ({vertex})" if name else str(vertex)
+    return (
+        f'<circle cx="{point[0]:.1f}" cy="{point[1]:.1f}" r="{radius}" fill="{colour}" '
+        f'stroke="white"><title>{escape(title)}</title></circle>'
+    )
+
+
+def _label(text: str, point: Array, radius: int) -> str:
+    """Above a vertex in the upper half, and else below it."""
+    y = point[1] - radius - 4 if point[1] <= _SIZE[1] / 2 else point[1] + radius + 12
+    return (
+        f'<text x="{point[0]:.1f}" y="{y:.1f}" text-anchor="middle" fill="{_INK}" stroke="white" '
+        f'stroke-width="3" paint-order="stroke">{escape(shortened(text, 18))}</text>'
+    )

@@ -1,4 +1,4 @@
-"""Writes commands.md from the command line's own help: python docs/make_commands.py"""
+"""Writes reference/commands.md from the command line's own help: python docs/make_commands.py"""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -83,4 +83,4 @@ def section(title: str, text: str, table: dict[str, str]) -> str:
 
 
 if __name__ == "__main__":
-    Path(__file__).with_name("commands.md").write_text(page(), encoding="utf-8")
+    (Path(__file__).parent / "reference" / "commands.md").write_text(page(), encoding="utf-8")

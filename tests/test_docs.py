@@ -64,4 +64,4 @@ def test_links_lead_to_files():
 
 def test_the_command_reference_is_current():
     page = runpy.run_path(str(ROOT / "docs" / "make_commands.py"))["page"]()
-    assert page == (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
+    assert page == (ROOT / "docs" / "reference" / "commands.md").read_text(encoding="utf-8")

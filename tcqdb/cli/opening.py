@@ -88,8 +88,8 @@ def for_edges(reading: Keywords) -> Keywords:
 
 def load_vertices(db: Database, reading: Keywords, **how: object) -> VertexReport:
     """Store the table that --vertices names."""
-    columns: Keywords = {name: reading.get(name) for name in ("vertex_id", "vertex_name")}
-    return db.load_vertices(reading["vertices"], **(columns | how))
+    options: Keywords = {name: reading.get(name) for name in ("vertex_id", "vertex_name")} | how
+    return db.load_vertices(reading["vertices"], **options)
 
 
 def as_typed(graph: str, reading: Keywords) -> str:

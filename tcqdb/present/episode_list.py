@@ -58,7 +58,7 @@ def print_episodes(
     add("total", f"sum {result.query.sum}", totals, is_number=True)
     add("met", "met", [_meeting(one) for one in shown], _MET, is_number=True)
     add("role", "its role", list(roles))
-    members = [
+    members: list[Cell] = [
         labels.by_role(one.senders or [], one.n_senders, one.targets or [], one.n_targets)
         for one in shown
     ]

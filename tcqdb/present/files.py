@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Collection
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Self
 
 from tcqdb.base.atomic_file import draft_of
 from tcqdb.errors import TcqError, UsageError
@@ -23,6 +23,18 @@ if TYPE_CHECKING:
     from tcqdb.present.exports.choice import Choice, Ids
 
 MAX_ROWS = 100_000_000
+
+
+class Written(int):
+    """How many rows an export has, or how many edges if it is a network."""
+
+    what: str
+    """The same in words, such as "7 rows of episodes"."""
+
+    def __new__(cls, count: int, what: str = "") -> Self:
+        written = super().__new__(cls, count)
+        written.what = what
+        return written
 
 
 def write_report(
@@ -52,8 +64,8 @@ def export(
     max_rows: int | None,
     episode: Ids = None,
     status: Statuses = None,
-) -> int:
-    """Write a table or a network, as the name's ending says. Gives its rows or edges."""
+) -> Written:
+    """Write a table or a network, as the name's ending says. See `Database.export`."""
     from tcqdb.present.exports import choice, networks, tables
 
     path = table_destination(session, output, (*tables.FORMATS, *networks.FORMATS))
@@ -75,7 +87,7 @@ def export(
     return _export_table(chosen, chosen.kind(rows), path, limit)
 
 
-def _export_table(chosen: Choice, kind: str, path: Path, limit: int) -> int:
+def _export_table(chosen: Choice, kind: str, path: Path, limit: int) -> Written:
     advice = chosen.how_to_narrow
     if kind == "core_edges":
         advice += ", or write each edge once with --rows edges"
@@ -83,10 +95,10 @@ def _export_table(chosen: Choice, kind: str, path: Path, limit: int) -> int:
         n_rows = chosen.count(rows, kind)
         _check_size(n_rows, limit, path, f" {advice}.")
         _write_rows(chosen.session, rows.sql, kind, path, rows.notes)
-    return n_rows
+    return Written(n_rows, f"{counted(n_rows, 'row')} of {kind}")
 
 
-def _export_marks(session: Session, path: Path, limit: int) -> int:
+def _export_marks(session: Session, path: Path, limit: int) -> Written:
     from tcqdb.present.exports.choice import all_marks
 
     with session.transaction() as graph:
@@ -94,10 +106,10 @@ def _export_marks(session: Session, path: Path, limit: int) -> int:
         n_rows = rows.count()
         _check_size(n_rows, limit, path)
         _write_rows(session, rows.sql, "marks", path, rows.notes)
-    return n_rows
+    return Written(n_rows, f"{counted(n_rows, 'row')} of marks")
 
 
-def _export_network(chosen: Choice, path: Path, limit: int) -> int:
+def _export_network(chosen: Choice, path: Path, limit: int) -> Written:
     from tcqdb.present.exports import networks
 
     session = chosen.session
@@ -106,8 +118,9 @@ def _export_network(chosen: Choice, path: Path, limit: int) -> int:
         n_edges = edges.count()
         _check_size(n_edges, limit, path, f" {chosen.how_to_narrow}.")
         with chosen.rows("vertices") as vertices, draft_of(path) as draft:
+            size = counted(vertices.count(), "vertex", "vertices")
             networks.write(vertices, edges, path.suffix.lower(), draft)
-    return n_edges
+    return Written(n_edges, f"a network of {size} and {counted(n_edges, 'edge')}")
 
 
 def write_frame(

@@ -78,7 +78,8 @@ def fitted(columns: Sequence[Column], width: int) -> tuple[list[Column], list[st
     """The columns that fit, and their lines: the headings, and then the rows."""
     least, most = zip(*(column.widths() for column in columns), strict=True)
     gap = _GAP if sum(most) + _GAP * (len(columns) - 1) <= width else _NARROW_GAP
-    kept, spare = [], width + gap
+    kept: list[int] = []
+    spare = width + gap
     for i in sorted(range(len(columns)), key=lambda i: -columns[i].priority):
         if kept and least[i] + gap > spare:
             break

@@ -92,7 +92,7 @@ def core(
     reading: ReadingFlags,
 ) -> None:
     """Show the k-core of the one window from --from to --to."""
-    options = rule | edges | {"contains": contains}
+    options: Keywords = rule | edges | {"contains": contains}
     with open_graph(graph, reading) as db:
         if not (found := db.core(**options)):
             say_no_core(db, options, output)

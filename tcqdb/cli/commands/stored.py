@@ -92,7 +92,7 @@ def refresh(
             return
         if rows.is_empty():
             say("No query is stored, so there is nothing to refresh. `tcqdb scan` stores one.")
-        steps = {}
+        steps: dict[str, str] = {}
         for row in rows[: output.limit].to_dicts():
             steps |= _say_refreshed(database, shlex.quote(db), row)
     print_next(steps)

@@ -4,7 +4,7 @@ Under chance each source makes its new links when it did, and draws their target
 around that time, like cards from a deck. The surprise is -log2 of the probability that this gives
 the candidate's links. A search looks at very many candidates, so each pays the bits that it takes
 to point it out among them: when, how many, who, and which links. Chance should then give at most
-2^-evidence candidates that are so strong. docs/scan.md works through an example.
+2^-evidence candidates that are so strong. docs/reference/scan.md works through an example.
 """
 
 from typing import NamedTuple

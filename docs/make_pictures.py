@@ -1,0 +1,60 @@
+"""Retakes the pictures of the report in docs/images. It needs Chromium on PATH.
+
+python docs/make_pictures.py
+"""
+
+import io
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from PIL import Image
+from playwright.sync_api import Page, sync_playwright
+
+IMAGES = Path(__file__).parent / "images"
+BANK = ["bank", "--sum", "amount", "--vertices", "bank_accounts"]
+MARGIN = 10
+
+
+def open_scan(page: Page, arguments: list[str], path: Path) -> None:
+    command = [sys.executable, "-m", "tcqdb", "scan", *arguments, "-o", path.name]
+    subprocess.run(command, cwd=path.parent, check=True, stdout=subprocess.DEVNULL)
+    page.goto(path.as_uri())
+    page.wait_for_selector("body[data-ready]")
+
+
+def take(page: Page, name: str, first: str, last: str) -> None:
+    """The page from the top of one element to the bottom of another."""
+    page.mouse.move(0, 0)
+    page.evaluate("scrollTo(0, 0)")
+    top = page.locator(first).bounding_box()["y"] - MARGIN
+    end = page.locator(last).bounding_box()
+    height = end["y"] + end["height"] + MARGIN - top
+    clip = {"x": 0, "y": top, "width": page.viewport_size["width"], "height": height}
+    picture = Image.open(io.BytesIO(page.screenshot(clip=clip, full_page=True)))
+    picture.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE).save(
+        IMAGES / name, optimize=True
+    )
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
+        browser = playwright.chromium.launch(
+            executable_path=shutil.which("chromium"), args=["--disable-lcd-text"]
+        )
+        page = browser.new_page(viewport={"width": 1280, "height": 800}, device_scale_factor=1.25)
+
+        open_scan(page, BANK, Path(folder, "bank.html"))
+        page.locator("#episodes tbody tr", has_text="A17").first.locator("td").first.click()
+        take(page, "report.png", "header", "#group .pair")
+        page.locator("#members a", has_text="A17").click()
+        take(page, "report-vertex.png", "#detail", "#detail")
+
+        open_scan(page, ["shares"], Path(folder, "shares.html"))
+        take(page, "report-lockstep.png", "#detail", "#lockstep-note")
+
+
+if __name__ == "__main__":
+    main()

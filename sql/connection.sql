@@ -1,13 +1,17 @@
 -- Settings of a connection, and what a file holds.
 
 -- name: session
--- Not the setting enable_progress_bar, which DuckDB refuses in a notebook without ipywidgets.
-PRAGMA disable_progress_bar;
 SET python_enable_replacements = false;
 SET autoinstall_known_extensions = false;
 -- Not the machine's zone and calendar, so that a --where chooses the same edges everywhere.
 SET TimeZone = 'UTC';
 SET Calendar = 'gregorian';
+
+-- name: has_progress_bar
+SELECT current_setting('enable_progress_bar');
+
+-- name: no_progress_bar
+SET enable_progress_bar = false;
 
 -- name: threads
 SELECT current_setting('threads');

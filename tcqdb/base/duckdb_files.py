@@ -51,6 +51,9 @@ def connect_in_memory(**config: Any) -> Connection:
 
 def configured(con: Connection) -> Connection:
     """With our settings. A cursor needs this too, as it inherits no time zone."""
+    # In a notebook without ipywidgets the bar is off, and DuckDB refuses even to turn it off.
+    if con.execute(statement("connection/has_progress_bar")).fetchall()[0][0]:
+        con.execute(statement("connection/no_progress_bar"))
     return con.execute(statement("connection/session"))
 
 

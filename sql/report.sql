@@ -40,7 +40,7 @@ FROM (
 -- name: networks
 -- Of each group, the vertices that the query names or that have the highest degree on their side,
 -- and the links among those, each summed over all of its edges. Where links must be left out,
--- every vertex keeps its strongest.
+-- every vertex keeps its strongest, whether that leads to it or from it.
 WITH links AS MATERIALIZED (
     SELECT group_id, src, dst, count(*) AS n, min(moment) AS first, {{summed}} AS summed
     FROM ({{edge_ids}})
@@ -65,16 +65,18 @@ WITH links AS MATERIALIZED (
     QUALIFY place < most_vertices
 ), among_drawn AS (
     SELECT l.*, u.place AS a, v.place AS b, u.most_links,
-           count(*) OVER (PARTITION BY l.group_id) AS n_links,
-           least(
-               row_number() OVER (PARTITION BY l.group_id, a ORDER BY n DESC, b),
-               row_number() OVER (PARTITION BY l.group_id, b ORDER BY n DESC, a)
-           ) AS place_at_an_end
+           count(*) OVER (PARTITION BY l.group_id) AS n_links
     FROM links l
     JOIN drawn u ON u.group_id = l.group_id AND u.vertex = l.src
     JOIN drawn v ON v.group_id = l.group_id AND v.vertex = l.dst
+), at_ends AS (
+    SELECT group_id, a, b,
+           row_number() OVER (PARTITION BY group_id, one_end ORDER BY n DESC, a, b) AS nth
+    FROM (SELECT group_id, a, b, n, unnest([a, b]) AS one_end FROM among_drawn)
 ), kept AS (
     FROM among_drawn
+    JOIN (SELECT group_id, a, b, min(nth) AS place_at_an_end FROM at_ends GROUP BY ALL)
+    USING (group_id, a, b)
     QUALIFY row_number() OVER (PARTITION BY group_id ORDER BY place_at_an_end, n DESC, a, b)
             <= most_links
 )

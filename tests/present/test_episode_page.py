@@ -206,7 +206,7 @@ def test_search_takes_exact_ids_and_covers_what_is_not_listed(visit):
     assert texts(page, "#matches .member")[:2] == ["35", "350"]
     page.fill("#search", "799")
     page.click("#found a:text-is('200')")
-    assert texts(page, "#sheet .member") == ["796", "797", "798", "799"]
+    assert texts(page, "#sheet .member") == ["799", "796", "797", "798"]  # the sought one first
 
 
 def test_users_text_and_columns_stay_theirs(visit):

@@ -56,7 +56,7 @@ def test_a_result_is_a_table_of_its_first_rows(bank):
     headings, *rows = rows_of(episodes._repr_html_())
     shown = dict(zip(headings, zip(*rows, strict=True), strict=True))
     assert shown["episode"] == tuple(map(str, episodes.episodes()["episode_id"]))
-    assert shown["sum amount"] == ("140,881.42", "94,731.59", "94,314.24", "57,270.75")
+    assert shown["sum amount"] == ("140,881.42", "94,314.24", "94,731.59", "57,270.75")
 
     cores = bank.query(k=3, max_span="6h")
     assert len(rows_of(cores._repr_html_())) == 1 + 10

@@ -94,7 +94,7 @@ def _export_table(chosen: Choice, kind: str, path: Path, limit: int) -> Written:
     with chosen.session.transaction(), chosen.rows(kind) as rows:
         n_rows = chosen.count(rows, kind)
         _check_size(n_rows, limit, path, f" {advice}.")
-        _write_rows(chosen.session, rows.sql, kind, path, rows.notes)
+        _write_rows(chosen.session, rows.sql, kind, path, rows.prose)
     return Written(n_rows, f"{counted(n_rows, 'row')} of {kind}")
 
 
@@ -105,7 +105,7 @@ def _export_marks(session: Session, path: Path, limit: int) -> Written:
         rows = all_marks(session, graph)
         n_rows = rows.count()
         _check_size(n_rows, limit, path)
-        _write_rows(session, rows.sql, "marks", path, rows.notes)
+        _write_rows(session, rows.sql, "marks", path, rows.prose)
     return Written(n_rows, f"{counted(n_rows, 'row')} of marks")
 
 
@@ -137,12 +137,12 @@ def write_frame(
 
 
 def _write_rows(
-    session: Session, sql: str, title: str, path: Path, notes: Collection[str] = ()
+    session: Session, sql: str, title: str, path: Path, prose: Collection[str] = ()
 ) -> None:
     from tcqdb.present.exports import tables
 
     with draft_of(path) as draft, session.meter().phase("write the rows"):
-        tables.write(session.con, sql, title, path.suffix.lower(), draft, notes)
+        tables.write(session.con, sql, title, path.suffix.lower(), draft, prose)
 
 
 def _check_size(n_rows: int, limit: int, path: Path, advice: str = "") -> None:

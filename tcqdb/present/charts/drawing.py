@@ -71,8 +71,8 @@ class _Arrow(FancyArrowPatch):
     """Runs from the edge of one label's box to that of another, and behind all boxes."""
 
     def __init__(self, start: Text, end: Text, **style: Any) -> None:
-        boxes = {"patchA": start.get_bbox_patch(), "patchB": end.get_bbox_patch()}
-        super().__init__(start.get_position(), end.get_position(), **(boxes | style))
+        style |= {"patchA": start.get_bbox_patch(), "patchB": end.get_bbox_patch()}
+        super().__init__(start.get_position(), end.get_position(), **style)
         self._labels = start, end
 
     def draw(self, renderer: Any) -> None:
@@ -124,7 +124,8 @@ def draw_network(axes: Axes, network: Network, names: Names) -> None:
     degrees = vertices["degree"].to_numpy()
     areas = np.clip(3000 / len(vertices), 5, 18) * np.sqrt(degrees / np.median(degrees)).clip(1, 5)
     colours = [_ROLES[role][1] for role in vertices["role"]]
-    axes.scatter(*places.T, areas, colours, edgecolors="white", linewidths=0.4, zorder=3)
+    x, y = places.T
+    axes.scatter(x, y, areas, colours, edgecolors="white", linewidths=0.4, zorder=3)
     labels = _write_names(axes, network, places, names)
     if network.has_arrows:
         _draw_arrows(axes, network, labels)
@@ -179,8 +180,8 @@ def _write_names(axes: Axes, network: Network, places: Array, names: Names) -> d
         box = {"boxstyle": "round,pad=0.3", "fc": fill, "ec": outline, "linewidth": 0.7}
         fitting = max(min(size, 9 * size / max(map(len, shown.split("\n")))), 0.75 * size)
         style: dict[str, Any] = {"ha": "center", "va": "center", "size": fitting, "bbox": box}
-        text = axes.text(*places[number], shown, zorder=4, **style, **AS_TYPED)
-        labels[number] = text
+        x, y = places[number]
+        labels[number] = axes.text(x, y, shown, zorder=4, **style, **AS_TYPED)
     return labels
 
 

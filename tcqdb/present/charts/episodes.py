@@ -103,8 +103,10 @@ def _name_leaders(axes: Axes, shown: list[ListedEpisode], starts: Array, heights
     texts = [f"{shown[i].episode_id}: {_who(shown[i])}" for i in highest]
     for i in canvas.spread(shares, gap=(_CHARACTER_WIDTH * max(map(len, texts)), _LINE_HEIGHT)):
         side = "left" if shares[i, 0] < 0.1 else "right" if shares[i, 0] > 0.9 else "center"
-        place = {"xytext": (0, 6), "textcoords": "offset points", "ha": side}
-        axes.annotate(texts[i], tuple(points[i]), size=8, **(place | AS_TYPED))
+        point = tuple(points[i])
+        axes.annotate(
+            texts[i], point, (0, 6), textcoords="offset points", ha=side, size=8, **AS_TYPED
+        )
 
 
 def _add_legend(axes: Axes, statuses: set[str]) -> None:

@@ -189,7 +189,7 @@ class EpisodeChoice(Choice):
         rows = rows.joined(f"({self._sql('notes')})", "episode_id")
         rows = rows.joined(f"({members})", "episode_id", but=unwanted)
         rows = rows.with_side(*hubs).with_identity(*hubs).with_dates(*times)
-        return replace(rows, notes=("note",))
+        return rows.with_prose("note", "members", "member_names")
 
     def _edges_once(self) -> str:
         return self._sql("edges_in_episodes")
@@ -251,7 +251,7 @@ def of_result(result: StoredResult) -> Choice:
 def all_marks(session: Session, graph: Graph) -> Rows:
     """Every verdict, the oldest first. They belong to no query."""
     marks = Rows.of(session.con, graph, f"FROM {episode_tables.marks_sql(graph)}", "mark_id")
-    return replace(marks.with_dates("ts", "te"), notes=("note",))
+    return marks.with_dates("ts", "te").with_prose("note", "members")
 
 
 def _of_cores(session: Session, ids: list[int]) -> Choice:

@@ -30,7 +30,7 @@ class Rows:
     source: str  # what follows FROM
     order: str
     columns: Mapping[str, str] = field(default_factory=dict)  # the SQL of each, by its name
-    notes: tuple[str, ...] = ()  # the columns that hold people's notes
+    prose: tuple[str, ...] = ()  # the columns that are for reading only, such as notes and names
 
     @classmethod
     def of(cls, con: Connection, graph: Graph, sql: str, order: str) -> Rows:
@@ -51,6 +51,10 @@ class Rows:
         added = {shown[name]: sql for name, sql in columns.items()}
         return replace(self, columns={**self.columns, **added})
 
+    def with_prose(self, *names: str) -> Rows:
+        """The same rows, with these columns noted as `prose`."""
+        return replace(self, prose=(*self.prose, *names))
+
     def with_all_of(self, alias: str, relation: str, but: Iterable[str] = ()) -> Rows:
         """With the columns of a relation that `source` has under this alias."""
         names = [name for name in column_types(self.con, relation) if name not in but]
@@ -70,6 +74,7 @@ class Rows:
                     vertices.names_sql(self.con), "vertex", self.columns[name]
                 )
                 rows = rows.with_columns({_about(name, "name"): f"{alias}.name"})
+                rows = rows.with_prose(list(rows.columns)[-1])
         if self.graph.bipartite:
             bare = {_about(name, "bare_id"): bare_id_sql(self.columns[name]) for name in names}
             rows = rows.with_columns(bare)

@@ -17,9 +17,9 @@ SHEET_ROWS = 1_048_575  # below the header
 
 
 def write(
-    con: Connection, sql: str, title: str, form: str, path: Path, notes: Collection[str] = ()
+    con: Connection, sql: str, title: str, form: str, path: Path, prose: Collection[str] = ()
 ) -> None:
-    """Write a statement's rows. `title` names a sheet, and `notes` are columns of free text."""
+    """Write a statement's rows. `title` names a sheet, and `prose` are columns of free text."""
     rows = con.sql(sql)
     if form == ".xlsx":
         from tcqdb.present.exports.workbook import write_sheet
@@ -31,7 +31,7 @@ def write(
         value = identifier(name)
         if form == ".json":
             value = _for_json(value, str(kind))
-        elif form == ".csv" and name in notes:
+        elif form == ".csv" and name in prose:
             value = statement("export/not_a_formula", column=value)
         columns.append(f"{value} AS {identifier(name)}")
     target = {"file": literal(str(path)), "options": _COPY_OPTIONS[form]}

@@ -44,7 +44,7 @@ def print_episodes(
             meanings[heading] = "" if name in _NEED_NO_LEGEND else meaning
 
     is_fans = result.query.kind == "fans"
-    left_out = {"status": not with_status, "max_k": is_fans}
+    left_out = {"status": not with_status or len(result.statuses) == 1, "max_k": is_fans}
     declared = [one for one in episode_columns.EPISODE_COLUMNS if one.heading]
     for one in sorted(declared, key=lambda one: one.name != "rank"):
         if not left_out.get(one.name):

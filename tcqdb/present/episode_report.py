@@ -7,7 +7,6 @@ from tcqdb.analysis.scan_findings import repeating
 from tcqdb.present.episode_list import print_episodes, print_legend
 from tcqdb.present.member_cells import MEMBERS
 from tcqdb.present.terminal import counted, offer, one_line, say, say_shown
-from tcqdb.present.values import amount_text, meeting_text, start_text  # noqa: F401
 from tcqdb.query import Degrees, EpisodeQuery, FanQuery, ScanQuery
 from tcqdb.store.result_kinds import EpisodeResult
 

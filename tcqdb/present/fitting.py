@@ -25,6 +25,8 @@ class Column:
     """Where not all columns fit, those with the lowest are left out."""
     least: int = LEAST_FOR_TEXT
     """The width that its text may be shortened to."""
+    is_twin: bool = False
+    """It is left out with the column before it, and gets the same room, as `last` with `first`."""
 
     def written(self, room: int) -> list[str]:
         """The heading and the cells."""
@@ -78,22 +80,37 @@ def fitted(columns: Sequence[Column], width: int) -> tuple[list[Column], list[st
     """The columns that fit, and their lines: the headings, and then the rows."""
     least, most = zip(*(column.widths() for column in columns), strict=True)
     gap = _GAP if sum(most) + _GAP * (len(columns) - 1) <= width else _NARROW_GAP
-    kept: list[int] = []
+    chosen: list[list[int]] = []
     spare = width + gap
-    for i in sorted(range(len(columns)), key=lambda i: -columns[i].priority):
-        if kept and least[i] + gap > spare:
+    for places in sorted(_with_twins(columns), key=lambda places: -columns[places[0]].priority):
+        needed = sum(least[i] + gap for i in places)
+        if chosen and needed > spare:
             break
-        kept.append(i)
-        spare -= least[i] + gap
-    texts = {}
+        chosen.append(places)
+        spare -= needed
+    texts: dict[int, list[str]] = {}
+    n_kept = sum(map(len, chosen))
     # Each column may grow by an even share of the room, and passes on what it does not use.
-    for n_done, i in enumerate(sorted(kept, key=lambda i: most[i] - least[i])):
-        cells = columns[i].written(least[i] + spare // (len(kept) - n_done))
-        spare -= _widest(cells) - least[i]
-        texts[i] = _padded(cells, columns[i].is_number)
-    kept.sort()
+    for places in sorted(chosen, key=lambda places: most[places[0]] - least[places[0]]):
+        share = spare // (n_kept - len(texts))
+        for i in places:
+            cells = columns[i].written(least[i] + share)
+            spare -= _widest(cells) - least[i]
+            texts[i] = _padded(cells, columns[i].is_number)
+    kept = sorted(texts)
     rows = zip(*(texts[i] for i in kept), strict=True)
     return [columns[i] for i in kept], [(" " * gap).join(row) for row in rows]
+
+
+def _with_twins(columns: Sequence[Column]) -> list[list[int]]:
+    """The places of the columns, with those of twins together."""
+    found: list[list[int]] = []
+    for i, column in enumerate(columns):
+        if column.is_twin:
+            found[-1].append(i)
+        else:
+            found.append([i])
+    return found
 
 
 def _words(text: str, width: int) -> Iterator[str]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from tcqdb.analysis.episode_overview import listed
@@ -60,8 +61,10 @@ def print_episode(episode: StoredEpisode, limit: int) -> None:
     for one in MEMBER_COLUMNS:
         if one.heading and one.name not in ("episode_id", "vertex"):
             cells = [values.PLAIN_STYLES[one.style](member[one.name]) for member in shown]
-            priority = 0.5 if one.name == "role" else 0
-            columns.append(Column(one.heading, cells, one.style != "word", priority))
+            priority, is_twin = 0.5 if one.name == "role" else 0, one.name == "n_received"
+            columns.append(
+                Column(one.heading, cells, one.style != "word", priority, is_twin=is_twin)
+            )
     print_columns(columns)
     say_shown(len(shown), len(members), "member")
 
@@ -198,11 +201,12 @@ def _print_partners(summary: VertexSummary, clock: Clock, limit: int) -> None:
     columns = [
         _vertex_column("partner", shown),
         _counts("edges to", shown, "n_sent"),
-        _counts("edges from", shown, "n_received"),
+        replace(_counts("edges from", shown, "n_received"), is_twin=True),
     ]
     if summary.sum is not None:
         columns.append(_amounts(f"{summary.sum} to", shown, "sum_sent"))
-        columns.append(_amounts(f"{summary.sum} from", shown, "sum_received"))
+        received = _amounts(f"{summary.sum} from", shown, "sum_received")
+        columns.append(replace(received, is_twin=True))
     print_columns([*columns, *_first_and_last(shown, clock)])
     say_shown(len(shown), len(summary.partners), "partner")
 
@@ -233,6 +237,7 @@ def _first_and_last(rows: Rows, clock: Clock) -> list[Column]:
             is_number=clock.per_second is None,
             priority=-1,
             least=values.DATE_LENGTH,
+            is_twin=name == "last",
         )
         for name in ("first", "last")
     ]

@@ -75,6 +75,8 @@ class Labels:
             for n in reversed(range(fewest, MEMBERS + 1)):
                 for n_targets_shown in (_TARGETS, 1, 0):
                     yield text(n, n_targets_shown, is_short=True)
+            if n_senders and n_targets:
+                yield f"{self._list(senders[:fewest], n_senders, is_short=True)} -> +{n_targets:,}"
 
         def write(room: int) -> str:
             for choice in choices():

@@ -187,7 +187,7 @@ def _some(labels: Iterable[str], n_all: int) -> str:
 
 
 def _frame(rows: pl.DataFrame, clock: Clock, whole: str) -> str:
-    """The first rows of one of our frames, without empty columns. `whole` is what gives them all."""
+    """The first rows of one of our frames, without empty columns. `whole` gives all of them."""
     columns = [column for column in rows[:ROWS] if column.count()]
     texts = [_texts(column, clock) for column in columns]
     is_number = [column.dtype.is_numeric() for column in columns]

@@ -11,6 +11,8 @@ from rich.cells import cell_len
 
 import tcqdb
 from tcqdb.present.fitting import Column, fitted, shortened, wrapped
+from tcqdb.present.member_cells import Labels
+from tcqdb.present.values import time_cell
 from tcqdb.store import episode_columns
 
 TEXT = st.text("ab 漢字é\u0301-", max_size=40)
@@ -88,6 +90,32 @@ def test_every_line_fits_the_screen(cli, database, monkeypatch, width):
     assert re.match("rank +episode .*members$", header)
     assert [row.split()[0] for row in rows] == ["1", "2", "3"]
     assert all(part in row for part, row in zip(("0x1", "账户", "a1"), rows, strict=True))
+
+
+def test_long_ids_leave_room_for_the_counts_of_both_sides():
+    cell = Labels({}).by_role(["L:017" + "a" * 30] * 6, 17, ["R:" + "b" * 32] * 3, 3)
+    assert cell(28) == "L:017…aaaaa +16 -> 3 targets"
+    assert cell(24) == "L:017…aaaaa +16 -> +3"
+
+
+def test_twins_come_and_go_together():
+    times = [time_cell("2024-03-01 10:00:00")]
+    table = [
+        Column("vertex", ["a"], priority=1),
+        Column("first", times, least=10),
+        Column("last", times, least=10, is_twin=True),
+    ]
+    rows = {tuple(re.split("  +", fitted(table, width)[1][1].strip())) for width in range(10, 60)}
+    shown = ("2024-03-01", "2024-03-01 10:00", "2024-03-01 10:00:00")
+    assert rows == {("a",), *(("a", time, time) for time in shown)}
+
+
+def test_the_one_status_that_was_asked_for_takes_no_column(cli, database):
+    def headings(*flags):
+        return re.search("^rank .*", cli("show", database, *flags).stdout, re.M)[0].split()
+
+    assert "status" not in headings("--status", "new")
+    assert "status" in headings("--status", "new", "--status", "dismissed")
 
 
 def test_a_pipe_gets_whole_ids(cli, database, monkeypatch):

@@ -2,7 +2,7 @@
 
 -- name: create
 -- Format version 1, which a new graph then leaves by the same migration as an old one.
--- What lies in _tcq is private; docs/sql.md describes the rest.
+-- What lies in _tcq is private; docs/reference/sql.md describes the rest.
 CREATE SCHEMA IF NOT EXISTS _tcq;
 
 CREATE TABLE edges AS

@@ -31,7 +31,7 @@ TCQDB = [sys.executable, "-m", "tcqdb"]
 SOURCE, TARGET = "L:", "R:"  # how the ids of a two-sided graph begin
 SENDS_AND_RECEIVES = {"source": (True, False), "target": (False, True), "both": (True, True)}
 
-# The example of docs/concepts.md.
+# The example of docs/guide/cores.md.
 EXAMPLE = [
     ("a", "b", 1), ("b", "c", 2), ("a", "c", 3), ("c", "d", 4),
     ("b", "d", 5), ("d", "e", 6), ("b", "c", 7),

@@ -27,7 +27,7 @@ def sizes(cores):
 def test_the_table_has_every_option_and_each_matters():
     assert tuple(CHOICES) == EdgeChoice.names()
     assert all([] != right(name) != right() for name in CHOICES)
-    assert OF_STREAMS == ["without", "min_strength"]
+    assert OF_STREAMS == ["start", "end", "without", "min_strength"]
 
 
 def test_every_method_that_chooses_edges_takes_them_all():

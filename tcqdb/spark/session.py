@@ -130,7 +130,7 @@ def _explained(text: str) -> str:
     if ours := re.search(r"tcqdb\.errors\.\w+: (.*)", text):
         return ours[1]
     if "No module named 'tcqdb'" in text:
-        return "The executors lack tcqdb. Install it there, or ship it as docs/scale.md shows."
+        return "The executors lack tcqdb. Install it there, or ship it: docs/reference/scale.md."
     if "TIMESTAMP(NANOS" in text:
         return f"The Parquet has nanosecond times. Set {_NANOS_AS_INTEGERS} in the Spark session."
     if "JAVA_GATEWAY_EXITED" in text:

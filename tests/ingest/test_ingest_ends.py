@@ -22,6 +22,7 @@ VALUES = {
     "app": lambda r: r.choice(["Web App", "Android"]),
     "score": lambda r: str(r.randrange(5)),
     "real": lambda r: f"{r.random():.3f}",
+    "street": lambda r: f"{r.randrange(60)} Main St",
     "prose": lambda r: r.choice(["see you at six", "thanks for the lunch", "ok"]),
 }
 # The first two columns are the ends. A question must offer them, unless there are none.
@@ -35,6 +36,13 @@ TAKEN = [
     "home_team:id away_team:id home_goals:score away_goals:score",
     "user:id to_user:id amount:real",
     "from_country:few to_country:few exports:real imports:real",
+    "sender:id recipient:id subject:prose object:few",
+    "sender_name:id receiver_name:id sender_address:street receiver_address:street",
+    "src_addr:id dst_addr:id from_ccy:few to_ccy:few",
+    "from:few to:few thread:thing amount:real",
+    "payer:id payee:thing approver:id",
+    "user_id:id item_id:few seller:thing",
+    "team1:id team2:id",
 ]
 ASKED = [
     "user_screen_name:id to_username:id source_name:app",
@@ -43,6 +51,13 @@ ASKED = [
     "exporter:number importer:number origin_iso:few dest_iso:few",
     "account:id counterparty:thing from_bank:few to_bank:few",
     "payer:id payee:id caller:id callee:id",
+    "shipper:id consignee:thing origin:few destination:few",
+    "payer_ref:id payee_ref:id source:few destination:few",
+    "user_id:id product_id:thing source:app destination:few",
+    "tenant:id landlord:thing from:app to:few",
+    "donor:id recipient:thing source:app",
+    "account_id:id beneficiary_id:thing origin:few",
+    "trader:id broker:thing from_desk:few to_desk:few",
 ]
 SPELLINGS = [
     str,
@@ -87,6 +102,11 @@ def test_order_and_spelling_change_nothing(table):
 @pytest.mark.parametrize("table", ["sender_name:id content:few", "who:id what:prose"])
 def test_free_text_is_no_end(table):
     assert outcome(table, 0) == (ASKS, [])
+
+
+@pytest.mark.parametrize("table", ["sensor:id celsius:real", "sender:id reaction:few"])
+def test_a_description_is_not_taken_for_the_second_end(table):
+    assert outcome(table, 0)[0] is ASKS
 
 
 def test_a_question_names_the_column_of_a_group(tmp_path):

@@ -19,7 +19,7 @@ _SAME_IDS = 3.0  # the two columns share values, as the ends of a network do
 _PER_DOUBLING = 0.5  # of the distinct values: a description has fewer than what it describes
 _BY_PLACE = 2.5  # the first two columns without a header, or the only two with one
 _FULL_OVERLAP = 0.1  # the share of common values that earns all of _SAME_IDS
-_MOST_UNNAMED, _MOST_OFFERED = 40, 4
+_MOST_UNNAMED, _MOST_OFFERED, _ENOUGH_ROWS = 40, 4, 30
 
 Ends = tuple[int | None, int | None]
 """The columns that flags gave."""
@@ -40,6 +40,9 @@ def by_names(grid: Grid, given: Ends, taken: set[int]) -> list[Pair]:
     if given != (None, None):
         named = {(b, a): points - MARGIN for (a, b), points in named.items()} | named
     named = {pair: points for pair, points in named.items() if _agrees(given, *pair)}
+    plain = {pair: n for pair, n in named.items() if not any(_is_written(grid, i) for i in pair)}
+    if any(not vocabulary.is_place(grid.names[src]) for src, _ in plain):
+        named = plain
     if grid.raw.ends or max(named.values(), default=0) >= CLEAR:
         pairs = [Pair(points, a, b, True) for (a, b), points in named.items()]
     else:
@@ -49,10 +52,13 @@ def by_names(grid: Grid, given: Ends, taken: set[int]) -> list[Pair]:
     best = max(pairs)
     others = [i for i in _candidates(grid, taken) if i not in (best.src, best.dst)]
     rivals = [Pair(best.points, a, b, False) for a, b in _challengers(grid, best, others)]
-    if best.points < CLEAR:
-        variety = _variety(grid, best.src, best.dst)
-        rivals += [p for p in _by_values(grid, others) if _variety(grid, p.src, p.dst) > variety]
     return _ranked(rivals + pairs, given)
+
+
+def _is_written(grid: Grid, column: int) -> bool:
+    """A `subject` may be that of a letter, and a `sender_address` a street."""
+    is_address = "address" in vocabulary.words(grid.names[column])
+    return grid[column].prose or (is_address and grid[column].streets)
 
 
 def _weighed(grid: Grid, named: dict[tuple[int, int], float]) -> list[Pair]:
@@ -85,13 +91,25 @@ def by_places(grid: Grid, given: Ends, taken: set[int]) -> list[Pair]:
     if not grid.raw.names:
         return _ranked(_without_header(grid, free), given)
     if len(free) != 2:
-        parties = [Pair(_SAME_IDS, a, b, False) for a, b in _parties(grid, free)]
+        parties = [Pair(_SAME_IDS, a, b, False) for a, b in combinations(_agents(grid, free), 2)]
         return _ranked(parties + _by_values(grid, free), given)
+    if len({grid.names[i].rstrip("0123456789") for i in free}) == 1:  # team1, team2
+        free.sort(key=grid.names.__getitem__)
     a, b = sorted(free, key=lambda i: -vocabulary.direction(grid.names[i]))
     # A `receiver` beside a `note` is half an edge, unless the two hold the same ids.
     is_bare = grid.width == 3 and not any(vocabulary.is_row_number(grid.names[i]) for i in free)
-    is_text = any(is_free_text(grid, i) for i in free)
-    return [Pair(_BY_PLACE, a, b, bool(grid[a].shared(grid[b])) or (is_bare and not is_text))]
+    is_half = any(_only_describes(grid, i, other) for i, other in ((a, b), (b, a)))
+    return [Pair(_BY_PLACE, a, b, bool(grid[a].shared(grid[b])) or (is_bare and not is_half))]
+
+
+def _only_describes(grid: Grid, column: int, other: int) -> bool:
+    """Whether a column is a text, a reading or a `reaction` of the other, and no second end."""
+    is_kind = grid[column].kinds and not vocabulary.is_agent(grid.names[column])
+    return (
+        is_free_text(grid, column)
+        or (grid[column].fractional and not grid[other].fractional)
+        or (is_kind and bool(vocabulary.direction(grid.names[other])))
+    )
 
 
 def winner(grid: Grid, ranking: list[Pair]) -> tuple[int, int]:
@@ -134,7 +152,9 @@ def _candidates(grid: Grid, taken: set[int]) -> list[int]:
 def _may_hold_ids(grid: Grid, column: int) -> bool:
     """Counts and scores overlap by chance, so numbers are ids only under a name that says so."""
     if grid[column].numeric:
-        return vocabulary.is_vertex_id(grid.names[column]) and not grid[column].fractional
+        name = grid.names[column]
+        is_named = vocabulary.is_vertex_id(name) or vocabulary.is_agent(name)
+        return is_named and not grid[column].fractional
     return not (grid[column].dates or grid[column].clocks or is_free_text(grid, column))
 
 
@@ -166,37 +186,56 @@ def _by_values(grid: Grid, free: list[int]) -> list[Pair]:
     ]
 
 
-def _parties(grid: Grid, free: list[int]) -> list[tuple[int, int]]:
-    return list(combinations([i for i in free if vocabulary.is_party(grid.names[i])], 2))
+def _agents(grid: Grid, free: list[int]) -> list[int]:
+    return [i for i in free if vocabulary.is_agent(grid.names[i]) and _may_hold_ids(grid, i)]
 
 
 def _challengers(grid: Grid, best: Pair, others: list[int]) -> Iterator[tuple[int, int]]:
     """The pairs that are as good as `best`, because they show that its names may mislead."""
-    if best.points < CLEAR:  # two countries may only describe an account and its counterparty
-        yield from _parties(grid, others)
-    if any(vocabulary.is_place(grid.names[i]) for i in (best.src, best.dst)):
-        numbers = [
-            i for i in others if grid[i].numeric and not (grid[i].fractional or grid[i].unix)
-        ]
-        for a, b in combinations(numbers, 2):
-            if (
-                _overlap(grid, a, b) == 1
-                and _variety(grid, a, b) > _variety(grid, best.src, best.dst) + 1
-            ):
-                yield a, b
-    for i in others:
-        if vocabulary.is_party(grid.names[i]) and not vocabulary.direction(grid.names[i]):
-            if _displaces(grid, i, best.src, partner=best.dst):
+    yield from _described_by(grid, best, others)
+    src, dst = grid.names[best.src], grid.names[best.dst]
+    if grid[best.src].shared(grid[best.dst]) or vocabulary.two_sided(src, dst):
+        return
+    for i in _agents(grid, others):
+        if not vocabulary.direction(grid.names[i]):
+            if vocabulary.is_odd_couple(src, dst) or _displaces(grid, i, best.src, best.dst):
                 yield i, best.dst
-            if _displaces(grid, i, best.dst, partner=best.src):
+            if _displaces(grid, i, best.dst, best.src):
                 yield best.src, i
 
 
+def _described_by(grid: Grid, best: Pair, others: list[int]) -> list[tuple[int, int]]:
+    """The pairs that `best` may only describe, as two countries do a shipper and a consignee."""
+    src, dst = grid[best.src], grid[best.dst]
+    is_weak, are_kinds = best.points < CLEAR, src.kinds and dst.kinds
+    if not (is_weak or are_kinds):
+        return []
+    variety, agents = _variety(grid, best.src, best.dst), _agents(grid, others)
+    alike = [(pair.src, pair.dst) for pair in _by_values(grid, others)]
+    likely = [*combinations(agents, 2), *alike]
+    possible = []
+    if are_kinds:
+        ids = [i for i in others if _may_hold_ids(grid, i) and not grid[i].all_differ]
+        possible += [pair for pair in named_pairs(grid.names) if set(pair) <= set(ids)]
+        possible += [] if src.shared(dst) else combinations(ids, 2)
+    if any(vocabulary.is_place(grid.names[i]) for i in (best.src, best.dst)):
+        whole = [i for i in others if grid[i].numeric and not (grid[i].fractional or grid[i].unix)]
+        possible += [pair for pair in combinations(whole, 2) if _overlap(grid, *pair) == 1]
+    parties = [i for i in agents if is_weak and vocabulary.is_party(grid.names[i])]
+    lead = 1 if len(grid.sample) >= _ENOUGH_ROWS else 0  # a few rows show no variety
+    return [
+        *combinations(parties, 2),
+        *(pair for pair in likely if _variety(grid, *pair) >= variety + lead),
+        *(pair for pair in possible if _variety(grid, *pair) > variety + 1),
+    ]
+
+
 def _displaces(grid: Grid, column: int, end: int, partner: int) -> bool:
-    """A `source` such as "Web App" shares nothing with `to_user`, while `user` does."""
-    is_apart = not (grid[end].numeric or grid[end].shared(grid[partner]))
-    is_richer = len(grid[column].distinct) > len(grid[end].distinct)
-    return is_apart and is_richer and _overlap(grid, column, partner) > 0
+    """A `source` such as "Web App" has few values, and `user` has many, or those of `to_user`."""
+    n_own, n_ends = len(grid[column].distinct), len(grid[end].distinct)
+    is_kind = grid[end].kinds and n_own >= 2 * n_ends > 2
+    is_closer = n_own > n_ends and _overlap(grid, column, partner) > 0
+    return not grid[end].numeric and (is_kind or is_closer)
 
 
 def _without_header(grid: Grid, free: list[int]) -> list[Pair]:

@@ -13,7 +13,7 @@ from tcqdb.ingest.values.time_units import unix_unit
 _CLOCK = re.compile(rf"\d\d?:\d\d(:\d\d([.,]\d+)?)?({HALF_OF_DAY})?(Z| ?[+-][\d:]+| UTC)?")
 _COMPACT_DAY = re.compile(r"(19|20)\d\d[01]\d[0-3]\d")
 _MIDNIGHT = re.compile(r"[^:]*( 00:00:00)?")
-_VALUES_FOR_FORM = 100
+_VALUES_FOR_FORM, _MOST_KINDS = 100, 12
 
 
 class Content:
@@ -44,6 +44,16 @@ class Content:
     def prose(self) -> bool:
         """Whether a third of the values or more read as sentences."""
         return 3 * sum(map(_is_sentence, self.distinct)) >= len(self.distinct) > 0
+
+    @property
+    def kinds(self) -> bool:
+        """Whether a few values repeat, as those of a channel or a status do."""
+        return len(self.distinct) <= min(_MOST_KINDS, len(self.values) / 2)
+
+    @cached_property
+    def streets(self) -> bool:
+        """Whether the values read as postal addresses, with a number among their words."""
+        return self._mostly(re.compile(r"(?=.*\d)[^@]+ [^@]+").fullmatch)
 
     @cached_property
     def weights(self) -> bool:

@@ -30,12 +30,11 @@ def check_ends(work: Workspace, part: Part) -> None:
         own, name = grid[end], part.raw.label(end)
         if own.shared(grid[other]) or work.options.bipartite:
             continue
-        is_open = not is_named and not (part.raw.names and part.columns.is_guessed)
         if own.prose:
             doubt = f"holds free text, such as {shown(max(own.values[:20], key=len))}"
-        elif is_open and own.fractional and not grid[other].fractional:
+        elif not is_named and own.fractional and not grid[other].fractional:
             doubt = f"holds fractions such as {own.values[0]}, as an amount would"
-        elif is_open and own.all_differ and len(own.values) >= _ROWS_FOR_VARIETY:
+        elif not is_named and own.all_differ and len(own.values) >= _ROWS_FOR_VARIETY:
             doubt = (
                 f"has another value in each of the first {len(own.values):,} rows, as an id of "
                 "the row would"

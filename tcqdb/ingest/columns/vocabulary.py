@@ -34,7 +34,11 @@ _ENDS = [
     ("ego", "alter"),
     ("input", "output"),
     ("von absender auftraggeber quelle", "nach an empfanger ziel"),
-    ("de expediteur emetteur origen remitente", "destinataire destino destinatario para"),
+    (
+        "de expediteur emetteur origen origem remitente remetente mittente",
+        "destinataire destino destinatario para",
+    ),
+    ("отправитель 付款人", "получатель 收款人"),
 ]
 _ACTORS = _set("user customer client reviewer author card cardholder student member editor visitor")
 _THINGS = _set(
@@ -46,6 +50,10 @@ VERTICES = (
     KEYS | _ACTORS | _set("node vertex name person ip email phone party entity actor tx host h")
 )
 _PARTIES = _ACTORS | _set("account acct iban party counterparty username")
+_AGENTS = _PARTIES | _set("merchant company firm org patient applicant recipient msisdn cpty")
+_NO_AGENTS = _set(
+    "order transfer identifier indicator descriptor browser color sector error header quarter"
+)
 INSTITUTIONS = _set("bank branch")
 PLACES = _set("country iso nation nationality continent region state province city")
 _TEXTS = _set("content text message msg body memo description note notes comment comments remarks")
@@ -55,7 +63,7 @@ _MEASURES = _AMOUNTS | _set(
     "duration size bytes sign strength distance usd"
 )
 _TRAITS = _MEASURES | _set(
-    "type label class category currency location zone lat lon lng latitude longitude port age "
+    "type label class category currency ccy location zone lat lon lng latitude longitude port age "
     "gender status flag is bank branch date time timestamp year"
 )
 _TIMES = [
@@ -95,7 +103,7 @@ def words(name: str) -> tuple[str, ...]:
 
 def _parts(word: str) -> list[str]:
     """Names that have lost their capitals, such as `sourcenodeid`, divide at known words."""
-    for part in ("id", "node", "name", "address", "account", "user", "date"):
+    for part in ("id", "ip", "node", "name", "address", "addr", "account", "acct", "user", "date"):
         for rest in (word.removesuffix(part), word.removeprefix(part)):
             if rest and rest != word and all(map(_KNOWN.__contains__, inner := _parts(rest))):
                 return [*inner, part] if word.startswith(rest) else [part, *inner]
@@ -136,6 +144,14 @@ def is_party(name: str) -> bool:
     return bool(found & _PARTIES) and found <= _PARTIES | VERTICES
 
 
+def is_agent(name: str) -> bool:
+    """Whether the name may be of someone who deals: a party, or a word like `shipper`."""
+    found = [word for word in words(name) if word not in KEYS | {"name", "ref", "code"}]
+    last = found[-1] if found else ""
+    is_doer = len(last) > 4 and last.endswith(("er", "or", "ee")) and last not in _NO_AGENTS
+    return is_party(name) or last in _AGENTS or is_doer
+
+
 def is_place(name: str) -> bool:
     return not PLACES.isdisjoint(words(name))
 
@@ -152,6 +168,12 @@ def direction(name: str) -> int:
 
 def go_together(start: str, end: str) -> bool:
     return any(start in starts.split() and end in ends.split() for starts, ends in _ENDS)
+
+
+def is_odd_couple(first: str, second: str) -> bool:
+    """Whether two names have directions that seldom meet, as `source` and `payee` do."""
+    is_match = any(go_together(one, other) for one in words(first) for other in words(second))
+    return bool(direction(first) and direction(second)) and not is_match
 
 
 def is_secondary_time(name: str) -> bool:

@@ -56,10 +56,12 @@ def _after_episodes(result: EpisodeResult, graph: str) -> Steps:
 
     [first] = listed(result, limit=1, n_members=1)
     if result.session.path is None:
-        vertex = shlex.quote(str(first.senders[0] if first.hub is None else first.hub))
+        vertex = first.senders[0] if first.hub is None else first.hub
+        if result.has_leads:
+            vertex = result.fetch("leads/first", limit=1)[0][1]
         return {
             f"{result.query.typed(graph)} -o report.html": "a page to explore",
-            f"tcqdb show {graph} --vertex {vertex}": "all about one vertex",
+            f"tcqdb show {graph} --vertex {shlex.quote(str(vertex))}": "all about one vertex",
             f"tcqdb load graph.duckdb {graph}": "a database keeps episodes, and your verdicts",
         }
     chosen = graph + _chosen(result)

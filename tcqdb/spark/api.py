@@ -77,11 +77,19 @@ def query(
     The options from `k` to `threads` are those of `Database.query`. On a DataFrame or Parquet,
     `where` is Spark SQL, in the session's time zone.
 
-    src, dst, time: the columns, by name or by position from 1, if their names do not tell.
-    time_unit: of numeric times: "s", "ms", "us", "ns", or "none" for no calendar.
-    bipartite: keep the ids of sources and targets apart, as two sides: "L:..." and "R:...".
-    spark: a session, a master URL or an sc:// URL. By default the running session.
-    blocks: how many tasks share the work.
+    Args:
+        src: The column of sources, by name or by position from 1, if its name does not tell.
+        dst: The column of targets.
+        time: The column of times.
+        time_unit: Of numeric times: "s", "ms", "us", "ns", or "none" for no calendar.
+        bipartite: Keep the ids of sources and targets apart, as "L:..." and "R:...".
+        spark: A session, a master URL or an sc:// URL. By default the running session.
+        blocks: How many tasks share the work.
+
+    Examples:
+        >>> with tcqdb.spark.query(db, k=3, max_span="6h") as result:
+        ...     result.cores.count()
+        32
     """
     asked = CoreQuery.of(
         Degrees.of(k, k_out, k_in).required(),
@@ -134,7 +142,12 @@ def count(
     spark: Spark = None,
     blocks: int | None = None,
 ) -> int:
-    """How many cores `query` would give, without listing any. The options are the same."""
+    """How many cores `query` would give, without listing any. The options are the same.
+
+    Examples:
+        >>> tcqdb.spark.count(db, k=3, max_span="6h")
+        32
+    """
     asked = CoreQuery.of(
         Degrees.of(k, k_out, k_in).required(),
         EdgeChoice.of(start, end, where, without, resolution, min_strength),
@@ -178,7 +191,13 @@ def episodes(
     spark: Spark = None,
     blocks: int | None = None,
 ) -> SparkEpisodes:
-    """The rows of `Database.episodes`, with its options. The others are as for `query`."""
+    """The rows of `Database.episodes`, with its options. The others are as for `query`.
+
+    Examples:
+        >>> with tcqdb.spark.episodes(db, k=3, max_span="6h") as result:
+        ...     result.n_episodes
+        4
+    """
     degrees = Degrees.of(k, k_out, k_in).required()
     choice = EdgeChoice.of(start, end, where, without, resolution, min_strength)
     asked = EpisodeQuery.of(degrees, choice, max_span, contains, threads, sum)
@@ -221,6 +240,11 @@ def scan(
 
     It ranks no leads: for those, pass `spark` to `Database.scan`. The outcome of `copies`, and the
     spans that were left out, go to the logger "tcqdb".
+
+    Examples:
+        >>> with tcqdb.spark.scan(db) as result:
+        ...     result.n_episodes
+        5
     """
     asked = ScanQuery.of(
         edges=EdgeChoice.of(start, end, where, without, resolution, min_strength),

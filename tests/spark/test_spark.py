@@ -1,5 +1,6 @@
 """Spark gives what the local engine gives. The cluster is two executor processes on loopback."""
 
+import doctest
 import json
 from datetime import datetime
 from unittest import mock
@@ -220,3 +221,10 @@ def test_refusals(spark):
             tcqdb.spark.count(edges, 2)  # the 2-core has 6 of the 7 edges
         with pytest.raises(tcqdb.TcqError, match="Shorten --max-span"):
             tcqdb.spark.count(edges, 2, max_span=5)
+
+
+@pytest.mark.parametrize("name", ["count", "query", "episodes", "scan"])
+def test_the_example_in_the_docstring(spark, bank, name):
+    text, names = getattr(tcqdb.spark, name).__doc__, {"tcqdb": tcqdb, "db": bank}
+    example = doctest.DocTestParser().get_doctest(text, names, name, "", 0)
+    assert tuple(doctest.DocTestRunner().run(example)) == (0, 1)

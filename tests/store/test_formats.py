@@ -34,6 +34,24 @@ def test_a_released_file_opens_whole(tmp_path, version):
             assert found == expected_episodes(edges, 2, {"max_span": 2})
 
 
+def test_format_3_keeps_its_names_leads_fans_and_verdicts(tmp_path):
+    """The file is the sample `phishing` with a ring added, a scan, fans and two marks."""
+    with tcqdb.connect(unpacked(3, tmp_path)) as db:
+        assert db.vertex("W666").name == "Free Coins"
+        assert sorted(db.result(1).leads()["vertex"]) == ["R1", "R2", "R3", "R4", "R5"]
+        db.load(
+            db.sql("SELECT src, dst, t + INTERVAL 90 DAY AS t, amount FROM edges LIMIT 1"),
+            append=True,
+        )
+        db.refresh()
+        listed = db.sql("SELECT episode_id, hub, status FROM episodes WHERE status <> 'seen'")
+        assert sorted(listed.rows()) == [(1, None, "confirmed"), (2, "W666", "dismissed")]
+        assert db.sql("SELECT note FROM marks ORDER BY mark_id")["note"].to_list() == [
+            "a ring",
+            None,
+        ]
+
+
 def test_format_1_is_read_as_it_is_and_a_failed_write_leaves_it(cli, tmp_path):
     path = unpacked(1, tmp_path)
     before = path.read_bytes()
@@ -77,6 +95,7 @@ def test_users_own_episodes_and_crews_are_left_alone(cli, tmp_path):
 )
 def test_the_oldest_client_reads_every_table(tmp_path):
     names = "edges queries cores core_vertices core_edges episodes episode_vertices episode_edges"
+    names += " crews marks vertices leads"
     edges = frame(EXAMPLE).with_columns(
         pl.col("t").cast(pl.Datetime("ns")), tags=pl.lit([], pl.List(pl.String))
     )
@@ -84,7 +103,10 @@ def test_the_oldest_client_reads_every_table(tmp_path):
         db.load(edges)
         db.query(2)
         db.episodes(2, max_span="1s")
-        right = {name: len(db.sql(f"FROM {name}")) for name in [*names.split(), "crews"]}
+        db.mark(1, "confirmed")
+        db.load_vertices(pl.DataFrame({"id": ["a"], "name": ["First"]}))
+        db.scan()
+        right = {name: len(db.sql(f"FROM {name}")) for name in names.split()}
     code = (
         "import duckdb, json, sys; con = duckdb.connect(sys.argv[1], read_only=True); "
         "print(json.dumps({n: len(con.sql(f'SELECT COLUMNS(*)::VARCHAR FROM {n}').fetchall()) "
@@ -92,4 +114,4 @@ def test_the_oldest_client_reads_every_table(tmp_path):
     )
     printed = subprocess.check_output([os.environ["TCQDB_OLD_CLIENT"], "-c", code, path, *right])
     assert json.loads(printed) == right
-    assert all(right.values())
+    assert [name for name, n_rows in right.items() if not n_rows] == ["leads"]  # none stands out

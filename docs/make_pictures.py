@@ -15,12 +15,12 @@ from playwright.sync_api import Page, sync_playwright
 
 IMAGES = Path(__file__).parent / "images"
 BANK = ["bank", "--sum", "amount", "--vertices", "bank_accounts"]
-MARGIN = 10
+WIDTH, MARGIN = 1366, 10  # in pixels
 
 
 def open_scan(page: Page, arguments: list[str], path: Path) -> None:
     command = [sys.executable, "-m", "tcqdb", "scan", *arguments, "-o", path.name]
-    subprocess.run(command, cwd=path.parent, check=True, stdout=subprocess.DEVNULL)
+    subprocess.run(command, cwd=path.parent, check=True, capture_output=True)
     page.goto(path.as_uri())
     page.wait_for_selector("body[data-ready]")
 
@@ -29,11 +29,12 @@ def take(page: Page, name: str, first: str, last: str) -> None:
     """The page from the top of one element to the bottom of another."""
     page.mouse.move(0, 0)
     page.evaluate("scrollTo(0, 0)")
-    top = page.locator(first).bounding_box()["y"] - MARGIN
-    end = page.locator(last).bounding_box()
-    height = end["y"] + end["height"] + MARGIN - top
-    clip = {"x": 0, "y": top, "width": page.viewport_size["width"], "height": height}
-    picture = Image.open(io.BytesIO(page.screenshot(clip=clip, full_page=True)))
+    top = page.locator(first).evaluate("one => one.getBoundingClientRect().top") - MARGIN
+    bottom = page.locator(last).evaluate("one => one.getBoundingClientRect().bottom") + MARGIN
+    shot = page.screenshot(
+        clip={"x": 0, "y": top, "width": WIDTH, "height": bottom - top}, full_page=True
+    )
+    picture = Image.open(io.BytesIO(shot))
     picture.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE).save(
         IMAGES / name, optimize=True
     )
@@ -44,7 +45,7 @@ def main() -> None:
         browser = playwright.chromium.launch(
             executable_path=shutil.which("chromium"), args=["--disable-lcd-text"]
         )
-        page = browser.new_page(viewport={"width": 1280, "height": 800}, device_scale_factor=1.25)
+        page = browser.new_page(viewport={"width": WIDTH, "height": 800}, device_scale_factor=1.25)
 
         open_scan(page, BANK, Path(folder, "bank.html"))
         page.locator("#episodes tbody tr", has_text="A17").first.locator("td").first.click()
@@ -53,6 +54,7 @@ def main() -> None:
         take(page, "report-vertex.png", "#detail", "#detail")
 
         open_scan(page, ["shares"], Path(folder, "shares.html"))
+        page.check("#all-edges")
         take(page, "report-lockstep.png", "#detail", "#lockstep-note")
 
 

@@ -123,6 +123,26 @@ SELECT group_id, first, last, list([place, slice, n] ORDER BY place, slice)
 FROM counted
 GROUP BY group_id, first, last;
 
+-- name: moments
+-- When the wanted vertices had edges, in their order and as far as they fit. Each slice of a
+-- vertex's time keeps its first moment, as rounded ones would line up and look like lockstep.
+WITH own AS (
+    SELECT id, place, moment,
+           min(moment) OVER whole AS first, max(moment) OVER whole AS last
+    FROM (SELECT unnest([src, dst]) AS vertex, {{moment}} AS moment FROM edges)
+    JOIN _tcq_wanted ON vertex = id::{{id_type}}
+    WINDOW whole AS (PARTITION BY place)
+), thinned AS (
+    SELECT id, place, min(moment) AS moment
+    FROM own
+    GROUP BY id, place, if(last > first, floor((moment - first) / (last - first) * $n_slices), 0)
+)
+SELECT id, list(moment ORDER BY moment)
+FROM thinned
+GROUP BY id, place
+QUALIFY sum(count(*)) OVER (ORDER BY place) <= $budget
+ORDER BY place;
+
 -- name: edge_bytes
 -- About how much room an edge takes on the page.
 SELECT avg(strlen(cells::VARCHAR) + 3 * len(cells))

@@ -3,13 +3,20 @@
 from collections.abc import Iterable, Sequence
 from html import escape
 
+from tcqdb.present.terminal import one_line
+
+
+def text(users: str) -> str:
+    """In one line, and with invisible characters spelled out as in the terminal."""
+    return escape(one_line(users))
+
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[str]], is_number: Sequence[bool]) -> str:
     """Numbers stand on the right. The style is in each cell, as a notebook has its own sheets."""
 
     def line(tag: str, cells: Sequence[str]) -> str:
         parts = (
-            f'<{tag} style="text-align: {"right" if right else "left"}">{escape(cell)}</{tag}>'
+            f'<{tag} style="text-align: {"right" if right else "left"}">{text(cell)}</{tag}>'
             for cell, right in zip(cells, is_number, strict=True)
         )
         return f"<tr>{''.join(parts)}</tr>"

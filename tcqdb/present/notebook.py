@@ -11,9 +11,8 @@ import polars as pl
 
 from tcqdb.analysis import episode_overview, overview
 from tcqdb.analysis.scan_findings import evidence_text
-from tcqdb.present import page_cells, scan_report
+from tcqdb.present import markup, page_cells, scan_report
 from tcqdb.present.fitting import shortened
-from tcqdb.present.markup import table
 from tcqdb.present.svg_network import network_svg
 from tcqdb.present.terminal import counted
 from tcqdb.present.values import amount_text
@@ -60,7 +59,7 @@ def _episodes(result: EpisodeResult) -> str:
         for one in listed
     ]
     headings = [*(column.heading for column in columns), "members"]
-    return table(headings, rows, [*map(page_cells.is_number, columns), False])
+    return markup.table(headings, rows, [*map(page_cells.is_number, columns), False])
 
 
 def _cores(result: CoreResult) -> str:
@@ -77,7 +76,7 @@ def _cores(result: CoreResult) -> str:
         for core in cores
     ]
     headings = ["core", "start", "span", "vertices", "links", "edges", "members"]
-    return table(headings, rows, [True, False, True, True, True, True, False])
+    return markup.table(headings, rows, [True, False, True, True, True, True, False])
 
 
 def core_html(subgraph: Subgraph, members: pl.DataFrame, said: Iterable[str] = ()) -> str:
@@ -165,11 +164,11 @@ def _cell(heading: str, *parts: str) -> str:
 
 
 def _heading(text: str) -> str:
-    return f"<p><strong>{escape(text)}</strong></p>"
+    return f"<p><strong>{markup.text(text)}</strong></p>"
 
 
 def _paragraph(text: str) -> str:
-    return f"<p>{escape(text)}</p>" if text else ""
+    return f"<p>{markup.text(text)}</p>" if text else ""
 
 
 def _more(n_rows: int, whole: str) -> str:
@@ -191,7 +190,7 @@ def _frame(rows: pl.DataFrame, clock: Clock, whole: str) -> str:
     columns = [column for column in rows[:ROWS] if column.count()]
     texts = [_texts(column, clock) for column in columns]
     is_number = [column.dtype.is_numeric() for column in columns]
-    listed = table([column.name for column in columns], zip(*texts, strict=True), is_number)
+    listed = markup.table([column.name for column in columns], zip(*texts, strict=True), is_number)
     return listed + _more(len(rows), whole)
 
 

@@ -7,6 +7,7 @@ from tcqdb.store.episode_columns import EPISODE_COLUMNS, Column
 from tcqdb.store.result_kinds import EpisodeResult
 
 _WORDS = ("vertex", "word")
+_FAN_EVIDENCE = "how far the hub's new partners exceed its usual share, in bits"
 
 
 def is_number(column: Column) -> bool:
@@ -24,6 +25,11 @@ def columns_of(result: EpisodeResult, listed: list[ListedEpisode]) -> list[Colum
         and column.name not in pointless
         and any(one[column.name] is not None for one in listed)
     ]
+    if result.query.kind == "fans":  # their evidence is no test against chance
+        columns = [
+            one._replace(meaning=_FAN_EVIDENCE) if one.name == "evidence" else one
+            for one in columns
+        ]
     if result.totals is not None:
         name = result.totals.column
         meaning = f"the sum of {name} over its edges"

@@ -1,7 +1,6 @@
 """One core or episode as a still picture in SVG, which needs no script and no style sheet."""
 
 from collections.abc import Mapping
-from html import escape
 
 import numpy as np
 import polars as pl
@@ -10,6 +9,7 @@ from tcqdb.base.arrays import Array
 from tcqdb.base.frames import to_frame
 from tcqdb.base.sides import is_source
 from tcqdb.pipeline.subgraph import Subgraph
+from tcqdb.present import markup
 from tcqdb.present.fitting import shortened
 from tcqdb.present.layout import places
 from tcqdb.present.terminal import counted
@@ -104,7 +104,7 @@ def _vertex(vertex: Vertex, name: str | None, point: Array, colour: str, radius:
     title = f"{name} ({vertex})" if name else str(vertex)
     return (
         f'<circle cx="{point[0]:.1f}" cy="{point[1]:.1f}" r="{radius}" fill="{colour}" '
-        f'stroke="white"><title>{escape(title)}</title></circle>'
+        f'stroke="white"><title>{markup.text(title)}</title></circle>'
     )
 
 
@@ -113,5 +113,5 @@ def _label(text: str, point: Array, radius: int) -> str:
     y = point[1] - radius - 4 if point[1] <= _SIZE[1] / 2 else point[1] + radius + 12
     return (
         f'<text x="{point[0]:.1f}" y="{y:.1f}" text-anchor="middle" fill="{_INK}" stroke="white" '
-        f'stroke-width="3" paint-order="stroke">{escape(shortened(text, 18))}</text>'
+        f'stroke-width="3" paint-order="stroke">{markup.text(shortened(text, 18))}</text>'
     )

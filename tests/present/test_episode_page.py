@@ -1,5 +1,6 @@
 """The report of episodes, of a scan and of fans, in a browser."""
 
+import re
 import shlex
 from itertools import combinations
 
@@ -136,6 +137,7 @@ def test_the_network_zooms_moves_and_takes_colours(visit, scanned):
     page.keyboard.press("0")
     page.keyboard.press("+")
     assert page.evaluate("network.scale") == 1.5
+    page.evaluate("lastScroll = -Infinity")  # just after a scroll, the wheel goes on scrolling
     page.mouse.wheel(0, -120)
     page.wait_for_function("() => network.scale > 2")
 
@@ -269,9 +271,8 @@ def test_links_take_the_colour_of_a_sign(visit):
         page = visit(db)
     assert texts(page, "#network .amount") == ["-8", "5"]
     assert texts(page, "#link-legend .key") == ["-8", "5", "no value"]
-    negative, positive = page.evaluate(
-        "network.links.slice(0, 2).map((link) => link.drawn.getAttribute('stroke').match(/\\d+/g).map(Number))"
-    )
+    colours = page.evaluate("network.links.map((link) => link.drawn.getAttribute('stroke'))")
+    negative, positive = (list(map(int, re.findall(r"\d+", one))) for one in colours[:2])
     assert negative[0] > negative[2] and positive[0] < positive[2]  # red and blue
 
 
@@ -279,11 +280,19 @@ def test_two_sides_show_their_lockstep(visit):
     with tcqdb.connect() as db:
         db.load("shares")
         first = db.episode(db.scan().episodes()["episode_id"][0])
+        sources, targets = (set(first.edges[end]) for end in ("src", "dst"))
+        theirs = [row for row in db.sql("SELECT src, t FROM edges").rows() if row[0] in sources]
         page = visit(db)
-    sources, targets = (set(first.edges[end]) for end in ("src", "dst"))
     assert page.locator("#network .vertex.target").count() == len(targets)
     assert set(texts(page, "#lockstep .row")) == sources
     assert set(texts(page, "#lockstep-legend .key")) == targets
+    page.check("#all-edges")
+    shown = page.evaluate("lockstep.dots.map((dot) => [idOf(dot.vertex), dot.moment])")
+    origin = page.evaluate("report.time.origin")
+    marks = {(vertex, origin + moment) for vertex, moment in shown}
+    assert marks <= set(theirs)
+    # Every edge has a mark within a 500th of the four weeks.
+    assert all(any(v == u and abs(t - at) < 4840 for u, at in marks) for v, t in theirs)
     page.locator("#lockstep .row").first.click()
     assert page.inner_text("#sheet-title") == first.edges["src"][0]
 
@@ -300,6 +309,54 @@ def test_a_fan_has_its_hub_in_the_middle(visit):
     xs, ys = zip(*spokes, strict=True)
     assert abs(sum(xs) / len(xs) - hub_x) < 15 and abs(sum(ys) / len(ys) - hub_y) < 15
     assert page.evaluate("lockstep.rows.length") == fans["n_vertices"][0] - 1
+
+
+def test_spokes_that_the_network_leaves_out_keep_their_rows(visit, monkeypatch):
+    monkeypatch.setattr(limits, "MOST_VERTICES", 10)
+    quiet = [(1000 + i, 2000 + i, 10 * i) for i in range(200)]
+    with loaded(quiet + [(v, 0, 500 + v) for v in range(1, 31)]) as db:
+        db.fans(max_span=40)
+        page = visit(db)
+        assert page.locator("#network .vertex").count() == 10
+        assert "each of its 30 spokes" in page.inner_text("#lockstep-note")
+        assert page.locator("#all-edges").is_hidden()  # the page lacks the times of some
+        monkeypatch.setattr(limits, "MOST_EDGES", 20)
+        assert "9 of its 30 spokes" in visit(db).inner_text("#lockstep-note")
+
+
+def test_invisible_characters_are_spelled_out_and_long_text_keeps_its_place(visit):
+    ids = ["\u202eevil.exe", "two\nlines", "x" * 300]
+    with loaded([(u, v, 1) for u, v in combinations(ids, 2)]) as db:
+        db.load_vertices(pl.DataFrame({"id": ids[2:], "name": "W" * 400}))
+        db.episodes(2, max_span=1)
+        db.mark(1, "confirmed", note="n" * 3000)
+        page = visit(db)
+    assert {r"\u202eevil.exe", r"two\nlines"} < set(column(page, "members", "member"))
+    assert page.locator("#note").bounding_box()["height"] < 120
+    assert page.evaluate("byId('episodes').scrollWidth <= byId('episodes').clientWidth")
+    page.click("#members a:has-text('WWW')")
+    assert page.evaluate("byId('sheet').scrollWidth <= byId('sheet').clientWidth")
+
+
+def test_a_dismissed_episode_gives_no_first_lead(visit, bank):
+    result = bank.scan()
+    first = result.leads()["vertex"][0]
+    dismissed = bank.vertex(first).episodes["episode_id"].to_list()
+    bank.mark(dismissed, "dismissed")
+    others = set(result.episodes()["episode_id"]) - set(dismissed)
+    members = {vertex for one in others for vertex in bank.episode(one).vertices}
+    expected = [vertex for vertex in result.leads()["vertex"] if vertex in members]
+    shown = texts(visit(bank), "#first-leads .member")
+    assert first not in shown and shown == expected[: len(shown)] != []
+
+
+def test_an_episode_that_outlasts_the_span_does_not_claim_to_fit_it(visit):
+    chain = [(v, v + step, v) for v in range(20) for step in (1, 2)]
+    with loaded(chain + [(u + 100, v + 100, t + 100) for u, v, t in rings(1)]) as db:
+        db.episodes(2, max_span=5)
+        said = [visit(db, f"#episode={i}").inner_text("#group-facts") for i in (1, 2)]
+    assert "It joins groups in which, within 5, every" in said[0]
+    assert "Within 5, every" in said[1]
 
 
 def test_a_column_with_a_heading_reaches_the_page(visit, scanned, monkeypatch):

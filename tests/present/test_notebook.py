@@ -8,7 +8,6 @@ from xml.etree import ElementTree
 import polars as pl
 import pytest
 
-import tcqdb
 from support import ROOT, loaded
 
 # DuckDB asks for ipywidgets only where it finds itself in a kernel.
@@ -31,11 +30,9 @@ def test_the_readme_and_every_view_in_a_real_kernel(tmp_path, monkeypatch):
     import nbclient
     from nbformat.v4 import new_code_cell, new_notebook
 
-    with tcqdb.connect(tmp_path / "bank.duckdb") as db:
-        db.load("bank")
     examples = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S)
     views = {
-        "db = tcqdb.connect('bank.duckdb'); db.scan()": "First leads: A",
+        "db = tcqdb.connect('kept.duckdb'); db.load('bank'); db.scan()": "First leads: A",
         "db.episode(db.result().episodes()['episode_id'][0])": "<svg",
         "db.vertex('A17')": "Seen with it again and again",
         "db.report('report.html')": "<iframe",
@@ -45,7 +42,7 @@ def test_the_readme_and_every_view_in_a_real_kernel(tmp_path, monkeypatch):
     monkeypatch.setenv("IPYTHONDIR", str(tmp_path / "ipython"))
     nbclient.execute(notebook, cwd=str(tmp_path), timeout=120, kernel_name="python3")
 
-    assert "A17" in str(notebook.cells[1].outputs) or "A129" in str(notebook.cells[1].outputs)
+    assert examples and re.search(r"\bA\d+", str(notebook.cells[1].outputs))  # it names accounts
     for cell, expected in zip(notebook.cells[-len(views) :], views.values(), strict=True):
         [output] = cell.outputs  # and so no warning or progress bar
         assert expected in output["data"]["text/html"]
@@ -72,7 +69,7 @@ def test_pictures_keep_names_as_text_and_outlive_their_database():
     with loaded([(u, v, t) for t, (u, v) in enumerate(combinations(ids, 2))]) as db:
         db.load_vertices(pl.DataFrame({"id": ["$x$"], "name": ["<i>Ann"], "role": ["<u>"]}))
         result = db.episodes(2, max_span=5)
-        db.mark(1, "confirmed", note="<script>")
+        db.mark(1, "confirmed", note="<script>\u202e")
         assert "$x$ (<i>Ann)" in rows_of(result._repr_html_())[1][-1]
         episode, core, vertex, empty = db.episode(1), db.core(k=2), db.vertex("$x$"), db.core(k=9)
     for html in (episode._repr_html_(), core._repr_html_()):
@@ -80,7 +77,7 @@ def test_pictures_keep_names_as_text_and_outlive_their_database():
         assert {one.text for one in picture.iter(f"{SVG}text")} == {*ids[:2], "<i>Ann"}
         assert len({one.get("fill") for one in picture.iter(f"{SVG}circle")}) == 3  # by role
         assert sorted(row[0] for row in rows_of(html)[1:]) == sorted(ids)
-    assert "Note: &lt;script&gt;" in episode._repr_html_()
+    assert r"Note: &lt;script&gt;\u202e" in episode._repr_html_()
     assert "role: &lt;u&gt;" in vertex._repr_html_()
     assert not re.search("<[biu]>|<script", vertex._repr_html_() + episode._repr_html_())
     assert "Empty 9-core" in empty._repr_html_()

@@ -20,7 +20,7 @@ from tcqdb.store.result_kinds import CoreResult
 EDGES_READ = 10_000_000
 
 
-def findings(result: CoreResult, limit: int, db_name: str) -> str:
+def findings(result: CoreResult, limit: int, graph: str) -> str:
     with needs_extra("plot"):
         from plotly.offline import get_plotlyjs
 
@@ -34,9 +34,8 @@ def findings(result: CoreResult, limit: int, db_name: str) -> str:
     sizes = [Size(one.core_id, one.n_vertices, one.n_links, one.n_edges) for one in opened]
     members = overview.some_members(result, cores, 1)
     data = {
-        **wording.shared_data(result),
+        **wording.shared_data(result, graph),
         **GroupReader(result, scale, numbers, adding and adding.column).read(sizes),
-        "db": db_name if result.session.path else None,
         "time": scale.data,
         "isDirected": result.rule.is_directed,
         "histogram": charts.histogram(result, extent),
@@ -58,7 +57,7 @@ def findings(result: CoreResult, limit: int, db_name: str) -> str:
         "listed": escape(wording.listed(result, len(leading), has_largest, len(opened))),
         "data": script_data(data),
         "why_groups": commands.WHY_GROUPS,
-        "for_groups": escape(commands.for_groups(db_name, result.query)),
+        "for_groups": escape(commands.for_groups(graph, result.query)),
         "plotly": get_plotlyjs(),
         "script": scripts("search", "charts", "cores"),
         "group": asset("group.html"),

@@ -24,16 +24,14 @@ MOST_LEADS = 2_000
 _SCRIPTS = ("search", "filters", "timeline", "lists", "episode", "episodes")
 
 
-def findings(result: EpisodeResult, limit: int, db_name: str) -> str:
+def findings(result: EpisodeResult, limit: int, graph: str) -> str:
     notes = scan_report.notes(result) if result.query.kind == "scan" else []
     warnings = "".join(
         f'<p class="warning">{escape(note)}</p>' for note in [*notes, _giant(result)] if note
     )
     if not result.size:
         return warnings + evidence.section(result)
-    data = _data(result, leaders(result, limit, 1)) | {
-        "db": db_name if result.session.path else None
-    }
+    data = _data(result, leaders(result, limit, 1), graph)
     n_crews, n_vertices, n_edges = totals(result)
     sizes = counted(n_vertices, "vertex", "vertices"), counted(n_edges, "edge")
     slots = {
@@ -48,7 +46,7 @@ def findings(result: EpisodeResult, limit: int, db_name: str) -> str:
     return filled("episodes.html", slots)
 
 
-def _data(result: EpisodeResult, listed: list[ListedEpisode]) -> dict[str, Any]:
+def _data(result: EpisodeResult, listed: list[ListedEpisode], graph: str) -> dict[str, Any]:
     first, last = min(one.ts for one in listed), max(one.te for one in listed)
     scale, numbers = Timescale.of(result.clock, first, last), VertexNumbers()
     adding = amount_to_sum(result.session.con, None, result)
@@ -67,7 +65,7 @@ def _data(result: EpisodeResult, listed: list[ListedEpisode]) -> dict[str, Any]:
         )
     ]
     return {
-        **wording.shared_data(result),
+        **wording.shared_data(result, graph),
         **groups,
         "time": scale.data,
         "size": result.stored.size,

@@ -2,16 +2,19 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterable
 from html import escape
 
 from tcqdb.analysis.scan_findings import Findings, findings_of, odds_text, span_text
 from tcqdb.present import scan_report
+from tcqdb.present.fitting import shortened
 from tcqdb.present.html.assets import filled
 from tcqdb.present.markup import table
 from tcqdb.present.members import sampled_list
 from tcqdb.store.result_kinds import EpisodeResult
 
 _BOUNDS = (-10, -5, 0, 5, 10, 20, 40, 100, 1000)  # of the bars, in bits
+_LONGEST_ID = 14
 
 
 def section(result: EpisodeResult) -> str:
@@ -72,15 +75,19 @@ def _odds_text(bar: int) -> str:
     return odds if odds.startswith("under") else f"at most {odds.removeprefix('about ')}"
 
 
+def _short_ids(vertices: Iterable[object]) -> list[str]:
+    return [shortened(str(one), _LONGEST_ID) for one in vertices]
+
+
 def _too_weak(result: EpisodeResult, findings: Findings) -> str:
     rows = [
         [
             f"{one.evidence:.1f}",
-            one.start,
+            one.start.partition(".")[0] if ":" in one.start else one.start,
             span_text(result.clock, one.span),
             f"{one.n_vertices:,}",
             f"{one.n_edges:,}",
-            sampled_list(one.members, one.n_vertices, None, len(one.members)),
+            sampled_list(_short_ids(one.members), one.n_vertices, None, len(one.members)),
         ]
         for one in findings.too_weak
     ]

@@ -11,7 +11,7 @@ from tcqdb.base.sides import is_source, is_source_sql
 from tcqdb.present.html import limits
 from tcqdb.present.html.timescale import Timescale
 from tcqdb.present.html.user_columns import UserColumn, cells_sql, user_columns
-from tcqdb.present.html.vertices import VertexNumbers
+from tcqdb.present.html.vertices import VertexNumbers, as_table
 from tcqdb.present.layout import places
 from tcqdb.present.page_cells import is_number
 from tcqdb.store.arrow import registered
@@ -84,6 +84,7 @@ class GroupReader:
             self._add_activity({group_id: groups[group_id] for group_id in cut})
         return {
             "groups": groups,
+            "moments": self._moments(groups),
             "edges": {"columns": [one.data for one in self._columns], "rows": rows},
             "measures": [{"name": one.column.name, "kind": one.kind} for one in self._measures],
             "memberColumns": [
@@ -162,6 +163,18 @@ class GroupReader:
         for group_id, first, last, counts in rows:
             step = (last - first) / _SLICES
             groups[group_id]["activity"] = {"first": first, "step": step, "counts": counts}
+
+    def _moments(self, groups: Groups) -> dict[int, list[object]]:
+        """By number: when the members of the first groups had edges, in the whole graph."""
+        ids = list(self._numbers)
+        members = dict.fromkeys(
+            ids[one[0]] for group in groups.values() for one in group["members"]
+        )
+        slots = self._slots | {"id_type": self._result.graph.id_type}
+        values = {"n_slices": limits.MOST_MOMENTS, "budget": limits.ALL_MOMENTS}
+        with registered(self._con, as_table(list(members)[: limits.ALL_VERTICES]), "_tcq_wanted"):
+            rows = fetch(self._con, "report/moments", slots, **values)
+        return {self._numbers[vertex]: list(map(_rounded, moments)) for vertex, moments in rows}
 
 
 def _rounded(value: object) -> object:

@@ -20,18 +20,17 @@ def render(
     """`source` is the name of the edge file, where no database holds the result."""
     path, stored = result.session.path, result.stored
     name = path.name if path else "graph.duckdb"  # never the folder: the page is sent on
+    graph = shlex.quote(source or name)
     if isinstance(result, EpisodeResult):
-        findings = episodes.findings(result, limit or LEADING_EPISODES, shlex.quote(name))
+        findings = episodes.findings(result, limit or LEADING_EPISODES, graph)
     else:
-        limit = limit or LEADING_CORES
-        findings = cores.findings(result, limit, shlex.quote(name)) if stored.size else ""
-    asked = result.query.typed(shlex.quote(source or name))
+        findings = cores.findings(result, limit or LEADING_CORES, graph) if stored.size else ""
     slots = {
         "title": escape(wording.title(result)),
         "source": escape(source or f"{name + ', q' if path else 'Q'}uery {result.query_id}"),
         "lead": escape(wording.lead(result)),
         "conditions": terms(wording.conditions(result, info)),
-        "command": escape(asked.rstrip()),
+        "command": escape(result.query.typed(graph).rstrip()),
         "warning": f'<p class="warning">{_BEHIND}</p>' if is_behind else "",
         "made": f"tcqdb {__version__} on {utc_now():%Y-%m-%d at %H:%M} UTC",
         "style": asset("page.css"),

@@ -33,7 +33,8 @@ def vertex_data(result: StoredResult, numbers: VertexNumbers, adding: Sum | None
     return {"ids": list(numbers), "dealings": dealings, **described}
 
 
-def _as_table(ids: list[str]) -> pa.Table:
+def as_table(ids: list[str]) -> pa.Table:
+    """Rows `id, place`, for the table `_tcq_wanted`."""
     places = pa.array(range(len(ids)), pa.int64())
     return pa.table({"id": pa.array(ids, pa.string()), "place": places})
 
@@ -52,7 +53,7 @@ def _dealings(result: StoredResult, numbers: VertexNumbers, adding: Sum | None) 
         if isinstance(result, EpisodeResult)
         else statement("report/no_episodes"),
     }
-    with registered(con, _as_table(list(numbers)[:MOST_WITH_DEALINGS]), "_tcq_wanted"):
+    with registered(con, as_table(list(numbers)[:MOST_WITH_DEALINGS]), "_tcq_wanted"):
         rows = fetch(con, "report/dealings", slots, n_partners=PARTNERS)
     found: dict[int, Any] = {}
     for vertex, partner, n_sent, n_received, *sums, n_partners, first, last in rows:
@@ -70,7 +71,7 @@ def _described(con: Connection, numbers: VertexNumbers) -> dict[str, Any]:
     table = vertices.attributes_sql(con)
     columns = user_columns(con, table, besides=["vertex", *vertices.name_columns(con)])
     slots = {"vertices": table, "names": vertices.names_sql(con), "cells": cells_sql(columns)}
-    with registered(con, _as_table(list(numbers)), "_tcq_wanted"):
+    with registered(con, as_table(list(numbers)), "_tcq_wanted"):
         rows = sorted(fetch(con, "report/described", slots))
     return {
         "names": {numbers[vertex]: name for vertex, name, _ in rows if name},

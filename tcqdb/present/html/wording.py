@@ -23,6 +23,7 @@ LEADING = {
     "edges": "with the most edges",
     "density": "densest",
 }
+_CHANCE_WORTH_SAYING = 0.01
 
 
 def demand(rule: Rule) -> str:
@@ -104,10 +105,17 @@ def why_listed(result: EpisodeResult, episode: ListedEpisode) -> str:
             f"It has {bits}: the higher, the further the hub's new partners exceed its usual "
             "share. This ranks fans, and is no test against chance."
         )
-    span = episode.max_span
-    when = "At some time" if span is None else f"Within {result.clock.span_text(span)}"
-    rule = f"{when}, {demand(episode.rule(result))}."
-    return f"It has {bits}: {evidence_text(episode.evidence)}. {rule}" if bits else rule
+    said = [f"It has {bits}: {evidence_text(episode.evidence)}."] if bits else []
+    if episode.chance is not None and episode.chance >= _CHANCE_WORTH_SAYING:
+        said.append(f"Of the list down to here, chance could give {episode.chance:.0%}.")
+    rule, span = demand(episode.rule(result)), episode.max_span
+    if span is None:
+        said.append(f"At some time, {rule}.")
+    elif episode.span > span:
+        said.append(f"It joins groups in which, within {result.clock.span_text(span)}, {rule}.")
+    else:
+        said.append(f"Within {result.clock.span_text(span)}, {rule}.")
+    return " ".join(said)
 
 
 def listed_episodes(size: int, n_listed: int, n_searched: int) -> str:
@@ -120,9 +128,11 @@ def listed_episodes(size: int, n_listed: int, n_searched: int) -> str:
     return said if n_listed == size else f"{said} The search covers them all."
 
 
-def shared_data(result: StoredResult) -> dict[str, str | None]:
-    """What the scripts of every page need in order to name things."""
+def shared_data(result: StoredResult, graph: str) -> dict[str, str | None]:
+    """What the scripts of every page need in order to name things. `graph` is for commands."""
     return {
+        "graph": graph,
+        "db": graph if result.session.path else None,
         "kind": result.query.kind,
         "thing": "fan" if result.query.kind == "fans" else result.query.thing,
         "sourcePrefix": SOURCE_PREFIX if result.graph.bipartite else None,

@@ -41,9 +41,15 @@ function grouped(items, keyOf) {
   return groups;
 }
 
+// Spells out line breaks, and the characters that hide or reorder text, as the terminal does.
+const visible = (text) =>
+  text.replace(/[\0-\x1f\x7f-\x9f\u200b\u202a-\u202e\u2066-\u2069\ufeff]/g, (one) =>
+    ({ "\n": "\\n", "\r": "\\r", "\t": "\\t" })[one] ?? `\\u${one.charCodeAt(0).toString(16).padStart(4, "0")}`);
+
 // Children may be text, elements, lists of them, or false for nothing.
 function fill(parent, ...children) {
-  parent.replaceChildren(...children.flat(Infinity).filter((one) => one || one === 0));
+  const kept = children.flat(Infinity).filter((one) => one || one === 0);
+  parent.replaceChildren(...kept.map((one) => (typeof one === "string" ? visible(one) : one)));
   return parent;
 }
 

@@ -28,7 +28,7 @@ const CORE_COLUMNS = [
 const coreTable = new Table(byId("cores"), [
   ...CORE_COLUMNS,
   { heading: "same members", isNumber: true, cell: (core) => nAlike(core) > 0 && `+${counted(nAlike(core), "core")}` },
-  { heading: "members", cell: (core) => chips(drawnMembers(core), core.nVertices, nameOf(drawnMembers(core)[0]) ? 3 : 6) },
+  membersColumn("members", (core) => chips(drawnMembers(core), core.nVertices, nameOf(drawnMembers(core)[0]) ? 3 : 6)),
 ], coreAddress);
 
 function listCores() {

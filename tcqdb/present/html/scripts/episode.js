@@ -13,7 +13,8 @@ function showEpisode(id) {
     element("p", {}, size, `, ${counted(one.nEdges, "edge")}, from ${one.start} to ${one.end} (${one.span}). `,
       one.nMeetings > 1 && ["It is the ", crewLink(one, `${one.met} meetings of its crew`), "."]),
     element("p", { class: "note" }, one.why),
-    one.note && element("p", { class: "hint", id: "note" }, element("b", {}, "Note: "), one.note),
+    one.note && element("p", { class: "hint", id: "note" }, element("b", {}, "Note: "),
+      one.note.split(/\r?\n/).map((line, i) => [i > 0 && element("br", {}), line])),
   ]);
   offerVerdict(one);
   episodeTable.reveal(one);

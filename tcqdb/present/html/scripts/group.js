@@ -114,13 +114,13 @@ function showGroup(kind, row, title, facts) {
   fill(byId("group-facts"), facts);
   fill(byId("left-out"), leftOut(kind, row, group));
   const edges = edgesOf(group);
-  memberTable.show(group.members);
+  memberTable.show([...group.members].sort(([a], [b]) => isTarget(a) - isTarget(b)));
   edgeTable.classOf = null;
   edgeTable.show(edges);
   network.written = null;
   network.show(group, hub);
   paintNetwork();
-  lockstep.show(group, hub);
+  lockstep.show(group, row);
   playGroup(group, edges);
 }
 

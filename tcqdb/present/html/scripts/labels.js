@@ -1,6 +1,8 @@
 // Finds room for the labels of a network, so that none covers another.
 
-const LETTER_WIDTH = 0.58; // of the font's size
+const LABEL_PLACES = [0.5, 0.38, 0.62, 0.27, 0.73, 0.18]; // along a link
+const ruler = document.createElement("canvas").getContext("2d");
+ruler.font = `100px ${getComputedStyle(document.body).fontFamily}`;
 
 class Room {
   constructor(width, height) {
@@ -23,7 +25,7 @@ class Room {
   }
 }
 
-const textWidth = (text, size) => [...text].length * size * LETTER_WIDTH + 4;
+const textWidth = (text, size) => (ruler.measureText(visible(text)).width * size) / 100 + 4;
 
 // Beside the vertex, and if it can be on the side that its links leave free.
 function vertexLabel(room, node, size, withId) {
@@ -40,7 +42,11 @@ function vertexLabel(room, node, size, withId) {
   return shape("a", { href: address("vertex", idOf(node.vertex)), "data-place": node.place, tabindex: -1 }, texts);
 }
 
-function linkLabel(room, link, text) {
-  const place = room.find([0.5, 0.38, 0.62, 0.27, 0.73, 0.18].map(link.along), textWidth(text, 11), 13);
+// If it can be, where none of the `others` crosses it. Or else it could be read as theirs.
+function linkLabel(room, link, text, others) {
+  const width = textWidth(text, 11);
+  const isCrossed = ([x, y]) => [-0.4, 0, 0.4].some((side) => nearestLink(others, { x: x + side * width, y }));
+  const places = LABEL_PLACES.map(link.along);
+  const place = room.find([...places.filter((one) => !isCrossed(one)), ...places], width, 13);
   return place && words(place[0], place[1] + 4, text, "middle", { class: "amount" });
 }

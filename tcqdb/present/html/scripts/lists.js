@@ -25,7 +25,8 @@ const declaredColumns = () =>
 
 const hasReturningCrews = report.episodes.some((one) => one.nMeetings > 1);
 // So many chips fit a line. With names or long ids they are wider.
-const N_CHIPS = report.episodes.slice(0, 20).some((one) => nameOf(membersOf(one)[0]) || idOf(membersOf(one)[0]).length > 8) ? 2 : 5;
+const firstMembers = report.episodes.slice(0, 20).map((one) => membersOf(one)[0]);
+const N_CHIPS = firstMembers.some(nameOf) ? 2 : firstMembers.some((one) => idOf(one).length > 8) ? 3 : 6;
 
 const episodeTable = new Table(byId("episodes"), [
   ...declaredColumns(),
@@ -33,10 +34,8 @@ const episodeTable = new Table(byId("episodes"), [
     heading: "crew met", meaning: "a crew is much the same members, meeting again", isFalling: true,
     key: (one) => one.nMeetings - Number(one.crew) / 1e9, cell: (one) => one.met,
   },
-  {
-    heading: report.kind === "fans" ? "spokes" : "members",
-    cell: (one) => chips(membersOf(one).filter((vertex) => vertex !== one.hub), one.nVertices - (one.hub === null ? 0 : 1), N_CHIPS),
-  },
+  membersColumn(report.kind === "fans" ? "spokes" : "members", (one) =>
+    chips(membersOf(one).filter((vertex) => vertex !== one.hub), one.nVertices - (one.hub === null ? 0 : 1), N_CHIPS)),
 ], episodeAddress);
 
 // Without leads, the list has the hubs of fans, or else all members.
@@ -84,7 +83,7 @@ const crewTable = new Table(byId("crews"), [
   { heading: "first start", key: (crew) => crew.meetings[0].moments[0], cell: (crew) => crew.meetings[0].start },
   { heading: "last start", key: (crew) => crew.meetings.at(-1).moments[0], cell: (crew) => crew.meetings.at(-1).start },
   countColumn("vertices", (crew) => crew.members.length, "how many took part at least once"),
-  { heading: "members", cell: (crew) => chips(crew.members, crew.members.length, N_CHIPS + 2) },
+  membersColumn("members", (crew) => chips(crew.members, crew.members.length, N_CHIPS + 1)),
 ], (crew) => address("crew", crew.id));
 
 function showLists(episodes) {
@@ -108,7 +107,12 @@ function startLists() {
   const showLegend = (id) => fill(byId("list-legend"), tables[id].legend());
   tabs(byId("list-tabs"), showLegend);
   showLegend("episodes");
-  const first = [...leadOf.keys()].slice(0, N_CHIPS + 3);
+  // As in the terminal, a dismissed episode gives no lead, unless the page has no other.
+  const isOpen = ({ id }) => episodeById.get(id)?.status !== "dismissed";
+  const hasOpen = report.episodes.some(isOpen);
+  const first = [...leadOf.keys()]
+    .filter((vertex) => !hasOpen || membershipsOf(vertex).some(({ group }) => isOpen(group)))
+    .slice(0, N_CHIPS + 3);
   fill(byId("first-leads"), first.length > 0 && [
     element("b", {}, "First leads "), first.map(chip), " They are in strong episodes, and do little else.",
   ]);

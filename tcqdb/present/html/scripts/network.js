@@ -69,7 +69,8 @@ class Network {
     const [[left, right], [bottom, top]] = [extent(xs), extent(ys)];
     const [width, height] = [this.svg.clientWidth, this.svg.clientHeight];
     const isColumns = report.sourcePrefix !== null && new Set(xs).size === 2;
-    const margin = Math.min(isColumns || this.nodes.length <= 30 ? 125 : 50, width / 4);
+    const widest = extent(this.nodes.map((node) => textWidth(shortName(node.vertex), 13)))[1];
+    const margin = Math.min(isColumns || this.nodes.length <= 30 ? Math.max(widest + 20, 110) : 50, width / 4);
     const across = (width - 2 * margin) / (right - left || 1);
     const down = (height - (this.nodes.length <= FEW_VERTICES ? 100 : 50)) / (top - bottom || 1);
     const [sx, sy] = isColumns ? [across, down] : [Math.min(across, 1.4 * down), Math.min(down, 1.4 * across)];
@@ -129,7 +130,7 @@ class Network {
     const links = this.linksInSight.length > MOST_WITH_AMOUNTS ? [] : this.linksInSight;
     const amounts = links
       .filter((link) => link.first <= this.now && this.textOf(link))
-      .map((link) => linkLabel(room, link, this.textOf(link)));
+      .map((link) => linkLabel(room, link, this.textOf(link), links.filter((other) => other !== link)));
     fill(this.labels, amounts, names);
     const meaning = this.written === null ? "how many edges" : measureName(report.measures[this.written]);
     fill(byId("network-note"),

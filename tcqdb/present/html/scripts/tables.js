@@ -9,6 +9,10 @@ const countColumn = (heading, key, meaning) => ({
 const vertexColumn = (heading, vertexOf) => ({
   heading, key: (row) => nameOf(vertexOf(row)) ?? idOf(vertexOf(row)), cell: (row) => chip(vertexOf(row)),
 });
+// It takes the room that the other columns leave. `chipsOf(row)` gives the result of `chips`.
+const membersColumn = (heading, chipsOf) => ({
+  heading, style: "members", cell: (row) => element("div", {}, chipsOf(row)),
+});
 const attributeColumns = (vertexOf) =>
   report.vertices.columns.map(({ name, isNumber }, i) => {
     const value = (row) => report.vertices.attributes[vertexOf(row)]?.[i] ?? null;
@@ -41,7 +45,7 @@ class Table {
   }
 
   heading(column) {
-    const text = column.isUsers ? element("i", {}, column.heading) : column.heading;
+    const text = column.isUsers ? element("i", {}, shortened(column.heading, 30)) : column.heading;
     const attributes = { class: column.isNumber ? "number" : "", title: column.meaning ?? "", scope: "col" };
     const made = element("th", attributes, column.key ? element("button", {}, text) : text);
     if (column.key) made.onclick = () => this.sortBy(column, made);
@@ -72,7 +76,7 @@ class Table {
   }
 
   line(row, isFirst) {
-    const cells = this.columns.map((one) => element("td", one.isNumber ? { class: "number" } : {}, one.cell(row)));
+    const cells = this.columns.map((one) => element("td", { class: one.isNumber ? "number" : one.style ?? "" }, one.cell(row)));
     const line = element("tr", { class: this.classOf?.(row) ?? "" }, cells);
     if (!this.addressOf) return line;
     // Tab stops once in a list. The arrow keys move along it, and Enter opens a row.

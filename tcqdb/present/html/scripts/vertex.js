@@ -1,7 +1,7 @@
 // The page of one vertex: who it is, its groups, its companions, and its main partners.
 
 const vertexById = new Map(report.vertices.ids.map((id, vertex) => [id, vertex]));
-const showCommand = (id) => `tcqdb show ${report.db ?? "GRAPH"} --vertex ${quoted(id)}`;
+const showCommand = (id) => `tcqdb show ${report.graph} --vertex ${quoted(id)}`;
 
 // `groupsOf(vertex)` gives the parts of the page that depend on the kind of result.
 function showVertex(id, groupsOf) {

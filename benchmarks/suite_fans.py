@@ -1,4 +1,4 @@
-"""`fans`: its speed beside a sort, how many of its first hubs are frauds, and its steadiness."""
+"""`fans`: its speed beside a sort, the frauds among its hubs, and its steadiness; and a recipe."""
 
 from itertools import pairwise
 from pathlib import Path
@@ -9,7 +9,7 @@ import polars as pl
 import tasks
 import tcqdb
 from graphs import MATH, database, planted, synthetic
-from harness import Settings, compare, measure
+from harness import Settings, Work, compare, measure
 from labelled import Labelled, bitcoin_otc
 from suite_queries import STACKOVERFLOW
 
@@ -38,6 +38,36 @@ def fans(settings: Settings) -> None:
 def fans_at_scale(settings: Settings) -> None:
     path = database(settings, synthetic(settings, *STACKOVERFLOW[:2]))
     _compare_with_sort("Stackoverflow's size (synthetic)", path)
+
+
+def fans_with_text_ids(settings: Settings) -> None:
+    path = database(settings, _with_text_ids(synthetic(settings, *STACKOVERFLOW[:2])))
+    _compare_with_sort("Stackoverflow's size (synthetic), with text ids", path)
+
+
+def _with_text_ids(source: Path) -> Path:
+    path = source.with_name(f"text-{source.name}")
+    if not path.exists():
+        ids = (pl.format("account-{}", end).alias(end) for end in ("src", "dst"))
+        pl.scan_parquet(source).with_columns(ids).sink_parquet(path)
+    return path
+
+
+def acting_together(settings: Settings) -> None:
+    """Every source shares one viral target within a minute, and has one other target."""
+    results = {}
+    for n in (10_000, 100_000, 1_000_000):
+        i = np.arange(max(int(n * settings.scale), 10))
+        edges = {"src": np.r_[i, i] + 1, "dst": np.r_[0 * i, -1 - i // 2], "t": np.r_[i % 60, i]}
+        path = settings.scratch / f"viral-{len(i)}.parquet"
+        pl.DataFrame(edges).write_parquet(path)
+        results[f"{n:,} sources"] = measure(_recipe, database(settings, path))
+    compare("acting_together, with one viral target", results, same_answer=False)
+
+
+def _recipe(path: Path) -> Work:
+    db = tcqdb.connect(path, read_only=True)
+    return lambda: len(db.sql("acting_together"))
 
 
 def _ethereum(settings: Settings) -> Labelled:

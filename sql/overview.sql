@@ -29,15 +29,15 @@ GROUP BY bin
 ORDER BY bin;
 
 -- name: map_points
-SELECT {{ts}} AS ts, {{te}} AS te, n_vertices
+SELECT {{ts}} AS ts, {{height}} AS height, n_vertices
 FROM cores
 WHERE query_id = $query_id
 ORDER BY n_vertices, core_id;
 
 -- name: map_cells
 -- A grid of $n_cells by $n_cells. The last cell on each axis includes its far side.
-SELECT least(floor(({{ts}} - $first_ts) / $ts_width), $n_cells - 1)::INTEGER AS ts_cell,
-       least(floor(({{te}} - $first_te) / $te_width), $n_cells - 1)::INTEGER AS te_cell,
+SELECT least(floor(({{ts}} - $first_x) / $x_width), $n_cells - 1)::INTEGER AS x,
+       least(floor(({{height}} - $first_y) / $y_width), $n_cells - 1)::INTEGER AS y,
        avg(n_vertices) AS mean_vertices
 FROM cores
 WHERE query_id = $query_id

@@ -1,4 +1,4 @@
-"""A stored result by start and end: each core, or a grid where there are too many."""
+"""Stored cores by their start, and by their `height`: either the end, `te`, or the `span`."""
 
 from typing import Any
 
@@ -12,22 +12,23 @@ from tcqdb.base.times import Ticks
 from tcqdb.store.result_kinds import StoredResult
 
 
-def points(result: StoredResult) -> pl.DataFrame:
-    """Rows `ts, te, n_vertices` in ticks, the largest core last."""
-    return _fetch(result, "map_points")
+def points(result: StoredResult, height: str) -> pl.DataFrame:
+    """Rows `ts, height, n_vertices` in ticks, the largest core last."""
+    return _fetch(result, "map_points", height)
 
 
-def cells(result: StoredResult, starts: Range, ends: Range, n_cells: int) -> Array:
-    """The mean vertices of the cores in each cell `[end, start]`; NaN where there is none."""
+def cells(result: StoredResult, height: str, starts: Range, heights: Range, n_cells: int) -> Array:
+    """The mean vertices of the cores in each cell `[height, start]`; NaN where there is none."""
     axes: dict[str, Ticks] = {}
-    for name, (first, last) in (("ts", starts), ("te", ends)):
+    for name, (first, last) in (("x", starts), ("y", heights)):
         axes |= {f"first_{name}": first, f"{name}_width": (last - first) / n_cells or 1}
-    found = _fetch(result, "map_cells", n_cells=n_cells, **axes)
+    found = _fetch(result, "map_cells", height, n_cells=n_cells, **axes)
     grid = np.full((n_cells, n_cells), np.nan)
-    grid[found["te_cell"].to_numpy(), found["ts_cell"].to_numpy()] = found["mean_vertices"]
+    grid[found["y"].to_numpy(), found["x"].to_numpy()] = found["mean_vertices"]
     return grid
 
 
-def _fetch(result: StoredResult, name: str, **values: Any) -> pl.DataFrame:
-    values["query_id"] = result.query_id
-    return result.session.sql(statement(f"overview/{name}", **time_slots(result)), values)
+def _fetch(result: StoredResult, name: str, height: str, **values: Any) -> pl.DataFrame:
+    slots = time_slots(result)
+    sql = statement(f"overview/{name}", **slots, height=slots[height])
+    return result.session.sql(sql, values | {"query_id": result.query_id})

@@ -118,6 +118,20 @@ def test_notes_stay_text(db, tmp_path, rows):
     assert (cells[NOTE], cells[datetime(2023, 11, 15, 12)]) == ("s", "d")
 
 
+def test_names_stay_text_in_a_csv_file(tmp_path):
+    with tcqdb.connect() as db:
+        db.load(edge_frame(memo=pl.lit("-x")))
+        people = pl.DataFrame({"account": list("abc"), "Name": ["=1+1", "@b", "Cy"]})
+        db.load_vertices(people)
+        db.episodes(2, max_span="1h")
+        found = {}
+        for rows in ("episodes", "members", "edges"):
+            db.export(tmp_path / "rows.csv", rows=rows, episode=1)
+            found |= pl.read_csv(tmp_path / "rows.csv").row(0, named=True)
+    wanted = {"name": "'=1+1", "Name_1": "'=1+1", "src_name": "'=1+1", "dst_name": "'@b"}
+    assert (wanted | {"member_names": "'=1+1, @b, Cy", "memo": "-x"}).items() <= found.items()
+
+
 @pytest.mark.parametrize("form", ["graphml", "gexf", "networkx"])
 def test_a_whole_result_is_one_network(db, tmp_path, form):
     if form == "networkx":

@@ -87,6 +87,42 @@ def test_the_map_has_a_point_for_each_core_or_else_cells():
         assert mean == (pytest.approx(np.mean(sizes)) if sizes else None)
 
 
+def test_brief_cores_are_mapped_by_their_span(bank):
+    cores = bank.query(3, max_span="6h").cores()
+    figure = bank.plot("map")
+    assert {"32 distinct 3-cores by start and span", "2h"} <= set(texts(figure))
+    assert sorted(heights(figure)) == sorted(cores["span"] * 10**6)
+    with mock.patch.multiple("tcqdb.present.charts.cores", MOST_POINTS=1, CELLS=2):
+        [image] = bank.plot("map").axes[0].images
+    middle = (cores["span"].min() + cores["span"].max()) / 2
+    longer = cores.filter(pl.col("span") >= middle, pl.col("ts") < datetime(2022, 11, 13))
+    assert image.get_array()[1, 0] == pytest.approx(longer["n_vertices"].mean())
+
+
+def test_one_long_span_does_not_hide_the_short_ones():
+    edges = []
+    for i, span in enumerate([2, 3, 4, 12, 30, 1000]):
+        a, b, c, start = 3 * i, 3 * i + 1, 3 * i + 2, 10_000 * i
+        edges += [(a, b, start), (b, c, start), (c, a, start + span)]
+    with loaded(edges) as db:
+        db.episodes(2, max_span=1000)
+        [axes] = db.plot("spans").axes
+    lows = [label.get_text() for label in axes.get_xticklabels()]
+    bars = {low: bar.get_height() for low, bar in zip(lows[:-1], axes.patches, strict=True)}
+    assert {low: n for low, n in bars.items() if n} == {"0": 3, "10": 1, "20": 1, "500": 1}
+
+
+def test_edges_that_would_cover_each_other_are_drawn_in_order():
+    pairs = list(itertools.combinations(range(6), 2))
+    for last, places in ((14, range(15)), (20, [*range(14), 20]), (1000, range(15))):
+        edges = [(u, v, t) for (u, v), t in zip(pairs, [*range(14), last], strict=True)]
+        with loaded(edges) as db:
+            axes = db.plot("core", k=5).axes[1]
+        assert axes.collections[1].get_offsets()[:, 0].tolist() == list(places)
+        assert ("in order" in axes.get_xlabel()) == (last == 1000)
+    assert axes.get_xticklabels()[-1].get_text() == "1000"
+
+
 def test_the_pictures_of_the_sample_show_its_facts(bank):
     n_cores = len(bank.query(3, max_span="6h", contains="A17"))
     assert sum(bar.get_height() for bar in bank.plot("spans").axes[0].patches) == n_cores
@@ -186,7 +222,7 @@ def test_pictures_of_episodes(bank):
     rows = bank.episodes(3, max_span="6h").episodes()
     lanes = texts(bank.plot("map"))
     n_crews = rows["crew_id"].n_unique()
-    assert {f"{len(rows)} episodes of {n_crews} crews", "A17 ($Ann$) +4"} <= set(lanes)
+    assert {f"{len(rows)} episodes of {n_crews} crews", "A17 ($Ann$) and 4 more"} <= set(lanes)
     ring = bank.sql("SELECT max(episode_id) FROM episode_vertices WHERE vertex = 'A17'").item()
     assert {"A17\n$Ann$", "A17 ($Ann$)"} <= set(texts(bank.plot("episode", episode=ring)))
     assert "The group around A17 ($Ann$)" in texts(bank.plot("ego", vertex="A17", k=3))
@@ -206,6 +242,9 @@ def test_pictures_of_episodes(bank):
     with mock.patch("tcqdb.present.charts.episodes.WIDE_RANGE", 1):
         figure = bank.plot("map")
     assert heights(figure) == rows["evidence"].to_list() and "30" in texts(figure)
+    best = rows.sort("rank").row(0, named=True)
+    line = f"episode {best['episode_id']}: A104 and {best['n_vertices'] - 1} more"
+    assert [text.get_text() for text in figure.axes[0].texts[:2]] == ["The highest", line]
 
 
 def heights(figure):
@@ -220,6 +259,7 @@ def test_a_fan_shows_its_spokes_arrive():
         edges = db.sql("SELECT src, dst FROM edges WHERE $hub IN (src, dst)", {"hub": fan.hub})
         n_partners = len({*edges["src"], *edges["dst"]} - {fan.hub})
         assert "3 fans around 3 hubs" in texts(db.plot("map"))
+        assert "3 fans by span" in texts(db.plot("spans"))
     network, arrivals, history = figure.axes
     assert sorted(text.get_text() for text in network.texts) == fan.vertices
     assert arrivals.lines[0].get_ydata()[-1] == fan.n_vertices - 1

@@ -157,6 +157,27 @@ class Timeline:
         axis.set_label_text(name + self._note)
 
 
+class SpanScale:
+    """Places spans up to `longest` on an axis that starts at 0, as `Timeline` places times."""
+
+    def __init__(self, clock: Clock, shortest: Ticks, longest: Ticks) -> None:
+        step = clock.round_durations(longest / 6 or clock.per_second or 1)[-1]
+        self._clock, self._marks = clock, [i * step for i in range(int(longest // step) + 2)]
+        margin = 0.03 * (longest or step)
+        self.limits = -margin, (longest or step) + margin
+        self.ends = (
+            (shortest, longest) if longest > shortest else (longest - margin, longest + margin)
+        )
+
+    def at(self, spans: Array) -> Array:
+        return np.asarray(spans, float)
+
+    def mark(self, axis: Axis, name: str) -> None:
+        texts = map(self._clock.duration_text, self._marks)
+        axis.set_ticks([float(mark) for mark in self._marks], list(texts))
+        axis.set_label_text(name)
+
+
 def target(path: str | os.PathLike[str]) -> Path:
     """The file to save to, checked before any work is done."""
     file = Path(path).expanduser()

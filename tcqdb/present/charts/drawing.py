@@ -44,7 +44,7 @@ class Network:
     """A core or episode, ready to draw. The vertices that are drawn have numbers from 0."""
 
     vertices: pl.DataFrame  # vertex, degree, role
-    edges: pl.DataFrame  # all of them: src and dst as numbers (-1 if not drawn), t on `timeline`
+    edges: pl.DataFrame  # all: src and dst as numbers (-1 if not drawn), tick, t on `timeline`
     links: pl.DataFrame  # among the drawn vertices: src, dst, n_edges, and the first t
     n_vertices: int  # with those that are not drawn
     timeline: Timeline
@@ -57,11 +57,12 @@ class Network:
     @property
     def left_out(self) -> str:
         """A sentence on what is not drawn, or none."""
+        parts = []
         if len(self.vertices) < self.n_vertices:
-            return f" The network shows the {len(self.vertices):,} vertices with the most links."
+            parts.append(f"the {len(self.vertices):,} vertices with the most links")
         if len(self.links) > MOST_LINKS:
-            return f" The network shows the {MOST_LINKS:,} links with the most edges."
-        return ""
+            parts.append(f"the {MOST_LINKS:,} strongest links")
+        return f" The network shows {' and '.join(parts)}." if parts else ""
 
     def colours(self, times: Any) -> Array:
         return ScalarMappable(Normalize(*self.timeline.limits), _TIME_COLOURS).to_rgba(times)
@@ -85,7 +86,7 @@ def network_of(core: Subgraph) -> Network:
     """In each component, vertices come as they first act, and those that only receive last."""
     timeline, rows = Timeline(core.clock, *(core.interval or (0, 0))), to_frame(core.edges)
     ticks = core.clock.floor(rows["t"].to_physical().to_numpy(), core.step)
-    edges = rows.select("src", "dst", t=pl.Series(timeline.at(ticks)))
+    edges = rows.select("src", "dst", tick=pl.Series(ticks), t=pl.Series(timeline.at(ticks)))
     acts = edges.unpivot(["src", "dst"], index="t", value_name="vertex").group_by("vertex")
     sends = pl.col("variable") == "src"
     role = (
@@ -143,14 +144,15 @@ def _draw_links(axes: Axes, network: Network, places: Array) -> None:
     widths = thinnest * np.sqrt(strengths / strengths.min(initial=2**31)).clip(1, 4)
     ends = places[links.select("src", "dst").to_numpy()]
     colours = network.colours(links["t"].to_numpy())
-    axes.add_collection(LineCollection(list(ends), colors=colours, linewidths=widths, alpha=0.8))
+    alpha = min(max(1500 / (len(links) + 1), 0.2), 0.8)  # or many would make one blot
+    axes.add_collection(LineCollection(list(ends), colors=colours, linewidths=widths, alpha=alpha))
 
 
 def _draw_arrows(axes: Axes, network: Network, labels: dict[int, Text]) -> None:
     """An arrow for each edge, from box to box. Those of one pair bend more and more."""
     is_large = len(network.vertices) <= FEW
     edges = network.edges.with_columns(repeat=pl.int_range(pl.len()).over("src", "dst"))
-    for src, dst, t, repeat in edges.rows():
+    for src, dst, t, repeat in edges.select("src", "dst", "t", "repeat").rows():
         arrow = _Arrow(
             labels[src],
             labels[dst],

@@ -26,7 +26,7 @@ def ego_chart(ego: Ego, names: Names) -> Figure:
     order = np.argsort(present @ np.arange(len(ts)) / present.sum(axis=1), kind="stable")
 
     title = f"The group around {canvas.named(ego.vertex, names)}"
-    cores = counted(len(ts), f"tightest {ego.rule.core_name}")
+    cores = counted(len(ts), f"minimal {ego.rule.core_name}")
     rows_height = 0.7 + 0.2 * len(order)
     subtitle = f"{cores}, {counted(len(companions), 'companion')}"
     figure = canvas.picture(title, subtitle, 9.5, 3.8 + rows_height)

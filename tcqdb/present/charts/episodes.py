@@ -4,6 +4,8 @@ The height is their evidence. Where they have none, each crew gets a lane; and w
 many for that, the height is the number of vertices.
 """
 
+from typing import Any
+
 import numpy as np
 
 from tcqdb.analysis.episode_overview import ListedEpisode, leaders
@@ -18,10 +20,18 @@ with needs_extra("plot"):
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
     from matplotlib.lines import Line2D
+    from matplotlib.patheffects import withStroke
 
 MOST_EPISODES, MOST_LANES, MOST_NAMES = 5_000, 40, 12
 WIDE_RANGE = 30  # heights that differ by more than this factor get a logarithmic axis
-_CHARACTER_WIDTH, _LINE_HEIGHT = 0.007, 0.04  # of a label, as shares of the axes
+_LABEL_SIZE = 0.045, 0.035  # of an episode's id, as shares of the axes
+_ID_STYLE: dict[str, Any] = {
+    "size": 8,
+    "ha": "right",
+    "zorder": 4,
+    "path_effects": [withStroke(linewidth=2.5, foreground="white")],
+    "arrowprops": {"arrowstyle": "-", "linewidth": 0.6, "relpos": (1, 0), "shrinkA": 0},
+}
 _STATUS_COLOURS = {"new": BLUE, "seen": "#63b3a6", "confirmed": ORANGE, "dismissed": GREY}
 
 
@@ -33,7 +43,7 @@ def timeline(result: EpisodeResult) -> Figure:
     has_evidence = shown[0].evidence is not None
     has_lanes = not has_evidence and len(crews) <= MOST_LANES
     height = min(2.6 + 0.28 * len(crews), 8) if has_lanes else 5.6
-    figure = canvas.picture(_title(result, shown, len(crews)), canvas.asked(result), 10, height)
+    figure = canvas.picture(_title(result, shown, len(crews)), canvas.asked(result), 11, height)
     axes = figure.subplots()
     canvas.tidy(axes)
     axes.set_xlim(line.limits)
@@ -66,7 +76,7 @@ def _title(result: EpisodeResult, shown: list[ListedEpisode], n_crews: int) -> s
 def _who(episode: ListedEpisode) -> str:
     """The member with the most links, which in a fan is the hub, and how many others it has."""
     member, name = episode.members[0], episode.names[0]
-    return f"{canvas.named(member, {member: name})} +{episode.n_vertices - 1:,}"
+    return f"{canvas.named(member, {member: name})} and {episode.n_vertices - 1:,} more"
 
 
 def _draw_lanes(
@@ -79,6 +89,7 @@ def _draw_lanes(
     np.maximum.at(last, lanes, ends)
     axes.hlines(range(len(best)), first, last, GREY, linewidth=0.8)
     canvas.name_rows(axes, (_who(shown[i]) for i in best))
+    axes.set_ylabel("crews")
 
 
 def _scale(axes: Axes, heights: Array, meaning: str) -> None:
@@ -96,17 +107,17 @@ def _scale(axes: Axes, heights: Array, meaning: str) -> None:
 
 
 def _name_leaders(axes: Axes, shown: list[ListedEpisode], starts: Array, heights: Array) -> None:
-    """Name the highest episodes, as far as their names do not cover each other."""
+    """List the highest episodes beside the axes, and put their ids at them where there is room."""
     highest = np.argsort(-heights, kind="stable")[:MOST_NAMES]
+    lines = ["The highest", *(f"episode {shown[i].episode_id}: {_who(shown[i])}" for i in highest)]
+    for number, line in enumerate(lines):
+        style = AS_TYPED | {"size": 8, "va": "top", "weight": "normal" if number else "bold"}
+        axes.annotate(line, (1, 1), (10, -15 * number), "axes fraction", "offset points", **style)
     points = np.column_stack([starts, heights])[highest]
     shares = axes.transLimits.transform(axes.transScale.transform(points))
-    texts = [f"{shown[i].episode_id}: {_who(shown[i])}" for i in highest]
-    for i in canvas.spread(shares, gap=(_CHARACTER_WIDTH * max(map(len, texts)), _LINE_HEIGHT)):
-        side = "left" if shares[i, 0] < 0.1 else "right" if shares[i, 0] > 0.9 else "center"
-        point = tuple(points[i])
-        axes.annotate(
-            texts[i], point, (0, 6), textcoords="offset points", ha=side, size=8, **AS_TYPED
-        )
+    for i in canvas.spread(shares, _LABEL_SIZE):
+        text, point = str(shown[highest[i]].episode_id), tuple(points[i])
+        axes.annotate(text, point, (-9, 7), textcoords="offset points", **_ID_STYLE)
 
 
 def _add_legend(axes: Axes, statuses: set[str]) -> None:

@@ -61,5 +61,5 @@ def _draw_history(axes: Axes, fan: StoredEpisode) -> None:
     axes.axvspan(*window, color=ORANGE, alpha=0.3, linewidth=3, label="the fan")
     axes.legend(frameon=False, fontsize=9)
     axes.set(xlim=timeline.limits, ylim=(0, None))
-    timeline.mark(axes.xaxis, "in the whole graph")
+    timeline.mark(axes.xaxis, "from the hub's first partner to its last")
     canvas.count_axis(axes.yaxis)

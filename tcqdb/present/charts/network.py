@@ -3,6 +3,7 @@
 import numpy as np
 
 from tcqdb.analysis.names import Names
+from tcqdb.base.times import Clock
 from tcqdb.errors import needs_extra
 from tcqdb.pipeline.lookup import StoredEpisode
 from tcqdb.pipeline.subgraph import Subgraph
@@ -16,7 +17,7 @@ with needs_extra("plot"):
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-TIME_BINS = 60
+TIME_BINS, TIME_MARKS = 60, 4
 
 
 def core_chart(core: Subgraph, names: Names) -> Figure:
@@ -59,19 +60,26 @@ def _chart(core: Subgraph, names: Names, title: str, subtitle: str) -> Figure:
     draw_network(left, network, {} if is_tight else names)
     canvas.tidy(right)
     if network.has_arrows:
-        _draw_each_edge(right, network, names)
-        meaning = "each from its source to its target"
+        _draw_each_edge(right, network, names, core.clock)
     else:
         _draw_edge_counts(right, network)
-        meaning = "a link has the colour of its first"
-    right.set_xlim(network.timeline.limits)
-    network.timeline.mark(right.xaxis, f"edges in time: {meaning}")
     return figure
 
 
-def _draw_each_edge(axes: Axes, network: Network, names: Names) -> None:
-    src, dst, t = (network.edges[name].to_numpy() for name in ("src", "dst", "t"))
+def _draw_each_edge(axes: Axes, network: Network, names: Names, clock: Clock) -> None:
+    """From its source to its target: at its time, or in order if most would cover each other."""
+    edges = network.edges
+    src, dst, t = (edges[name].to_numpy() for name in ("src", "dst", "t"))
     shades, area = network.colours(t), 45 if network.n_vertices <= FEW else 14
+    low, high = network.timeline.limits
+    n_near = np.searchsorted(t, t + (high - low) / 10, "right") - np.arange(len(t))
+    if n_near.max() > max(FEW, 2 / 3 * len(t)):
+        t, marks = np.arange(len(t)), np.linspace(0, len(t) - 1, TIME_MARKS).round().astype(int)
+        times = [second_text(clock, tick).replace(" ", "\n") for tick in edges["tick"][marks]]
+        axes.set_xticks(marks, times)
+        axes.set_xlabel("edges in order, evenly spaced: each from its source to its target")
+    else:
+        _mark_time(axes, network, "edges in time: each from its source to its target")
     axes.vlines(t, src, dst, colors=shades.tolist(), linewidth=area / 25)
     axes.scatter(t, src, area, shades, linewidths=0, zorder=3)
     for marker, chosen in (("v", dst > src), ("^", dst < src)):
@@ -85,3 +93,9 @@ def _draw_edge_counts(axes: Axes, network: Network) -> None:
     axes.bar(bounds[:-1], counts, np.diff(bounds), align="edge", color=shades, edgecolor="white")
     axes.set_ylabel("edges")
     canvas.count_axis(axes.yaxis)
+    _mark_time(axes, network, "time; each link has the colour of its first edge")
+
+
+def _mark_time(axes: Axes, network: Network, meaning: str) -> None:
+    axes.set_xlim(network.timeline.limits)
+    network.timeline.mark(axes.xaxis, meaning)

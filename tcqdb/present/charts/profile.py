@@ -5,7 +5,7 @@ import polars as pl
 from tcqdb.analysis.profile import suggestion
 from tcqdb.base.times import Clock
 from tcqdb.errors import needs_extra
-from tcqdb.present.charts.canvas import BLUE, GREY, ORANGE, count_axis, picture, tidy
+from tcqdb.present.charts.canvas import BLUE, GREY, ORANGE, SpanScale, count_axis, picture, tidy
 
 with needs_extra("plot"):
     from matplotlib.figure import Figure
@@ -31,8 +31,5 @@ def profile_chart(rows: pl.DataFrame, clock: Clock) -> Figure:
     count_axis(counts.yaxis, log=True)
     sizes.set_ylim(0, 1.05 * max(rows["mean_vertices"]))
     count_axis(sizes.yaxis)
-    longest = max(shortest)
-    step = clock.round_durations(longest / 6 or clock.per_second or 1)[-1]
-    marks = [i * step for i in range(int(longest // step) + 2)]
-    spans.set_yticks([float(mark) for mark in marks], map(clock.duration_text, marks))
+    SpanScale(clock, 0, max(shortest)).mark(spans.yaxis, "shortest span")
     return figure

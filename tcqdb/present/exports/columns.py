@@ -92,8 +92,11 @@ class Rows:
 
     def with_attributes(self) -> Rows:
         """With the user's columns on `vertex`. One that is our `name` already is not repeated."""
-        repeated = ["name"] if vertices.name_columns(self.con) == ["name"] else []
-        return self.joined(vertices.attributes_sql(self.con), "vertex", but=repeated)
+        names = vertices.name_columns(self.con)
+        repeated = names if names == ["name"] else []
+        rows = self.joined(vertices.attributes_sql(self.con), "vertex", but=repeated)
+        shown = kept_apart(self.columns, column_types(self.con, vertices.attributes_sql(self.con)))
+        return rows.with_prose(*(shown[name] for name in names if name in shown))
 
     def with_vertex(self) -> Rows:
         """With all that is known of `vertex`."""

@@ -31,7 +31,7 @@ def write(
         value = identifier(name)
         if form == ".json":
             value = _for_json(value, str(kind))
-        elif form == ".csv" and name in prose:
+        elif form == ".csv" and name in prose and str(kind) == "VARCHAR":
             value = statement("export/not_a_formula", column=value)
         columns.append(f"{value} AS {identifier(name)}")
     target = {"file": literal(str(path)), "options": _COPY_OPTIONS[form]}

@@ -52,3 +52,10 @@ def episodes_at_scale(settings: Settings) -> None:
             for name, source in zip(("a tenth", "all"), sources, strict=True)
         }
         compare(title, results, same_answer=False)
+
+
+def follow_up(settings: Settings) -> None:
+    path = database(settings, synthetic(settings, 400_000, 10_000_000))
+    results = {"episodes": measure(tasks.stored, path, "episodes", {"k": 3, "max_span": "1h"})}
+    results |= {one: measure(tasks.look_into, path, one) for one in ("vertex", "around")}
+    compare("Following up on ten million edges", results, same_answer=False)

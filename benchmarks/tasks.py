@@ -48,6 +48,16 @@ def stored(path: Path, method: str, options: Options) -> Work:
     return run
 
 
+def look_into(path: Path, question: str) -> Work:
+    """After `episodes` has left its result: about the busiest vertex, or around an episode."""
+    db = tcqdb.connect(path.with_name("result.duckdb"), read_only=True)
+    if question == "around":
+        first = db.result().episodes()["episode_id"][0]
+        return lambda: len(db.episode(first).around("7d"))
+    busiest = db.sql("SELECT mode(src) FROM edges").item()
+    return lambda: len(db.vertex(busiest).partners)
+
+
 def _copy_of(path: Path) -> Path:
     copy = shutil.copyfile(path, path.with_name("result.duckdb"))
     with copy.open("r+b") as file:

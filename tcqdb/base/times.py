@@ -137,7 +137,7 @@ class Clock:
         if step.ticks > _LARGEST or step.months > 120_000:
             raise UsageError(f"--resolution {text} is longer than any range of times.")
         if self.type != "DOUBLE" and step.ticks.denominator != 1:
-            raise UsageError(f"--resolution {text} is no whole number of this graph's time steps.")
+            raise UsageError(f"--resolution {text} is not a multiple of this graph's time step.")
         return step
 
     def just_before(self, ticks: Ticks) -> Ticks:
@@ -205,7 +205,7 @@ class Clock:
         if unit not in _MONTHS:
             return Step(amount * _SECONDS[unit or "s"] * per_second)
         if (amount * _MONTHS[unit]).denominator != 1:
-            raise UsageError(f"{flag} {text} is no whole number of months.")
+            raise UsageError(f"{flag} {text} is not a whole number of months.")
         return Step(months=int(amount * _MONTHS[unit]))
 
     # Flooring

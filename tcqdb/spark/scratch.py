@@ -53,7 +53,7 @@ class Scratch:
     def _folder(self) -> Path:
         shared = os.environ.get("TCQDB_SPARK_SCRATCH") or None
         if shared and not os.path.isdir(shared):
-            raise UsageError(f"TCQDB_SPARK_SCRATCH is {shared}, which is no folder.")
+            raise UsageError(f"TCQDB_SPARK_SCRATCH is {shared}, which is not a folder.")
         folder = tempfile.TemporaryDirectory(prefix="tcqdb-", dir=shared)
         return Path(self._cleanup.enter_context(folder)).absolute()
 

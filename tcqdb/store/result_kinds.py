@@ -142,7 +142,7 @@ class EpisodeResult(_Result[EpisodeQuery]):
 
     def check_has_leads(self) -> None:
         if self.query.kind != "scan":
-            raise UsageError(f"Query {self.query_id} is no scan, and only a scan has leads.")
+            raise UsageError(f"Query {self.query_id} is not a scan, and only a scan has leads.")
         if not self.has_leads:
             raise TcqError(
                 f"Query {self.query_id} is a scan by an earlier release, which has no leads. "

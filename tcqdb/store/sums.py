@@ -68,7 +68,7 @@ def checked_sum(con: Connection, column: str) -> Sum:
     if found is not None and (not found.n_values or 2 * found.n_numbers > found.n_values):
         return found
     kinds = [kind for name, kind in column_types(con, "edges").items() if _same(name, column)]
-    problem = f"holds no amounts ({kinds[0]})" if kinds else "is no column of the edges"
+    problem = f"holds no amounts ({kinds[0]})" if kinds else "is not a column of the edges"
     others = ", ".join(summable(con)) or "none"
     raise UsageError(f"--sum {column} {problem}. Columns to sum: {others}.")
 
@@ -124,7 +124,7 @@ def keep_totals(con: Connection, query_id: int, adding: Sum) -> None:
     run(con, "sums/keep", {"totals": _by_episode(adding, query_id)})
     if n_left_out := adding.n_values - adding.n_numbers:
         logging.getLogger("tcqdb").warning(
-            f"Values of {adding.column} that are no numbers are in no sum: {n_left_out:,}."
+            f"Sums leave out the values of {adding.column} that are not numbers: {n_left_out:,}."
         )
 
 

@@ -74,7 +74,7 @@ def test_resolutions(clock, resolution, times, starts):
         (False, {"start": "2024-03-01"}, "--from 2024-03-01 needs a calendar"),
         (False, {"max_span": "1h"}, "--max-span 1h needs a calendar"),
         (False, {"resolution": "1mo"}, "--resolution 1mo needs a calendar"),
-        (False, {"resolution": 0.5}, "--resolution 0.5 is no whole number"),
+        (False, {"resolution": 0.5}, "--resolution 0.5 is not a multiple"),
         (False, {"resolution": 0}, "--resolution must be more than 0"),
         (False, {"max_span": -1}, "--max-span must not be negative"),
         (False, {"end": float("nan")}, "--to 'nan' is neither"),

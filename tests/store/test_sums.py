@@ -122,4 +122,4 @@ def test_values_that_are_no_numbers_are_left_out_with_a_warning(caplog):
         db.load(pl.DataFrame({"src": [1], "dst": [2], "t": 2, "amount": "pending"}), append=True)
         db.refresh()
         assert result.episodes().select("n_edges", "sum_amount").rows() == [(4, 6.5)]
-    assert "Values of amount that are no numbers are in no sum: 1." in caplog.text
+    assert "Sums leave out the values of amount that are not numbers: 1." in caplog.text

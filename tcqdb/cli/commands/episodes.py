@@ -49,7 +49,7 @@ _SCAN = [
 ]
 _FANS = [
     valued("k", int, "K", "A hub gains at least K new partners (5).", "-k"),
-    valued("max_span", str, "D", "It gains them within D (1d). Needed where times are no dates."),
+    valued("max_span", str, "D", "It gains them within D (1d). Needed where times are not dates."),
     switch("out", "Look at whom a hub newly sends to, in place of who newly sends to it."),
     switch("newcomers", "Count only partners that had no edge at all before."),
     *_OF_EPISODES,

@@ -12,12 +12,17 @@ def text(users: str) -> str:
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[str]], is_number: Sequence[bool]) -> str:
-    """Numbers stand on the right. The style is in each cell, as a notebook has its own sheets."""
+    """Numbers stand on the right, and only the last column wraps.
+
+    The style is in each cell, as a notebook has its own sheets.
+    """
+    styles = [f"text-align: {'right' if right else 'left'}" for right in is_number]
+    styles[:-1] = (f"{style}; white-space: nowrap" for style in styles[:-1])
 
     def line(tag: str, cells: Sequence[str]) -> str:
         parts = (
-            f'<{tag} style="text-align: {"right" if right else "left"}">{text(cell)}</{tag}>'
-            for cell, right in zip(cells, is_number, strict=True)
+            f'<{tag} style="{style}">{text(cell)}</{tag}>'
+            for cell, style in zip(cells, styles, strict=True)
         )
         return f"<tr>{''.join(parts)}</tr>"
 

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from tcqdb.query import Vertex
 
 ROWS = 10
-_MEMBERS, _LONGEST_LABEL = 4, 18
+_MEMBERS, _LONGEST_LABEL, _LONGEST_CELL = 4, 22, 48
 _TIME_COLUMNS = ("ts", "first", "last")
 
 
@@ -122,7 +122,9 @@ def vertex_html(summary: VertexSummary, clock: Clock) -> str:
     if summary.lead_rank is not None:
         said += f" It is lead {summary.lead_rank:,} of query {summary.query_id}."
     attributes = [
-        f"{name}: {value}" for name, value in summary.attributes.items() if value is not None
+        f"{name}: {value}"
+        for name, value in summary.attributes.items()
+        if value is not None and value != summary.name
     ]
     shown = ["rank", *(one.name for one in EPISODE_COLUMNS if one.heading), "role"]
     episodes = summary.episodes.select(
@@ -188,6 +190,7 @@ def _some(labels: Iterable[str], n_all: int) -> str:
 def _frame(rows: pl.DataFrame, clock: Clock, whole: str) -> str:
     """The first rows of one of our frames, without empty columns. `whole` gives all of them."""
     columns = [column for column in rows[:ROWS] if column.count()]
+    columns[1:] = sorted(columns[1:], key=lambda column: column.name != "name")  # beside the id
     texts = [_texts(column, clock) for column in columns]
     is_number = [column.dtype.is_numeric() for column in columns]
     listed = markup.table([column.name for column in columns], zip(*texts, strict=True), is_number)
@@ -201,7 +204,7 @@ def _texts(column: pl.Series, clock: Clock) -> list[str]:
         if column.name == "span":
             return clock.span_text(value)
         is_amount = column.name.startswith(("n_", "sum_")) or isinstance(value, float)
-        return amount_text(value) if is_amount else str(value)
+        return amount_text(value) if is_amount else shortened(str(value), _LONGEST_CELL)
 
     values = column.to_physical() if column.name in _TIME_COLUMNS else column
     return ["" if value is None else text(value) for value in values.to_list()]

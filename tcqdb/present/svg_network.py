@@ -17,7 +17,8 @@ from tcqdb.query import Vertex
 
 MOST_VERTICES, MOST_LINKS = 150, 1_500
 _MOST_NAMES, _MOST_HEADS = 25, 150
-_SIZE, _MARGIN = np.array([520, 360]), np.array([70, 30])  # across and down, in pixels
+_LONGEST_NAME, _LONGEST_ID = 22, 16
+_SIZE, _MARGIN = np.array([600, 360]), np.array([140, 30])  # across and down, in pixels
 _INK, _LINK = "#1c2733", "#7f97a8"
 _SENDS, _RECEIVES = 1, 2
 _ROLES = {
@@ -52,7 +53,7 @@ def network_svg(subgraph: Subgraph, names: Mapping[Vertex, str]) -> str:
             for vertex, point, role in zip(vertices, points, roles, strict=True)
         ),
         *(
-            _label(names.get(vertex) or str(vertex), point, radius)
+            _label(vertex, names.get(vertex), point, radius)
             for vertex, point in zip(vertices if radius > 4 else vertices[:5], points, strict=False)
         ),
     ]
@@ -108,10 +109,16 @@ def _vertex(vertex: Vertex, name: str | None, point: Array, colour: str, radius:
     )
 
 
-def _label(text: str, point: Array, radius: int) -> str:
-    """Above a vertex in the upper half, and else below it."""
-    y = point[1] - radius - 4 if point[1] <= _SIZE[1] / 2 else point[1] + radius + 12
+def _label(vertex: Vertex, name: str | None, point: Array, radius: int) -> str:
+    """On the side of the vertex that faces away from the middle."""
+    across, down = (point - _SIZE / 2) / (_SIZE / 2 - _MARGIN)
+    if abs(across) > 0.4:
+        anchor, shift = "start" if across > 0 else "end", (np.sign(across) * (radius + 4), 4)
+    else:
+        anchor, shift = "middle", (0, radius + 12 if down > 0 else -radius - 4)
+    x, y = point + shift
+    text = shortened(name, _LONGEST_NAME) if name else shortened(str(vertex), _LONGEST_ID)
     return (
-        f'<text x="{point[0]:.1f}" y="{y:.1f}" text-anchor="middle" fill="{_INK}" stroke="white" '
-        f'stroke-width="3" paint-order="stroke">{markup.text(shortened(text, 18))}</text>'
+        f'<text x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}" fill="{_INK}" stroke="white" '
+        f'stroke-width="3" paint-order="stroke">{markup.text(text)}</text>'
     )

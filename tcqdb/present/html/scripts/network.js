@@ -120,6 +120,8 @@ class Network {
 
   drawLabels() {
     const room = new Room(this.svg.clientWidth, this.svg.clientHeight);
+    const buttons = byId("network-zoom");
+    room.take(buttons.offsetLeft + buttons.offsetWidth / 2, buttons.offsetTop + 10, buttons.offsetWidth, buttons.offsetHeight);
     const isFew = this.nodesInSight.length <= FEW_VERTICES;
     const isFound = (node) => search.found?.has(node.vertex) ?? false;
     for (const node of this.nodes) node.drawn.classList.toggle("sought", isFound(node));

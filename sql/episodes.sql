@@ -84,14 +84,8 @@ FROM {{episodes}};
 SELECT status, count(*) FROM {{episodes}} GROUP BY status;
 
 -- name: leaders
-WITH meetings AS (
-    SELECT episode_id,
-           row_number() OVER (PARTITION BY crew_id ORDER BY ts, te, episode_id) AS meeting,
-           count(*) OVER (PARTITION BY crew_id) AS n_meetings
-    FROM _tcq.episodes
-    WHERE query_id = $query_id
-), shown AS (
-    FROM {{episodes}} JOIN meetings USING (episode_id) ORDER BY rank LIMIT $limit
+WITH shown AS (
+    FROM {{episodes}} ORDER BY rank LIMIT $limit
 ), placed AS (
     SELECT *, {{is_source}} AS is_source,
            row_number() OVER (PARTITION BY episode_id, is_source ORDER BY degree DESC, vertex) AS n
@@ -105,7 +99,7 @@ WITH meetings AS (
     GROUP BY episode_id
 )
 SELECT * REPLACE ({{ts}} AS ts, {{te}} AS te)
-FROM shown JOIN listed USING (episode_id)
+FROM shown JOIN ({{met}}) USING (episode_id) JOIN listed USING (episode_id)
 ORDER BY rank;
 
 -- name: largest

@@ -3,30 +3,41 @@
 -- name: names
 FROM {{names}} WHERE {{chosen}} ORDER BY vertex;
 
+-- name: met
+-- For each episode in `shown`: which meeting of its crew it is. And `alike`, the first episodes of
+-- other crews in which the members who sent most of its edges also sent together, as they do when
+-- their targets change. Only a vertex's first episodes are compared, which bounds the pairs.
+WITH meetings AS (
+    SELECT episode_id,
+           row_number() OVER (PARTITION BY crew_id ORDER BY ts, te, episode_id) AS meeting,
+           count(*) OVER (PARTITION BY crew_id) AS n_meetings
+    FROM _tcq.episodes
+    WHERE query_id = $query_id
+), own AS (
+    SELECT episode_id, crew_id, n_edges, vertex, n_sent
+    FROM shown JOIN _tcq.episode_vertices USING (episode_id)
+    WHERE n_sent > 0
+), other AS (
+    SELECT episode_id, crew_id, rank, vertex
+    FROM _tcq.episode_vertices JOIN _tcq.episodes USING (query_id, episode_id)
+    WHERE query_id = $query_id AND n_sent > 0 AND vertex IN (SELECT vertex FROM own)
+    QUALIFY row_number() OVER (PARTITION BY vertex ORDER BY rank) <= $most_compared
+), pairs AS (
+    SELECT own.episode_id, other.episode_id AS other_id, other.rank
+    FROM own JOIN other ON own.vertex = other.vertex AND own.crew_id <> other.crew_id
+    GROUP BY own.episode_id, own.n_edges, other.episode_id, other.rank
+    HAVING count(*) >= $least_senders AND 2 * sum(own.n_sent) > own.n_edges
+)
+SELECT episode_id, meeting, n_meetings, coalesce(alike, []) AS alike
+FROM meetings LEFT JOIN (
+    SELECT episode_id, arg_min(other_id, rank, $most_alike) AS alike FROM pairs GROUP BY episode_id
+) USING (episode_id)
+
 -- name: episodes
--- `met` counts an episode's crew, and the episodes in which the members who sent most of its edges
--- also sent together. Those may act against other targets each time, which makes another crew.
 WITH shown AS (
     FROM {{episodes}} WHERE {{chosen}} ORDER BY {{order}} LIMIT $limit
 ), members AS (
     FROM _tcq.episode_vertices WHERE query_id = $query_id
-), related AS (
-    SELECT own.episode_id, other.episode_id AS other_id
-    FROM shown JOIN members own USING (episode_id) JOIN members other USING (vertex)
-    WHERE own.n_sent > 0 AND other.n_sent > 0
-    GROUP BY own.episode_id, other.episode_id, shown.n_edges
-    HAVING count(*) >= $least_senders AND 2 * sum(own.n_sent) > shown.n_edges
-    UNION
-    SELECT shown.episode_id, other.episode_id
-    FROM shown JOIN _tcq.episodes other USING (query_id, crew_id)
-), met AS (
-    SELECT related.episode_id, count(*) AS n_meetings,
-           count(*) FILTER (
-               (other.ts, other.te, other_id) <= (shown.ts, shown.te, shown.episode_id)
-           ) AS meeting
-    FROM related JOIN shown USING (episode_id)
-    JOIN _tcq.episodes other ON other.episode_id = other_id
-    GROUP BY related.episode_id
 ), placed AS (
     SELECT episode_id, vertex, n_sent > 0 OR hub IS NOT NULL AS is_sender,
            row_number() OVER (
@@ -43,7 +54,7 @@ WITH shown AS (
     GROUP BY episode_id
 )
 SELECT * REPLACE ({{ts}} AS ts, {{te}} AS te)
-FROM shown JOIN met USING (episode_id) JOIN listed USING (episode_id)
+FROM shown JOIN ({{met}}) USING (episode_id) JOIN listed USING (episode_id)
 ORDER BY {{order}};
 
 -- name: holds

@@ -56,8 +56,8 @@ class Result:
         return self._size
 
     def __repr__(self) -> str:
-        found = self._found
-        return f"<query {self.query_id} ({found.asked}): {len(self):,} {found.query.thing}s>"
+        found, ending = self._found, "" if len(self) == 1 else "s"
+        return f"<query {self.query_id} ({found.asked}): {len(self):,} {found.query.thing}{ending}>"
 
     @property
     def n_cores(self) -> int:

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 # An episode is too large to read with this many vertices, or with some and a share of all edges.
 _MANY_VERTICES, _SOME_VERTICES, _SHARE_OF_EDGES = 500, 30, 0.1
 _HUB_TIMES_MEDIAN, _HUBS = 4, 3
+_MOST_COMPARED, _MOST_ALIKE = 200, 5  # episodes: of one vertex, and for `alike`
 _SHARE_OF_PAIRS = 0.5  # with so many of its pairs linked, an episode is one whole
 _LEAST_SENDERS = 3  # who act together again
 
@@ -40,6 +41,7 @@ class ListedEpisode(dict[str, Any]):
 
     It has these columns too:
     meeting, n_meetings: which of its crew's episodes it is, from 1, and how many the crew has.
+    alike: the first episodes of other crews in which its main senders also sent together.
     n_sources: on a two-sided graph, how many members are sources.
     members, names: those with the most links, of each side if there are two, and their names.
     """
@@ -79,12 +81,8 @@ def status_counts(result: EpisodeResult) -> dict[str, int]:
 
 def leaders(result: EpisodeResult, limit: int, n_members: int) -> list[ListedEpisode]:
     """The first episodes by rank."""
-    slots = result.tables | _in_ticks(result)
-    slots["is_source"] = is_source_sql("vertex", result.graph.bipartite)
-    values = {"query_id": result.query_id, "limit": limit, "n_members": n_members}
-    with translated(result.session.path):
-        rows = fetch_table(result.session.con, "episodes/leaders", slots, **values)
-    return list(map(ListedEpisode, rows.to_pylist()))
+    slots = {"is_source": is_source_sql("vertex", result.graph.bipartite)}
+    return _fetch_listed(result, "episodes/leaders", slots, limit=limit, n_members=n_members)
 
 
 def listed(
@@ -94,17 +92,28 @@ def listed(
 
     In place of `members`, `names` and `n_sources`, each has `senders` and `targets` (who only
     receive): the first `n_members` of `n_senders` and `n_targets`. Of a fan, all but the hub count
-    as senders. A `meeting` is also one of the same senders, with other targets.
+    as senders.
     """
-    slots = result.tables | _in_ticks(result) | {"chosen": "true", "order": "rank"}
-    values: dict[str, Any] = {"query_id": result.query_id, "limit": limit, "n_members": n_members}
+    slots = {"chosen": "true", "order": "rank"}
+    values: dict[str, Any] = {"limit": limit, "n_members": n_members}
     if holding is not None:
-        slots |= {"chosen": statement("listing/holds"), "order": "ts, te, rank"}
+        slots = {"chosen": statement("listing/holds"), "order": "ts, te, rank"}
         values["vertex"] = holding
+    return _fetch_listed(result, "listing/episodes", slots, **values)
+
+
+def _fetch_listed(
+    result: EpisodeResult, name: str, slots: dict[str, str], **values: Any
+) -> list[ListedEpisode]:
+    slots = result.tables | _in_ticks(result) | {"met": statement("listing/met")} | slots
+    values |= {
+        "query_id": result.query_id,
+        "least_senders": _LEAST_SENDERS,
+        "most_compared": _MOST_COMPARED,
+        "most_alike": _MOST_ALIKE,
+    }
     with translated(result.session.path):
-        rows = fetch_table(
-            result.session.con, "listing/episodes", slots, least_senders=_LEAST_SENDERS, **values
-        )
+        rows = fetch_table(result.session.con, name, slots, **values)
     return list(map(ListedEpisode, rows.to_pylist()))
 
 

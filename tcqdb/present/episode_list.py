@@ -21,7 +21,6 @@ _BY_USE = [
 ]  # fmt: skip
 _NEED_NO_LEGEND = ("rank", "episode_id", "ts", "span", "n_vertices", "n_edges")
 _LEAST_FOR_MEMBERS, _LEAST_FOR_HUB = 24, 18
-_MET = "which time this is that its crew, or the members who sent most of its edges, acted together"
 _ODDS = "how often chance gives an episode so strong in such a graph"
 _ARROW = "those after -> only received in this episode"
 
@@ -56,7 +55,8 @@ def print_episodes(
             add("odds", "by chance", cells, _ODDS, is_number=True)
     totals: list[Cell] = [values.amount_text(one.total) for one in shown]
     add("total", f"sum {result.query.sum}", totals, is_number=True)
-    add("met", "met", [_meeting(one) for one in shown], _MET, is_number=True)
+    meetings: list[Cell] = [values.meeting_text(one) for one in shown]
+    add("met", "met", meetings, values.meeting_meaning(shown), is_number=True)
     add("role", "its role", list(roles))
     members: list[Cell] = [
         labels.by_role(one.senders or [], one.n_senders, one.targets or [], one.n_targets)
@@ -92,10 +92,6 @@ def _writer(
 
 def _start(clock: Clock, time: Ticks, longest: Ticks) -> Cell:
     return values.time_cell(values.start_text(clock, time, longest))
-
-
-def _meeting(episode: ListedEpisode) -> Cell:
-    return values.meeting_text(episode) if episode.n_meetings > 1 else ""
 
 
 def _vertices(episode: ListedEpisode) -> list[Any]:

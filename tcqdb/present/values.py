@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
@@ -58,10 +58,19 @@ def amount_text(total: Decimal | float | str | None) -> str:
     return f"{number:,.2f}" if isinstance(number, float) else f"{number:,}"
 
 
+def meeting_meaning(episodes: Sequence[ListedEpisode]) -> str:
+    """What the cells of `meeting_text` mean, as far as these episodes have them."""
+    has_crew = any(one.n_meetings > 1 for one in episodes)
+    has_alike = any(one.n_meetings == 1 and one.alike for one in episodes)
+    crew = "which meeting of its crew this is; a crew is much the same members"
+    alike = '"as in N" means that those who sent most of its edges also sent together in episode N'
+    return ". ".join(text for text, is_used in ((crew, has_crew), (alike, has_alike)) if is_used)
+
+
 def meeting_text(episode: ListedEpisode) -> str:
-    """`once`, or `2nd of 3`."""
+    """`2nd of 3` for a crew, or else `as in 89` where its main senders recur, or else nothing."""
     n = episode.meeting
     if episode.n_meetings == 1:
-        return "once"
+        return f"as in {episode.alike[0]}" if episode.alike else ""
     ending = "th" if n % 100 in (11, 12, 13) else {1: "st", 2: "nd", 3: "rd"}.get(n % 10, "th")
     return f"{n:,}{ending} of {episode.n_meetings:,}"

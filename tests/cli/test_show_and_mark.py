@@ -54,9 +54,9 @@ def attacks(_attacks, tmp_path):
 
 def test_those_who_act_together_against_changing_targets(cli, attacks):
     listed = cli("show", "g.duckdb").stdout
-    assert "once" not in listed
-    for day, met in enumerate(("1st", "2nd", "3rd"), 1):
-        assert re.search(f"{met} of 3 +a0 a1 a2 a3 -> v{day}0 v{day}1 v{day}2 \\+3\n", listed)
+    assert '"as in N" means' in listed and "meeting of its crew" not in listed
+    for day, other in enumerate((2, 1, 1), 1):
+        assert re.search(f"as in {other} +a0 a1 a2 a3 -> v{day}0 v{day}1 v{day}2 \\+3\n", listed)
     printed = cli("show", "g.duckdb", "--vertex", "a0").stdout
     assert "It is in 3 episodes of query 1" in printed
     assert "It had the same role as a1 a2 a3 in each of 3 episodes." in printed
@@ -73,7 +73,7 @@ def test_the_four_raters_of_bitcoin_otc(cli):
     printed = cli("show", "g.duckdb", "--vertex", 3756).stdout
     [alike] = re.findall("It had the same role as (.*) in each", printed)
     assert {"3757", "3759", "3760"} <= set(alike.split())
-    assert re.search(r"of \d +source +(37\d\d ){4,}-> ", printed)
+    assert re.search(r"(of|as in) \d+ +source +(37\d\d ){4,}-> ", printed)
 
 
 def test_before_and_after_an_episode(cli, attacks):

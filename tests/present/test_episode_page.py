@@ -57,7 +57,7 @@ def test_a_ring_can_be_found_opened_and_played(visit, bank):
     assert column(page, "episodes", "sum amount") == sums
 
     page.fill("#search", "a17")
-    assert sorted(column(page, "episodes", "crew met")) == ["1st of 2", "2nd of 2"]
+    assert sorted(column(page, "episodes", "met")) == ["1st of 2", "2nd of 2"]
     page.click('#timeline .bar[data-id="3"]')
     edges = bank.episode(3).edges
     assert page.inner_text("#group-title").startswith("Episode 3")
@@ -357,6 +357,16 @@ def test_an_episode_that_outlasts_the_span_does_not_claim_to_fit_it(visit):
         said = [visit(db, f"#episode={i}").inner_text("#group-facts") for i in (1, 2)]
     assert "It joins groups in which, within 5, every" in said[0]
     assert "Within 5, every" in said[1]
+
+
+def test_senders_who_return_against_other_targets_are_linked(visit):
+    days = [(a, 10 * day + v, 100 * day) for day in (1, 2, 3) for a in range(4) for v in range(6)]
+    with loaded(days + [(u + 50, v + 50, t + 900) for u, v, t in rings(1)]) as db:
+        db.episodes(3, max_span=9)
+        page = visit(db, "#episode=2")
+    met = dict(zip(*(column(page, "episodes", one) for one in ("episode", "met")), strict=True))
+    assert met == {"1": "as in 2", "2": "as in 1", "3": "as in 1", "4": ""}
+    assert texts(page, "#group-facts a") == ["1", "3"]
 
 
 def test_a_column_with_a_heading_reaches_the_page(visit, scanned, monkeypatch):

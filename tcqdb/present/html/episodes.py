@@ -14,7 +14,7 @@ from tcqdb.present.html.limits import Size
 from tcqdb.present.html.timescale import Timescale
 from tcqdb.present.html.vertices import VertexNumbers, vertex_data
 from tcqdb.present.terminal import counted
-from tcqdb.present.values import meeting_text
+from tcqdb.present.values import meeting_meaning, meeting_text
 from tcqdb.store.episode_columns import STATUSES, Column
 from tcqdb.store.result_kinds import EpisodeResult
 
@@ -70,6 +70,7 @@ def _data(result: EpisodeResult, listed: list[ListedEpisode], graph: str) -> dic
         "time": scale.data,
         "size": result.stored.size,
         "statuses": STATUSES,
+        "metMeaning": meeting_meaning(listed),
         "columns": [
             {"name": one.name, "heading": one.heading, "meaning": one.meaning}
             | {"style": one.style, "isNumber": page_cells.is_number(one)}
@@ -114,6 +115,7 @@ def _described(result: EpisodeResult, one: ListedEpisode, scale: Timescale) -> d
         "nEdges": one.n_edges,
         "met": meeting_text(one),
         "nMeetings": one.n_meetings,
+        "alike": list(map(str, one.alike)),
         "status": one.status,
         "note": one.note,
         "why": wording.why_listed(result, one),

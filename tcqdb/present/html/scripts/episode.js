@@ -11,7 +11,11 @@ function showEpisode(id) {
   const size = one.hub === null ? capital(sizeText(one)) : ["The hub ", chip(one.hub), `with ${counted(one.nVertices - 1, "spoke")}`];
   showGroup("episode", one, title, [
     element("p", {}, size, `, ${counted(one.nEdges, "edge")}, from ${one.start} to ${one.end} (${one.span}). `,
-      one.nMeetings > 1 && ["It is the ", crewLink(one, `${one.met} meetings of its crew`), "."]),
+      one.nMeetings > 1 && ["It is the ", crewLink(one, `${one.met} meetings of its crew`), ". "],
+      one.alike.length > 0 && [
+        `Those who sent most of its edges also sent together in ${report.thing}${one.alike.length > 1 ? "s" : ""} `,
+        one.alike.map((id, i) => [i > 0 && ", ", element("a", { href: address("episode", id) }, id)]), ".",
+      ]),
     element("p", { class: "note" }, one.why),
     one.note && element("p", { class: "hint", id: "note" }, element("b", {}, "Note: "),
       one.note.split(/\r?\n/).map((line, i) => [i > 0 && element("br", {}), line])),

@@ -23,16 +23,15 @@ const declaredColumns = () =>
     },
   }));
 
-const hasReturningCrews = report.episodes.some((one) => one.nMeetings > 1);
 // So many chips fit a line. With names or long ids they are wider.
 const firstMembers = report.episodes.slice(0, 20).map((one) => membersOf(one)[0]);
 const N_CHIPS = firstMembers.some(nameOf) ? 2 : firstMembers.some((one) => idOf(one).length > 8) ? 3 : 6;
 
 const episodeTable = new Table(byId("episodes"), [
   ...declaredColumns(),
-  hasReturningCrews && {
-    heading: "crew met", meaning: "a crew is much the same members, meeting again", isFalling: true,
-    key: (one) => one.nMeetings - Number(one.crew) / 1e9, cell: (one) => one.met,
+  report.metMeaning && {
+    heading: "met", meaning: report.metMeaning, isFalling: true,
+    key: (one) => one.nMeetings + (one.alike.length ? 0.5 : 0) - Number(one.crew) / 1e9, cell: (one) => one.met,
   },
   membersColumn(report.kind === "fans" ? "spokes" : "members", (one) =>
     chips(membersOf(one).filter((vertex) => vertex !== one.hub), one.nVertices - (one.hub === null ? 0 : 1), N_CHIPS)),

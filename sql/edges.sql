@@ -9,6 +9,11 @@
 -- name: has_vertex
 SELECT 1 FROM edges WHERE src = $vertex OR dst = $vertex LIMIT 1;
 
+-- name: vertices_like
+SELECT DISTINCT vertex FROM (SELECT unnest([src, dst]) AS vertex FROM edges)
+WHERE starts_with(vertex::VARCHAR, $start) AND ends_with(vertex::VARCHAR, $end)
+ORDER BY vertex LIMIT 5;
+
 -- name: similar_vertices
 SELECT name
 FROM (

@@ -46,6 +46,10 @@ FROM (
 LEFT JOIN {{names}} USING (vertex)
 ORDER BY n_episodes DESC, n_same_role DESC, vertex;
 
+-- name: queries
+SELECT query_id, count(*) AS n_episodes FROM _tcq.episode_vertices WHERE vertex = $vertex
+GROUP BY query_id ORDER BY query_id DESC;
+
 -- name: lead_rank
 SELECT rank FROM {{leads}} WHERE vertex = $vertex;
 
@@ -53,16 +57,21 @@ SELECT rank FROM {{leads}} WHERE vertex = $vertex;
 WITH members AS (SELECT vertex FROM _tcq.episode_vertices WHERE episode_id = $episode_id),
 flows AS (
     SELECT 'before' AS "when", src AS partner, count(*) AS n_edges, count(DISTINCT dst) AS n_members,
+           list(DISTINCT dst ORDER BY dst) AS its_members,
            min(t) AS first, max(t) AS last, {{sum}} AS total
     FROM edges
-    WHERE t >= {{since}} AND t < {{first}} AND dst IN (FROM members) AND src NOT IN (FROM members)
+    WHERE t >= {{since}} AND t < {{first}} AND src <> dst
+      AND dst IN (FROM members) AND src {{partner_is}} (FROM members)
     GROUP BY src
     UNION ALL
-    SELECT 'after', dst, count(*), count(DISTINCT src), min(t), max(t), {{sum}}
+    SELECT 'after', dst, count(*), count(DISTINCT src), list(DISTINCT src ORDER BY src),
+           min(t), max(t), {{sum}}
     FROM edges
-    WHERE t > {{last}} AND t <= {{until}} AND src IN (FROM members) AND dst NOT IN (FROM members)
+    WHERE t > {{last}} AND t <= {{until}} AND src <> dst
+      AND src IN (FROM members) AND dst {{partner_is}} (FROM members)
     GROUP BY dst
 )
-SELECT "when", partner, n_edges, n_members, first, last, total AS {{total}}, name
+SELECT "when", partner, n_edges, n_members, its_members AS members, first, last,
+       total AS {{total}}, name
 FROM flows LEFT JOIN {{names}} ON vertex = partner
 ORDER BY "when" DESC, abs(flows.total::DOUBLE) DESC NULLS LAST, n_edges DESC, first, partner;

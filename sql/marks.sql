@@ -88,7 +88,7 @@ DELETE FROM _tcq_latest WHERE verdict <> 'dismissed' OR episode_id NOT IN ({{epi
 
 -- name: hold_earlier
 CREATE OR REPLACE TEMP TABLE _tcq_earlier AS
-SELECT kind, episode_id, edge_id, is_seen
+SELECT kind, m.query_id, episode_id, edge_id, is_seen, verdict
 FROM _tcq.episode_edges m
 JOIN _tcq.episodes USING (episode_id)
 JOIN queries q ON q.query_id = m.query_id
@@ -110,6 +110,23 @@ ANTI JOIN _tcq_latest USING (episode_id, edge_id)
 -- name: keep_unseen
 UPDATE _tcq.episodes SET is_seen = false
 WHERE query_id = $query_id AND episode_id IN (SELECT episode_id FROM _tcq_earlier WHERE NOT is_seen);
+
+-- name: replaced
+-- The judged episodes that a refresh has replaced: where their edges are now, and how many nowhere.
+SELECT old.episode_id, verdict, count(*), count(*) FILTER (new.episode_id IS NULL),
+       list(DISTINCT new.episode_id ORDER BY new.episode_id) FILTER (new.episode_id IS NOT NULL)
+FROM _tcq_earlier old
+LEFT JOIN _tcq.episode_edges new USING (query_id, edge_id)
+WHERE query_id = $query_id AND verdict IS NOT NULL
+  AND old.episode_id NOT IN (SELECT episode_id FROM _tcq.episodes)
+GROUP BY old.episode_id, verdict
+ORDER BY old.episode_id;
+
+-- name: heirs
+-- The episodes that now hold edges of one that was marked.
+SELECT DISTINCT episode_id FROM ({{covered}})
+WHERE mark_id IN (SELECT mark_id FROM _tcq.marks WHERE episode_id = $episode_id)
+ORDER BY episode_id;
 
 -- name: all_seen
 UPDATE _tcq.episodes SET is_seen = true WHERE query_id = $query_id;

@@ -194,23 +194,30 @@ class Episode(_Edges):
 
         return pl.DataFrame(self._stored.marks)
 
-    def around(self, duration: Duration, *, sum: str | None = None) -> pl.DataFrame:
+    def around(
+        self, duration: Duration, *, sum: str | None = None, inside: bool = False
+    ) -> pl.DataFrame:
         """What came to the members in `duration` before the episode, and what left them after it.
 
         Gives a row for each outside partner, before and then after, the largest first: `when,
-        partner, n_edges, n_members, first, last`, with the partner's `name` and the total of the
-        column `sum` where there are such. By default that is the query's column, or one of amounts.
+        partner, n_edges, n_members, members, first, last`. `members` are those that it dealt with.
+        The partner's `name` and a total are added where there are such.
 
         All edges count, also those that the query left out. The database must still be open.
+
+        Args:
+            duration: How far to look before and after.
+            sum: The column to add up. By default the query's column, or one of amounts.
+            inside: List the partners that are members themselves, in place of those outside.
 
         Examples:
             >>> _ = db.episodes(3, max_span="6h")
             >>> db.episode(3).around("7d").columns
-            ['when', 'partner', 'n_edges', 'n_members', 'first', 'last', 'sum_amount']
+            ['when', 'partner', 'n_edges', 'n_members', 'members', 'first', 'last', 'sum_amount']
         """
         from tcqdb.analysis.before_and_after import around
 
-        return around(self._stored, duration, sum)
+        return around(self._stored, duration, sum, inside)
 
     def components(self) -> list[list[Vertex]]:
         """An episode is connected, so it has one.
@@ -256,9 +263,10 @@ class Episode(_Edges):
         flows = None if around is None else self.around(around, sum=sum)
         if output.is_table:
             follow_up.print_episode(self._stored, output.rows_to_show())
-            if flows is not None:
+            if around is not None and flows is not None:
+                inside = self.around(around, sum=sum, inside=True)
                 clock = self._stored.result.session.clock
-                follow_up.print_around(flows, clock, str(around), limit)
+                follow_up.print_around(flows, inside, clock, str(around), limit)
         elif flows is not None:
             print_frame(flows, output)
         else:

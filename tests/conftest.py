@@ -69,6 +69,13 @@ def pytest_collection_modifyitems(config, items):
         items[:] = [item for item in items if not is_slow(item)]
 
 
+@pytest.fixture(autouse=True)
+def _no_terminal_width():
+    """Importing readline sets COLUMNS for child processes, without a trace in os.environ."""
+    os.environ.pop("COLUMNS", None)
+    os.unsetenv("COLUMNS")
+
+
 @pytest.fixture
 def cli(tmp_path, monkeypatch):
     """Runs a command in this process, in a folder of its own, and checks its exit status."""

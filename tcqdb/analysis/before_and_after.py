@@ -11,7 +11,9 @@ from tcqdb.pipeline.lookup import StoredEpisode, find_episode
 from tcqdb.store.arrow import fetch_table
 
 
-def around(fetched: StoredEpisode, duration: Duration, column: str | None) -> pl.DataFrame:
+def around(
+    fetched: StoredEpisode, duration: Duration, column: str | None, inside: bool
+) -> pl.DataFrame:
     """The rows of `Episode.around`. Its first and last time belong to neither side."""
     session, episode_id = fetched.result.session, fetched.row["episode_id"]
     episode = find_episode(session, episode_id)  # as an append may have changed the types
@@ -25,6 +27,7 @@ def around(fetched: StoredEpisode, duration: Duration, column: str | None) -> pl
         "until": clock.reaching_on(last, length),
     }
     slots = result.tables | {name: clock.sql(ticks) for name, ticks in bounds.items()}
+    slots["partner_is"] = "IN" if inside else "NOT IN"
     with session.transaction():
         adding = amount_to_sum(session.con, column, result)
         slots["sum"] = "NULL" if adding is None else adding.sql()

@@ -56,6 +56,8 @@ class VertexSummary:
     """Rows `vertex, n_episodes, n_same_role, episode_ids`: who was with it in more than one."""
     lead_rank: int | None
     """Its place among the leads of a scan."""
+    other_queries: pl.DataFrame
+    """Rows `query_id, n_episodes`: the other stored queries that list it, the latest first."""
 
     def __repr__(self) -> str:
         named = f" ({self.name})" if self.name else ""
@@ -81,12 +83,14 @@ def summary_of(
         rows = to_frame(fetch_table(con, "follow_up/partners", slots, vertex=vertex))
         name = run(con, "follow_up/name", slots, vertex=vertex)
         attributes = _attributes(con, vertex)
-        episodes, companions, lead_rank = pl.DataFrame(), pl.DataFrame(), None
+        episodes = companions = other_queries = pl.DataFrame()
+        lead_rank = None
         if result is not None:
-            episodes, companions = (
-                to_frame(fetch_table(con, one, tables, vertex=vertex))
-                for one in ("follow_up/episodes", "follow_up/companions")
+            episodes, companions, every_query = (
+                to_frame(fetch_table(con, f"follow_up/{one}", tables, vertex=vertex))
+                for one in ("episodes", "companions", "queries")
             )
+            other_queries = every_query.filter(pl.col("query_id") != result.query_id)
             lead_rank = run(con, "follow_up/lead_rank", tables, vertex=vertex)
     whole = rows.row(0, named=True)
     partners = rows[1:].filter(pl.col("partner") != vertex).drop("n_self_loops")
@@ -107,6 +111,7 @@ def summary_of(
         episodes=episodes,
         companions=_tidied(companions),
         lead_rank=lead_rank,
+        other_queries=other_queries,
     )
 
 

@@ -85,7 +85,20 @@ def chosen_result(db: Database, query_id: int | None, status: tuple[str, ...] | 
         taken, other = described(db.result(result.query_id)), described(db.result(fuller))
         text = f"This takes the latest, {taken}. For the fuller {other}, add --query {fuller}."
         notice(one_line(text), "yellow")
+    elif query_id is None and status:
+        _point_to_other_kinds(db, result, every)
     return result
+
+
+def _point_to_other_kinds(db: Database, taken: Result, every: list[Keywords]) -> None:
+    """Say which other commands' latest results have episodes of the status that was asked for."""
+    latest = {one["kind"]: one["query_id"] for one in every if one["n_cores"] is None}
+    for query_id in latest.values():
+        if query_id != taken.query_id and len(other := db.result(query_id, status=taken.status)):
+            text = f"This takes the latest, {described(taken)}. That status is also in "
+            notice(
+                one_line(f"{text}{described(other)}. For that, add --query {query_id}."), "yellow"
+            )
 
 
 def described(result: Result) -> str:

@@ -65,6 +65,7 @@ def _refresh_episodes(run: Run[EpisodeQuery], stored: Stored[Any]) -> tuple[int,
     n_kept = stored.size
     if stored.is_unsettled or is_behind(run.con, run.graph, stored):
         stored, n_kept = store_again(run, stored)
+        statuses.tell_of_replaced(run.con, stored.query_id)
     elif stored.last_edge_id != run.graph.last_edge_id:  # the query chooses none of the new edges
         execute(run.con, "marks/all_seen", query_id=stored.query_id)
     results.update(run.con, replace(stored, last_edge_id=run.graph.last_edge_id))

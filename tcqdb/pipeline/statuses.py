@@ -1,5 +1,6 @@
 """The status of episodes: the verdict on most of their edges, or else whether those were seen."""
 
+import logging
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
@@ -13,12 +14,13 @@ from tcqdb.errors import UsageError
 from tcqdb.query.options import whole_numbers
 from tcqdb.store import episode_tables, marks
 from tcqdb.store.arrow import fetch_table
-from tcqdb.store.connection import Connection, run
+from tcqdb.store.connection import Connection, fetch, run
 from tcqdb.store.schema import Graph
 from tcqdb.store.session import Session
 
 _NEWCOMERS_OF_A_RING = 2
 _LINKS_IN_A_RING = 2  # of each member
+_MOST_TOLD = 10
 
 
 def mark(
@@ -61,6 +63,20 @@ def assign(con: Connection, graph: Graph, query_id: int, kind: str, is_rerun: bo
     run(con, "marks/set_seen", slots, query_id=query_id, kind=kind)
     if is_rerun:
         run(con, "marks/keep_unseen", query_id=query_id)
+
+
+def tell_of_replaced(con: Connection, query_id: int) -> None:
+    """After a refresh, inside `remembering`: say what became of judged episodes that changed."""
+    replaced, log = fetch(con, "marks/replaced", query_id=query_id), logging.getLogger("tcqdb")
+    for episode_id, verdict, n_edges, n_unlisted, heirs in replaced[:_MOST_TOLD]:
+        if not heirs:
+            now = "is no longer listed"
+        else:
+            share = f"{n_edges - n_unlisted:,} of its {n_edges:,}" if n_unlisted else "Its"
+            now = f"has changed. {share} edges are now in {marks.episodes_text(heirs)}"
+        log.warning(f"Episode {episode_id} ({verdict}) {now}. The verdict stays with its edges.")
+    if n_more := len(replaced[_MOST_TOLD:]):
+        log.warning(f"Further episodes with a verdict that have changed: {n_more:,}.")
 
 
 def _apply_verdicts(con: Connection, graph: Graph, chosen: str) -> bool:

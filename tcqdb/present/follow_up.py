@@ -17,16 +17,17 @@ from tcqdb.present.members import sampled_list
 from tcqdb.present.rows import TABLE_ROWS
 from tcqdb.present.terminal import counted, one_line, print_columns, say, say_shown
 from tcqdb.store.episode_columns import EPISODE_COLUMNS, MEMBER_COLUMNS
+from tcqdb.store.result_kinds import EpisodeResult, stored_result
 
 if TYPE_CHECKING:
     import polars as pl
 
     from tcqdb.analysis.vertex_summary import VertexSummary
     from tcqdb.pipeline.lookup import StoredEpisode
-    from tcqdb.store.result_kinds import EpisodeResult
 
 PARTNERS = 10
 _LEAST_FOR_VERTEX = 22
+_OTHER_QUERIES = 3
 _ROLES = {
     "source": ("only sends", "only send"),
     "both": ("sends and receives", "send and receive"),
@@ -89,31 +90,46 @@ def _facts(episode: StoredEpisode) -> list[str]:
     return lines
 
 
-def print_around(rows: pl.DataFrame, clock: Clock, duration: str, limit: int | None) -> None:
-    """The rows of `Episode.around`."""
-    sides = {
-        "before": f"In the {duration} before it, its members received",
-        "after": f"In the {duration} after it, its members sent",
-    }
-    total = next((name for name in rows.columns if name.startswith("sum_")), None)
-    for when, heading in sides.items():
-        side, preposition = rows.filter(when=when), "from" if when == "before" else "to"
+def print_around(
+    outside: pl.DataFrame, inside: pl.DataFrame, clock: Clock, duration: str, limit: int | None
+) -> None:
+    """The rows of `Episode.around`, for partners outside the episode and for those inside it."""
+    for when, verb, preposition in (("before", "received", "from"), ("after", "sent", "to")):
+        heading, side = (
+            f"In the {duration} {when} it, its members {verb}",
+            outside.filter(when=when),
+        )
         say()
         if side.is_empty():
             say(one_line(f"{heading} nothing {preposition} others."), "bold")
-            continue
-        edges, others = counted(int(side["n_edges"].sum()), "edge"), counted(len(side), "other")
-        say(one_line(f"{heading} {edges} {preposition} {others}"), "bold")
-        shown = _in_ticks(side.head(PARTNERS if limit is None else limit))
-        columns = [
-            _vertex_column("partner", shown),
+        else:
+            edges, others = counted(int(side["n_edges"].sum()), "edge"), counted(len(side), "other")
+            say(one_line(f"{heading} {edges} {preposition} {others}"), "bold")
+            _print_flows(side, clock, limit)
+        if len(side := inside.filter(when=when)):
+            edges = counted(int(side["n_edges"].sum()), "edge")
+            say(f"They also {verb} {edges} {preposition} each other", "bold")
+            _print_flows(side, clock, limit)
+
+
+def _print_flows(side: pl.DataFrame, clock: Clock, limit: int | None) -> None:
+    """The rows before an episode, or those after it, with the sender on the left."""
+    shown = _in_ticks(side.head(PARTNERS if limit is None else limit))
+    partners = _vertex_column("partner", shown)
+    cells = [Labels({}).members(row["members"][:MEMBERS], row["n_members"]) for row in shown]
+    members = Column("members", cells, priority=1, least=_LEAST_FOR_VERTEX)
+    sender, receiver = (partners, members) if side["when"][0] == "before" else (members, partners)
+    totals = [name for name in side.columns if name.startswith("sum_")]
+    print_columns(
+        [
+            replace(sender, heading="from"),
+            replace(receiver, heading="to"),
             _counts("edges", shown, "n_edges"),
-            _counts("members reached" if when == "before" else "from members", shown, "n_members"),
-            *([] if total is None else [_amounts(total.replace("_", " ", 1), shown, total)]),
+            *(_amounts(total.replace("_", " ", 1), shown, total) for total in totals),
             *_first_and_last(shown, clock),
         ]
-        print_columns(columns)
-        say_shown(len(shown), len(side), "partner")
+    )
+    say_shown(len(shown), len(side), "partner")
 
 
 def print_vertex(
@@ -130,6 +146,7 @@ def print_vertex(
         say("It has no episodes to list, as no scan is stored with this graph.", "dim")
     else:
         _print_its_episodes(summary, result, TABLE_ROWS if limit is None else limit)
+        _print_other_queries(summary, result)
     limit = PARTNERS if limit is None else limit
     _print_companions(summary.companions, limit)
     _print_partners(summary, clock, limit)
@@ -168,6 +185,15 @@ def _print_its_episodes(summary: VertexSummary, result: EpisodeResult, limit: in
         legend = print_episodes(result, shown, with_status, its_roles)
         _say_more(len(shown), n_episodes, "episode")
         print_legend(legend)
+
+
+def _print_other_queries(summary: VertexSummary, result: EpisodeResult) -> None:
+    """So that a suspect is not cleared by whichever query happened to run last."""
+    for query_id, n_episodes in summary.other_queries.head(_OTHER_QUERIES).rows():
+        other = f"query {query_id} ({stored_result(result.session, query_id).asked})"
+        verb = "is also" if len(summary.episodes) else "is, however,"
+        found = f"It {verb} in {counted(n_episodes, 'episode')} of {other}."
+        say(one_line(f"{found} For that query, add --query {query_id}."), "bold")
 
 
 def _print_companions(companions: pl.DataFrame, limit: int) -> None:

@@ -93,7 +93,10 @@ def fetch(
 def cause(error: BaseException) -> str:
     """DuckDB's message on one line, without its copy of the statement."""
     text = re.split(r"\n+LINE \d+:|\n+Stack Trace", str(error))[0]
-    return " ".join(re.sub(r"^[\w ]*Error: ", "", text).split())
+    text = " ".join(re.sub(r"^[\w ]*Error: ", "", text).split())
+    if re.search(r"convert string .\d{4}-\d\d-\d\d.* to (DOUBLE|INT\d+|BIGINT)", text):
+        return f"{text}. To compare Unix time in seconds with a date, use to_timestamp(t)."
+    return text
 
 
 @contextmanager

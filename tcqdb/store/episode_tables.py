@@ -3,7 +3,7 @@
 from tcqdb.base.resources import statement
 from tcqdb.errors import TcqError
 from tcqdb.query import whole_number
-from tcqdb.store import vertices
+from tcqdb.store import marks, vertices
 from tcqdb.store.connection import Connection, fetch
 from tcqdb.store.episode_columns import EPISODE_COLUMNS, MEMBER_COLUMNS, added_since, select_list
 from tcqdb.store.schema import Graph
@@ -70,6 +70,8 @@ def queries_of(con: Connection, graph: Graph, episode_ids: list[int]) -> list[in
     if missing := [one for one in ids if one not in queries]:
         [(first, last)] = fetch(con, "episodes/episode_ids")
         known = f"Stored ids lie between {first} and {last}." if last else _NONE_STORED
+        if heirs := marks.heirs_of(con, graph, missing[0]):
+            known = f"It was replaced, and its edges are now in {marks.episodes_text(heirs)}."
         raise TcqError(f"There is no episode {missing[0]}. {known}")
     return [queries[one] for one in ids]
 

@@ -7,10 +7,11 @@ from tcqdb.base.sides import bare_id_sql
 from tcqdb.base.times import utc_now
 from tcqdb.store import views
 from tcqdb.store.arrow import fetch_table
-from tcqdb.store.connection import Connection, run
+from tcqdb.store.connection import Connection, fetch, run
 from tcqdb.store.schema import Graph
 
 VERDICTS = ("confirmed", "dismissed", "open")
+_MOST_NAMED = 8
 
 
 def last_id(con: Connection) -> int:
@@ -36,6 +37,20 @@ def of_episode(con: Connection, graph: Graph, episode_id: int, n_edges: int) -> 
         return fetch_table(con, "marks/none")
     slots = {"covered": covered_sql(graph, f"episode_id = {episode_id}")}
     return fetch_table(con, "marks/of_episode", slots, n_edges=n_edges)
+
+
+def heirs_of(con: Connection, graph: Graph, episode_id: int) -> list[int]:
+    """The episodes that hold edges of this one, if it was ever marked."""
+    if graph.format_version < 3:
+        return []
+    slots = {"covered": covered_sql(graph, "true")}
+    return [one for (one,) in fetch(con, "marks/heirs", slots, episode_id=episode_id)]
+
+
+def episodes_text(ids: list[int]) -> str:
+    """Such as `episodes 4, 7`."""
+    more = f" and {len(ids) - _MOST_NAMED:,} more" if len(ids) > _MOST_NAMED else ""
+    return f"{'episode' if len(ids) == 1 else 'episodes'} {', '.join(map(str, ids[:_MOST_NAMED]))}{more}"
 
 
 def covered_sql(graph: Graph, chosen: str) -> str:

@@ -55,6 +55,13 @@ def earliest_new(con: Connection, selection: Selection, last_edge_id: int) -> Ti
 def known_vertex(con: Connection, graph: Graph, name: str) -> Vertex:
     """The graph's id for one that was typed. An unknown one is refused, with those like it."""
     vertex = graph.ids.find(name, lambda one: run(con, "edges/has_vertex", vertex=one))
+    if vertex is None and "…" in name:  # as the terminal shortens a long id
+        start, _, end = name.partition("…")
+        fitting = [one for (one,) in fetch(con, "edges/vertices_like", start=start, end=end)]
+        if len(fitting) == 1:
+            return fitting[0]
+        if fitting:
+            raise unknown_vertex(name, fitting)
     if vertex is None:
         near = fetch(con, "edges/similar_vertices", name=name)
         raise unknown_vertex(name, [one for (one,) in near])

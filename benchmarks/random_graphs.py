@@ -52,6 +52,12 @@ def bursty(rng: Generator, n_edges: int) -> Array:
     return edges
 
 
+def friends(rng: Generator, n_edges: int) -> Array:
+    """Two hundred random pairs that keep in touch all the time."""
+    pairs = rng.integers(100, size=(2, 200))[:, rng.integers(200, size=n_edges)]
+    return np.array([*pairs, rng.integers(100 * DAY, size=n_edges)])
+
+
 def rush_hour(rng: Generator, n_edges: int) -> Array:
     edges = in_whole_days(heavy_tailed(rng, n_edges))
     edges[2] += rng.normal(9 * HOUR, 900, n_edges).astype(int)
@@ -79,7 +85,7 @@ def a_dozen_online(rng: Generator, n_edges: int) -> Array:
     return coming_and_going(rng, n_edges, 12, 100)
 
 
-STABLE: list[Graph] = [uniform, saturated, heavy_tailed, bursty, rush_hour, payroll]
+STABLE: list[Graph] = [uniform, saturated, heavy_tailed, bursty, friends, rush_hour, payroll]
 CHANGING: list[Graph] = [coming_and_going, a_dozen_online]
 
 

@@ -51,7 +51,9 @@ FROM {{leads}} LIMIT 1;
 SELECT l.*, name FROM {{leads}} l LEFT JOIN {{names}} USING (vertex) ORDER BY rank;
 
 -- name: first
+-- $side is the prefix of one side's ids, or empty.
 SELECT rank, vertex, name, score, n_episodes
 FROM {{leads}} LEFT JOIN {{names}} USING (vertex)
+WHERE starts_with(vertex::VARCHAR, $side)
 ORDER BY rank
 LIMIT $limit;

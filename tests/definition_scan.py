@@ -1,4 +1,4 @@
-"""The evidence of one group, edge by edge, as docs/reference/scan.md gives it. It shares no engine code."""
+"""The evidence of one group, edge by edge. It shares no engine code."""
 
 from collections import Counter
 from math import inf, lgamma, log, log2

@@ -34,6 +34,7 @@ class Findings:
     n_by_bits: dict[int, int] = field(default_factory=dict)  # all too weak ones, rounded down
     longest_span: float | None = None  # for `span_text`, if longer ones were left out
     copies: list[int] = field(default_factory=list)  # how many episodes each shuffled copy lists
+    first_weak: int | None = None  # the first rank that would not be listed on its own
     n_standing_out: int = 0  # episodes, before `--contains` chooses among them
     n_listed: int = 0  # their vertices
     n_vertices: int = 0  # of all the chosen edges
@@ -63,6 +64,11 @@ def findings_in(text: str | None, rule: Rule) -> Findings:
 def notes_on(findings: Findings, clock: Clock) -> list[str]:
     """What a reader must know about a scan, in sentences."""
     said = []
+    if findings.first_weak is not None:
+        said.append(
+            f"From rank {findings.first_weak:,} on, no episode would stand out on its own. Those "
+            "are listed because chance would not give so many."
+        )
     if findings.groups_are_normal:
         said.append(
             f"Groups are normal in this graph: {findings.n_listed:,} of its "

@@ -104,11 +104,13 @@ class Scanner:
         columns = {"evidence": found.evidence, "chance": chance, "rank": np.cumsum(is_listed)}
         too_weak = np.flatnonzero(~stands_out & is_wanted)
         is_in = stands_out[found.of_edge]
+        weak_ranks = columns["rank"][is_listed & (2.0**-found.evidence > self.query.max_chance)]
         findings = {
             "too_weak": [self._described(sliced, found, one) for one in too_weak[:_N_TOO_WEAK]],
             "n_by_bits": Counter(np.floor(found.evidence[too_weak]).astype(int).tolist()),
             "longest_span": self._longest_span(),
             "copies": [self._n_listed(evidence[copy == number]) for number in self.copies[1:]],
+            "first_weak": int(weak_ranks[0]) if len(weak_ranks) else None,
             "n_standing_out": int(stands_out.sum()),
             "n_listed": len(np.union1d(edges.src[is_in], edges.dst[is_in])),
             "n_vertices": n_vertices,

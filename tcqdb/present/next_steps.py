@@ -58,7 +58,7 @@ def _after_episodes(result: EpisodeResult, graph: str) -> Steps:
     if result.session.path is None:
         vertex = first.senders[0] if first.hub is None else first.hub
         if result.has_leads:
-            vertex = result.fetch("leads/first", limit=1)[0][1]
+            vertex = result.fetch("leads/first", side="", limit=1)[0][1]
         return {
             f"{result.query.typed(graph)} -o report.html": "a page to explore",
             f"tcqdb show {graph} --vertex {shlex.quote(str(vertex))}": "all about one vertex",

@@ -12,6 +12,7 @@ from tcqdb.analysis.scan_findings import (
     repeating,
     span_text,
 )
+from tcqdb.base.sides import SIDES
 from tcqdb.present import episode_report
 from tcqdb.present.members import sampled_list
 from tcqdb.present.terminal import counted, one_line, say, table
@@ -95,10 +96,17 @@ def _print_too_weak(result: EpisodeResult) -> None:
 
 
 def print_leads(result: EpisodeResult) -> None:
-    """The first few, below the list of episodes."""
-    if not result.has_leads or not (rows := result.fetch("leads/first", limit=LEADS)):
+    """The first few, below the list of episodes. Of two sides, neither crowds out the other."""
+    if not result.has_leads:
         return
-    say("\nLeads: members of strong episodes who do little else", "bold")
+    rows = []
+    for side in SIDES.values() if result.graph.bipartite else [""]:
+        limit = LEADS // 2 if side else LEADS
+        rows += result.fetch("leads/first", side=side, limit=limit)
+    if not rows:
+        return
+    sides = ", the first of each side" if result.graph.bipartite else ""
+    say(f"\nLeads: members of strong episodes who do little else{sides}", "bold")
     cells = [
         [f"{rank:,}", f"{vertex} ({name})" if name else str(vertex), f"{score:,.2f}", f"{n:,}"]
         for rank, vertex, name, score, n in rows
@@ -112,7 +120,7 @@ def commands(result: EpisodeResult, graph: str) -> dict[str, str]:
     if result.stored.size:
         return {
             repeating(result, Degrees(one.k, one.k_out, one.k_in), one.max_span).typed(graph): (
-                f"all that the rule and span of episode {one.episode_id} find"
+                f"every group like episode {one.episode_id}, by chance or not"
             )
             for one in leaders(result, 1, 1)
         }

@@ -3,6 +3,7 @@
 import csv
 import gzip
 import json
+import re
 import runpy
 from unittest import mock
 
@@ -304,6 +305,17 @@ def test_the_terminal_gives_evidence_leads_and_the_check(cli):
         assert words in " ".join(printed.split())
     assert "Groups are normal" not in printed
     assert "Groups are normal" in cli("scan", "bank", "--where", "amount > 9000").stdout
+
+
+def test_the_terminal_says_where_the_weak_episodes_begin(cli):
+    """The loops have 11.4 and 7.8 bits, and 2^-7.8 is a little over 0.004."""
+    assert "From rank 2 on" in cli("scan", "loops", "--max-chance", 0.004).stdout
+    assert "From rank" not in cli("scan", "loops", "--max-chance", 0.005).stdout
+
+
+def test_the_terminal_gives_the_first_leads_of_each_side(cli):
+    leads = cli("scan", "shares").stdout.split("Leads")[1].split("Standing out")[0]
+    assert re.findall(r"([LR]):", leads) == [*"LLLLLRRRRR"]
 
 
 def test_where_nothing_is_listed_the_strongest_are_shown_as_too_weak(cli):

@@ -127,6 +127,14 @@ ORDER BY name;
 -- The items of a cell, without blanks around them.
 list_filter(list_transform(string_split({{cell}}, {{mark}}), lambda p: trim(p)), lambda p: p <> '');
 
+-- name: bracketed
+-- The items of a list as JSON, Python or NumPy writes it. NumPy's has no commas.
+CASE
+    WHEN json_valid({{cell}}) THEN json_extract_string({{cell}}, '$[*]')
+    WHEN regexp_full_match({{cell}}, '\[[\d\s]+\]') THEN regexp_extract_all({{cell}}, '\d+')
+    ELSE try_cast(regexp_replace({{cell}}, '''\s+''', ''',''', 'g') AS VARCHAR[])
+END;
+
 -- name: found
 -- The parts of a cell that match a pattern, without blanks around them.
 list_filter(

@@ -57,6 +57,10 @@ FROM (SELECT *, (
 {{when}}
 ) AS _tcq_turned FROM {{relation}});
 
+-- name: keyword
+-- A row if the word cannot be a column's name without quotes.
+FROM duckdb_keywords() WHERE keyword_name = {{word}} AND keyword_category <> 'unreserved';
+
 -- name: count_reversed
 SELECT count(*) FILTER (try_cast(turned AS BOOLEAN)), count(*), any_value(typeof(turned))
 FROM (SELECT (
@@ -93,6 +97,10 @@ CASE WHEN {{n_edges}} > {{most}} THEN format(
 -- A faulty row stays one row.
 unnest(CASE WHEN fault IS NULL AND len({{items}}) > 0 THEN {{items}} ELSE [NULL] END);
 
+-- name: items_of
+-- What some cells of column n are split into. Only JSON numbers have a `whole` form.
+SELECT unnest({{items}}) FROM (SELECT DISTINCT unnest($cells::VARCHAR[]) AS c{{n}}, NULL AS whole{{n}} ORDER BY 1);
+
 -- name: each_pair
 -- A member that is listed twice counts once. A faulty row stays one row.
 unnest(CASE WHEN fault IS NOT NULL THEN [NULL] ELSE flatten(list_transform(
@@ -115,7 +123,7 @@ ORDER BY id;
 
 -- name: may_be_odd
 -- A test that is far quicker than the pattern of `odd_ids`, and that few other ids pass.
-(ascii({{id}}) IN ({{first_letters}}) AND strlen({{id}}) < 10 OR contains({{id}}, '+'));
+(ascii({{id}}) IN ({{first_letters}}) AND strlen({{id}}) < 10 OR {{may_have_exponent}});
 
 -- name: case_twins
 SELECT min(id), max(id)

@@ -77,6 +77,7 @@ FROM (
 
 -- name: year_first
 -- A date, if a year in front reads all that the other orders do, and gives a shorter span.
+-- Where the spans are equal, as for a single day, it must give the later date.
 SELECT min(written)
 FROM (
     SELECT
@@ -87,7 +88,10 @@ FROM (
     FROM {{relation}}
 )
 WHERE coalesce(day_first, month_first, year_first) IS NOT NULL
-HAVING count(year_first) = count(*) AND max(year_first) - min(year_first) < least(
+HAVING count(year_first) = count(*) AND max(year_first) - min(year_first) - (
+    {{may_tie}} AND bool_and(regexp_matches(written, '^\d\d\D\d\d'))
+    AND min(year_first) > max(coalesce(day_first, month_first, year_first))
+)::INTEGER < least(
     CASE WHEN count(day_first) = count(*) THEN max(day_first) - min(day_first) END,
     CASE WHEN count(month_first) = count(*) THEN max(month_first) - min(month_first) END,
     100 * 366
@@ -98,8 +102,8 @@ HAVING count(year_first) = count(*) AND max(year_first) - min(year_first) < leas
 regexp_replace(regexp_replace({{text}}, {{minus}}, '-\1\2\3'), {{plus}}, '\1\2');
 
 -- name: ledger_marks
-SELECT count(*) FILTER (regexp_matches(written, '(?i)^dr ?\d|\d ?dr\.?$')),
-       count(*) FILTER (regexp_matches(written, '(?i)^cr ?\d|\d ?cr\.?$')),
+SELECT count(*) FILTER (regexp_matches(written, '(?i)^dr ?\d|\d ?(dr|db|debit)\.?$')),
+       count(*) FILTER (regexp_matches(written, '(?i)^cr ?\d|\d ?cr(edit)?\.?$')),
        count(written)
 FROM (SELECT {{text}} AS written FROM {{relation}});
 
@@ -112,7 +116,7 @@ END;
 
 -- name: unless_open
 -- The end of an interval, or NULL where it has none.
-CASE WHEN NOT regexp_full_match({{end}}, '(?i)|\+?inf(inity)?|na|n/a|nan|nat|null|none|-') THEN {{end}} END;
+CASE WHEN NOT regexp_full_match({{end}}, '(?i)|\+?inf(inity)?|na|n/a|nan|nat|null|none|-|present|current|ongoing|open') THEN {{end}} END;
 
 -- name: bad_interval
 CASE

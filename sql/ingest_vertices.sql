@@ -35,12 +35,12 @@ WHERE r.rowid IN (SELECT min(rowid) FROM {{rows}} WHERE vertex IS NOT NULL GROUP
 -- name: sides
 -- For each side, the share of its ids and the table's that are common; and an id on both sides.
 WITH own AS (SELECT DISTINCT {{loose}} AS loose FROM {{rows}}),
-met AS (SELECT side, loose, loose IN (FROM own) AS is_met FROM {{known}})
+met AS (SELECT side, id, loose, loose IN (FROM own) AS is_met FROM {{known}})
 SELECT
     side,
     count(*) FILTER (is_met) / (count(*) FILTER (NOT is_met) + (SELECT count(*) FROM own)),
-    (SELECT min(loose) FROM (
-        SELECT loose FROM met WHERE is_met GROUP BY loose HAVING min(side) <> max(side)
+    (SELECT min(id) FROM (
+        SELECT min(id) AS id FROM met WHERE is_met GROUP BY loose HAVING min(side) <> max(side)
     ))
 FROM met
 GROUP BY side

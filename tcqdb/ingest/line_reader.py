@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import duckdb
 
 from tcqdb.base.duckdb_files import connect_in_memory
+from tcqdb.base.sides import SIDES
 from tcqdb.errors import InputError
 from tcqdb.ingest.bad_rows import bad_rows, refusal
+from tcqdb.ingest.columns.id_checks import odd_pattern, warn_of_odd_ids
 from tcqdb.ingest.edge_relation import HAS_ENDS, Edges
 from tcqdb.ingest.formats import json_records
 from tcqdb.ingest.formats.decoding import MAX_LINE, Decoder, UndecodableError, too_long
@@ -21,6 +23,7 @@ from tcqdb.ingest.formats.text_layout import Layout, find_layout
 from tcqdb.ingest.options import ReadOptions, check_options
 from tcqdb.ingest.parts import assign_roles
 from tcqdb.ingest.plan import Plan, Traits
+from tcqdb.ingest.raw_table import SAMPLE_ROWS, Raw
 from tcqdb.ingest.workspace import Workspace, select, sql
 
 if TYPE_CHECKING:
@@ -28,6 +31,7 @@ if TYPE_CHECKING:
 
     from tcqdb.base.arrays import Array
 
+_GROWTH = 10  # a stream is judged again each time that it has grown so many times over
 _NOT_COMMENT = "fault IS DISTINCT FROM ''"
 _TOO_LONG = re.compile(f"^.{{{MAX_LINE + 1}}}", re.MULTILINE)
 Fault = tuple[int, InputError]
@@ -47,6 +51,18 @@ class Read(NamedTuple):
 
 def _parse(con: duckdb.DuckDBPyConnection, query: str) -> duckdb.Statement:
     return con.extract_statements(query)[0]
+
+
+def _matching(edges: "pyarrow.Table", pattern: str, has_sides: bool) -> list[str]:
+    """The ids that match, without the prefix of their side."""
+    from pyarrow.compute import match_substring_regex
+
+    found: set[str] = set()
+    for end, side in SIDES.items():
+        prefix = side if has_sides else ""
+        ids = edges[end].filter(match_substring_regex(edges[end], f"^{prefix}(?:{pattern})$"))
+        found.update(one.removeprefix(prefix) for one in ids.unique().to_pylist())
+    return sorted(found)
 
 
 class LineReader:
@@ -75,6 +91,10 @@ class LineReader:
         self._evidence = ""
         self._examples: list[str] = []
         self._n_lines = 0
+        self._opening: str | None = ""
+        """The lines so far, until they are as many as a file is judged by."""
+        self._n_reviewed = 0
+        self._odd_pattern = ""
         # Batches touch no table, and planning them takes longer than running them.
         self._engine = connect_in_memory(threads=1)
         self._engine.execute(sql("staging/no_optimizer"))
@@ -94,6 +114,7 @@ class LineReader:
             before = self._n_lines
             self._n_lines += text.count("\n")
             read = self._edges(work, text, before)
+            self._review(work, text, read.edges, final)
             self.notes += [note for note in work.notes + work.warnings if note not in self.notes]
             return read._replace(fault=read.fault or fault)
 
@@ -188,12 +209,43 @@ class LineReader:
             query = self._parse(plan.finished(typed, traits))
             return self._engine.execute(query, parameters).to_arrow_table()
 
+    def _raw(self, work: Workspace, lines: str) -> Raw:
+        assert self._layout is not None
+        table = work.table(self._layout.query(lines), {"text": lines, "before": 0})
+        return self._layout.raw(self.source, select(table, "*", where=_NOT_COMMENT))
+
+    def _review(self, work: Workspace, text: str, edges: "pyarrow.Table", final: bool) -> None:
+        """Gives the warnings that a file would get, but that the first lines could not show."""
+        if self._plan is None:
+            return
+        if odd := _matching(edges, self._odd_pattern, self.bipartite):
+            warn_of_odd_ids(work, self._plan.edges.parts[0], odd)
+        if self._opening is None:
+            return
+        lines = self._opening + text
+        n_lines = lines.count("\n")
+        self._opening = lines if n_lines < SAMPLE_ROWS else None
+        self._n_reviewed = self._n_reviewed or n_lines
+        is_due = final or n_lines >= min(_GROWTH * self._n_reviewed, SAMPLE_ROWS)
+        if not is_due or n_lines == self._n_reviewed:
+            return
+        self._n_reviewed = n_lines
+        with Workspace(work.con, self.options) as as_file:
+            try:
+                again = Edges(as_file, assign_roles(as_file, [self._raw(as_file, lines)]))
+                plan = Plan(as_file, again, again.times())
+                plan.read_extras(as_file)
+                plan.describe(as_file)
+                if (labels := again.parts[0].labels()) != self.columns:
+                    as_file.warn(f"By now the edges seem to be {', '.join(labels.values())}.")
+            except InputError as doubt:
+                as_file.warn(f"The first lines may have misled. {doubt}")
+                self._opening = None
+        work.warnings += as_file.warnings
+
     def _settle(self, work: Workspace, text: str) -> bool:
         """Plans for `text` and for the batches behind earlier plans. True if the plan changed."""
-        assert self._layout is not None
-        lines = self._evidence + text
-        table = work.table(self._layout.query(lines), {"text": lines, "before": 0})
-        raw = self._layout.raw(self.source, select(table, "*", where=_NOT_COMMENT))
+        raw = self._raw(work, lines := self._evidence + text)
         if self._plan is None:
             parts = assign_roles(work, [raw])
         else:
@@ -210,7 +262,7 @@ class LineReader:
                 plan.check(work, plan.typed(plan.good_rows(), traits), traits)
         if self._plan and (plan.times, plan.extras) == (self._plan.times, self._plan.extras):
             return False
-        self._plan, self._evidence = plan, lines
+        self._plan, self._evidence, self._odd_pattern = plan, lines, odd_pattern(parts[0])
         if plan.times.order:
             self.options = replace(self.options, time_format=plan.times.order)
         return True

@@ -7,7 +7,7 @@ from tcqdb.base.times import Duration
 from tcqdb.errors import UsageError
 
 UNITS = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
-_NAMED = {"tab": "\t", "\\t": "\t", "space": " ", "whitespace": " ", "comma": ","}
+_NAMED = {"tab": "\t", "\\t": "\t", "space": " ", "whitespace": " ", "comma": ",", "newline": "\n"}
 
 
 @dataclass(frozen=True)

@@ -28,6 +28,9 @@ class Part:
     def positions(self) -> dict[str, int]:
         return {name.lower(): i for name, i in self.extras.items()}
 
+    def ids(self) -> list[str]:
+        return [row[end] for row in self.sample for end in (self.columns.src, self.columns.dst)]
+
     def times(self) -> list[str]:
         return [row[self.columns.time] for row in self.sample]
 

@@ -54,9 +54,10 @@ class TextFeed:
         edges, lines, fault = reader.read_up_to_fault(monitor.con, chunk, final)
         if monitor.journal:
             monitor.journal.bad_rows += reader.skipped
-        if len(edges):
+        if len(edges) or (final and reader.columns):
             columns = ", ".join(f"{role} = {name}" for role, name in reader.columns.items())
             monitor.say(f"Columns: {columns}.", *reader.notes)
+        if len(edges):
             places, reason = monitor.absurd(self._batch(edges))
             if len(places) and monitor.options.skip_bad_rows:
                 self._skip(chunk, lines[places], reason)

@@ -32,6 +32,13 @@ def advice(warning, *flags):
         ("amount", ["-5.50", "(6.00)", "7"]),
         ("amount", ["5.50 DR", "6 DR", "7 CR"]),
         ("Paid out,Paid in", ["5,", "6,", ",7"]),
+        ("Withdrawals,Deposits,Credit limit", ["5,,9", "6,,9", ",7,9"]),
+        ("status,type", ["rejected,Paid", "done,Fee", "done,Received"]),
+        ("Af Bij", ["Af", "Af", "Bij"]),
+        ("desc", ["-", "-", "+"]),
+        ("direction", ["2", "2", "1"]),
+        ("is_incoming", ["N", "N", "Y"]),
+        ("Net", ["-5", "-6", "7"]),
     ],
 )
 def test_the_advice_turns_the_right_rows_round(tmp_path, header, cells):
@@ -42,6 +49,15 @@ def test_the_advice_turns_the_right_rows_round(tmp_path, header, cells):
     loaded = load_text(tmp_path, text, **flags)
     assert (loaded.edges, loaded.staged.warnings) == (RING, [])
     assert streamed(text, **flags) == RING
+
+
+@pytest.mark.parametrize(
+    ("name", "cells"),
+    [("payment_method", "debit credit"), ("state", "IN MO"), ("grade", "C D"), ("value", "-1 1")],
+)
+def test_other_columns_say_nothing_of_the_way(tmp_path, name, cells):
+    text = f"u,v,t,{name}\n" + "".join(f"a,b,1,{cell}\n" for cell in cells.split())
+    assert load_text(tmp_path, text).staged.warnings == []
 
 
 def test_ends_with_a_direction_need_no_turning(tmp_path):
@@ -79,6 +95,12 @@ INTERVALS = {
     "numbers": ("from,to,start,end\na,b,1,3\n", [1, 2, 3]),
     "fractions": ("from,to,start,stop\na,b,1.5,3\n", [1.5, 2.5]),
     "a fraction in the end": ("from,to,start,end\na,b,1,2.5\n", [1, 2]),
+    "a plain time": ("from,to,time,end_time\na,b,1,3\n", [1, 2, 3]),
+    "dates and clocks": (
+        "from,to,start date,start time,end date,end time\na,b,2020-01-13,0:00,2020-01-15,1:00\n",
+        DAYS,
+    ),
+    "an unnamed time": ('Source,Target,Interval\na,b,"<[1.0, 2.0]>"\n', [1, 2]),
     "networkDynamic": ("onset,terminus,tail,head\n1,2,a,b\n", [1, 2]),
     "dates": ("from,to,started_at,ended_at\na,b,13/01/2020,2020-01-15 10:00\n", DAYS),
     "Unix time": ("from,to,start,end\na,b,1600000000,1600100000\n", [1600000000, 1600086400]),
@@ -95,6 +117,24 @@ def test_the_advice_gives_an_edge_at_each_step(tmp_path, text, times):
     flags = advice(starts.staged.warnings[0], "until", "every")
     edges = [("a", "b", time) for time in times]
     assert load_text(tmp_path, text, **flags).edges == streamed(text, **flags) == edges
+
+
+@pytest.mark.parametrize("header", ["u,v,valid_from,valid_to", "u,v,starttime,endtime", ""])
+def test_a_question_about_the_time_offers_the_interval(tmp_path, header):
+    rows = [f"a,b,{1_600_000_000 + n},{1_600_000_002 + n}" for n in (0, 10, 20)]
+    text = "\n".join([header, *rows, ""])
+    with pytest.raises(InputError, match="If the rows are intervals") as error:
+        load_text(tmp_path, text)
+    time, until = re.search(r"--time (\w+) --until (\w+)", str(error.value)).groups()
+    assert f"--until {until}" in load_text(tmp_path, text, time=time).staged.warnings[0]
+    assert len(load_text(tmp_path, text, time=time, until=until, every=1).edges) == 9
+
+
+def test_an_end_may_be_a_clock_but_not_a_length(tmp_path):
+    text = "u,v,date,start_time,end_time,duration\na,b,2020-01-13,10:00,11:00,60\n"
+    assert load_text(tmp_path, text, until="end_time", every="1h").times[1][11:] == "11:00:00"
+    with pytest.raises(InputError, match="duration is a length"):
+        load_text(tmp_path, text, until="duration", every="1h")
 
 
 def test_intervals_that_are_open_backwards_or_unreadable(tmp_path):
@@ -128,6 +168,8 @@ def test_intervals_with_types_zones_and_spells(tmp_path):
         ("c@x; undisclosed recipients", ["c@x", "undisclosed recipients"]),
         ("Li, Bo <b@x>, odd one@x, nobody", ["Li, Bo <b@x>", "odd one@x", "nobody"]),
         ("http://x/1 oops, https://x/2?a,b", ["http://x/1", "oops", "https://x/2?a,b"]),
+        ("['x' 'y z']", ["x", "y z"]),
+        ("[10 20]", ["10", "20"]),
         ("#cats #dogs", ["#cats", "#dogs"]),
         ("@bo, @cy", ["@bo", "@cy"]),
     ],
@@ -144,12 +186,34 @@ def test_one_odd_item_does_not_keep_a_list_whole(tmp_path, cell, items):
         ("{x,y}", "--split ','"),
         ("x;y", "--split ';'"),
         ("Bob, c@x", "--split ','"),
+        ("c@x.org d@x.org odd", "--split ' '"),
+        ("c@x.org and d@x.org", "--split ' and '"),
+        ("e@x.org; odd c@x.org d@x.org", "'odd c@x.org d@x.org'"),
+        ("('x', 'y')", "--split ','"),
+        ("x, y", "--split ','"),
+        ("#x,#y", "--split ','"),
+        ("[deleted]", "NOT IN"),
+        ("#REF!", "NOT IN"),
         ("1e+05", "apart from 100000"),
         ("NA", "'NA' NOT IN"),
     ],
 )
 def test_an_odd_id_far_down_is_pointed_out(tmp_path, cell, warning):
     [said] = load_text(tmp_path, "from|to|t\n" + "a|b|1\n" * 2100 + f"a|{cell}|2\n").staged.warnings
+    assert warning in said
+
+
+@pytest.mark.parametrize(
+    "cell", ["Li, Bo", "acme, inc", "Li, Bo, Jr, PhD <b@x.org>", "a/b", "http://x/a,b", "(0, 1)"]
+)
+def test_one_id_with_a_mark_is_no_list(tmp_path, cell):
+    loaded = load_text(tmp_path, f"from|to|t\na|b|1\nb|{cell}|2\n")
+    assert (loaded.column("dst"), loaded.staged.warnings) == (["b", cell], [])
+
+
+@pytest.mark.parametrize(("cell", "warning"), [("1.0E7", "10000000"), ("12,13", "--split ','")])
+def test_an_odd_id_among_numbers(tmp_path, cell, warning):
+    [said] = load_text(tmp_path, f"from|to|t\n1|2|1\n2|{cell}|2\n").staged.warnings
     assert warning in said
 
 
@@ -187,6 +251,13 @@ def times_in(tmp_path, times, name="date", **flags):
         ("time", ["931230", "931231", "940101"], "1993-12-30 00:00:00"),
         ("timestamp", ["45365.5", "45366.25"], "2024-03-14 12:00:00"),
         ("date", ["24/03/05", "24/03/17", "24/04/02"], "2024-03-05 00:00:00"),
+        ("date", ["24-03-05", "24-03-17"], "2024-03-05 00:00:00"),
+        ("date", ["24-Mar-05", "24-Mar-17"], "2024-03-05 00:00:00"),
+        ("date", ["24/03/05"], "2024-03-05 00:00:00"),
+        ("date", ["05032024", "17032024"], "2024-03-05 00:00:00"),
+        ("date", ["2403051030"], "2024-03-05 10:30:00"),
+        ("month", ["202403", "202404"], "2024-03-01 00:00:00"),
+        ("booked_at", ["45365", "45366"], "2024-03-14 00:00:00"),
         ("date", ["98.03.05 10:00", "99.12.17 11:00"], "1998-03-05 10:00:00"),
     ],
 )
@@ -207,10 +278,13 @@ def test_spellings_of_the_afternoon(tmp_path):
     halves = [" p. m.", " p.m.", "P.M.", "\u00a0p.\u00a0m.", "\u202fPM", " p m", " pm", " p.m. UTC"]
     loaded = times_in(tmp_path, [f"20/6/2017 8:28{half}" for half in halves])
     assert set(loaded.times) == {"2017-06-20 20:28:00"}
+    others = ["2017/6/20 下午 8:28", "2017年6月20日 午後8:28", "20-JUN-17 08.28.00.000000 PM"]
+    assert set(times_in(tmp_path, others).times) == {"2017-06-20 20:28:00"}
 
 
 def test_signs_as_accountants_write_them(tmp_path):
     amounts = {"7,50-": -7.5, "1.000,00 DR": -1000, "5 CR": 5, "Dr 2": -2, "3+": 3, "(4,5)": -4.5}
+    amounts |= {"6 DB": -6, "8 Credit": 8, "- 9": -9, "\u20131,5": -1.5}
     text = "from;to;t;amount;code\n" + "a;b;1;1;12-\n" * 300
     loaded = load_text(tmp_path, text + "".join(f"a;b;1;{one};12-\n" for one in amounts))
     assert loaded.column("amount")[300:] == list(amounts.values())

@@ -80,3 +80,19 @@ def test_json_lines_and_two_sides():
 def test_a_stream_without_times_is_refused():
     with pytest.raises(InputError, match="no time column"):
         feed("1 2\n", "2 3\n")
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "warning"),
+    [
+        ("from,to,t", lambda i: f"a,{'NA' if i == 2500 else 'b'},{i}", "'NA' NOT IN"),
+        ("from,to,t", lambda i: f"ab,{'Ab' if i == 9 else 'b'},{i}", "--ignore-case"),
+        ("account,peer,t,amount", lambda i: f"a{i % 3},a{i % 2},{i},{i - 50}", "--reverse-when"),
+        ("source,target,t,user", lambda i: f"s{i % 2},u{i % 31},{i},u{i % 29}", "--src user"),
+    ],
+    ids=range(4),
+)
+def test_what_the_first_line_cannot_show_is_said_later(header, row, warning):
+    rows = [f"{row(i)}\n" for i in range(2501)]
+    reader, _, _ = feed(f"{header}\n{rows[0]}", "".join(rows[1:2500]), rows[2500])
+    assert sum(warning in note for note in reader.notes) == 1

@@ -72,6 +72,14 @@ class Content:
         steps = {b - a for a, b in pairwise(self.numbers)}
         return math.gcd(*map(int, steps)) if all(step.is_integer() for step in steps) else 0
 
+    def closes(self, starts: "Content") -> bool:
+        """Whether each number lies at its start or a little after it, as an interval's end does."""
+        if not (self.numeric and len(self.numbers) == len(starts.numbers) > 2):
+            return False
+        gaps = sorted(end - start for start, end in zip(starts.numbers, self.numbers, strict=True))
+        is_near = gaps[len(gaps) // 2] < (max(starts.numbers) - min(starts.numbers)) / 2
+        return gaps[0] >= 0 and gaps[-1] > 0 and (is_near or (self.unix and starts.unix))
+
     def shared(self, other: "Content") -> float:
         """The share of all their distinct values that both columns hold."""
         n_common = len(self.distinct & other.distinct)

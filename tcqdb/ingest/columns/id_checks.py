@@ -12,11 +12,15 @@ from tcqdb.ingest.parts import Part
 from tcqdb.ingest.raw_table import shown
 from tcqdb.ingest.workspace import Workspace, sql
 
-_PLACEHOLDER = r"-+|\?|(?i:#?n/a|unknown)|\\N"
-_MISSING = "NA|<NA>|NULL|null|None|NaN|nan"
-_MISSING_AMONG_NUMBERS = "(?i:null|none|nan|na|<na>|nil|undefined)"
-_FIRST_LETTERS = "-?#\\<NnUu"  # of all those words
-_EXPONENT = r"\d(?:[.,]\d+)?[eE]\+\d\d"
+_PLACEHOLDER = (
+    r"-+|\?|(?i:#?n/a|n\.a\.|unknown|[(\[](?:null|none|blank|empty|deleted)[)\]])|\\N"
+    r"|#REF!|#VALUE!|#NAME\?"
+)
+_MISSING = "NA|<NA>|NULL|null|None|NaN|nan|undefined"
+_MISSING_AMONG_NUMBERS = r"(?i:null|none|nan|na|<na>|nil|undefined)|\."
+_FIRST_LETTERS = "-?#\\<([.NnUu"  # of all those words
+_EXPONENT = r"\d(?:[.,]\d+)?[eE]\+\d\d?"
+_EXPONENT_AMONG_NUMBERS = r"\d(?:[.,]\d+)?[eE]\+?\d\d?"
 _ROWS_FOR_CASE, _ROWS_FOR_VARIETY = 200_000, 50
 
 
@@ -48,9 +52,9 @@ def check_ends(work: Workspace, part: Part) -> None:
 
 def check_ids(work: Workspace, part: Part, relation: str, are_integers: bool) -> None:
     """Warns of placeholders, and of ids spoiled by case, a spreadsheet or a delimiter."""
-    ids = [row[end] for row in part.sample for end in (part.columns.src, part.columns.dst)]
+    ids = part.ids()
     if not are_integers:
-        _check_spellings(work, relation, ids)
+        warn_of_odd_ids(work, part, _odd_ids(work, part, relation))
     if not (are_integers or work.options.ignore_case):
         for one, other in work.rows("staging/case_twins", relation=relation, n=_ROWS_FOR_CASE):
             work.warn(
@@ -68,24 +72,42 @@ def check_ids(work: Workspace, part: Part, relation: str, are_integers: bool) ->
         work.warn(f"Ids such as {ids[0]!r} look like two fields. Check the file's delimiters.")
 
 
-def _check_spellings(work: Workspace, relation: str, ids: list[str]) -> None:
-    """Looks through all ids for words that mean no id, and for numbers with an exponent."""
-    are_numbers = 2 * sum(map(str.isdecimal, ids)) >= len(ids)
-    missing = _MISSING_AMONG_NUMBERS if are_numbers else _MISSING
-    pattern = literal(f"{_PLACEHOLDER}|{missing}|{_EXPONENT}")
+def odd_pattern(part: Part) -> str:
+    """The pattern of words that mean no id, and of numbers with an exponent."""
+    if _are_numbers(part.ids()):
+        return f"{_PLACEHOLDER}|{_MISSING_AMONG_NUMBERS}|{_EXPONENT_AMONG_NUMBERS}"
+    return f"{_PLACEHOLDER}|{_MISSING}|{_EXPONENT}"
+
+
+def _are_numbers(ids: list[str]) -> bool:
+    return 2 * sum(map(str.isdecimal, ids)) >= len(ids)
+
+
+def _odd_ids(work: Workspace, part: Part, relation: str) -> list[str]:
     letters = ", ".join(str(ord(letter)) for letter in _FIRST_LETTERS)
+    marks = "eE" if _are_numbers(part.ids()) else "+"
     tests = {
-        f"{end}_may_be": sql("staging/may_be_odd", id=end, first_letters=letters) for end in SIDES
+        f"{end}_may_be": sql(
+            "staging/may_be_odd",
+            id=end,
+            first_letters=letters,
+            may_have_exponent=" OR ".join(f"contains({end}, '{mark}')" for mark in marks),
+        )
+        for end in SIDES
     }
-    odd = [one for (one,) in work.rows("staging/odd_ids", relation=relation, odd=pattern, **tests)]
-    numbers = [one for one in odd if re.fullmatch(_EXPONENT, one)]
-    are_codes = all(re.fullmatch("[A-Z]{2,3}|", one) for one in ids)  # then NA is Namibia
+    rows = work.rows("staging/odd_ids", relation=relation, odd=literal(odd_pattern(part)), **tests)
+    return [one for (one,) in rows]
+
+
+def warn_of_odd_ids(work: Workspace, part: Part, odd: list[str]) -> None:
+    numbers = [one for one in odd if one[0].isdecimal()]
+    are_codes = all(re.fullmatch("[A-Z]{2,3}|", one) for one in part.ids())  # then NA is Namibia
     for blank in [one for one in odd if one not in numbers and not (one == "NA" and are_codes)][:2]:
         work.warn(
             f"The id {blank!r} is read as one vertex. If it stands for an unknown one, leave its "
             f'edges out with --where "{literal(blank)} NOT IN (src, dst)".'
         )
-    if cut := next((one for one in numbers if re.search(r"[.,]\d+E", one)), None):
+    if cut := next((one for one in numbers if re.search(r"[.,]\d+E\+", one)), None):
         work.warn(
             f"Ids such as {cut} look as if a spreadsheet cut their digits, so different accounts "
             "may be merged. Export the file again, with the ids as text."

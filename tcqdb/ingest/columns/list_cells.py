@@ -25,7 +25,7 @@ from tcqdb.ingest.workspace import Workspace, select, sql
 
 MOST_MEMBERS, MOST_PAIRS = 1000, 200_000_000
 _TIME_SET = r"<\[[^\[\]]*\]>"  # Gephi's
-_MAY_BE_LIST = r"[\[,;|]|@.*[ @]| [#@]| http"
+_MAY_BE_LIST = r"[\[,;|\n\x{3001}\x{ff0c}]|@.*[ @]| [#@]| http| www"
 
 
 def one_edge_a_row(work: Workspace, raw: Raw, sample: Rows, columns: Columns) -> Raw:
@@ -40,10 +40,12 @@ def one_edge_a_row(work: Workspace, raw: Raw, sample: Rows, columns: Columns) ->
         _check_not_coordinates(work, raw, sample, columns)
         ids = {row[end] for row in sample for end in (columns.src, columns.dst)}
         for end in (columns.src, columns.dst):
-            cells = [row[end] for row in sample]
-            odd = _odd_cells(work, raw, end)
-            _check_left_whole(work, raw, end, cells + odd, ids, columns.is_guessed)
+            cells, odd = [row[end] for row in sample], _odd_cells(work, raw, end)
             lists[end] = _id_list(work, raw, cells, end, odd)
+            if work.options.split is None and raw.types[end] != "BLOB":
+                if columns.is_guessed and raw.names:
+                    _ask_if_listed(raw, end, cells + odd, ids)
+                _check_left_whole(work, raw, end, lists[end], cells + odd, ids)
     lists[columns.time] = _time_list(work, raw, [row[columns.time] for row in sample], columns.time)
     found = {column: items for column, items in lists.items() if items}
     if len(found) > 1:
@@ -61,27 +63,31 @@ def _odd_cells(work: Workspace, raw: Raw, column: int) -> list[str]:
     return [cell for (cell,) in work.first(select(raw.rows, f"c{column}", where=test), SAMPLE_ROWS)]
 
 
-def _check_left_whole(
-    work: Workspace, raw: Raw, column: int, cells: list[str], ids: set[str], is_guessed: bool
-) -> None:
-    """Lists that may be none are left whole, with a warning. In a guessed end, any list asks."""
-    if work.options.split is not None or raw.types[column] == "BLOB":
-        return
-    name, cells = raw.label(column), [c for c in dict.fromkeys(cells) if not c.isalnum()]
-    parted = re.compile(f"{BRACKETS}|{SOME_ADDRESSES}|{TAGS}")
-    found = list_mark([cell for cell in cells if not parted.fullmatch(cell[:500])], ids)
-    found = None if found and is_certain_list(found[1]) else found
-    listed = found[1] if found else next(filter(is_certain_list, cells), None)
-    if listed and is_guessed and raw.names:
+def _ask_if_listed(raw: Raw, column: int, cells: list[str], ids: set[str]) -> None:
+    """Lists in an end that was only guessed may as well be groups."""
+    name, found = raw.label(column), list_mark(cells, ids)
+    if listed := found[1] if found else next(filter(is_certain_list, cells), None):
         raise InputError(
             f"{name} in {raw.source} seems to hold lists, such as {shown(listed)}. For an edge "
             f"between each two of a row's members, give --group {shown(name)}. Otherwise give "
             "--src and --dst, and --split with what parts the items, or none."
         )
-    if found:
+
+
+def _check_left_whole(
+    work: Workspace, raw: Raw, column: int, items: str | None, cells: list[str], ids: set[str]
+) -> None:
+    """Warns if one of `cells`, or of the `items` that they are split into, still looks a list."""
+    if items and _item_type(raw.types[column]):
+        return
+    if items:
+        query = sql("staging/items_of", items=items, n=column)
+        cells = [item for (item,) in work.con.execute(query, {"cells": cells}).fetchall() if item]
+    if found := list_mark(cells, ids):
+        mark = "newline" if found[0] == "\n" else found[0]
         work.warn(
-            f"{shown(found[1])} in {name} is read as one vertex. If it lists several, give "
-            f"--split '{found[0]}'; if not, --split none."
+            f"{shown(found[1])} in {raw.label(column)} is read as one vertex. If it lists several, "
+            f"give --split '{mark}'; if not, --split none."
         )
 
 
@@ -176,11 +182,7 @@ def _time_marks(work: Workspace, cells: list[str]) -> Iterator[str]:
 
 
 def _bracketed(cell: str) -> str:
-    """A list as JSON or Python writes it."""
-    return (
-        f"CASE WHEN json_valid({cell}) THEN json_extract_string({cell}, '$[*]') "
-        f"ELSE try_cast({cell} AS VARCHAR[]) END"
-    )
+    return sql("formats/bracketed", cell=cell)
 
 
 def _found(cell: str, item: str) -> str:

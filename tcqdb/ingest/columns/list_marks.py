@@ -15,6 +15,10 @@ TAGS = r"https?://\S+\s(?:.*\s)?https?://.*|[#@][^\s,;]+(?:[,;]?\s+[#@][^\s,;]+)
 BRACKETS = r"""\[\s*(?:["'\d-].*)?\]"""
 INTERVAL = r"[\[(]([^\[\](),;]+),([^\[\](),;]*)[\])]"
 """A start and an end, as Gephi and Postgres write them."""
+_MARKS = (";", "|", "\n", ",", "\u3001", "\uff0c", " and ", " & ", " ", "/")
+_NAMED_ADDRESS = r'(?:"[^"]*"\s*|[^<>;@]*|[^\s,;<>]+ *)<[^<>]*>'
+_ADDRESS_OR_TAG = re.compile(r"[#@][^\W\d]|www\.|https?://|[^\s@]+@\w+\.")
+_HANDLE = re.compile(r"(?!(?:inc|llc|ltd|co|jr)\b)[#@]?[a-z][a-z\d_.]*")
 _LONGEST = 9999
 
 
@@ -31,9 +35,18 @@ def is_certain_list(cell: str) -> bool:
 
 def list_mark(cells: list[str], ids: set[str]) -> tuple[str, str] | None:
     """What seems to part several ids in one of these cells, and that cell. `Smith, Ann` is one."""
-    for cell in cells:
-        for mark in filter(cell.__contains__, ";|, "):
-            if len(items := _items(cell, mark)) > 1 and _is_telling(cell, mark, items, ids):
+    has_numbers = any(one.lstrip("+").isdecimal() for one in ids)
+    is_comma_rare = 2 * sum("," in one for one in ids) < len(ids)
+    for cell in dict.fromkeys(cells):
+        if cell.isalnum() or re.fullmatch(_NAMED_ADDRESS, cell):
+            continue
+        for mark in filter(cell.__contains__, _MARKS):
+            items = _items(cell, mark)
+            if len(items) > 1 and (
+                _is_telling(cell[:_LONGEST], mark, items, ids)
+                or (mark == "," and has_numbers and all(i.lstrip("+").isdecimal() for i in items))
+                or (mark == "," and is_comma_rare and all(map(_HANDLE.fullmatch, items)))
+            ):
                 return mark, cell
     return None
 
@@ -53,9 +66,13 @@ def _items(cell: str, mark: str) -> set[str]:
 
 
 def _is_telling(cell: str, mark: str, items: set[str], ids: set[str]) -> bool:
-    """Blanks and commas are also parts of names, so those need a further sign."""
-    if mark == " ":
-        return items <= ids and not any(map(str.istitle, items))
-    if mark != "," or len(items) > 3 or len(items & ids) > (1 if len(items) == 2 else 0):
+    """Most marks are also parts of names, so they need a further sign."""
+    if mark in ";|" or sum(bool(_ADDRESS_OR_TAG.match(item)) for item in items) > 1:
         return True
-    return bool(re.fullmatch(r"[\[{][^:]*[\]}]|.*, *https?://.*|[^<>\"]*@[^<>\"]*", cell))
+    if mark != ",":
+        return mark != "/" and items <= ids and not (mark == " " and any(map(str.istitle, items)))
+    if len(items) > 3 or len(items & ids) > (1 if len(items) == 2 else 0):
+        return True
+    return bool(
+        re.fullmatch(r"[\[{][^:]*[\]}]|\w*\(['\"].*|.*, *https?://.*|[^<>\"]*@[^<>\"]*", cell)
+    )

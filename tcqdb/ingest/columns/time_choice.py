@@ -1,5 +1,7 @@
 """Finds the column of times, or those that hold a time between them: by name, then by content."""
 
+from itertools import permutations
+
 from tcqdb.errors import InputError
 from tcqdb.ingest.columns import vocabulary
 from tcqdb.ingest.columns.grid import ROLE_FLAGS, Grid
@@ -63,7 +65,20 @@ def no_time(work: Workspace, grid: Grid) -> InputError:
 
 def _which(grid: Grid, columns: list[int]) -> InputError:
     choices = " or ".join(map(grid.raw.label, columns[:6]))
-    return grid.error(f"The time in {grid.raw.source} could be {choices}. Give {ROLE_FLAGS}.")
+    cause = f"The time in {grid.raw.source} could be {choices}. Give {ROLE_FLAGS}."
+    for start, end in permutations(columns[:6], 2):
+        if is_end(grid, end, start):
+            flags = f"--time {grid.raw.as_flag(start)} --until {grid.raw.as_flag(end)}"
+            return grid.error(f"{cause} If the rows are intervals, give {flags} --every STEP.")
+    return grid.error(cause)
+
+
+def is_end(grid: Grid, column: int, start: int) -> bool:
+    """Whether a column holds the ends of intervals. Its name says so, or without one its values."""
+    name, other = grid.raw.label(column), grid.raw.label(start)
+    if name.rstrip("0123456789") == other.rstrip("0123456789"):  # t1 and t2, or no header
+        return column == start + 1 and grid[column].closes(grid[start])
+    return vocabulary.ends_interval(name, other) and (grid[column].timelike or grid[column].clocks)
 
 
 def _by_name(work: Workspace, grid: Grid, free: list[int], groups: list[list[int]]) -> int | None:
@@ -112,6 +127,7 @@ def _by_content(work: Workspace, grid: Grid, free: list[int]) -> int:
         free = [i for i in free if not vocabulary.is_row_number(grid.names[i])]
     late = free if len(free) < grid.width else free[2:]
     found = [i for i in free if grid[i].dates] or [i for i in late if grid[i].unix]
+    found = found or [i for i in free if "".join(grid[i].values[:1]).startswith(("<[", "<("))]
     if len(found := found or _early_unix(grid, free)) > 1:
         raise _which(grid, found)
     if found:

@@ -57,7 +57,7 @@ _NO_AGENTS = _set(
 INSTITUTIONS = _set("bank branch")
 PLACES = _set("country iso nation nationality continent region state province city")
 _TEXTS = _set("content text message msg body memo description note notes comment comments remarks")
-_AMOUNTS = _set("amount amt betrag montant importe")
+_AMOUNTS = _set("amount amt betrag umsatz montant importe importo bedrag")
 _MEASURES = _AMOUNTS | _set(
     "value weight rating score balance price fee cost count total sum quantity qty volume "
     "duration size bytes sign strength distance usd"
@@ -66,6 +66,21 @@ _TRAITS = _MEASURES | _set(
     "type label class category currency ccy location zone lat lon lng latitude longitude port age "
     "gender status flag is bank branch date time timestamp year"
 )
+# Words for the way that a row points, seen from its owner.
+INWARD = _set(
+    "in incoming inbound inward inbox inflow ingress rx received receive recv receiver callee "
+    "missed rejected answered voicemail callin mt mtc smsmt terminating payee credit credits "
+    "credited cr crdt deposit deposits income receipt receipts haben eingang eingehend gutschrift "
+    "entrant entrante entrada credito abono bij prijem входящии 收入"
+)
+OUTWARD = _set(
+    "out outgoing outbound outward outflow egress tx sent send sender caller dialed dialled placed "
+    "callout mo moc smsmo originating payer debit debits debited dr db dbit withdraw withdrawal "
+    "withdrawals expense soll ausgang ausgehend lastschrift sortant saliente salida debito cargo "
+    "af vydaj исходящии 支出"
+)
+_OWN_PARTIES = _set("account acct konto auftragskonto owner subscriber msisdn")
+_OTHER_PARTIES = _set("counterparty counterpart cpty gegenkonto other partner peer contact remote")
 _TIMES = [
     _set("timestamp unixtimestamp unixtime unixts ts epoch"),
     _set("time datetime t timeset zeit zeitstempel"),
@@ -77,6 +92,20 @@ _SECONDARY = _set(
     "end ended updated modified value settlement due expiry closed finish stop last local "
     "open opened opening signup registered joined"
 )
+_SPANS = [
+    (_set(opens), _set(closes))
+    for opens, closes in (
+        (
+            "start started begin onset from since effective beginn inicio debut",
+            "end ended stop finish finished terminus offset to until expiry ende fin",
+        ),
+        ("first", "last"),
+        ("in entry admission joined appointed", "out exit discharge left resigned"),
+        ("opened", "closed"),
+    )
+]
+_PLAIN_TIMES = _set("time timestamp date datetime t ts at on valid created")
+_GLUED_TIME = re.compile("(?i)(?:(?<=start)|(?<=end)|(?<=stop))(?:time|date)$|^t(?=start|end|stop)")
 _CALENDAR = [
     "year,yr",
     "month,mon",
@@ -152,6 +181,15 @@ def is_agent(name: str) -> bool:
     return is_party(name) or last in _AGENTS or is_doer
 
 
+def is_own_party(name: str) -> bool:
+    """Whether the name is of the one whose statement or call record it is."""
+    return not (_OWN_PARTIES.isdisjoint(words(name)) or is_other_party(name) or direction(name))
+
+
+def is_other_party(name: str) -> bool:
+    return not _OTHER_PARTIES.isdisjoint(words(name))
+
+
 def is_place(name: str) -> bool:
     return not PLACES.isdisjoint(words(name))
 
@@ -215,11 +253,15 @@ def given_and_family_name(names: list[str]) -> list[int]:
 
 def ends_interval(name: str, start: str) -> bool:
     """Whether the name is of the end of what `start` begins, as `ended_at` is of `started_at`."""
-    one, other = set(words(start)), set(words(name))
-    opens = _set("start started begin onset from since")
-    closes = _set("end ended stop finish finished terminus to until")
-    rests = (one - opens) ^ (other - closes)
-    return bool(one & opens and other & closes) and rests <= {"time", "date", "at", "valid"}
+    one, other = (set(words(_GLUED_TIME.sub(r" \g<0> ", n))) for n in (start, name))
+    if one <= _PLAIN_TIMES and other - _PLAIN_TIMES in ({"end"}, {"ended"}, {"until"}):
+        return True
+    rests = (
+        (one - opens) ^ (other - closes)
+        for opens, closes in _SPANS
+        if one & opens and other & closes
+    )
+    return any(rest <= _PLAIN_TIMES for rest in rests)
 
 
 def is_time_zone(name: str) -> bool:

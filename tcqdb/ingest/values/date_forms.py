@@ -28,8 +28,11 @@ _REGION = r"[A-Z][A-Za-z]+/[A-Z][\w/+-]+"  # such as Europe/Paris
 HALF_OF_DAY = r"\s*[AaPp]\.?\s?[Mm]\b\.?"
 """PM, pm, p.m. and p. m."""
 _SPELLED_HALF = "(\\d[ \u00a0\u202f]*[AaPp])\\.?[ \u00a0\u202f]?[Mm]\\b\\.?"
+_FOREIGN_HALVES = {"AM": "上午|午前|오전", "PM": "下午|午後|오후"}
 _CLOCK = re.compile(
-    r"(?<!\d)\d\d?:\d\d?(?P<seconds>:\d\d?(?:(?P<point>[.,])(?P<fraction>\d{1,9}))?)?"
+    r"(?P<early>(?<![A-Za-z])[AP]M ?)?(?<!\d)\d\d?"
+    r"(?P<mark>:|\.(?=[\d.]+\s*[AaPp]\.?\s?[Mm]\b))\d\d?"
+    r"(?P<seconds>(?P=mark)\d\d?(?:(?P<point>[.,])(?P<fraction>\d{1,9}))?)?"
     rf"(?P<half>{HALF_OF_DAY})?"
     r"(?:(?P<gap>\s*(?:UTC|GMT)?)(?P<offset>[+-]\d\d(?::?\d\d)?)(?P<remark> \([\w ]+\)| UTC)?"
     rf"(?P<java>\[{_REGION}\])?|(?P<before> \[?)(?P<region>{_REGION})"
@@ -44,6 +47,8 @@ class DateForm:
     hours_east: int = 0
     has_dotted_half: bool = False
     """Whether PM may be written as `p.m.` or the like."""
+    has_foreign_half: bool = False
+    """Whether PM is written in Chinese, Japanese or Korean."""
 
     @property
     def needs_order(self) -> bool:
@@ -72,6 +77,8 @@ class DateForm:
         """For values that are known to have this form."""
         if self.has_dotted_half:
             text = rf"regexp_replace({text}, {literal(_SPELLED_HALF)}, '\1M')"
+        for half, words in _FOREIGN_HALVES.items() if self.has_foreign_half else ():
+            text = f"regexp_replace({text}, '{words}', '{half}')"
         value = f"try_strptime({text}, {literal(self.format(order))})"
         shift = self.hours_east * 3600
         if self.has_nanoseconds:
@@ -95,10 +102,16 @@ def date_form(value: str) -> DateForm | None:
     if compact := re.fullmatch(r"\d{8}([T _-])\d{6}(Z?)", value):
         return DateForm(f"%Y%m%d{compact[1]}%H%M%S{compact[2]}")
     clock, hours_east = "", 0
+    written = value
+    for half, words in _FOREIGN_HALVES.items():
+        value = re.sub(words, half, value)
+    is_foreign = value != written
     if found := _CLOCK.search(value):
-        clock = "%I:%M" if found["half"] else "%H:%M"
+        if found["early"]:
+            clock = "%p" + found["early"][2:]
+        clock += ("%I" if found["half"] or found["early"] else "%H") + found["mark"] + "%M"
         if found["seconds"]:
-            clock += ":%S"
+            clock += found["mark"] + "%S"
         if found["fraction"]:
             clock += found["point"] + ("%n" if len(found["fraction"]) > 6 else "%f")
         if found["half"]:
@@ -119,7 +132,7 @@ def date_form(value: str) -> DateForm | None:
     if date is None:
         return None
     is_dotted = bool(found and found["half"] and not found["half"].strip().isalpha())
-    return DateForm(date.replace("\0", clock) + offset, hours_east, is_dotted)
+    return DateForm(date.replace("\0", clock) + offset, hours_east, is_dotted, is_foreign)
 
 
 def _date_template(value: str, has_clock: bool) -> str | None:
@@ -135,7 +148,7 @@ def _date_template(value: str, has_clock: bool) -> str | None:
         fields = {"s4": "%d %Y", "4s": "%Y %d", "ss": "%d %y", "4": "%Y"}
     else:
         fields = {"4ss": "%Y %m %d", "ss4": "%1 %2 %Y"}
-        if re.search(r"\d/\d\d?/\d\d\b|\d\d\.\d\d\.\d\d\b", value):
+        if re.search(r"\d/\d\d?/\d\d\b|\b\d\d([.-])\d\d\1\d\d\b", value):
             fields["sss"] = "%1 %2 %y"
         if re.fullmatch(r"\d{4}[-/]\d\d|\d\d?/\d{4}", value):
             fields |= {"4s": "%Y %m", "s4": "%m %Y"}

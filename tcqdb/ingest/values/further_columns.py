@@ -14,15 +14,17 @@ _MISSING = (
     *("", "NA", "N/A", "n/a", "na", "null", "NULL", "None", "NaN", "nan", "NaT", "<NA>", "-", "?"),
     *("\\N", "#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"),
 )
-_CURRENCY = re.compile(r"[$€£¥₹₩₽]|\b(?:USD|EUR|GBP|CHF|JPY|CAD|AUD|INR|BTC|ETH)\b")
+_CURRENCY = re.compile(
+    r"(?:\b(?:US|R|C|A|HK))?\$|[€£¥₹₩₽]|\bRs\.|\b(?:USD|EUR|GBP|CHF|JPY|CAD|AUD|INR|BTC|ETH|zł|kr)\b"
+)
 _NEWER_TYPES = re.compile(
     r"TIMESTAMPTZ_NS|TIME_NS|VARIANT|GEOMETRY|BIGNUM|ENUM\(|\"NULL\"|^NULL$|UNION\(|INTERVAL\W"
 )
 # How accountants write a sign: (5.00), 5.00-, 5.00 DR and DR 5.00; 5.00+, 5.00 CR and CR 5.00.
-_TRUE_MINUS = "\u2212"
-_DIGITS = r"(\d(?:[\d.,' ]*\d)?)"
-_MINUS = rf"^\((.+)\)$|^{_DIGITS} ?(?:-|{_TRUE_MINUS}|D[Rr]\.?|dr)$|^D[Rr] ?{_DIGITS}$"
-_PLUS = rf"^{_DIGITS} ?(?:\+|C[Rr]\.?|cr)$|^C[Rr] ?{_DIGITS}$"
+_DASH = "[-\u2212\u2013]"
+_DIGITS = r"([.,]?\d(?:[\d.,' ]*\d)?)"
+_MINUS = rf"^\((.+)\)$|^{_DIGITS} ?(?:{_DASH}|(?i:dr|db|debit)\.?)$|^(?:D[Rr]|{_DASH}) ?{_DIGITS}$"
+_PLUS = rf"^{_DIGITS} ?(?:\+|(?i:cr|credit)\.?)$|^(?:C[Rr]|\+) ?{_DIGITS}$"
 _INFINITY = "([-+]?)[Ii]nf(?:inity)?"
 _SMALL_INTEGER = re.compile("0|-?[1-9][0-9]{0,17}")
 _ISO_DAY = r"[0-9]{4}-[0-9]{2}-[0-9]{2}"
@@ -94,6 +96,8 @@ def read_extra(
         sign = f"[ \u00a0]?{re.escape(min(signs))}[ \u00a0]?"
         bare = f"regexp_replace({present}, {literal(sign)}, '')"
         examples = [re.sub(sign, "", example) for example in examples]
+    if all(re.fullmatch(r"\+[0-9 ]{7,}", example) for example in examples):
+        return text  # phone numbers
     may_be_signed = is_measure(name) or any(re.search(r"[.,]\d", one) for one in examples)
     if may_be_signed:
         examples = [re.sub(f"{_MINUS}|{_PLUS}", r"\1\2\3\4\5", example) for example in examples]
@@ -105,8 +109,6 @@ def read_extra(
         if is_amount(name):
             work.warn(f"The column {name} is kept as text, because it holds {shown(others[0])}.")
         return text
-    if all(re.fullmatch(r"\+[0-9 ]{7,}", example) for example in examples):
-        return text  # phone numbers
     numerals = Numerals.of(work, relation, bare, leading_zeros=False)
     if may_be_signed and numerals.count("other"):
         _explain_signs(work, relation, bare, name)

@@ -1,5 +1,6 @@
 """What numeric times stand for: Unix time in some unit, dates in disguise, or plain counts."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import datetime
 
@@ -11,6 +12,7 @@ from tcqdb.ingest.workspace import Workspace
 _COMPACT = ("%Y%m%d", "%Y%m%d%H", "%Y%m%d%H%M", "%Y%m%d%H%M%S", "%y%m%d%H%M%S")
 _SERIALS = (20_000, 60_000)  # a spreadsheet's days from 1954 to 2064
 _RECENT_SERIALS = (32_874, 49_310)  # from 1990 to 2035
+_UNIX_2033 = 2e9
 
 
 def unix_unit(first: float, last: float) -> str | None:
@@ -33,12 +35,8 @@ def time_unit(
     is_date = bool(names & {"date", "datetime", "datum", "fecha"})
     examples = [example for example in examples[:200] if example]
     template = _compact_format(examples, _COMPACT)
-    # Six digits fit a date by chance more easily, so those need a name or several days.
-    if not template and kind == "BIGINT" and (is_date or len(set(examples)) > 2):
-        extremes = [f"{first:06}", f"{last:06}"]
-        short = ("%y%m%d", "%d%m%y", "%m%d%y") if is_date else ("%y%m%d",)
-        template = _compact_format([*(one.zfill(6) for one in examples), *extremes], short)
-        template = template if last >= 100_000 or all(len(one) == 6 for one in examples) else None
+    if not template and kind == "BIGINT":
+        template = _short_format(examples, is_date or "month" in names, first, last)
     if template:
         work.warn(
             f"Times such as {first} are kept as numbers. If they are dates, give "
@@ -46,7 +44,9 @@ def time_unit(
         )
         return None
     earliest, latest = _SERIALS if is_date else _RECENT_SERIALS
-    may_be_days = is_date or kind == "DOUBLE" or names & {"timestamp", "created", "day"}
+    may_be_days = (
+        is_date or kind == "DOUBLE" or names & {"time", "timestamp", "created", "day", "at", "when"}
+    )
     if may_be_days and first > earliest and last < latest:
         work.warn(
             f"Times such as {first} are kept as numbers. If they are spreadsheet dates, give "
@@ -58,7 +58,20 @@ def time_unit(
     return unix_unit(first, last)
 
 
-def _compact_format(examples: list[str], templates: tuple[str, ...]) -> str | None:
+def _short_format(examples: list[str], is_date: bool, first: float, last: float) -> str | None:
+    """These forms fit a number by chance more easily, so they need a name or several days."""
+    templates = ["%y%m%d"] if is_date or len(set(examples)) > 2 else []
+    if is_date:
+        templates += ["%d%m%y", "%m%d%y", "%Y%m", "%d%m%Y", "%m%d%Y"]
+        templates += ["%y%m%d%H%M"] if first > _UNIX_2033 else []
+    # Saved as a number, a date loses its leading zero. Five digits alone are rather a serial.
+    width = max(len(str(last)), *map(len, examples), 0)
+    width += width == 7
+    written = [one.zfill(width) for one in (*examples, str(first), str(last))]
+    return _compact_format(written, templates)
+
+
+def _compact_format(examples: list[str], templates: Sequence[str]) -> str | None:
     for template in templates:
         with suppress(ValueError):
             dates = [datetime.strptime(example, template) for example in examples]

@@ -186,7 +186,8 @@ def _dates(
     order = None
     unordered = [form for form in forms if form.needs_order]
     if not work.options.time_format:
-        _check_year_is_last(work, relation, text, [f for f in unordered if "%y" in f.template])
+        doubtful = [f for f in forms if re.match(r"%1.*%y|%d\W?%b\W?%y", f.template)]
+        _check_year_is_last(work, relation, text, doubtful)
     if unordered and (order := work.options.time_format or _order(work, relation, text, unordered)):
         work.note(f"Dates are {order}, as in {unordered[0].format(order)}.")
     if any("%y" in form.template for form in forms):
@@ -210,7 +211,7 @@ def _check_year_is_last(work: Workspace, relation: str, text: str, forms: list[D
     if not forms:
         return
     turned = [
-        replace(f, template=f.template.replace("%y", "%d").replace("%1", "%y").replace("%2", "%m"))
+        replace(f, template="%y" + f.template[2:].replace("%y", "%d").replace("%2", "%m"))
         for f in forms
     ]
     readings = {
@@ -218,11 +219,13 @@ def _check_year_is_last(work: Workspace, relation: str, text: str, forms: list[D
         "month_first": _either(forms, text, MONTH_FIRST, _finest(forms)),
         "year_first": _either(turned, text, DAY_FIRST, _finest(forms)),
     }
-    for (example,) in work.rows("values/year_first", relation=relation, text=text, **readings):
+    is_unordered = forms[0].needs_order
+    other = f"{DAY_FIRST} or --time-format {MONTH_FIRST}" if is_unordered else DAY_FIRST
+    slots = {"relation": relation, "text": text, "may_tie": is_unordered, **readings}
+    for (example,) in work.rows("values/year_first", **slots):
         raise InputError(
             f"The date {shown(example)} could begin or end with its year. Give --time-format "
-            f"'{turned[0].template}' if it begins with it, and otherwise --time-format {DAY_FIRST} "
-            f"or --time-format {MONTH_FIRST}."
+            f"'{turned[0].template}' if it begins with it, and otherwise --time-format {other}."
         )
 
 

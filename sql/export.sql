@@ -62,8 +62,8 @@ WHERE edge_id IN (
 -- name: episodes
 SELECT {{columns}} FROM {{episodes}};
 
--- name: notes
-SELECT episode_id, note FROM {{episodes}};
+-- name: verdicts
+SELECT episode_id, status, note FROM {{episodes}};
 
 -- name: members_as_text
 -- Those with the most links come first, and as many as fit.

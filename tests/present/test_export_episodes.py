@@ -75,14 +75,14 @@ def test_a_long_list_of_members_says_how_many_it_leaves_out(db, read, monkeypatc
 
 def test_members_edges_and_vertices_say_who_they_are(db, read):
     members = read(db, "members", episode=1)
-    assert members.columns[5:] == ["n_received", "role", "name", "age"]
+    assert members.columns[5:9] == ["n_received", "role", "name", "age"]
     assert members["role", "name", "age"].rows() == [
         ("source", "Ann", 1),
         ("both", "<Bo>", 2),
         ("target", "Cy", 3),
     ]
     edges = read(db, "edges")
-    assert edges.columns[6:] == ["amount", "src_name", "dst_name", "t_date"]
+    assert edges.columns[6:10] == ["amount", "src_name", "dst_name", "t_date"]
     assert edges["src_name"].to_list() == ["Ann", "Ann", "<Bo>", "Cy", None, None]
     first = read(db, "vertices")["vertex", "degree", "role", "episode_ids", "name"].row(0)
     assert first == ("c", 4, "both", [1, 2], "Cy")
@@ -107,7 +107,7 @@ def test_status_acts_or_is_refused(db, read, tmp_path):
             read(db, **options)
 
 
-@pytest.mark.parametrize("rows", ["episodes", "marks"])
+@pytest.mark.parametrize("rows", ["episodes", "marks", "edges"])
 def test_notes_stay_text(db, tmp_path, rows):
     db.export(tmp_path / "notes.csv", rows=rows)
     with (tmp_path / "notes.csv").open(newline="") as file:
@@ -116,6 +116,23 @@ def test_notes_stay_text(db, tmp_path, rows):
     sheet = openpyxl.load_workbook(tmp_path / "notes.xlsx")[rows]
     cells = {cell.value: cell.data_type for row in sheet for cell in row}
     assert (cells[NOTE], cells[datetime(2023, 11, 15, 12)]) == ("s", "d")
+
+
+@pytest.mark.parametrize("rows", ["edges", "members"])
+def test_edges_and_members_end_with_the_verdict_on_their_episode(db, read, rows):
+    found = read(db, rows)
+    assert found.columns[-2:] == ["status", "note"]
+    verdicts = {(1, "dismissed", NOTE), (2, "new", None)}
+    assert set(found.select("episode_id", "status", "note").rows()) == verdicts
+
+
+def test_a_fan_has_the_attributes_of_its_hub(read):
+    with tcqdb.connect() as db:
+        db.load("phishing")
+        db.load_vertices(pl.DataFrame({"wallet": ["W666"], "name": ["Prize"], "flagged": [True]}))
+        db.fans()
+        found = read(db).select("hub", "hub_name", "hub_flagged")
+    assert found.rows() == [("W666", "Prize", True), ("W404", None, None), ("W250", None, None)]
 
 
 def test_names_stay_text_in_a_csv_file(tmp_path):

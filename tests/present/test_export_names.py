@@ -83,7 +83,8 @@ PLACES = {
     "export of an episode's edges": (
         "edge",
         exported("edges", 2),
-        {"episode_id": 1, "episode_id_1_1": "edge episode_id", "status": "edge status"},
+        {"episode_id": 1, "episode_id_1_1": "edge episode_id", "status": "edge status"}
+        | {"status_1": "new", "note": "edge note", "note_1": None},
     ),
     "export of a core's members": ("vertex", exported("members", 1), {"side": "source"}),
     "export of an episode's members": (

@@ -111,7 +111,8 @@ def _name_leaders(axes: Axes, shown: list[ListedEpisode], starts: Array, heights
     highest = np.argsort(-heights, kind="stable")[:MOST_NAMES]
     lines = ["The highest", *(f"episode {shown[i].episode_id}: {_who(shown[i])}" for i in highest)]
     for number, line in enumerate(lines):
-        style = AS_TYPED | {"size": 8, "va": "top", "weight": "normal" if number else "bold"}
+        style: dict[str, Any] = {"size": 8, "va": "top", "weight": "normal" if number else "bold"}
+        style |= AS_TYPED
         axes.annotate(line, (1, 1), (10, -15 * number), "axes fraction", "offset points", **style)
     points = np.column_stack([starts, heights])[highest]
     shares = axes.transLimits.transform(axes.transScale.transform(points))

@@ -72,7 +72,7 @@ class Choice(ABC):
             rows = self._of(statement("export/placed", vertices=table), "place")
             shown = {name: sql for name, sql in rows.columns.items() if name != "place"}
             rows = replace(rows, columns=shown).with_side("vertex")
-            yield self._about_vertices(rows).with_identity("vertex").with_attributes()
+            yield self._about_vertices(rows).with_identity("vertex").with_attributes("vertex")
 
     def count(self, rows: Rows, kind: str) -> int:
         """How many rows there are, without making them."""
@@ -164,14 +164,19 @@ class EpisodeChoice(Choice):
         if kind == "episodes":
             return self._episodes()
         if kind == "members":
-            return self._of(self._sql("episode_members"), "episode_id, vertex").with_vertex()
+            members = self._of(self._sql("episode_members"), "episode_id, vertex")
+            return self._with_verdicts(members.with_vertex())
         if kind == "crews":
             return self._of(self._sql("crews"), "crew_id").with_dates("first", "last")
         if kind == "leads":
             for result in self.results:
                 result.check_has_leads()
             return self._of(self._sql("leads"), "query_id, rank").with_vertex()
-        return self._edges_of_each(self._slots["episode_edges"])
+        return self._with_verdicts(self._edges_of_each(self._slots["episode_edges"]))
+
+    def _with_verdicts(self, rows: Rows, but: Iterable[str] = ()) -> Rows:
+        """With the `status` and `note` of each row's episode."""
+        return rows.joined(f"({self._sql('verdicts')})", "episode_id", but, prose=["note"])
 
     def _episodes(self) -> Rows:
         each = []  # each query may have summed another column
@@ -186,10 +191,9 @@ class EpisodeChoice(Choice):
         rows = self._of(" UNION ALL BY NAME ".join(each), "query_id, rank")
         unwanted = [] if self._has_names else ["member_names"]
         members = self._sql("members_as_text", most_characters=MEMBERS_TEXT)
-        rows = rows.joined(f"({self._sql('notes')})", "episode_id")
-        rows = rows.joined(f"({members})", "episode_id", but=unwanted)
-        rows = rows.with_side(*hubs).with_identity(*hubs).with_dates(*times)
-        return rows.with_prose("note", "members", "member_names")
+        rows = self._with_verdicts(rows, but=["status"])
+        rows = rows.joined(f"({members})", "episode_id", unwanted, ["members", "member_names"])
+        return rows.with_side(*hubs).with_identity(*hubs).with_dates(*times).with_attributes(*hubs)
 
     def _edges_once(self) -> str:
         return self._sql("edges_in_episodes")
@@ -251,7 +255,7 @@ def of_result(result: StoredResult) -> Choice:
 def all_marks(session: Session, graph: Graph) -> Rows:
     """Every verdict, the oldest first. They belong to no query."""
     marks = Rows.of(session.con, graph, f"FROM {episode_tables.marks_sql(graph)}", "mark_id")
-    return marks.with_dates("ts", "te").with_prose("note", "members")
+    return replace(marks.with_dates("ts", "te"), prose=("note", "members"))
 
 
 def _of_cores(session: Session, ids: list[int]) -> Choice:

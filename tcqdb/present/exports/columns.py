@@ -5,7 +5,7 @@ No column ever replaces another. Where two have one name, in any case, the later
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 from tcqdb.base.column_names import kept_apart
@@ -46,24 +46,25 @@ class Rows:
     def count(self) -> int:
         return run(self.con, "export/count", {"source": self.source})
 
-    def with_columns(self, columns: Mapping[str, str]) -> Rows:
+    def with_columns(self, columns: Mapping[str, str], prose: Collection[str] = ()) -> Rows:
         shown = kept_apart(self.columns, columns)
         added = {shown[name]: sql for name, sql in columns.items()}
-        return replace(self, columns={**self.columns, **added})
+        noted = (shown[name] for name in columns if name in prose)
+        return replace(self, columns={**self.columns, **added}, prose=(*self.prose, *noted))
 
-    def with_prose(self, *names: str) -> Rows:
-        """The same rows, with these columns noted as `prose`."""
-        return replace(self, prose=(*self.prose, *names))
-
-    def with_all_of(self, alias: str, relation: str, but: Iterable[str] = ()) -> Rows:
+    def with_all_of(
+        self, alias: str, relation: str, but: Iterable[str] = (), prose: Collection[str] = ()
+    ) -> Rows:
         """With the columns of a relation that `source` has under this alias."""
         names = [name for name in column_types(self.con, relation) if name not in but]
-        return self.with_columns({name: f"{alias}.{identifier(name)}" for name in names})
+        return self.with_columns({name: f"{alias}.{identifier(name)}" for name in names}, prose)
 
-    def joined(self, relation: str, key: str, but: Iterable[str] = ()) -> Rows:
+    def joined(
+        self, relation: str, key: str, but: Iterable[str] = (), prose: Collection[str] = ()
+    ) -> Rows:
         """With the other columns of a relation that has at most one row for each `key`."""
         rows, alias = self._joining(relation, key, self.columns[key])
-        return rows.with_all_of(alias, relation, but=[key, *but])
+        return rows.with_all_of(alias, relation, [key, *but], prose)
 
     def with_identity(self, *names: str) -> Rows:
         """With the name of the vertex in each of these columns, and its id without the side."""
@@ -73,8 +74,8 @@ class Rows:
                 rows, alias = rows._joining(
                     vertices.names_sql(self.con), "vertex", self.columns[name]
                 )
-                rows = rows.with_columns({_about(name, "name"): f"{alias}.name"})
-                rows = rows.with_prose(list(rows.columns)[-1])
+                title = _about(name, "name")
+                rows = rows.with_columns({title: f"{alias}.name"}, prose=[title])
         if self.graph.bipartite:
             bare = {_about(name, "bare_id"): bare_id_sql(self.columns[name]) for name in names}
             rows = rows.with_columns(bare)
@@ -90,17 +91,24 @@ class Rows:
             sides[_about(name, "side")] = statement("export/side", is_source=is_source)
         return self.with_columns(sides)
 
-    def with_attributes(self) -> Rows:
-        """With the user's columns on `vertex`. One that is our `name` already is not repeated."""
-        names = vertices.name_columns(self.con)
-        repeated = names if names == ["name"] else []
-        rows = self.joined(vertices.attributes_sql(self.con), "vertex", but=repeated)
-        shown = kept_apart(self.columns, column_types(self.con, vertices.attributes_sql(self.con)))
-        return rows.with_prose(*(shown[name] for name in names if name in shown))
+    def with_attributes(self, *names: str) -> Rows:
+        """With the user's columns on the vertex in each of these columns.
+
+        One that is our `name` already is not repeated.
+        """
+        relation, naming = vertices.attributes_sql(self.con), vertices.name_columns(self.con)
+        unwanted = ["vertex", "name"] if naming == ["name"] else ["vertex"]
+        attributes = [one for one in column_types(self.con, relation) if one not in unwanted]
+        rows = self
+        for name in names:
+            rows, alias = rows._joining(relation, "vertex", self.columns[name])
+            columns = {_about(name, one): f"{alias}.{identifier(one)}" for one in attributes}
+            rows = rows.with_columns(columns, prose=[_about(name, one) for one in naming])
+        return rows
 
     def with_vertex(self) -> Rows:
         """With all that is known of `vertex`."""
-        return self.with_side("vertex").with_identity("vertex").with_attributes()
+        return self.with_side("vertex").with_identity("vertex").with_attributes("vertex")
 
     def with_dates(self, *names: str) -> Rows:
         """Where times are Unix numbers, with each of these columns as a date too."""

@@ -50,7 +50,8 @@ def heirs_of(con: Connection, graph: Graph, episode_id: int) -> list[int]:
 def episodes_text(ids: list[int]) -> str:
     """Such as `episodes 4, 7`."""
     more = f" and {len(ids) - _MOST_NAMED:,} more" if len(ids) > _MOST_NAMED else ""
-    return f"{'episode' if len(ids) == 1 else 'episodes'} {', '.join(map(str, ids[:_MOST_NAMED]))}{more}"
+    named = ", ".join(map(str, ids[:_MOST_NAMED]))
+    return f"{'episode' if len(ids) == 1 else 'episodes'} {named}{more}"
 
 
 def covered_sql(graph: Graph, chosen: str) -> str:

@@ -1,6 +1,6 @@
 """One vertex, and the time around one episode, against plain loops over the edges."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from datetime import datetime, timedelta
 
 import polars as pl
@@ -39,14 +39,23 @@ def test_a_vertex_and_an_episodes_surroundings(edges, length):
         assert companions == {other: n for other, n in met.items() if n > 1}
 
         for one in episodes[:2]:
-            inside, right = set(one.vertices), Counter()
+            members, right, dealt_with = set(one.vertices), Counter(), defaultdict(set)
             for src, dst, t, amount in rows:
-                if one.ts - length <= t < one.ts and dst in inside and src not in inside:
+                if one.ts - length <= t < one.ts and dst in members and src != dst:
                     right["before", src] += amount + 1000
-                if one.te < t <= one.te + length and src in inside and dst not in inside:
+                    dealt_with["before", src].add(dst)
+                if one.te < t <= one.te + length and src in members and src != dst:
                     right["after", dst] += amount + 1000
-            flows = one.around(length, sum="position")
-            assert {(a, b): 1000 * n + total for a, b, n, *_, total in flows.rows()} == right
+                    dealt_with["after", dst].add(src)
+            for inside in (False, True):
+                flows = one.around(length, sum="position", inside=inside).rows()
+                assert {
+                    (a, b): (1000 * n + total, ids) for a, b, n, _, ids, *_, total in flows
+                } == {
+                    key: (total, sorted(dealt_with[key]))
+                    for key, total in right.items()
+                    if (key[1] in members) == inside
+                }
 
 
 def test_amounts_and_names_come_unasked(bank):
@@ -74,7 +83,7 @@ def test_amounts_and_names_come_unasked(bank):
 
 
 def test_columns_with_our_names_change_nothing():
-    ours = "partner when first last n_edges n_sent name vertex total episode_id n_members summed"
+    ours = "partner when first last n_edges n_sent name vertex total episode_id members summed"
     edges = pl.DataFrame({"src": [9, 1, 2, 3, 3], "dst": [1, 2, 3, 1, 8], "t": [0, 5, 6, 7, 12]})
     answers = []
     for further in (["total"], ours.split()):
@@ -85,7 +94,7 @@ def test_columns_with_our_names_change_nothing():
             rows = db.episodes(2, max_span=2, sum="total").episodes().rows()
             answers.append((rows, db.vertex(1).partners.rows(), db.episode(1).around(5).rows()))
     assert answers[0] == answers[1]
-    assert answers[0][2] == [("before", 9, 1, 1, 0, 0, 4), ("after", 8, 1, 1, 12, 12, 4)]
+    assert answers[0][2] == [("before", 9, 1, 1, [1], 0, 0, 4), ("after", 8, 1, 1, [3], 12, 12, 4)]
 
 
 def test_users_give_their_own_ids_on_two_sides():
@@ -98,6 +107,13 @@ def test_users_give_their_own_ids_on_two_sides():
         assert db.core(k=2, without="u2", contains="p1").n_vertices == 5
         with pytest.raises(tcqdb.UsageError, match="L:both or R:both"):
             db.count(2, contains="both")
+
+
+def test_an_id_that_the_terminal_shortened_can_be_pasted_back():
+    with loaded([("abc1xyz", "abc2xyz", 1), ("abc1xyz", "abd3xyz", 2)]) as db:
+        assert db.vertex("abd…xyz").vertex == "abd3xyz"
+        with pytest.raises(tcqdb.TcqError, match="Did you mean 'abc1xyz', 'abc2xyz'"):
+            db.vertex("abc…xyz")
 
 
 @needs_shared

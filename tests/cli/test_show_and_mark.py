@@ -84,7 +84,7 @@ def test_before_and_after_an_episode(cli, attacks):
     assert flows == [("before", "boss", 100), ("after", "out", 5)]
     printed = cli(*around).stdout
     assert "received 2 edges from 1 other" in printed
-    assert ["boss", "2", "2", "100", "1990", "1991"] in words(printed)
+    assert ["boss", "a0", "a1", "2", "100", "1990", "1991"] in words(printed)
     assert "sent nothing" in cli("show", "g.duckdb", "--episode", 3, "--around", 20).stdout
 
 
@@ -202,3 +202,20 @@ def test_a_quick_look_is_not_taken_for_the_whole_result_in_silence(cli, attacks)
         assert "latest, query 2 (episodes -k 3 --max-span 9 --contains v10: 1 ep" in said.stderr
         assert "3 episodes), add --query 1." in said.stderr
     assert cli("export", "g.duckdb", "-o", "out.csv", "--query", 2).stderr == ""
+
+
+def test_a_later_query_clears_no_suspect_and_hides_no_verdict(cli):
+    cli("load", "b.duckdb", "bank")
+    cli("scan", "b.duckdb")
+    cli("fans", "b.duckdb")
+    printed = cli("show", "b.duckdb", "--vertex", "A17").stdout
+    assert "in 2 episodes of query 1 (scan). For that query, add --query 1." in printed
+    cli("mark", "b.duckdb", 4, "--as", "confirmed")
+    exported = cli("export", "b.duckdb", "--status", "confirmed", "-o", "confirmed.csv")
+    assert "also in query 1 (scan: 1 episode). For that, add --query 1." in exported.stderr
+
+
+def test_a_date_against_unix_time_gets_a_hint(cli, attacks):
+    too_early, hint = "t < '2013-07-01'", "use to_timestamp(t)"
+    assert hint in cli("sql", "g.duckdb", f"FROM edges WHERE {too_early}", status=1).stderr
+    assert hint in cli("count", "g.duckdb", "-k", 2, "--where", too_early, status=2).stderr

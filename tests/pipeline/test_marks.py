@@ -224,3 +224,19 @@ def test_a_kill_while_marking_leaves_the_file_whole(tmp_path):
     with tcqdb.connect(path) as db:
         assert statuses(db) == ["confirmed", "new"]
         assert db.sql("SELECT verdict FROM marks").rows() == [("confirmed",)]
+
+
+def test_a_refresh_says_what_became_of_a_judged_episode(caplog):
+    edges = clique([1, 2, 3, 4], 0) + clique([5, 6, 7], 50)
+    with loaded(edges) as db:
+        db.episodes(2, max_span=9)
+        db.mark([1, 2], "confirmed")
+        db.load(frame([(1, 2, 6)], len(edges)), append=True)
+        db.refresh()
+        assert caplog.messages == [
+            "Episode 1 (confirmed) has changed. Its edges are now in episode 3. "
+            "The verdict stays with its edges."
+        ]
+        assert db.episode(3).status == "confirmed"
+        with pytest.raises(tcqdb.TcqError, match="its edges are now in episode 3"):
+            db.episode(1)

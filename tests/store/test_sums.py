@@ -39,7 +39,7 @@ def test_a_sum_is_exact(kind, values, right):
 
 def test_what_cannot_be_summed_is_refused(bank):
     bank.sql("ALTER TABLE edges ADD memo VARCHAR DEFAULT 'rent'", write=True)
-    for column, problem in (("memo", "holds no amounts"), ("t", "no amounts"), ("x", "no column")):
+    for column, problem in (("memo", "holds no amounts"), ("t", "no amounts"), ("x", "not a col")):
         with pytest.raises(tcqdb.UsageError, match=f"{problem}.*Columns to sum: amount"):
             bank.episodes(3, sum=column)
 

@@ -129,7 +129,7 @@ ORDER BY id;
 SELECT min(id), max(id)
 FROM (SELECT DISTINCT unnest([src, dst]) AS id FROM (FROM {{relation}} LIMIT {{n}}))
 WHERE length(id) > 1
-GROUP BY lower(id)
+GROUP BY replace(lower(id), chr(160), ' ')
 HAVING min(id) <> max(id)
 ORDER BY 1
 LIMIT 1;

@@ -2,13 +2,19 @@
 
 -- name: in_text
 -- How many values a column of text has, how many are numbers, and how many are whole numbers.
+-- Then how many are written without an exponent, and the most digits after their point.
 SELECT count({{column}}),
        count(*) FILTER (isfinite(TRY_CAST({{column}} AS DOUBLE))),
-       count(*) FILTER (regexp_full_match({{column}}, '-?[0-9]+'))
+       count(*) FILTER (regexp_full_match({{column}}, '-?[0-9]+')),
+       count(*) FILTER (regexp_full_match({{column}}, '-?[0-9]+(\.[0-9]+)?')),
+       max(strlen(regexp_extract({{column}}, '^-?[0-9]+\.([0-9]+)$', 1)))
 FROM edges;
 
 -- name: of_numbers
 fsum(CASE WHEN isfinite(TRY_CAST({} AS DOUBLE)) THEN TRY_CAST({} AS DOUBLE) END)
+
+-- name: of_decimals
+sum(nullif(regexp_extract({}, '^-?[0-9]+(\.[0-9]+)?$'), '')::{{type}})
 
 -- name: of_whole_numbers
 sum(nullif(regexp_extract({}, '^-?[0-9]+$'), '')::BIGNUM)::VARCHAR

@@ -99,7 +99,11 @@ def sum_of(con: Connection, column: str) -> Sum | None:
 
 def _sum_of_text(con: Connection, name: str) -> Sum:
     """Of the values that are numbers. A column turns into text when one value is none."""
-    [(n_values, n_numbers, n_whole)] = fetch(con, "sums/in_text", {"column": identifier(name)})
+    [counts] = fetch(con, "sums/in_text", {"column": identifier(name)})
+    n_values, n_numbers, n_whole, n_plain, scale = counts
+    if n_whole < n_numbers == n_plain and scale < _SAFE_DIGITS and _fits(con, name, scale):
+        kind = _decimal(scale)
+        return Sum(name, kind, statement("sums/of_decimals", type=kind), n_values, n_numbers)
     if n_whole < n_numbers:
         return Sum(name, "DOUBLE", statement("sums/of_numbers"), n_values, n_numbers)
     kind = _decimal(0) if _fits(con, name, 0) else "VARCHAR"

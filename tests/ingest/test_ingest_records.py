@@ -105,7 +105,7 @@ INTERVALS = {
     "dates": ("from,to,started_at,ended_at\na,b,13/01/2020,2020-01-15 10:00\n", DAYS),
     "Unix time": ("from,to,start,end\na,b,1600000000,1600100000\n", [1600000000, 1600086400]),
     "Gephi": ('Source,Target,timeset\na,b,"<[2020-01-13, 2020-01-15]>"\n', DAYS),
-    "half open": ('u,v,period\na,b,"[""2020-01-13"",""2020-01-16"")"\n', DAYS),
+    "half open": ('u,v,during\na,b,"[""2020-01-13"",""2020-01-16"")"\n', DAYS),
     "several": ('Source,Target,timeset\na,b,"<[1.0, 2.0]; [7.0, 8.0]>"\n', [1, 2, 7, 8]),
 }
 
@@ -194,6 +194,7 @@ def test_one_odd_item_does_not_keep_a_list_whole(tmp_path, cell, items):
         ("#x,#y", "--split ','"),
         ("[deleted]", "NOT IN"),
         ("#REF!", "NOT IN"),
+        ("x y|1\na|x\u00a0y", "no-break space"),
         ("1e+05", "apart from 100000"),
         ("NA", "'NA' NOT IN"),
     ],
@@ -310,7 +311,7 @@ def test_a_lake_keeps_its_partitions(tmp_path, form):
         frame = pl.DataFrame([edge], ["from", "to", "step"], orient="row")
         getattr(frame, f"write_{form}")(lake / folder / f"part-0.{form}")
     write(lake, "", "_SUCCESS")
-    for source in (lake, f"{lake}/**/*.{form}"):
+    for source in (lake, f"{lake}/**/*.{form}", f"{lake}/date=*", sorted(lake.glob("*/*/*"))):
         loaded = load(source)
         assert (loaded.edges, list(loaded.types)[3:]) == (RING, ["date", "bank"])
         assert loaded.column("bank") == ["007", None, "a b"]

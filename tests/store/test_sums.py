@@ -27,6 +27,8 @@ LARGE = 2**126
         ("HUGEINT", [10**30, 1, 1], 10**30 + 2),
         ("HUGEINT", [LARGE, LARGE, LARGE], str(3 * LARGE)),
         ("VARCHAR", [2**255, 2**255, 1], str(2**256 + 1)),
+        ("VARCHAR", ["0.10", "0.2", "pending"], Decimal("0.30")),
+        ("VARCHAR", ["0.5", "1e3", "1"], 1001.5),
         ("DOUBLE", [0.5, 0.25, 1e3], 1000.75),
     ],
 )

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import cached_property
 from itertools import pairwise
 
+from tcqdb.ingest.columns.list_marks import is_interval
 from tcqdb.ingest.formats.header import is_value
 from tcqdb.ingest.values.date_forms import HALF_OF_DAY, date_form
 from tcqdb.ingest.values.time_units import unix_unit
@@ -44,6 +45,12 @@ class Content:
     def prose(self) -> bool:
         """Whether a third of the values or more read as sentences."""
         return 3 * sum(map(_is_sentence, self.distinct)) >= len(self.distinct) > 0
+
+    @property
+    def intervals(self) -> bool:
+        """Whether the values are intervals. `[1, 2]` and `(1, 2)` may as well be points."""
+        is_marked = any(value[0] + value[-1] not in ("[]", "()") for value in self.values)
+        return is_marked and all(map(is_interval, self.values))
 
     @property
     def kinds(self) -> bool:

@@ -57,9 +57,12 @@ def check_ids(work: Workspace, part: Part, relation: str, are_integers: bool) ->
         warn_of_odd_ids(work, part, _odd_ids(work, part, relation))
     if not (are_integers or work.options.ignore_case):
         for one, other in work.rows("staging/case_twins", relation=relation, n=_ROWS_FOR_CASE):
+            what, mend = "case", "give --ignore-case"
+            if one.lower() != other.lower():
+                what, mend = "a no-break space", "replace it in the file"
             work.warn(
-                f"Ids such as {other} and {one} differ only in case, and are kept apart. If they "
-                "are one vertex, give --ignore-case."
+                f"Ids such as {other} and {one} differ only in {what}, and are kept apart. If they "
+                f"are one vertex, {mend}."
             )
     if not part.raw.delimiter:
         return

@@ -20,14 +20,8 @@ def with_ends(work: Workspace, raw: Raw, sample: Rows, columns: Columns) -> tupl
     """
     time, wanted, grid = columns.time, work.options.until, Grid(raw, sample, raw.width)
     cells = [row[time] for row in sample if row[time]]
-    # Only its brackets tell Gephi's interval from a list of two times.
-    is_packed = bool(cells) and all(map(is_interval, cells))
     if wanted is None:
-        if (
-            is_packed
-            and work.options.split is None
-            and not all(c[0] + c[-1] == "[]" for c in cells)
-        ):
+        if work.options.split is None and Content(cells).intervals:
             _warn(work, raw, (time,), cells, " If a cell lists two times, give --split ,")
             return _unpacked(raw, time), None
         if until := _likely_end(grid, columns):

@@ -127,7 +127,7 @@ def _by_content(work: Workspace, grid: Grid, free: list[int]) -> int:
         free = [i for i in free if not vocabulary.is_row_number(grid.names[i])]
     late = free if len(free) < grid.width else free[2:]
     found = [i for i in free if grid[i].dates] or [i for i in late if grid[i].unix]
-    found = found or [i for i in free if "".join(grid[i].values[:1]).startswith(("<[", "<("))]
+    found = found or [i for i in free if grid[i].intervals]
     if len(found := found or _early_unix(grid, free)) > 1:
         raise _which(grid, found)
     if found:

@@ -13,7 +13,7 @@ import duckdb
 
 from tcqdb.errors import InputError, TcqError, UsageError
 from tcqdb.ingest.formats import json_files, marks, typed_tables, unpacking
-from tcqdb.ingest.formats.lakes import Lake
+from tcqdb.ingest.formats.lakes import Lake, shared_lake
 from tcqdb.ingest.formats.text import read_text
 from tcqdb.ingest.formats.workbook import read_workbook
 from tcqdb.ingest.formats.xml_graphs import read_xml_graph
@@ -54,18 +54,19 @@ def read_sources(work: Workspace, source: Any) -> list[Raw]:
     if not given:
         raise UsageError("There is nothing to load. Name a file.")
     parts, empty, read, subject = [], [], [], work.options.subject
+    with reading("the inputs"):
+        given = [shared] if (shared := shared_lake(given)) else given
     for item in given:
-        if not isinstance(item, str | os.PathLike):
+        if not isinstance(item, str | os.PathLike | Lake):
             with reading(f"the {type(item).__name__}"):
                 parts.append(typed_tables.read_object(work, item))
             continue
-        with reading(str(item)):
-            paths = unpacking.expand(item)
-            lake = Lake(item, paths)
+        with reading(item.name if isinstance(item, Lake) else str(item)):
+            lake = item if isinstance(item, Lake) else Lake(item, unpacking.expand(item))
             if lake.is_parquet():
                 parts.append(lake.read_parquet(work))
                 continue
-        for path in paths:
+        for path in lake.paths:
             name = unpacking.display_name(path)
             with reading(name):
                 raw = _read_file(work, unpacking.unpack(work, path))

@@ -57,6 +57,8 @@ def expand(source: str | os.PathLike[str]) -> list[str]:
         return [name]
     else:
         found = glob.glob(name, recursive=True)
+        if not any(map(os.path.isfile, found)):  # such as lake/year=202*
+            found = [file for one in found if "=" in one for file in _files_in(Path(one))]
     if files := sorted(filter(os.path.isfile, found)):
         return files
     if os.path.isdir(name):

@@ -777,7 +777,7 @@ class Database:
         max_span: Duration | None = None,
         threads: int | None = None,
     ) -> pl.DataFrame:
-        """The component around `vertex` in each of its tightest cores, in time order.
+        """The component around `vertex` in each of its minimal cores, in time order.
 
         Returns rows `ts, te, span, n_vertices, members, joined, left`, or with `companions` rows
         `vertex, n_cores, share, first, last`, the most constant first. Other options are as for

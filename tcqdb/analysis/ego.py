@@ -1,4 +1,4 @@
-"""The life of one vertex's group: its tightest cores, who came and went, and who stayed."""
+"""The life of one vertex's group: its minimal cores, who came and went, and who stayed."""
 
 from dataclasses import replace
 

@@ -55,7 +55,7 @@ class Answers:
     core_name: str  # such as 3-core
 
     def print_ego(self, vertex: Vertex, history: pl.DataFrame, output: Output) -> None:
-        found = counted(len(history), f"tightest {self.core_name}")
+        found = counted(len(history), f"minimal {self.core_name}")
         say(f"{self.labels.label(vertex)} is in {found}", "bold")
         shown = in_ticks(history).head(output.rows_to_show()).drop("te", "n_vertices")
         lines = [

@@ -59,7 +59,7 @@ def test_another_component_is_not_part_of_the_group():
 def test_the_command_prints_history_and_companions(cli):
     ego = ["ego", "bank", "A17", "-k", 3, "--max-span", "6h"]
     report = cli(*ego, "--limit", 1).stdout
-    assert "A17 is in 4 tightest 3-cores" in report and "1 of 4 cores" in report
+    assert "A17 is in 4 minimal 3-cores" in report and "1 of 4 cores" in report
     assert "Most constant companions" in report
     history = json.loads(cli(*ego, "--format", "json").stdout)
     assert [row["left"] for row in history] == [[], ["A88"], ["A203"], []]

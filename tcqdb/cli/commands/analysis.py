@@ -69,7 +69,7 @@ def ego(
     output: OutputFlags,
     reading: ReadingFlags,
 ) -> None:
-    """Follow one vertex: its tightest cores in time order, and who joined and left them."""
+    """Follow one vertex: its minimal cores in time order, and who joined and left them."""
     options = rule | edges | spans
     with open_graph(graph, reading) as db:
         rows = db.ego(vertex, companions=companions, **options)

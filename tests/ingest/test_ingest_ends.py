@@ -55,6 +55,7 @@ ASKED = [
     "payer_ref:id payee_ref:id source:few destination:few",
     "user_id:id product_id:thing source:app destination:few",
     "tenant:id landlord:thing from:app to:few",
+    "investor:id startup:thing source_country:few target_country:few",
     "donor:id recipient:thing source:app",
     "account_id:id beneficiary_id:thing origin:few",
     "trader:id broker:thing from_desk:few to_desk:few",

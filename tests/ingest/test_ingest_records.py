@@ -130,6 +130,14 @@ def test_a_question_about_the_time_offers_the_interval(tmp_path, header):
     assert len(load_text(tmp_path, text, time=time, until=until, every=1).edges) == 9
 
 
+def test_from_and_to_may_be_dates_and_a_sort_code_is_none(tmp_path):
+    text = "employer,employee,from,to\na,b,2020-01-13,2020-01-15\nb,c,2020-01-14,2020-01-14\n"
+    with pytest.raises(InputError, match="--time from --until to"):
+        load_text(tmp_path, text)
+    assert len(load_text(tmp_path, text, until="to", every="1d").edges) == 4
+    assert load_text(tmp_path, "a,b,1600000000,40-47-84\n").times == ["1600000000"]
+
+
 def test_an_end_may_be_a_clock_but_not_a_length(tmp_path):
     text = "u,v,date,start_time,end_time,duration\na,b,2020-01-13,10:00,11:00,60\n"
     assert load_text(tmp_path, text, until="end_time", every="1h").times[1][11:] == "11:00:00"

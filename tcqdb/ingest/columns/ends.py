@@ -40,6 +40,8 @@ def by_names(grid: Grid, given: Ends, taken: set[int]) -> list[Pair]:
     if given != (None, None):
         named = {(b, a): points - MARGIN for (a, b), points in named.items()} | named
     named = {pair: points for pair, points in named.items() if _agrees(given, *pair)}
+    if not grid.raw.ends:  # `from` and `to` may be the dates of an interval
+        named = {pair: n for pair, n in named.items() if not all(grid[i].dates for i in pair)}
     plain = {pair: n for pair, n in named.items() if not any(_is_written(grid, i) for i in pair)}
     if any(not vocabulary.is_place(grid.names[src]) for src, _ in plain):
         named = plain
@@ -213,11 +215,10 @@ def _described_by(grid: Grid, best: Pair, others: list[int]) -> list[tuple[int, 
     variety, agents = _variety(grid, best.src, best.dst), _agents(grid, others)
     alike = [(pair.src, pair.dst) for pair in _by_values(grid, others)]
     likely = [*combinations(agents, 2), *alike]
-    possible = []
-    if are_kinds:
-        ids = [i for i in others if _may_hold_ids(grid, i) and not grid[i].all_differ]
-        possible += [pair for pair in named_pairs(grid.names) if set(pair) <= set(ids)]
-        possible += [] if src.shared(dst) else combinations(ids, 2)
+    ids = [i for i in others if _may_hold_ids(grid, i) and not grid[i].all_differ]
+    possible = [pair for pair in named_pairs(grid.names) if are_kinds and set(pair) <= set(ids)]
+    if is_weak or not src.shared(dst):
+        possible += combinations(ids, 2)
     if any(vocabulary.is_place(grid.names[i]) for i in (best.src, best.dst)):
         whole = [i for i in others if grid[i].numeric and not (grid[i].fractional or grid[i].unix)]
         possible += [pair for pair in combinations(whole, 2) if _overlap(grid, *pair) == 1]

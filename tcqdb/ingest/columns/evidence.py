@@ -35,7 +35,7 @@ class Content:
 
     @cached_property
     def dates(self) -> bool:
-        return self._mostly(date_form)
+        return not self.numeric and self._mostly(date_form)
 
     @property
     def days(self) -> bool:

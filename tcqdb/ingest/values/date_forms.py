@@ -28,6 +28,9 @@ _REGION = r"[A-Z][A-Za-z]+/[A-Z][\w/+-]+"  # such as Europe/Paris
 HALF_OF_DAY = r"\s*[AaPp]\.?\s?[Mm]\b\.?"
 """PM, pm, p.m. and p. m."""
 _SPELLED_HALF = "(\\d[ \u00a0\u202f]*[AaPp])\\.?[ \u00a0\u202f]?[Mm]\\b\\.?"
+_DAY, _MONTH = r"(?:0[1-9]|[12]\d|3[01])", r"(?:0[1-9]|1[0-2])"
+_DASHED = re.compile(rf"(?:{_DAY}-{_MONTH}-\d\d|{_MONTH}-{_DAY}-\d\d|\d\d-{_MONTH}-{_DAY})\b")
+"""A date with a two-digit year. Few of the codes that are written so, such as sort codes, fit."""
 _FOREIGN_HALVES = {"AM": "上午|午前|오전", "PM": "下午|午後|오후"}
 _CLOCK = re.compile(
     r"(?P<early>(?<![A-Za-z])[AP]M ?)?(?<!\d)\d\d?"
@@ -148,7 +151,7 @@ def _date_template(value: str, has_clock: bool) -> str | None:
         fields = {"s4": "%d %Y", "4s": "%Y %d", "ss": "%d %y", "4": "%Y"}
     else:
         fields = {"4ss": "%Y %m %d", "ss4": "%1 %2 %Y"}
-        if re.search(r"\d/\d\d?/\d\d\b|\b\d\d([.-])\d\d\1\d\d\b", value):
+        if re.search(r"\d/\d\d?/\d\d\b|\d\d\.\d\d\.\d\d\b", value) or _DASHED.match(value):
             fields["sss"] = "%1 %2 %y"
         if re.fullmatch(r"\d{4}[-/]\d\d|\d\d?/\d{4}", value):
             fields |= {"4s": "%Y %m", "s4": "%m %Y"}

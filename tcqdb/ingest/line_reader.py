@@ -13,6 +13,7 @@ from tcqdb.base.sides import SIDES
 from tcqdb.errors import InputError
 from tcqdb.ingest.bad_rows import bad_rows, refusal
 from tcqdb.ingest.columns.id_checks import odd_pattern, warn_of_odd_ids
+from tcqdb.ingest.columns.list_cells import may_hold_lists
 from tcqdb.ingest.edge_relation import HAS_ENDS, Edges
 from tcqdb.ingest.formats import json_records
 from tcqdb.ingest.formats.decoding import MAX_LINE, Decoder, UndecodableError, too_long
@@ -192,7 +193,10 @@ class LineReader:
     def _rows(self, plan: Plan, text: str) -> str:
         assert self._layout is not None
         lines = select(f"({self._layout.query(text)})", "*", where=_NOT_COMMENT)
-        return plan.rows([replace(plan.edges.parts[0].raw, relation=lines)])
+        raw = plan.edges.parts[0].raw
+        needless = () if may_hold_lists(text) else raw.list_steps
+        steps = tuple(step for step in raw.steps if step not in needless)
+        return plan.rows([replace(raw, relation=lines, steps=steps)])
 
     def _convert(self, work: Workspace, plan: Plan, text: str, before: int) -> "pyarrow.Table":
         """The batch, after a column that is NULL where a row does not fit, and one of lines."""

@@ -42,6 +42,8 @@ class Raw:
     """Whether a first line of counts was passed over."""
     steps: tuple[str, ...] = ()
     """Select lists that are applied to `relation` in turn. They add columns, or change them."""
+    list_steps: tuple[str, ...] = ()
+    """Those of `steps` that a stream's batch can do without, if it holds no list."""
     width: int = 0
     """The number of the input's own columns, which come first."""
     n_partitions: int = 0

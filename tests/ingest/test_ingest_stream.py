@@ -96,3 +96,8 @@ def test_what_the_first_line_cannot_show_is_said_later(header, row, warning):
     rows = [f"{row(i)}\n" for i in range(2501)]
     reader, _, _ = feed(f"{header}\n{rows[0]}", "".join(rows[1:2500]), rows[2500])
     assert sum(warning in note for note in reader.notes) == 1
+
+
+def test_the_first_list_may_come_late():
+    _, _, rows = feed("from|to|t\na|b|1\n", "b|c|2\n", "c|['a', 'b']|3\n", "a|c|4\n")
+    assert ["".join(row[:2]) for row in rows] == ["ab", "bc", "ca", "cb", "ac"]

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 from tcqdb.base.resources import literal
 from tcqdb.errors import InputError
@@ -48,11 +49,22 @@ def one_edge_a_row(work: Workspace, raw: Raw, sample: Rows, columns: Columns) ->
                 _check_left_whole(work, raw, end, lists[end], cells + odd, ids)
     lists[columns.time] = _time_list(work, raw, [row[columns.time] for row in sample], columns.time)
     found = {column: items for column, items in lists.items() if items}
+    n_steps = len(raw.steps)
+    is_text = bool(found) and all(raw.types[column] == "VARCHAR" for column in found)
     if len(found) > 1:
         raw = _within_limits(work, raw, found)
     for column, items in found.items():
         raw = _unnested(work, raw, column, items)
+    if is_text and not work.is_stream:  # split once, and not again in each later pass
+        return replace(raw, relation=work.table(raw.rows), steps=())
+    if is_text and columns.time not in found and work.options.split is None:
+        return replace(raw, list_steps=raw.steps[n_steps:])
     return raw
+
+
+def may_hold_lists(text: str) -> bool:
+    """Whether a stream's batch has a mark of the lists that are split unasked, or an escape."""
+    return any(mark in text for mark in ("[", "@", "#", "http", "\\"))
 
 
 def _odd_cells(work: Workspace, raw: Raw, column: int) -> list[str]:

@@ -1,9 +1,11 @@
 """How much memory this process can still take."""
 
+import math
 import os
 import re
-import sys
 from pathlib import Path
+
+_RESERVED_LATER = 400e6  # address space for numba, and for the stacks and heaps of threads
 
 
 def available() -> float:
@@ -17,11 +19,26 @@ def available() -> float:
     ):
         if (most := _field(f"{folder}/{limit}", r"(\d+)")) is not None:
             room.append(most - (_field(f"{folder}/memory.stat", rf"{used} (\d+)") or 0))
-    if sys.platform == "linux" and (
-        most := _field("/proc/self/limits", r"Max address space\s+(\d+)")
-    ):
-        room.append(most - (_field("/proc/self/status", r"VmSize:\s+(\d+)", 1024) or 0))
-    return min((size for size in room if size is not None), default=float("inf"))
+    return min(size for size in [*room, _address_space()] if size is not None)
+
+
+def make_room() -> float:
+    """The bytes that are left for work which has yet to load kernels and start threads.
+
+    `ulimit -v` also counts memory that is only reserved. Arrow's own allocator reserves a gigabyte
+    at a time, so under such a limit it gives way to the system's.
+    """
+    import pyarrow as pa
+
+    if math.isfinite(address_space := _address_space()):
+        pa.set_memory_pool(pa.system_memory_pool())
+    return max(min(available(), address_space - _RESERVED_LATER), 0)
+
+
+def _address_space() -> float:
+    """What `ulimit -v` leaves."""
+    most = _field("/proc/self/limits", r"Max address space\s+(\d+)") or math.inf
+    return most - (_field("/proc/self/status", r"VmSize:\s+(\d+)", 1024) or 0)
 
 
 def _field(path: str, pattern: str, scale: int = 1) -> int | None:

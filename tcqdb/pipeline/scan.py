@@ -16,6 +16,7 @@ from tcqdb.query import ScanQuery
 from tcqdb.store import projection, scanning
 
 _AT_ONCE = 2  # stretches in memory, unless --threads asks for more
+_COPIES_OF_IDS = 2  # as they are read, and put in time order
 _FEWER_CANDIDATES = "Set a shorter --max-span, or narrow the edges with --from, --to or --where."
 
 
@@ -27,8 +28,10 @@ def find(run: Run[ScanQuery]) -> Found:
         scanner = Scanner(run.resolved, n_edges, cut)
         chosen = [scanning.between(selection, *stretch.read) for stretch in cut]
         largest = max(projection.count(con, one) for one in chosen)
-        check_room(largest, BYTES_TO_SCAN, advice_for(largest, memory.available()))
-    fitting = memory.available() / max(largest * BYTES_TO_SCAN, 1)
+        bytes_each = BYTES_TO_SCAN + _COPIES_OF_IDS * scanning.id_bytes(con, selection)
+        free = memory.make_room()
+        check_room(largest, bytes_each, advice_for(largest, free / bytes_each), free)
+    fitting = free / max(largest * bytes_each, 1)
     threads = max(int(min(run.query.threads or min(run.query.n_threads, _AT_ONCE), fitting)), 1)
 
     def jobs() -> Iterator[tuple[int, pa.Table, int]]:

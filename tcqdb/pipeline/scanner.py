@@ -26,6 +26,7 @@ from tcqdb.pipeline.slicing import Sliced, Slicer
 from tcqdb.query import Resolved, ScanQuery
 
 BYTES_TO_SCAN = 400  # at the peak, for each edge of a stretch
+_WORTH_CHOOSING = 1000  # edges
 _N_TOO_WEAK, _N_MEMBERS = 5, 6  # how many candidates below the list are kept, and of their members
 
 # Lengths that people would type, each about twice the one before.
@@ -174,9 +175,11 @@ def spans_to_try(clock: Clock, max_span: Ticks | None) -> list[Ticks]:
     return [*(span for span in spans if span < max_span), max_span]
 
 
-def advice_for(n_edges: int, n_bytes: float) -> str:
-    """What to do about a stretch that does not fit into so much memory."""
-    fitting = int(min(0.9 * n_bytes / BYTES_TO_SCAN, n_edges))  # free memory varies a little
+def advice_for(n_edges: int, n_fitting: float) -> str:
+    """What to do about a stretch of `n_edges`, where there is memory for only `n_fitting`."""
+    fitting = int(min(0.9 * n_fitting, n_edges))  # free memory varies a little
+    if fitting < _WORTH_CHOOSING:
+        return "Give it more memory."
     advice = f"Choose at most {fitting:,} edges with --from, --to or --where"
     if n_edges <= 1.1 * (STRETCH_EDGES + 2 * MARGIN_EDGES):
         return f"{advice}."

@@ -180,16 +180,19 @@ class Slicer:
         return replace(sliced, edges=reduced(edges, search.rule, reach, watched))
 
 
-def check_room(n_edges: int, bytes_each: int, advice: str = _TO_NARROW) -> None:
+def check_room(
+    n_edges: int, bytes_each: int, advice: str = _TO_NARROW, free: float | None = None
+) -> None:
     """Refuse with advice what would get the process killed."""
     if n_edges < _TOO_FEW_TO_MATTER:
         return
+    free = memory.available() if free is None else free
     if n_edges > MAX_EDGES:
         problem = f"One slice holds at most {MAX_EDGES:,} edges, and this one has {n_edges:,}."
-    elif n_edges * bytes_each > (free := memory.available()):
+    elif n_edges * bytes_each > free:
         problem = (
-            f"A slice of {n_edges:,} edges needs about {n_edges * bytes_each / 1e9:.1f} GB of "
-            f"memory, and {free / 1e9:.1f} GB is free."
+            f"Holding {n_edges:,} edges needs about {n_edges * bytes_each / 1e9:.2f} GB of "
+            f"memory, and {free / 1e9:.2f} GB is free."
         )
     else:
         return

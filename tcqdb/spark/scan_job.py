@@ -95,8 +95,9 @@ def _check_fit(dealt: DataFrame) -> None:
     """Refuse before the shuffle what would kill an executor."""
     largest = dealt.groupBy("stretch").count().agg(sf.max("count")).collect()[0][0]
     if largest * BYTES_TO_SCAN > (room := bytes_per_task(dealt.sparkSession)):
+        advice = advice_for(largest, room / BYTES_TO_SCAN)
         raise TcqError(
             f"One stretch of {largest:,} edges needs about {largest * BYTES_TO_SCAN / 1e9:.1f} GB, "
-            f"and a task has {room / 1e9:.1f} GB. {advice_for(largest, room)} Or give the "
+            f"and a task has {room / 1e9:.1f} GB. {advice} Or give the "
             "executors more memory (spark.executor.pyspark.memory)."
         )

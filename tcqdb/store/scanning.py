@@ -19,6 +19,11 @@ def count_vertices(con: Connection, selection: Selection) -> int:
     return int(run(con, "scan/count_vertices", selection.slots))
 
 
+def id_bytes(con: Connection, selection: Selection) -> int:
+    """About how much text the two ids of an edge hold."""
+    return int(run(con, "scan/id_bytes", selection.slots))
+
+
 def between(selection: Selection, start: Ticks | None, stop: Ticks | None) -> Selection:
     """Only the edges from `start` up to just before `stop`."""
     later = selection if start is None else selection.starting(start)

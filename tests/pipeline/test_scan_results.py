@@ -5,6 +5,8 @@ import gzip
 import json
 import re
 import runpy
+import subprocess
+import sys
 from unittest import mock
 
 import numpy as np
@@ -294,6 +296,30 @@ def test_too_little_memory_is_refused_early_with_advice_that_works(rng):
             db.scan()
         n_edges = str(refusal.value).split("at most ")[1].split()[0].replace(",", "")
         assert len(db.scan(where=f"edge_id < {n_edges}")) == 0
+
+
+_UNDER_A_LIMIT = """
+import re, resource, sys, tcqdb
+db = tcqdb.connect(sys.argv[1])
+db.sql("SELECT count(*) FROM edges")
+used = int(re.search(r"VmSize:\\s+(\\d+)", open("/proc/self/status").read())[1]) * 1024
+resource.setrlimit(resource.RLIMIT_AS, (used + 600_000_000,) * 2)
+try:
+    db.scan()
+except tcqdb.TcqError as refusal:
+    n_edges = re.search(r"at most ([\\d,]+)", str(refusal))[1].replace(",", "")
+    print(len(db.scan(where=f"edge_id < {n_edges}", max_span=1)))
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+def test_the_advice_allows_for_long_ids_and_for_a_limit_on_address_space(rng, tmp_path):
+    edges = as_frame(made.uniform(rng, 300_000, 100_000))
+    with tcqdb.connect(tmp_path / "long.duckdb") as db:
+        db.load(edges.with_columns(pl.col("src", "dst").cast(str).str.pad_start(100, "x")))
+    command = [sys.executable, "-c", _UNDER_A_LIMIT, tmp_path / "long.duckdb"]
+    assert subprocess.check_output(command, text=True) == "0\n"
 
 
 # Reports

@@ -29,3 +29,10 @@ def bitcoin_otc(settings: Settings) -> Labelled:
     labels = pl.read_csv(settings.public("bitcoinotc-labels.csv"), has_header=False).cast(pl.Int64)
     fraudulent, benign = ({user for user, one in labels.rows() if one == sign} for sign in (-1, 1))
     return Labelled(bitcoin_ratings(settings), fraudulent, benign)
+
+
+def ethereum(settings: Settings) -> Labelled:
+    """XBlock's sample around 445 addresses labelled as phishing, and 445 random ones."""
+    labels = pl.read_csv(settings.public("ethereum-phishing-labels.csv"))
+    phishing, others = (set(labels.filter(is_phishing=mark)["vertex"]) for mark in (1, 0))
+    return Labelled(pl.read_csv(settings.public("ethereum-phishing.csv.gz")), phishing, others)

@@ -11,7 +11,7 @@ import polars as pl
 import random_graphs
 import tcqdb
 from harness import Settings
-from labelled import bitcoin_otc, bitcoin_ratings
+from labelled import bitcoin_otc, bitcoin_ratings, ethereum
 from tcqdb.engine.scan.shuffle import shuffled
 from tcqdb.engine.slices import Slice
 
@@ -34,13 +34,19 @@ def _rankings(edges: pl.DataFrame) -> list[list[int]]:
 
 
 def detection(settings: Settings) -> None:
-    graph = bitcoin_otc(settings)
-    print("\nOf the first users of each ranking: labelled fraudulent / labelled benign.\n")
-    print("| Bitcoin-OTC | first | leads | with `--direction` | static core number | degree |")
+    bitcoin = bitcoin_otc(settings)
+    in_days = bitcoin.edges.with_columns(pl.col("t") // random_graphs.DAY * random_graphs.DAY)
+    graphs = {
+        "Bitcoin-OTC": bitcoin,
+        "its positive ratings": bitcoin._replace(edges=bitcoin.edges.filter(pl.col("rating") > 0)),
+        "its times in whole days": bitcoin._replace(edges=in_days),
+        "Ethereum": ethereum(settings),
+    }
+    print("\nOf the first vertices of each ranking: labelled fraudulent / labelled otherwise.\n")
+    print("| graph | first | leads | with `--direction` | static core number | degree |")
     print("|---|--:|--:|--:|--:|--:|")
-    positive = graph.edges.filter(pl.col("rating") > 0)
-    for name, edges in (("all ratings", graph.edges), ("positive ratings", positive)):
-        rankings = _rankings(edges)
+    for name, graph in graphs.items():
+        rankings = _rankings(graph.edges)
         for n in (50, 150):
             print(f"| {name} | {n} | {' | '.join(graph.hits(one, n) for one in rankings)} |")
 

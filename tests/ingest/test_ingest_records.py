@@ -226,6 +226,11 @@ def test_an_odd_id_among_numbers(tmp_path, cell, warning):
     assert warning in said
 
 
+def test_links_in_a_guessed_end_are_split_unasked(tmp_path):
+    loaded = load_text(tmp_path, "user_id,urls,timestamp\n10,http://x/1 http://x/2,1645488019\n")
+    assert (loaded.column("dst"), loaded.staged.warnings) == (["http://x/1", "http://x/2"], [])
+
+
 def test_codes_and_bytes_are_plain_ids(tmp_path):
     assert load(pl.DataFrame({"src": [b"\xff;a"], "dst": [b"b"], "t": [1]})).staged.warnings == []
     assert load_text(tmp_path, "from,to,t\nNA,ZA,1\n").staged.warnings == []

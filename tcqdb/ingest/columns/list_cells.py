@@ -76,7 +76,7 @@ def _odd_cells(work: Workspace, raw: Raw, column: int) -> list[str]:
 
 
 def _ask_if_listed(raw: Raw, column: int, cells: list[str], ids: set[str]) -> None:
-    """Lists in an end that was only guessed may as well be groups, unless they are links or tags."""
+    """Lists in a guessed end may as well be groups, unless they are links or tags."""
     cells = [cell for cell in cells if not re.fullmatch(TAGS, cell[:500])]
     name, found = raw.label(column), list_mark(cells, ids)
     if listed := found[1] if found else next(filter(is_certain_list, cells), None):

@@ -43,10 +43,10 @@ def print_episodes(
             meanings[heading] = "" if name in _NEED_NO_LEGEND else meaning
 
     is_fans = result.query.kind == "fans"
-    left_out = {"status": not with_status or len(result.statuses) == 1, "max_k": is_fans}
-    declared = [one for one in episode_columns.EPISODE_COLUMNS if one.heading]
+    with_status = with_status and len(result.statuses) != 1
+    declared = episode_columns.listed_columns(result.query.kind)
     for one in sorted(declared, key=lambda one: one.name != "rank"):
-        if not left_out.get(one.name):
+        if with_status or one.name != "status":
             write, form = _writer(one, result.clock, labels, shown)
             cells = ["" if row[one.name] is None else write(row[one.name]) for row in shown]
             add(one.name, one.heading, cells, one.meaning, **form)

@@ -16,7 +16,7 @@ from tcqdb.present.member_cells import MEMBERS, Labels
 from tcqdb.present.members import sampled_list
 from tcqdb.present.rows import TABLE_ROWS
 from tcqdb.present.terminal import counted, one_line, print_columns, say, say_shown
-from tcqdb.store.episode_columns import EPISODE_COLUMNS, MEMBER_COLUMNS
+from tcqdb.store.episode_columns import MEMBER_COLUMNS, listed_columns
 from tcqdb.store.result_kinds import EpisodeResult, stored_result
 
 if TYPE_CHECKING:
@@ -78,9 +78,8 @@ def _facts(episode: StoredEpisode) -> list[str]:
         lines.append(f"hub {Labels({} if name is None else {row['hub']: name}).label(row['hub'])}")
     if row["total"] is not None:
         lines.append(f"sum {query.sum} {values.amount_text(row['total'])}")
-    for one in EPISODE_COLUMNS:
-        is_told = one.name in _TOLD_APART or (one.name == "max_k" and query.kind == "fans")
-        if one.heading and not is_told and (value := row[one.name]) is not None:
+    for one in listed_columns(query.kind):
+        if one.name not in _TOLD_APART and (value := row[one.name]) is not None:
             meaning = one.meaning
             if one.name == "evidence" and query.kind == "scan":
                 meaning = f"in bits; {evidence_text(value)}"

@@ -3,11 +3,10 @@
 from tcqdb.analysis.episode_overview import ListedEpisode
 from tcqdb.base.times import Ticks
 from tcqdb.present.values import PLAIN_STYLES, amount_text, start_text
-from tcqdb.store.episode_columns import EPISODE_COLUMNS, Column
+from tcqdb.store.episode_columns import Column, listed_columns
 from tcqdb.store.result_kinds import EpisodeResult
 
 _WORDS = ("vertex", "word")
-_FAN_EVIDENCE = "how far the hub's new partners exceed its usual share, in bits"
 
 
 def is_number(column: Column) -> bool:
@@ -17,19 +16,11 @@ def is_number(column: Column) -> bool:
 
 def columns_of(result: EpisodeResult, listed: list[ListedEpisode]) -> list[Column]:
     """Those with a heading and a value, and the total of `--sum`. Rank leads, and words go last."""
-    pointless = ["max_k"] if result.query.kind == "fans" else []  # it is 1 for every fan
     columns = [
         column
-        for column in EPISODE_COLUMNS
-        if column.heading
-        and column.name not in pointless
-        and any(one[column.name] is not None for one in listed)
+        for column in listed_columns(result.query.kind)
+        if any(one[column.name] is not None for one in listed)
     ]
-    if result.query.kind == "fans":  # their evidence is no test against chance
-        columns = [
-            one._replace(meaning=_FAN_EVIDENCE) if one.name == "evidence" else one
-            for one in columns
-        ]
     if result.totals is not None:
         name = result.totals.column
         meaning = f"the sum of {name} over its edges"

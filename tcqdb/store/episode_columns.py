@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 
 Style = Literal["id", "count", "time", "span", "share", "bits", "chance", "vertex", "word"]
 STATUSES = ("new", "seen", "confirmed", "dismissed")
+_FAN_EVIDENCE = "how far the hub's new partners exceed its usual share, in bits"
 
 
 class Column(NamedTuple):
@@ -98,6 +99,18 @@ TABLES = {"episodes": EPISODE_COLUMNS, "episode_vertices": MEMBER_COLUMNS}
 
 def public(columns: Iterable[Column]) -> list[Column]:
     return [column for column in columns if column.meaning]
+
+
+def listed_columns(kind: str) -> list[Column]:
+    """Those that lists of episodes show, with what they mean for this kind of query."""
+    columns = [column for column in EPISODE_COLUMNS if column.heading]
+    if kind != "fans":
+        return columns
+    return [
+        column._replace(meaning=_FAN_EVIDENCE) if column.name == "evidence" else column
+        for column in columns
+        if column.name != "max_k"  # it is 1 for every fan
+    ]
 
 
 def stored(columns: Iterable[Column]) -> list[Column]:

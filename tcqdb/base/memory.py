@@ -25,13 +25,15 @@ def available() -> float:
 def make_room() -> float:
     """The bytes that are left for work which has yet to load kernels and start threads.
 
-    `ulimit -v` also counts memory that is only reserved. Arrow's own allocator reserves a gigabyte
-    at a time, so under such a limit it gives way to the system's.
+    `ulimit -v` also counts memory that is only reserved. Arrow's usual allocator reserves a
+    gigabyte at a time, so under such a limit jemalloc takes its place. The system's allocator would
+    grow with every large table that is read.
     """
     import pyarrow as pa
 
-    if math.isfinite(address_space := _address_space()):
-        pa.set_memory_pool(pa.system_memory_pool())
+    address_space = _address_space()
+    if math.isfinite(address_space) and "jemalloc" in pa.supported_memory_backends():
+        pa.set_memory_pool(pa.jemalloc_memory_pool())
     return max(min(available(), address_space - _RESERVED_LATER), 0)
 
 

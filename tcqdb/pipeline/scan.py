@@ -43,7 +43,7 @@ def find(run: Run[ScanQuery]) -> Found:
     with meter.phase("weigh the candidates", len(cut) * len(scanner.copies)):
         for table in in_order(lambda job: scanner.winners(*job, meter), jobs(), threads, ahead=1):
             winners.append(table)
-            check_room(n_rows := n_rows + len(table), BYTES_TO_SLICE, _FEWER_CANDIDATES)
+            check_room(n_rows := n_rows + len(table), BYTES_TO_SLICE, _FEWER_CANDIDATES, free)
     with meter.phase("rank the episodes"):
         n_vertices = scanning.count_vertices(con, selection)
         found = off_thread(lambda: scanner.listed(pa.concat_tables(winners), n_vertices), n_rows)

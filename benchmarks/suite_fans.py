@@ -10,7 +10,7 @@ import tasks
 import tcqdb
 from graphs import MATH, database, planted, synthetic
 from harness import Settings, Work, compare, measure
-from labelled import Labelled, bitcoin_otc
+from labelled import bitcoin_otc, ethereum
 from suite_queries import STACKOVERFLOW
 
 _SORT = "SELECT src, dst, t FROM edges ORDER BY dst, t"
@@ -70,13 +70,6 @@ def _recipe(path: Path) -> Work:
     return lambda: len(db.sql("acting_together"))
 
 
-def _ethereum(settings: Settings) -> Labelled:
-    """XBlock's sample around 445 addresses labelled as phishing, and 445 random ones."""
-    labels = pl.read_csv(settings.public("ethereum-phishing-labels.csv"))
-    phishing, others = (set(labels.filter(is_phishing=mark)["vertex"]) for mark in (1, 0))
-    return Labelled(pl.read_csv(settings.public("ethereum-phishing.csv.gz")), phishing, others)
-
-
 def _hubs(edges: pl.DataFrame) -> list[int]:
     with tcqdb.connect() as db:
         db.load(edges)
@@ -100,7 +93,7 @@ def fan_detection(settings: Settings) -> None:
     bitcoin = bitcoin_otc(settings)
     positive = bitcoin._replace(edges=bitcoin.edges.filter(pl.col("rating") > 0))
     graphs = {
-        "Ethereum": _ethereum(settings),
+        "Ethereum": ethereum(settings),
         "Bitcoin-OTC": bitcoin,
         "its positive ratings": positive,
     }
@@ -123,7 +116,7 @@ def fan_steadiness(settings: Settings) -> None:
         print(f"| {sizes} | {counts} |")
     print("\nFrom 70% of the edges to all, by `load --append` and `refresh` in steps of 2%.\n")
     print("| graph | least share of fans that keep their id |\n|---|--:|")
-    for name, graph in (("Ethereum", _ethereum(settings)), ("Bitcoin-OTC", bitcoin_otc(settings))):
+    for name, graph in (("Ethereum", ethereum(settings)), ("Bitcoin-OTC", bitcoin_otc(settings))):
         print(f"| {name} | {_least_kept(graph.edges.sort('t')):.0%} |")
 
 

@@ -20,11 +20,8 @@ from tcqdb.cli.app import build_app
 pytest_plugins = ["present.browser_support"]
 
 # Spark's data is tiny here, so Java would spend longer on optimising code than on running it.
-JAVA_OPTIONS = [
-    "-XX:TieredStopAtLevel=1",
-    "-XX:+UseSerialGC",
-    "-Dspark.sql.codegen.wholeStage=false",
-]
+JAVA_OPTIONS = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"
+QUICKER_SPARK = "-Dspark.sql.codegen.wholeStage=false"
 
 
 def pytest_addoption(parser):
@@ -34,8 +31,8 @@ def pytest_addoption(parser):
 
 
 def pytest_configure(config):
-    if not config.getoption("thorough"):
-        os.environ.setdefault("JAVA_TOOL_OPTIONS", " ".join(JAVA_OPTIONS))
+    java = JAVA_OPTIONS if config.getoption("thorough") else f"{JAVA_OPTIONS} {QUICKER_SPARK}"
+    os.environ.setdefault("JAVA_TOOL_OPTIONS", java)
     # Or each process that a test starts would compile all of tcqdb's source anew.
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     config.option.loadscopereorder = False  # or xdist would begin with the files of most tests

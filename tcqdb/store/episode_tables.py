@@ -3,7 +3,7 @@
 from tcqdb.base.resources import statement
 from tcqdb.errors import TcqError
 from tcqdb.query import whole_number
-from tcqdb.store import marks, vertices
+from tcqdb.store import vertices
 from tcqdb.store.connection import Connection, fetch
 from tcqdb.store.episode_columns import EPISODE_COLUMNS, MEMBER_COLUMNS, added_since, select_list
 from tcqdb.store.schema import Graph
@@ -68,6 +68,8 @@ def queries_of(con: Connection, graph: Graph, episode_ids: list[int]) -> list[in
         raise TcqError(f"There is no episode {ids[0]}. {_NONE_STORED}")
     queries = dict(fetch(con, "episodes/queries_of", episode_ids=ids))
     if missing := [one for one in ids if one not in queries]:
+        from tcqdb.store import marks
+
         [(first, last)] = fetch(con, "episodes/episode_ids")
         known = f"Stored ids lie between {first} and {last}." if last else _NONE_STORED
         if heirs := marks.heirs_of(con, graph, missing[0]):

@@ -10,8 +10,8 @@ import pytest
 import tcqdb
 from present.browser_support import column, data_of, point_at, texts
 from support import ROOT, loaded
-from tcqdb.present import page_cells
 from tcqdb.present.html import limits
+from tcqdb.store import episode_columns
 from tcqdb.store.episode_columns import EPISODE_COLUMNS
 
 pytestmark = pytest.mark.slow
@@ -373,7 +373,7 @@ def test_a_column_with_a_heading_reaches_the_page(visit, scanned, monkeypatch):
     declared = [
         one._replace(heading=one.heading or one.name) for one in EPISODE_COLUMNS if one.meaning
     ]
-    monkeypatch.setattr(page_cells, "EPISODE_COLUMNS", declared)
+    monkeypatch.setattr(episode_columns, "EPISODE_COLUMNS", declared)
     page = visit(scanned)
     assert column(page, "episodes", "n_links") == list(
         map(str, scanned.result().episodes()["n_links"])

@@ -90,7 +90,6 @@ INSERT INTO _tcq.watched_files SELECT NULL, n_bytes, checksum FROM _tcq.watch WH
 
 ALTER TABLE _tcq.graph ADD COLUMN last_episode_id BIGINT DEFAULT 0;
 ALTER TABLE _tcq.graph ADD COLUMN last_crew_id BIGINT DEFAULT 0;
-UPDATE _tcq.graph SET format_version = 2;
 
 -- name: to_format_3
 -- `options` is a JSON object of those that have no column here. `sum_type` is the type of the totals.
@@ -110,7 +109,10 @@ CREATE TABLE IF NOT EXISTS _tcq.marks (
 CREATE TABLE IF NOT EXISTS _tcq.marked_edges (mark_id BIGINT, src VARCHAR, dst VARCHAR, t VARCHAR);
 
 ALTER TABLE _tcq.graph ADD COLUMN ignore_case BOOLEAN;
-UPDATE _tcq.graph SET format_version = 3;
+
+-- name: set_version
+-- Comes last, as DuckDB 1 cannot alter a table whose rows the transaction has changed.
+UPDATE _tcq.graph SET format_version = $version;
 
 -- name: add_column
 ALTER TABLE _tcq.{{table}} ADD COLUMN {{column}} {{type}};

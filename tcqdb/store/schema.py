@@ -133,6 +133,7 @@ def migrate(con: Connection) -> bool:
         for column in episode_columns.added_since(version, columns):
             kind = types.get(column.type, column.type)
             run(con, "schema/add_column", {"table": table, "column": column.name, "type": kind})
+    run(con, "schema/set_version", version=FORMAT_VERSION)
     views.renew(con)
     return True
 

@@ -115,3 +115,20 @@ def test_the_oldest_client_reads_every_table(tmp_path):
     printed = subprocess.check_output([os.environ["TCQDB_OLD_CLIENT"], "-c", code, path, *right])
     assert json.loads(printed) == right
     assert [name for name, n_rows in right.items() if not n_rows] == ["leads"]  # none stands out
+
+
+@pytest.mark.parametrize("version", [1, 2, "2-scan"])
+@pytest.mark.parametrize("replace", [False, True])
+def test_the_write_that_upgrades_a_file_may_also_change_its_types(tmp_path, version, replace):
+    with tcqdb.connect(unpacked(version, tmp_path)) as db:
+        n_before = db.info().n_edges
+        row = db.sql("SELECT * EXCLUDE (edge_id) FROM edges LIMIT 1")
+        is_number = row["t"].dtype.is_numeric()
+        later = (
+            pl.col("t") + 0.5
+            if is_number
+            else pl.col("t").cast(pl.Datetime("ns")) + pl.duration(nanoseconds=1)
+        )
+        db.load(row.with_columns(t=later, src=pl.lit("new")), append=not replace, replace=replace)
+        db.refresh()
+        assert db.info().n_edges == (1 if replace else n_before + 1)

@@ -35,5 +35,9 @@ UPDATE _tcq.episodes e SET total = s.summed::VARCHAR
 FROM ({{totals}}) s
 WHERE e.episode_id = s.episode_id;
 
+-- name: copy_episodes
+-- DuckDB 1 can alter a table whose rows the transaction has changed only if it has also made it.
+CREATE OR REPLACE TABLE _tcq.episodes AS FROM _tcq.episodes;
+
 -- name: set_type
 UPDATE queries SET sum_type = $type WHERE query_id = $query_id;

@@ -134,6 +134,7 @@ def keep_totals(con: Connection, query_id: int, adding: Sum) -> None:
 
 def keep_older_totals(con: Connection) -> None:
     """For the queries of a file that was of format 2, which stored none."""
+    run(con, "sums/copy_episodes")
     for stored in stored_queries(con):
         column = stored.query.sum if isinstance(stored.query, EpisodeQuery) else None
         if column is not None and (adding := sum_of(con, column)):

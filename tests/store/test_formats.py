@@ -5,6 +5,7 @@ import json
 import os
 import subprocess
 
+import duckdb
 import polars as pl
 import pytest
 
@@ -120,7 +121,11 @@ def test_the_oldest_client_reads_every_table(tmp_path):
 @pytest.mark.parametrize("version", [1, 2, "2-scan"])
 @pytest.mark.parametrize("replace", [False, True])
 def test_the_write_that_upgrades_a_file_may_also_change_its_types(tmp_path, version, replace):
-    with tcqdb.connect(unpacked(version, tmp_path)) as db:
+    path = unpacked(version, tmp_path)
+    if version == "2-scan":  # with --sum, whose totals the upgrade stores
+        with duckdb.connect(path) as con:
+            con.execute("UPDATE queries SET sum = 'position'")
+    with tcqdb.connect(path) as db:
         n_before = db.info().n_edges
         row = db.sql("SELECT * EXCLUDE (edge_id) FROM edges LIMIT 1")
         is_number = row["t"].dtype.is_numeric()

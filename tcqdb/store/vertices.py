@@ -2,15 +2,16 @@
 
 import json
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from tcqdb.base.resources import identifier, statement
 from tcqdb.base.sides import SIDES
 from tcqdb.errors import InputError
-from tcqdb.ingest import StagedVertices, loose_id
 from tcqdb.store import schema, views
 from tcqdb.store.connection import Connection, fetch, run
 
-_LOOSE = {"loose_id": loose_id("id"), "loose_vertex": loose_id("vertex")}
+if TYPE_CHECKING:
+    from tcqdb.ingest import StagedVertices
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ def graph_ids_sql(two_sided: bool, after: int = 0) -> str:
     return f"({statement('vertices/graph_ids', prefix_length=length, after=after)})"
 
 
-def store(con: Connection, staged: StagedVertices) -> VertexReport:
+def store(con: Connection, staged: "StagedVertices") -> VertexReport:
     """Keep these rows in place of any earlier ones. The caller holds the transaction."""
     names = json.dumps(staged.name_columns)
     run(con, "vertices/keep", {"staged": staged.relation}, name_columns=names, side=staged.side)
@@ -109,7 +110,7 @@ def _match(con: Connection, after: int | None) -> None:
     """Look at the edges with an id above `after`, or start anew with all of them."""
     graph = schema.read_graph(con)
     assert graph is not None
-    slots = {"graph_ids": graph_ids_sql(graph.bipartite, after or 0), **_LOOSE}
+    slots = {"graph_ids": graph_ids_sql(graph.bipartite, after or 0), **_loose_slots()}
     if after is None:
         run(con, "vertices/no_candidates", slots)
     if run(con, "vertices/add_candidates", slots) or after is None:
@@ -120,4 +121,10 @@ def _match(con: Connection, after: int | None) -> None:
 
 
 def _matches() -> dict[str, str]:
-    return {"matches": statement("vertices/matches", **_LOOSE)}
+    return {"matches": statement("vertices/matches", **_loose_slots())}
+
+
+def _loose_slots() -> dict[str, str]:
+    from tcqdb.ingest import loose_id  # commands that load nothing start faster without the reader
+
+    return {"loose_id": loose_id("id"), "loose_vertex": loose_id("vertex")}

@@ -276,10 +276,12 @@ def test_progress_is_reported(example):
     "command, unwanted",
     [
         ("--help", "duckdb numpy"),
-        ("info g.duckdb", "numpy pyarrow polars"),
+        ("info g.duckdb", "numpy pyarrow polars tcqdb.ingest"),
         ("sql g.duckdb 'FROM cores' --format csv", "numpy pyarrow polars"),
         pytest.param(
-            "query g.duckdb -k 2", "polars pandas pyspark matplotlib", marks=needs_duckdb_2
+            "query g.duckdb -k 2",
+            "polars pandas pyspark matplotlib tcqdb.ingest",
+            marks=needs_duckdb_2,
         ),
     ],
 )

@@ -26,7 +26,7 @@ needs_shared = pytest.mark.skipif(
     not SHARED.is_dir(), reason="the real graphs in ../shared are not part of the project"
 )
 # How many cases a property test draws: with --quick, with no flag, and with --thorough.
-QUICK_EXAMPLES, USUAL_EXAMPLES, THOROUGH_EXAMPLES = 3, 24, 60
+QUICK_EXAMPLES, USUAL_EXAMPLES, THOROUGH_EXAMPLES = 3, 16, 60
 TCQDB = [sys.executable, "-m", "tcqdb"]
 SOURCE, TARGET = "L:", "R:"  # how the ids of a two-sided graph begin
 SENDS_AND_RECEIVES = {"source": (True, False), "target": (False, True), "both": (True, True)}

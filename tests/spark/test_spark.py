@@ -24,7 +24,16 @@ import tcqdb
 from engine.test_definition import check_query
 from engine.test_episodes import check_episodes, episode_options
 from engine.test_real_graphs import QUERIES, options_of
-from support import EXAMPLE, ROOT, SHARED, graphs_and_rules, loaded, needs_shared, query_options
+from support import (
+    EXAMPLE,
+    ROOT,
+    SHARED,
+    examples,
+    graphs_and_rules,
+    loaded,
+    needs_shared,
+    query_options,
+)
 
 pytest.importorskip("pyspark", reason="needs the extra `spark`")
 
@@ -46,7 +55,7 @@ def spark():
         yield started
 
 
-@settings(max_examples=6, phases=[Phase.generate])
+@settings(examples(6), phases=[Phase.generate])
 @given(st.data(), graphs_and_rules())
 def test_query_equals_the_definition(spark, data, case):
     edges, k = case
@@ -55,7 +64,7 @@ def test_query_equals_the_definition(spark, data, case):
         check_query(db, edges, k, options, components=True, spark=spark)
 
 
-@settings(max_examples=7, phases=[Phase.generate])
+@settings(examples(7), phases=[Phase.generate])
 @given(st.data(), graphs_and_rules())
 def test_episodes_equal_the_definition(spark, data, case):
     edges, k = case
@@ -224,7 +233,9 @@ def test_refusals(spark):
 
 
 @pytest.mark.parametrize("name", ["count", "query", "episodes", "scan"])
-def test_the_example_in_the_docstring(spark, bank, name):
+def test_the_example_in_the_docstring(spark, bank, name, pytestconfig):
+    if name != "count" and not pytestconfig.getoption("thorough"):
+        pytest.skip("the slower ones run with --thorough")
     text, names = getattr(tcqdb.spark, name).__doc__, {"tcqdb": tcqdb, "db": bank}
     example = doctest.DocTestParser().get_doctest(text, names, name, "", 0)
     assert tuple(doctest.DocTestRunner().run(example)) == (0, 1)

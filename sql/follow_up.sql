@@ -60,18 +60,16 @@ flows AS (
            list(DISTINCT dst ORDER BY dst) AS its_members,
            min(t) AS first, max(t) AS last, {{sum}} AS total
     FROM edges
-    WHERE t >= {{since}} AND t < {{first}} AND src <> dst
-      AND dst IN (FROM members) AND src {{partner_is}} (FROM members)
+    WHERE t >= {{since}} AND t < {{first}} AND src <> dst AND dst IN (FROM members)
     GROUP BY src
     UNION ALL
     SELECT 'after', dst, count(*), count(DISTINCT src), list(DISTINCT src ORDER BY src),
            min(t), max(t), {{sum}}
     FROM edges
-    WHERE t > {{last}} AND t <= {{until}} AND src <> dst
-      AND src IN (FROM members) AND dst {{partner_is}} (FROM members)
+    WHERE t > {{last}} AND t <= {{until}} AND src <> dst AND src IN (FROM members)
     GROUP BY dst
 )
 SELECT "when", partner, n_edges, n_members, its_members AS members, first, last,
-       total AS {{total}}, name
+       total AS {{total}}, name, partner IN (FROM members) AS is_inside
 FROM flows LEFT JOIN {{names}} ON vertex = partner
 ORDER BY "when" DESC, abs(flows.total::DOUBLE) DESC NULLS LAST, n_edges DESC, first, partner;

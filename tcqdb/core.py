@@ -217,7 +217,8 @@ class Episode(_Edges):
         """
         from tcqdb.analysis.before_and_after import around
 
-        return around(self._stored, duration, sum, inside)
+        flows = around(self._stored, duration, sum)
+        return flows.inside if inside else flows.outside
 
     def components(self) -> list[list[Vertex]]:
         """An episode is connected, so it has one.
@@ -260,15 +261,18 @@ class Episode(_Edges):
         if sum is not None and around is None:
             raise UsageError("With --episode, --sum goes with --around.")
         output, members = Output(format, limit), self._stored.members
-        flows = None if around is None else self.around(around, sum=sum)
+        flows = None
+        if around is not None:
+            from tcqdb.analysis import before_and_after
+
+            flows = before_and_after.around(self._stored, around, sum)
         if output.is_table:
             follow_up.print_episode(self._stored, output.rows_to_show())
-            if around is not None and flows is not None:
-                inside = self.around(around, sum=sum, inside=True)
+            if flows is not None:
                 clock = self._stored.result.session.clock
-                follow_up.print_around(flows, inside, clock, str(around), limit)
+                follow_up.print_around(flows, clock, str(around), limit)
         elif flows is not None:
-            print_frame(flows, output)
+            print_frame(flows.outside, output)
         else:
             has_names = members["name"].null_count < len(members)
             print_frame(members if has_names else members.drop_columns("name"), output)

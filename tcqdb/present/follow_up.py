@@ -22,6 +22,7 @@ from tcqdb.store.result_kinds import EpisodeResult, stored_result
 if TYPE_CHECKING:
     import polars as pl
 
+    from tcqdb.analysis.before_and_after import Flows
     from tcqdb.analysis.vertex_summary import VertexSummary
     from tcqdb.pipeline.lookup import StoredEpisode
 
@@ -62,7 +63,8 @@ def print_episode(episode: StoredEpisode, limit: int) -> None:
     for one in MEMBER_COLUMNS:
         if one.heading and one.name not in ("episode_id", "vertex"):
             cells = [values.PLAIN_STYLES[one.style](member[one.name]) for member in shown]
-            priority, is_twin = 0.5 if one.name == "role" else 0, one.name == "n_received"
+            priority = 0.5 if one.name == "role" else 0
+            is_twin = one.name == "n_received"
             columns.append(
                 Column(one.heading, cells, one.style != "word", priority, is_twin=is_twin)
             )
@@ -89,15 +91,11 @@ def _facts(episode: StoredEpisode) -> list[str]:
     return lines
 
 
-def print_around(
-    outside: pl.DataFrame, inside: pl.DataFrame, clock: Clock, duration: str, limit: int | None
-) -> None:
+def print_around(flows: Flows, clock: Clock, duration: str, limit: int | None) -> None:
     """The rows of `Episode.around`, for partners outside the episode and for those inside it."""
     for when, verb, preposition in (("before", "received", "from"), ("after", "sent", "to")):
-        heading, side = (
-            f"In the {duration} {when} it, its members {verb}",
-            outside.filter(when=when),
-        )
+        heading = f"In the {duration} {when} it, its members {verb}"
+        side = flows.outside.filter(when=when)
         say()
         if side.is_empty():
             say(one_line(f"{heading} nothing {preposition} others."), "bold")
@@ -105,7 +103,7 @@ def print_around(
             edges, others = counted(int(side["n_edges"].sum()), "edge"), counted(len(side), "other")
             say(one_line(f"{heading} {edges} {preposition} {others}"), "bold")
             _print_flows(side, clock, limit)
-        if len(side := inside.filter(when=when)):
+        if len(side := flows.inside.filter(when=when)):
             edges = counted(int(side["n_edges"].sum()), "edge")
             say(f"They also {verb} {edges} {preposition} each other", "bold")
             _print_flows(side, clock, limit)

@@ -10,7 +10,6 @@ from tcqdb.ingest.formats.marks import kind_of
 from tcqdb.ingest.line_reader import LineReader
 from tcqdb.ingest.options import ReadOptions, check_options
 from tcqdb.ingest.staging import Staged, stage
-from tcqdb.ingest.values.ids import loose_id
 from tcqdb.ingest.values.time_units import unix_unit
 from tcqdb.ingest.vertex_table import StagedVertices, stage_vertices
 
@@ -22,7 +21,6 @@ __all__ = [
     "StagedVertices",
     "check_options",
     "kind_of",
-    "loose_id",
     "stage",
     "stage_vertices",
     "unix_unit",

@@ -7,6 +7,7 @@ from typing import Any
 
 import duckdb
 
+from tcqdb.base.loose_ids import loose_id
 from tcqdb.base.resources import identifier, literal
 from tcqdb.ingest.bad_rows import refusal
 from tcqdb.ingest.columns import vertex_roles
@@ -16,7 +17,6 @@ from tcqdb.ingest.options import ReadOptions, check_options
 from tcqdb.ingest.parts import further_names
 from tcqdb.ingest.raw_table import Raw, Rows, shown
 from tcqdb.ingest.values.further_columns import read_extra, storable
-from tcqdb.ingest.values.ids import loose_id
 from tcqdb.ingest.values.numerals import Habits
 from tcqdb.ingest.workspace import Workspace, select, sql
 

@@ -4,6 +4,7 @@ import json
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from tcqdb.base.loose_ids import loose_id
 from tcqdb.base.resources import identifier, statement
 from tcqdb.base.sides import SIDES
 from tcqdb.errors import InputError
@@ -12,6 +13,8 @@ from tcqdb.store.connection import Connection, fetch, run
 
 if TYPE_CHECKING:
     from tcqdb.ingest import StagedVertices
+
+_LOOSE = {"loose_id": loose_id("id"), "loose_vertex": loose_id("vertex")}
 
 
 @dataclass(frozen=True)
@@ -110,7 +113,7 @@ def _match(con: Connection, after: int | None) -> None:
     """Look at the edges with an id above `after`, or start anew with all of them."""
     graph = schema.read_graph(con)
     assert graph is not None
-    slots = {"graph_ids": graph_ids_sql(graph.bipartite, after or 0), **_loose_slots()}
+    slots = {"graph_ids": graph_ids_sql(graph.bipartite, after or 0), **_LOOSE}
     if after is None:
         run(con, "vertices/no_candidates", slots)
     if run(con, "vertices/add_candidates", slots) or after is None:
@@ -121,10 +124,4 @@ def _match(con: Connection, after: int | None) -> None:
 
 
 def _matches() -> dict[str, str]:
-    return {"matches": statement("vertices/matches", **_loose_slots())}
-
-
-def _loose_slots() -> dict[str, str]:
-    from tcqdb.ingest import loose_id  # commands that load nothing start faster without the reader
-
-    return {"loose_id": loose_id("id"), "loose_vertex": loose_id("vertex")}
+    return {"matches": statement("vertices/matches", **_LOOSE)}

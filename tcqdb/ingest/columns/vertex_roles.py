@@ -5,13 +5,14 @@
 
 from typing import NamedTuple
 
+from tcqdb.base.loose_ids import loose_id
 from tcqdb.base.resources import literal
 from tcqdb.base.sides import SIDES
 from tcqdb.errors import InputError, UsageError
 from tcqdb.ingest.columns import vocabulary
 from tcqdb.ingest.columns.evidence import Content
 from tcqdb.ingest.raw_table import Raw, Rows, shown
-from tcqdb.ingest.values.ids import id_text, loose_id
+from tcqdb.ingest.values.ids import id_text
 from tcqdb.ingest.workspace import Workspace, select
 
 _MOST_COLUMNS = 50

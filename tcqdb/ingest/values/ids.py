@@ -41,8 +41,3 @@ def end_sql(end: str, integers: bool, textual: bool, bipartite: bool, lower: boo
     text = f"nfc_normalize({end})" if textual else f"{end}::VARCHAR"
     text = f"lower({text})" if lower else text
     return f"{literal(SIDES[end])} || {text}" if bipartite else text
-
-
-def loose_id(text: str) -> str:
-    """The SQL for what stays of an id when a spreadsheet or another system has respelled it."""
-    return rf"regexp_replace(lower(nfc_normalize({text})), '^\+?0*(\d+)(\.0+)?$', '\1')"

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from tcqdb.errors import TcqError, UsageError
 from tcqdb.present.rows import Output, print_rows
+from tcqdb.present.terminal import counted
 from tcqdb.store.result_kinds import (
     CoreResult,
     EpisodeResult,
@@ -56,8 +57,8 @@ class Result:
         return self._size
 
     def __repr__(self) -> str:
-        found, ending = self._found, "" if len(self) == 1 else "s"
-        return f"<query {self.query_id} ({found.asked}): {len(self):,} {found.query.thing}{ending}>"
+        found = self._found
+        return f"<query {self.query_id} ({found.asked}): {counted(len(self), found.query.thing)}>"
 
     @property
     def n_cores(self) -> int:

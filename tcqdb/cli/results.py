@@ -95,10 +95,11 @@ def _point_to_other_kinds(db: Database, taken: Result, every: list[Keywords]) ->
     latest = {one["kind"]: one["query_id"] for one in every if one["n_cores"] is None}
     for query_id in latest.values():
         if query_id != taken.query_id and len(other := db.result(query_id, status=taken.status)):
-            text = f"This takes the latest, {described(taken)}. That status is also in "
-            notice(
-                one_line(f"{text}{described(other)}. For that, add --query {query_id}."), "yellow"
+            text = (
+                f"This takes the latest, {described(taken)}. That status is also in "
+                f"{described(other)}. For that, add --query {query_id}."
             )
+            notice(one_line(text), "yellow")
 
 
 def described(result: Result) -> str:

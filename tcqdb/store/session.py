@@ -179,7 +179,7 @@ class Session:
 
 
 def session_of(db: Any) -> Session:
-    """The one way from a public `Database` to what is behind it, for the commands and Spark."""
+    """The one way from a public `Database` to what is behind it, for Spark."""
     return db._session
 
 

@@ -110,6 +110,10 @@ CREATE TABLE IF NOT EXISTS _tcq.marked_edges (mark_id BIGINT, src VARCHAR, dst V
 
 ALTER TABLE _tcq.graph ADD COLUMN ignore_case BOOLEAN;
 
+-- name: to_format_4
+-- The name that --name gave a query.
+ALTER TABLE queries ADD COLUMN IF NOT EXISTS name VARCHAR;
+
 -- name: set_version
 -- Comes last, as DuckDB 1 cannot alter a table whose rows the transaction has changed.
 UPDATE _tcq.graph SET format_version = $version;

@@ -12,7 +12,7 @@ def prepare_write(con: Connection) -> None:
     names = {name for place, name in fetch(con, "connection/tables") if place == "main"}
     if lost := [name for name in ("queries", "cores") if name not in names]:
         raise schema.damaged(f"The table {lost[0]} is gone. If it was renamed, rename it back")
-    if schema.migrate(con):
+    if schema.migrate(con) < 3:
         sums.keep_older_totals(con)
     if not names >= {"core_vertices", "core_edges"}:
         views.renew(con)

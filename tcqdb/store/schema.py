@@ -11,7 +11,7 @@ from tcqdb.query.vertex_ids import IdKind
 from tcqdb.store import episode_columns, views
 from tcqdb.store.connection import Connection, fetch, run
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 PUBLIC_TABLES = ("edges", "bad_rows", "queries", "cores", "core_vertices", "core_edges")
 
 
@@ -118,24 +118,26 @@ def create(
         views.renew(con)
 
 
-def migrate(con: Connection) -> bool:
-    """Bring an older format up to date. Returns whether it was older."""
+def migrate(con: Connection) -> int:
+    """Bring an older format up to date. Returns the format that the file had."""
     version = run(con, "schema/graph")
     if version == FORMAT_VERSION:
-        return False
+        return version
     stored = column_types(con, "cores") | column_types(con, "_tcq.vertex_steps")
     types = {"id": stored["vertex"], "time": stored["ts"], "span": stored["span"]}
     slots = {f"{name}_type": kind for name, kind in types.items()}
     if version < 2:
         run(con, "schema/to_format_2", slots)
-    run(con, "schema/to_format_3", slots)
+    if version < 3:
+        run(con, "schema/to_format_3", slots)
+    run(con, "schema/to_format_4", slots)
     for table, columns in episode_columns.TABLES.items():
         for column in episode_columns.added_since(version, columns):
             kind = types.get(column.type, column.type)
             run(con, "schema/add_column", {"table": table, "column": column.name, "type": kind})
     run(con, "schema/set_version", version=FORMAT_VERSION)
     views.renew(con)
-    return True
+    return version
 
 
 def ticks_sql(clock: Clock, time: str) -> str:

@@ -1,4 +1,4 @@
--- Sums of a column of the edges.
+-- Sums of a column.
 
 -- name: in_text
 -- How many values a column of text has, how many are numbers, and how many are whole numbers.
@@ -8,20 +8,20 @@ SELECT count({{column}}),
        count(*) FILTER (regexp_full_match({{column}}, '-?[0-9]+')),
        count(*) FILTER (regexp_full_match({{column}}, '-?[0-9]+(\.[0-9]+)?')),
        max(strlen(regexp_extract({{column}}, '^-?[0-9]+\.([0-9]+)$', 1)))
-FROM edges;
+FROM {{rows}};
 
 -- name: of_numbers
-fsum(CASE WHEN isfinite(TRY_CAST({} AS DOUBLE)) THEN TRY_CAST({} AS DOUBLE) END)
+CASE WHEN isfinite(TRY_CAST({} AS DOUBLE)) THEN TRY_CAST({} AS DOUBLE) END
 
 -- name: of_decimals
-sum(nullif(regexp_extract({}, '^-?[0-9]+(\.[0-9]+)?$'), '')::{{type}})
+nullif(regexp_extract({}, '^-?[0-9]+(\.[0-9]+)?$'), '')
 
 -- name: of_whole_numbers
-sum(nullif(regexp_extract({}, '^-?[0-9]+$'), '')::BIGNUM)::VARCHAR
+nullif(regexp_extract({}, '^-?[0-9]+$'), '')
 
 -- name: bound
 -- No sum of some of the values is larger.
-SELECT sum(abs(number)) FROM (SELECT TRY_CAST({{column}} AS DOUBLE) AS number FROM edges)
+SELECT sum(abs(number)) FROM (SELECT TRY_CAST({{column}} AS DOUBLE) AS number FROM {{rows}})
 WHERE isfinite(number);
 
 -- name: by_episode

@@ -1,4 +1,4 @@
-"""Sums of a column of the edges, exact where its type allows.
+"""Sums of a column, exact where its type allows.
 
 An episode's total is stored with it, as text, so that nothing that is appended later changes it.
 """
@@ -26,16 +26,37 @@ _SAFE_DIGITS = 24  # with so few, the sum of any number of edges fits
 class Sum(NamedTuple):
     """How one column is added up."""
 
-    column: str  # as the table `edges` spells it
+    column: str  # as its table spells it
     type: str  # of the result; VARCHAR for whole numbers that no other type holds
-    template: str  # an aggregate of {}, which stands for the column
+    template: str = "{}"  # the number in a value, for which {} stands
     n_values: int = 0  # these two are counted only in a column of text
     n_numbers: int = 0
+
+    @property
+    def has_amounts(self) -> bool:
+        """A column of text will do if most of its values are numbers."""
+        return not self.n_values or 2 * self.n_numbers > self.n_values
+
+    def number(self, value: str) -> str:
+        """What one value adds, in the type of the result."""
+        return f"({self.template.replace('{}', value)})::{self.type}"
+
+    def of_numbers(self, number: str) -> str:
+        """The aggregate of what `number` gives."""
+        if self.type == "VARCHAR":
+            return f"sum(({number})::BIGNUM)::VARCHAR"
+        return f"{'fsum' if self.type == 'DOUBLE' else 'sum'}({number})::{self.type}"
 
     def sql(self, condition: str = "true") -> str:
         """The aggregate, over those rows of `edges` that meet `condition`."""
         value = f"CASE WHEN {condition} THEN edges.{identifier(self.column)} END"
-        return f"({self.template.replace('{}', value)})::{self.type}"
+        return self.of_numbers(self.number(value))
+
+    def warn_of_text(self) -> None:
+        if n_left_out := self.n_values - self.n_numbers:
+            logging.getLogger("tcqdb").warning(
+                f"Sums leave out the values of {self.column} that are not numbers: {n_left_out:,}."
+            )
 
 
 class Totals(NamedTuple):
@@ -50,22 +71,22 @@ class Totals(NamedTuple):
         return identifier(f"sum_{self.column}")
 
 
-def summable(con: Connection) -> list[str]:
-    """The columns of the edges that hold numbers."""
-    return [
-        name
-        for name, kind in column_types(con, "edges").items()
-        if name not in _OWN_COLUMNS
-        and (
-            kind in _LARGE_WHOLE + _REAL or _SMALL_WHOLE.fullmatch(kind) or _DECIMAL.fullmatch(kind)
-        )
-    ]
+def summable(con: Connection, rows: str = "edges") -> list[str]:
+    """The columns that hold numbers."""
+    types = column_types(con, rows)
+    return [name for name, kind in types.items() if name not in _OWN_COLUMNS and is_number(kind)]
+
+
+def is_number(kind: str) -> bool:
+    return bool(
+        kind in _LARGE_WHOLE + _REAL or _SMALL_WHOLE.fullmatch(kind) or _DECIMAL.fullmatch(kind)
+    )
 
 
 def checked_sum(con: Connection, column: str) -> Sum:
-    """For a column that a user names. One of text will do if most of its values are numbers."""
+    """For a column of the edges that a user names."""
     found = sum_of(con, column)
-    if found is not None and (not found.n_values or 2 * found.n_numbers > found.n_values):
+    if found is not None and found.has_amounts:
         return found
     kinds = [kind for name, kind in column_types(con, "edges").items() if _same(name, column)]
     problem = f"holds no amounts ({kinds[0]})" if kinds else "is not a column of the edges"
@@ -73,45 +94,44 @@ def checked_sum(con: Connection, column: str) -> Sum:
     raise UsageError(f"--sum {column} {problem}. Columns to sum: {others}.")
 
 
-def sum_of(con: Connection, column: str) -> Sum | None:
-    """None if the edges have no such column, or its type cannot hold a number."""
-    types = column_types(con, "edges")
+def sum_of(con: Connection, column: str, rows: str = "edges") -> Sum | None:
+    """None if `rows` have no such column, or its type cannot hold a number."""
+    types = column_types(con, rows)
     name = next((name for name in types if _same(name, column)), None)
     if name is None or name in _OWN_COLUMNS:
         return None
     kind = types[name]
+    if kind == "BOOLEAN":
+        return Sum(name, "BIGINT")
     if kind == "VARCHAR":
-        return _sum_of_text(con, name)
+        return _sum_of_text(con, rows, name)
     if _SMALL_WHOLE.fullmatch(kind):
-        return Sum(name, _decimal(0), "sum({})")
+        return Sum(name, _decimal(0))
     if kind in _LARGE_WHOLE:
-        return Sum(
-            name, _decimal(0) if _fits(con, name, 0) else "VARCHAR", "sum(({})::BIGNUM)::VARCHAR"
-        )
+        return Sum(name, _decimal(0) if _fits(con, rows, name, 0) else "VARCHAR", "({})::VARCHAR")
     if decimal := _DECIMAL.fullmatch(kind):
         digits, scale = map(int, decimal.groups())
-        if digits <= _SAFE_DIGITS or _fits(con, name, scale):
-            return Sum(name, _decimal(scale), "sum({})")
+        if digits <= _SAFE_DIGITS or _fits(con, rows, name, scale):
+            return Sum(name, _decimal(scale))
         if not scale:
-            return Sum(name, "VARCHAR", "sum(({})::HUGEINT::BIGNUM)")
-    return Sum(name, "DOUBLE", "fsum({})") if decimal or kind in _REAL else None
+            return Sum(name, "VARCHAR")
+    return Sum(name, "DOUBLE") if decimal or kind in _REAL else None
 
 
-def _sum_of_text(con: Connection, name: str) -> Sum:
+def _sum_of_text(con: Connection, rows: str, name: str) -> Sum:
     """Of the values that are numbers. A column turns into text when one value is none."""
-    [counts] = fetch(con, "sums/in_text", {"column": identifier(name)})
+    [counts] = fetch(con, "sums/in_text", {"column": identifier(name), "rows": rows})
     n_values, n_numbers, n_whole, n_plain, scale = counts
-    if n_whole < n_numbers == n_plain and scale < _SAFE_DIGITS and _fits(con, name, scale):
-        kind = _decimal(scale)
-        return Sum(name, kind, statement("sums/of_decimals", type=kind), n_values, n_numbers)
+    if n_whole < n_numbers == n_plain and scale < _SAFE_DIGITS and _fits(con, rows, name, scale):
+        return Sum(name, _decimal(scale), statement("sums/of_decimals"), n_values, n_numbers)
     if n_whole < n_numbers:
         return Sum(name, "DOUBLE", statement("sums/of_numbers"), n_values, n_numbers)
-    kind = _decimal(0) if _fits(con, name, 0) else "VARCHAR"
+    kind = _decimal(0) if _fits(con, rows, name, 0) else "VARCHAR"
     return Sum(name, kind, statement("sums/of_whole_numbers"), n_values, n_numbers)
 
 
-def _fits(con: Connection, name: str, scale: int) -> bool:
-    bound = run(con, "sums/bound", {"column": identifier(name)}) or 0
+def _fits(con: Connection, rows: str, name: str, scale: int) -> bool:
+    bound = run(con, "sums/bound", {"column": identifier(name), "rows": rows}) or 0
     return bound < 10 ** (_DIGITS - 1 - scale)
 
 
@@ -126,10 +146,7 @@ def _same(name: str, typed: str) -> bool:
 def keep_totals(con: Connection, query_id: int, adding: Sum) -> None:
     """Store the total of each of the query's episodes."""
     run(con, "sums/keep", {"totals": _by_episode(adding, query_id)})
-    if n_left_out := adding.n_values - adding.n_numbers:
-        logging.getLogger("tcqdb").warning(
-            f"Sums leave out the values of {adding.column} that are not numbers: {n_left_out:,}."
-        )
+    adding.warn_of_text()
 
 
 def keep_older_totals(con: Connection) -> None:

@@ -1,0 +1,42 @@
+"""Where the totals of a stored query are kept: in a table of its own, as their types are its own.
+
+The table's first column is `core_id` or `episode_id`. Nothing that happens later to the edges, or
+to a user's tables, changes it.
+"""
+
+from tcqdb.store.connection import Connection, fetch, run
+from tcqdb.store.schema import column_types
+
+PRIVATE = "_tcq"
+"""How the name of a column begins that is not a total."""
+
+
+def table_of(query_id: int) -> str:
+    return f"_tcq.totals_{query_id}"
+
+
+def keep(con: Connection, query_id: int, rows: str) -> None:
+    """Store what the statement `rows` gives, in place of what the query had."""
+    run(con, "measures/create_totals", {"table": table_of(query_id), "rows": rows})
+
+
+def has_table(con: Connection, query_id: int) -> bool:
+    return table_of(query_id) in _tables(con)
+
+
+def types_of(con: Connection, query_id: int) -> dict[str, str]:
+    """The type of each of a query's totals, by its name."""
+    if not has_table(con, query_id):
+        return {}
+    _, *columns = column_types(con, table_of(query_id)).items()
+    return {name: kind for name, kind in columns if not name.startswith(PRIVATE)}
+
+
+def drop(con: Connection, query_id: int | None = None) -> None:
+    """Those of one query, or of all."""
+    for table in _tables(con) if query_id is None else [table_of(query_id)]:
+        run(con, "measures/drop_totals", {"table": table})
+
+
+def _tables(con: Connection) -> list[str]:
+    return [f"_tcq.{name}" for (name,) in fetch(con, "measures/totals_tables")]

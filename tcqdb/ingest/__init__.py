@@ -6,12 +6,12 @@ and `values/` gives them types. `staging.py` does all three for files, `line_rea
 
 from tcqdb.ingest.columns import vocabulary
 from tcqdb.ingest.formats.decoding import MAX_LINE
-from tcqdb.ingest.formats.marks import kind_of
+from tcqdb.ingest.formats.signatures import kind_of
 from tcqdb.ingest.line_reader import LineReader
 from tcqdb.ingest.options import ReadOptions, check_options
 from tcqdb.ingest.staging import Staged, stage
 from tcqdb.ingest.values.time_units import unix_unit
-from tcqdb.ingest.vertex_table import StagedVertices, stage_vertices
+from tcqdb.ingest.vertex_table import StagedVertices, read_table, stage_vertices
 
 __all__ = [
     "MAX_LINE",
@@ -21,6 +21,7 @@ __all__ = [
     "StagedVertices",
     "check_options",
     "kind_of",
+    "read_table",
     "stage",
     "stage_vertices",
     "unix_unit",

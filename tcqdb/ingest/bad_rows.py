@@ -2,8 +2,7 @@
 
 from tcqdb.base.resources import literal
 from tcqdb.errors import InputError
-from tcqdb.ingest.edge_relation import HAS_ENDS
-from tcqdb.ingest.raw_table import plural, shown
+from tcqdb.ingest.raw_table import HAS_ENDS, plural, shown
 from tcqdb.ingest.values.times import TimeReading
 from tcqdb.ingest.workspace import sql
 

@@ -10,8 +10,6 @@ from tcqdb.ingest.values.ids import SMALL_INTEGERS, id_text
 from tcqdb.ingest.values.numerals import Habits
 from tcqdb.ingest.workspace import Workspace, select
 
-HAS_ENDS = "fault IS NULL AND src IS NOT NULL AND dst IS NOT NULL"
-
 
 class Edges:
     """Every input as one relation: `src, dst, t, x0, x1, ...` and where each row came from.

@@ -14,7 +14,7 @@ from tcqdb.errors import InputError
 from tcqdb.ingest.bad_rows import bad_rows, refusal
 from tcqdb.ingest.columns.id_checks import odd_pattern, warn_of_odd_ids
 from tcqdb.ingest.columns.list_cells import may_hold_lists
-from tcqdb.ingest.edge_relation import HAS_ENDS, Edges
+from tcqdb.ingest.edge_relation import Edges
 from tcqdb.ingest.formats import json_records
 from tcqdb.ingest.formats.decoding import MAX_LINE, Decoder, UndecodableError, too_long
 from tcqdb.ingest.formats.detection import reading
@@ -24,7 +24,7 @@ from tcqdb.ingest.formats.text_layout import Layout, find_layout
 from tcqdb.ingest.options import ReadOptions, check_options
 from tcqdb.ingest.parts import assign_roles
 from tcqdb.ingest.plan import Plan, Traits
-from tcqdb.ingest.raw_table import SAMPLE_ROWS, Raw
+from tcqdb.ingest.raw_table import HAS_ENDS, SAMPLE_ROWS, Raw
 from tcqdb.ingest.workspace import Workspace, select, sql
 
 if TYPE_CHECKING:
@@ -40,14 +40,9 @@ Fault = tuple[int, InputError]
 
 
 class Read(NamedTuple):
-    edges: "pyarrow.Table"  # those before the fault
+    edges: "pyarrow.Table"  # those before the fault: `src` and `dst` as text, `t`, the rest
     lines: "Array"  # the number of each one's line
     fault: Fault | None
-
-    def all_or_error(self) -> "pyarrow.Table":
-        if self.fault:
-            raise self.fault[1]
-        return self.edges
 
 
 def _parse(con: duckdb.DuckDBPyConnection, query: str) -> duckdb.Statement:
@@ -101,15 +96,8 @@ class LineReader:
         self._engine.execute(sql("staging/no_optimizer"))
         self._parse = lru_cache(maxsize=8)(partial(_parse, self._engine))
 
-    def read(self, con: duckdb.DuckDBPyConnection, data: bytes) -> "pyarrow.Table":
-        """The edges in `data`, which is whole lines: `src` and `dst` as text, `t`, the rest."""
-        return self.read_up_to_fault(con, data, final=False).all_or_error()
-
-    def finish(self, con: duckdb.DuckDBPyConnection) -> "pyarrow.Table":
-        """At the end of the stream, reads or refuses any lines that were held back."""
-        return self.read_up_to_fault(con, b"", final=True).all_or_error()
-
     def read_up_to_fault(self, con: duckdb.DuckDBPyConnection, data: bytes, final: bool) -> Read:
+        """The edges in `data`, which is whole lines. The `final` call reads any held back."""
         with Workspace(con, self.options, is_stream=True) as work, reading(self.source):
             (text, fault), self.skipped = self._records(work, data, final), []
             before = self._n_lines

@@ -9,12 +9,12 @@ from tcqdb.base.sides import SIDES
 from tcqdb.base.times import Clock
 from tcqdb.errors import UsageError
 from tcqdb.ingest.bad_rows import is_good
+from tcqdb.ingest.columns import intervals
 from tcqdb.ingest.columns.direction import check_direction
 from tcqdb.ingest.columns.id_checks import check_ends, check_ids, is_bipartite
-from tcqdb.ingest.edge_relation import HAS_ENDS, Edges
+from tcqdb.ingest.edge_relation import Edges
 from tcqdb.ingest.options import ReadOptions
-from tcqdb.ingest.raw_table import Raw
-from tcqdb.ingest.values import steps
+from tcqdb.ingest.raw_table import HAS_ENDS, Raw
 from tcqdb.ingest.values.further_columns import Reading
 from tcqdb.ingest.values.ids import end_sql, ids_are_integers
 from tcqdb.ingest.values.time_units import time_unit
@@ -55,7 +55,9 @@ class Plan:
     def rows(self, raws: list[Raw] | None = None, only: str | None = None) -> str:
         """All rows, as cells. The arguments are those of `Edges.relation`."""
         relation = self.edges.relation(raws, only)
-        return relation if self.options.until is None else steps.with_faults(relation, self.times)
+        return (
+            relation if self.options.until is None else intervals.with_faults(relation, self.times)
+        )
 
     def good_rows(self, only: str | None = None) -> str:
         return select(self.rows(only=only), "*", where=self._is_good)
@@ -91,7 +93,7 @@ class Plan:
                 f"{'NULL' if name in self._untyped() else extra.sql} AS {identifier(name)}"
             )
         if self.options.until is not None:
-            cells += steps.end_columns(self.times)
+            cells += intervals.end_columns(self.times)
         return select(select(rows, "*", f"{self.times.sql} AS parsed"), *leading, *cells)
 
     def check(self, work: Workspace, typed: str, traits: Traits) -> None:
@@ -101,7 +103,7 @@ class Plan:
         if self.options.every is None:
             return
         try:
-            steps.check_count(work, typed, self._clock(traits), self.options.every)
+            intervals.check_count(work, typed, self._clock(traits), self.options.every)
         except UsageError as error:  # the times may be dates that were kept as numbers
             hints = [warning for warning in work.warnings if "--time-format" in warning]
             raise UsageError(" ".join([str(error), *hints])) from None
@@ -113,7 +115,7 @@ class Plan:
         if casts := [f"{name}::VARCHAR AS {name}" for name in map(identifier, self._untyped())]:
             typed = select(typed, f"* REPLACE ({', '.join(casts)})")
         if self.options.every is not None:
-            typed = steps.each_step(typed, self._clock(traits), self.options.every)
+            typed = intervals.each_step(typed, self._clock(traits), self.options.every)
         return typed
 
     def _untyped(self) -> list[str]:

@@ -11,6 +11,7 @@ from tcqdb.ingest.workspace import Workspace, select
 
 SAMPLE_ROWS = 2000
 UNPLACED = "NULL::BIGINT AS line, NULL::VARCHAR AS fault, NULL::VARCHAR AS text"
+HAS_ENDS = "fault IS NULL AND src IS NOT NULL AND dst IS NOT NULL"
 
 Rows = list[list[str]]
 
@@ -59,6 +60,11 @@ class Raw:
     @property
     def own_names(self) -> list[str] | None:
         return self.names and self.names[: self.width]
+
+    def changed(self, change: Callable[["Raw"], "Raw"]) -> "Raw":
+        """With a change that also holds when the input is read again."""
+        locate = self.locate
+        return replace(change(self), locate=locate and (lambda: locate().changed(change)))
 
     def adding(self, *columns: tuple[str, str, str]) -> "Raw":
         """Each has a name, its SQL and its type."""

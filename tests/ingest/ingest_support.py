@@ -61,9 +61,17 @@ def load_text(folder, content, **options):
     return load(write(folder, content), **options)
 
 
+def read_batches(reader, con, batches):
+    """A table for each batch, and one for the end of the stream."""
+    for batch in [*batches, None]:
+        edges, _, fault = reader.read_up_to_fault(con, (batch or "").encode(), batch is None)
+        if fault:
+            raise fault[1]
+        yield edges
+
+
 def streamed(text, **options):
     """The edges of a text whose lines arrive one by one."""
-    reader, con = LineReader(ReadOptions(**options)), connect()
-    tables = [reader.read(con, line.encode()) for line in text.splitlines(keepends=True)]
-    rows = [row for table in [*tables, reader.finish(con)] for row in table.to_pylist()]
-    return [tuple(row.values())[:3] for row in rows]
+    reader = LineReader(ReadOptions(**options))
+    tables = read_batches(reader, connect(), text.splitlines(keepends=True))
+    return [tuple(row.values())[:3] for table in tables for row in table.to_pylist()]

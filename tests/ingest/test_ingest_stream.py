@@ -4,7 +4,7 @@ from datetime import datetime
 
 import pyarrow as pa
 import pytest
-from ingest_support import connect
+from ingest_support import connect, read_batches
 
 from tcqdb.errors import InputError
 from tcqdb.ingest import ReadOptions
@@ -13,7 +13,7 @@ from tcqdb.ingest.line_reader import LineReader
 
 def feed(*batches, **options):
     reader, con = LineReader(ReadOptions(**options)), connect()
-    tables = [reader.read(con, batch.encode()) for batch in batches] + [reader.finish(con)]
+    tables = list(read_batches(reader, con, batches))
     assert not con.execute("SHOW ALL TABLES").fetchall()
     return reader, tables, [tuple(row.values()) for t in tables for row in t.to_pylist()]
 

@@ -10,6 +10,7 @@ import pytest
 from ingest_support import write
 
 from tcqdb.errors import InputError
+from tcqdb.ingest import read_table
 from tcqdb.pipeline import loader
 from tcqdb.store import vertices
 from tcqdb.store.session import Session
@@ -139,3 +140,8 @@ def test_two_sides(session, tmp_path):
         loader.load_vertices(session, path := write(tmp_path, "id,name\n2,a\n"))
     loader.load_vertices(session, path, vertex_id="R:id")
     assert names(session) == {"R:2": "a"}
+
+
+def test_any_table_is_read_with_types(tmp_path):
+    table = read_table(write(tmp_path, "Vertex;ts;n\n007;1;2,5\n"), as_text=("vertex", "ts"))
+    assert table.to_pylist() == [{"Vertex": "007", "ts": "1", "n": 2.5}]

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from tcqdb.errors import InputError
 from tcqdb.ingest.columns import vocabulary
-from tcqdb.ingest.columns.grid import ROLE_FLAGS, Grid
-from tcqdb.ingest.columns.list_marks import holds_lists
+from tcqdb.ingest.columns.evidence import ROLE_FLAGS, Grid
+from tcqdb.ingest.columns.list_forms import holds_lists
 from tcqdb.ingest.columns.pair_names import CLEAR, MARGIN, named_pairs
 
 # Points, on the scale of `pair_names`.

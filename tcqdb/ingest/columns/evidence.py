@@ -1,4 +1,4 @@
-"""What the first values of a column look like: the evidence beside its name."""
+"""The first rows of an input, and what the values of each column look like."""
 
 import math
 import re
@@ -6,8 +6,10 @@ from collections.abc import Callable
 from functools import cached_property
 from itertools import pairwise
 
-from tcqdb.ingest.columns.list_marks import is_interval
+from tcqdb.errors import InputError
+from tcqdb.ingest.columns.list_forms import is_interval
 from tcqdb.ingest.formats.header import is_value
+from tcqdb.ingest.raw_table import Raw, Rows
 from tcqdb.ingest.values.date_forms import HALF_OF_DAY, date_form
 from tcqdb.ingest.values.time_units import unix_unit
 
@@ -15,6 +17,8 @@ _CLOCK = re.compile(rf"\d\d?:\d\d(:\d\d([.,]\d+)?)?({HALF_OF_DAY})?(Z| ?[+-][\d:
 _COMPACT_DAY = re.compile(r"(19|20)\d\d[01]\d[0-3]\d")
 _MIDNIGHT = re.compile(r"[^:]*( 00:00:00)?")
 _VALUES_FOR_FORM, _MOST_KINDS = 100, 12
+ROLE_FLAGS = "--src, --dst and --time, each a name or a position from 1"
+_COLUMNS_SHOWN, _ROWS_SHOWN, _CELL_WIDTH = 12, 3, 24
 
 
 class Content:
@@ -110,3 +114,31 @@ def _number(value: str) -> float | None:
     except ValueError:
         return None
     return number if math.isfinite(number) else None
+
+
+class Grid:
+    """`grid[i]` is the content of a column. Only the first `width` columns may be guessed."""
+
+    def __init__(self, raw: Raw, sample: Rows, width: int) -> None:
+        self.raw, self.sample, self.width = raw, sample, width
+        self.names = (raw.names or [""] * width)[:width]
+        self._contents: dict[int, Content] = {}
+
+    def __getitem__(self, column: int) -> Content:
+        if column not in self._contents:
+            self._contents[column] = Content([row[column] for row in self.sample])
+        return self._contents[column]
+
+    def error(self, cause: str) -> InputError:
+        """The cause, then the first rows under their positions."""
+        heading = [f"{i + 1}: {name}".rstrip(": ") for i, name in enumerate(self.names)]
+        rows = [
+            [
+                " ".join(cell.split())[:_CELL_WIDTH]
+                for cell in row[: min(self.width, _COLUMNS_SHOWN)]
+            ]
+            for row in [heading, *self.sample[:_ROWS_SHOWN]]
+        ]
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        lines = ("  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+        return InputError("\n".join([cause, *lines]))

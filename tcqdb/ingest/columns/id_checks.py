@@ -7,7 +7,7 @@ from decimal import Decimal
 from tcqdb.base.resources import literal
 from tcqdb.base.sides import SIDES
 from tcqdb.ingest.columns import vocabulary
-from tcqdb.ingest.columns.grid import Grid
+from tcqdb.ingest.columns.evidence import Grid
 from tcqdb.ingest.parts import Part
 from tcqdb.ingest.raw_table import shown
 from tcqdb.ingest.workspace import Workspace, sql

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from tcqdb.base.resources import literal
 from tcqdb.errors import InputError
-from tcqdb.ingest.columns.list_marks import (
+from tcqdb.ingest.columns.list_forms import (
     ADDRESS,
     ADDRESSES,
     ANY_ITEM,

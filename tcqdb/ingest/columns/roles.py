@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from tcqdb.errors import InputError, UsageError
 from tcqdb.ingest.columns import ends, nested, time_choice
-from tcqdb.ingest.columns.grid import Grid
-from tcqdb.ingest.columns.list_marks import is_interval
+from tcqdb.ingest.columns.evidence import Grid
+from tcqdb.ingest.columns.list_forms import is_interval
 from tcqdb.ingest.raw_table import Raw, Rows
 from tcqdb.ingest.workspace import Workspace
 

@@ -4,7 +4,7 @@ from itertools import permutations
 
 from tcqdb.errors import InputError
 from tcqdb.ingest.columns import vocabulary
-from tcqdb.ingest.columns.grid import ROLE_FLAGS, Grid
+from tcqdb.ingest.columns.evidence import ROLE_FLAGS, Grid
 from tcqdb.ingest.raw_table import plural
 from tcqdb.ingest.values.date_forms import date_form
 from tcqdb.ingest.workspace import Workspace

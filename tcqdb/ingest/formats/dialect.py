@@ -32,15 +32,20 @@ class Dialect:
     def of(cls, delimiter: str) -> "Dialect":
         return cls(delimiter) if len(delimiter) == 1 else cls("\x1f", written=delimiter)
 
+    @property
+    def _marks(self) -> str:
+        """The characters that end a field, to stand between square brackets."""
+        return r" \t" if self.delimiter == BLANKS else re.escape(self.delimiter)
+
+    @property
+    def _padding(self) -> str:
+        """The blanks that may stand around a quoted field."""
+        return "" if self.delimiter == BLANKS else " *"
+
     def _without_backslashes(self, line: re.Match[str]) -> str:
         """`\\"` stands for a quote in a line that makes sense only so."""
-        mark = r" \t" if self.delimiter == BLANKS else re.escape(self.delimiter)
-        field = (
-            rf'(?: *{_QUOTED} *|[^"{mark}]*)'
-            if self.delimiter != BLANKS
-            else rf'(?:{_QUOTED}|[^"{mark}]*)'
-        )
-        whole = re.compile(rf"{field}(?:[{mark}]{field})*")
+        field = f'(?:{self._padding}{_QUOTED}{self._padding}|[^"{self._marks}]*)'
+        whole = re.compile(f"{field}(?:[{self._marks}]{field})*")
         doubled = re.sub(r'\\[\\"]', lambda pair: '""' if pair[0][1] == '"' else pair[0], line[0])
         return doubled if not whole.fullmatch(line[0]) and whole.fullmatch(doubled) else line[0]
 
@@ -50,15 +55,17 @@ class Dialect:
         if self.delimiter == BLANKS:
             dates = f"{_DATE_AND_CLOCK}|" if self.joins_dates else ""
             return rf"(?:{dates}{_QUOTED}|[^ \t]+)[ \t]"
-        mark = re.escape(self.delimiter)
-        return f" *{_QUOTED} *{mark}|[^{mark}]*{mark}"
+        return f" *{_QUOTED} *{self._marks}|[^{self._marks}]*{self._marks}"
 
     @cached_property
     def open_quote(self) -> str:
-        """Matches a line that ends inside a quoted field."""
-        mark = r" \t" if self.delimiter == BLANKS else re.escape(self.delimiter)
-        pad, inside = "" if self.delimiter == BLANKS else " *", r'"[^"\n]*(?:""[^"\n]*)*'
-        return rf'^(?:{pad}(?:{inside}"{pad}|[^" {mark}\n][^{mark}\n]*)?[{mark}])*{pad}{inside}$'
+        """Matches a line that ends inside a quoted field: whole fields, then an opened one."""
+        marks, padding = self._marks, self._padding
+        opened = r'"[^"\n]*(?:""[^"\n]*)*'  # a quote, then text in which quotes are doubled
+        quoted = f'{opened}"{padding}'
+        bare = rf'[^" {marks}\n][^{marks}\n]*'  # it starts with no quote, but may hold some
+        whole_field = f"{padding}(?:{quoted}|{bare})?[{marks}]"
+        return f"^(?:{whole_field})*{padding}{opened}$"
 
     def split(self, line: str) -> list[str]:
         fields = [f[:-1].strip(PADDING) for f in re.findall(self.pattern, line + self.delimiter)]
@@ -79,10 +86,9 @@ class Dialect:
             return text, ""
         if '\\"' in text:
             text = re.sub(r'(?m)^.*\\".*$', self._without_backslashes, text)
-        mark = r" \t" if self.delimiter == BLANKS else re.escape(self.delimiter)
-        inside = r'"[^"]*(?:""[^"]*)*'
-        field = rf'(?: *{inside}" *(?=[{mark}\n])|(?! *")[^{mark}\n]*)'
-        record = re.compile(rf"(?:{field}[{mark}])*(?:{field}(?=\n)|(?P<open> *{inside}\Z))")
+        marks, opened = self._marks, r' *"[^"]*(?:""[^"]*)*'  # here it may span lines
+        field = rf'(?:{opened}" *(?=[{marks}\n])|(?! *")[^{marks}\n]*)'  # quoted, or bare
+        record = re.compile(rf"(?:{field}[{marks}])*(?:{field}(?=\n)|(?P<open>{opened}\Z))")
         done, copied, position = [], 0, 0
         unfinished = re.compile(self.open_quote, re.MULTILINE)
         while odd := unfinished.search(text, position):

@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import duckdb
 
@@ -15,11 +16,13 @@ from tcqdb.base.resources import literal
 from tcqdb.errors import InputError
 from tcqdb.ingest.formats.decoding import BLOCK, MAX_LINE, blocks, encoding_of
 from tcqdb.ingest.formats.dialect import BLANKS, Dialect
-from tcqdb.ingest.formats.json_records import JsonLayout
 from tcqdb.ingest.formats.text_layout import Layout, find_layout, may_be_counts
 from tcqdb.ingest.formats.unpacking import File
 from tcqdb.ingest.raw_table import UNPLACED, Raw, plural
 from tcqdb.ingest.workspace import Workspace, select, sql
+
+if TYPE_CHECKING:
+    from tcqdb.ingest.formats.json_records import JsonLayout
 
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19]")
 _ROWS_TO_TRUST_A_COUNT = 10
@@ -58,7 +61,7 @@ def _read(work: Workspace, file: File, layout: Layout) -> Raw:
     return replace(raw, locate=lambda: read_lines(work, file, layout))
 
 
-def read_lines(work: Workspace, file: File, layout: Layout | JsonLayout) -> Raw:
+def read_lines(work: Workspace, file: File, layout: "Layout | JsonLayout") -> Raw:
     table = work.table(layout.query(""), {"text": "", "before": 0})
     for text, before in _records(work, file, layout):
         insert = sql("formats/insert", table=table, query=layout.query(text))
@@ -71,7 +74,9 @@ def read_lines(work: Workspace, file: File, layout: Layout | JsonLayout) -> Raw:
     return layout.raw(file.name, select(table, "*", where="fault IS DISTINCT FROM ''"))
 
 
-def _records(work: Workspace, file: File, layout: Layout | JsonLayout) -> Iterator[tuple[str, int]]:
+def _records(
+    work: Workspace, file: File, layout: "Layout | JsonLayout"
+) -> Iterator[tuple[str, int]]:
     """Blocks with a record on each line, and the number of lines before each block."""
     before, unfinished = 0, ""
     for block in blocks(work, file):

@@ -21,7 +21,7 @@ from tcqdb.base.descriptors import first_bytes
 from tcqdb.base.duckdb_files import is_database
 from tcqdb.errors import InputError
 from tcqdb.ingest.columns import vocabulary
-from tcqdb.ingest.formats import marks
+from tcqdb.ingest.formats import signatures
 from tcqdb.ingest.workspace import Workspace
 
 MAX_NESTING = 4
@@ -108,15 +108,15 @@ def unpack(work: Workspace, path: str) -> File:
         work.copies[path] = _on_disk(work, path)
     file = File(display_name(path), work.copies[path])
     for _ in range(MAX_NESTING):
-        kind = marks.kind_of(file.start())
+        kind = signatures.kind_of(file.start())
         if opener := _DECOMPRESSORS.get(kind):
             with opener(file.path) as stream:
                 file = File(file.name, _spool(work, stream))
-        elif kind == marks.TAR:
+        elif kind == signatures.TAR:
             with tarfile.open(file.path) as tar:
                 member = _choose(work, file, [m.name for m in tar if m.isfile()])
                 file = File(f"{file.name}:{member}", _spool(work, tar.extractfile(member)))
-        elif kind == marks.ZIP and not _is_workbook(file):
+        elif kind == signatures.ZIP and not _is_workbook(file):
             file = _unzip(work, file)
         else:
             return file
@@ -156,10 +156,10 @@ def _open_zstd(path: Path) -> Any:
 
 
 _DECOMPRESSORS: dict[str | None, Callable[[Path], Any]] = {
-    marks.GZIP: gzip.open,
-    marks.BZIP2: bz2.open,
-    marks.XZ: lzma.open,
-    marks.ZSTD: _open_zstd,
+    signatures.GZIP: gzip.open,
+    signatures.BZIP2: bz2.open,
+    signatures.XZ: lzma.open,
+    signatures.ZSTD: _open_zstd,
 }
 
 

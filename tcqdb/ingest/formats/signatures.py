@@ -7,7 +7,7 @@ TAR, ZIP = "a tar archive", "a zip archive or a workbook"
 PARQUET, ARROW, OLD_WORKBOOK = "a Parquet file", "an Arrow file", "a workbook"
 DUCKDB, SQLITE, XML = "a DuckDB file", "an SQLite database", "XML"
 
-_MARKS = {
+_SIGNATURES = {
     GZIP: rb"\x1f\x8b",
     BZIP2: rb"BZh[1-9](1AY&SY|\x17rE8P)",
     XZ: rb"\xfd7zXZ\0",
@@ -33,4 +33,5 @@ _MARKS = {
 
 def kind_of(start: bytes) -> str | None:
     """The format as a message names it, or None for what may be delimited text or JSON."""
-    return next((k for k, mark in _MARKS.items() if re.match(mark, start[:512], re.DOTALL)), None)
+    found = (k for k, form in _SIGNATURES.items() if re.match(form, start[:512], re.DOTALL))
+    return next(found, None)

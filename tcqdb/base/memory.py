@@ -1,25 +1,24 @@
 """How much memory this process can still take."""
 
 import math
-import os
 import re
-from pathlib import Path
+from collections.abc import Iterator
+from pathlib import Path, PurePosixPath
 
 _RESERVED_LATER = 400e6  # address space for numba, and for the stacks and heaps of threads
+_ROOT = Path("/")
+# For cgroup 2 and 1: its line in /proc/self/cgroup, its folder, its limit, and what counts as used.
+_CGROUPS = (
+    (r"0::", "sys/fs/cgroup", "memory.max", "anon"),
+    (r"\d+:[^:]*\bmemory\b[^:]*:", "sys/fs/cgroup/memory", "memory.limit_in_bytes", "total_rss"),
+)
 
 
 def available() -> float:
-    """Bytes: the least that the machine, a container and `ulimit -v` allow. Infinite if unknown."""
-    room = [_field("/proc/meminfo", r"MemAvailable:\s+(\d+)", 1024)]
-    if room[0] is None and hasattr(os, "sysconf"):
-        room.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
-    for folder, limit, used in (
-        ("/sys/fs/cgroup", "memory.max", "anon"),
-        ("/sys/fs/cgroup/memory", "memory.limit_in_bytes", "total_rss"),
-    ):
-        if (most := _field(f"{folder}/{limit}", r"(\d+)")) is not None:
-            room.append(most - (_field(f"{folder}/memory.stat", rf"{used} (\d+)") or 0))
-    return min(size for size in [*room, _address_space()] if size is not None)
+    """Bytes: the least that the machine, a container, a job's limit and `ulimit -v` allow."""
+    import psutil
+
+    return max(min(psutil.virtual_memory().available, _address_space(), *_left_in_groups()), 0)
 
 
 def make_room() -> float:
@@ -37,15 +36,30 @@ def make_room() -> float:
     return max(min(available(), address_space - _RESERVED_LATER), 0)
 
 
+def _left_in_groups() -> Iterator[int]:
+    """Slurm and systemd limit the process's own group or one above it, and Docker the root."""
+    for line, mount, limit, used in _CGROUPS:
+        own = PurePosixPath(_found("proc/self/cgroup", f"{line}/(.*)") or "")
+        for group in (own, *own.parents):
+            if most := _found(f"{mount}/{group}/{limit}", r"(\d+)"):
+                yield int(most) - _number(f"{mount}/{group}/memory.stat", rf"{used} (\d+)")
+
+
 def _address_space() -> float:
     """What `ulimit -v` leaves."""
-    most = _field("/proc/self/limits", r"Max address space\s+(\d+)") or math.inf
-    return most - (_field("/proc/self/status", r"VmSize:\s+(\d+)", 1024) or 0)
+    most = _number("proc/self/limits", r"Max address space\s+(\d+)") or math.inf
+    return most - 1024 * _number("proc/self/status", r"VmSize:\s+(\d+)")
 
 
-def _field(path: str, pattern: str, scale: int = 1) -> int | None:
+def _number(path: str, pattern: str) -> int:
+    return int(_found(path, pattern) or 0)
+
+
+def _found(path: str, pattern: str) -> str | None:
+    """In one of the files by which Linux describes the process. Other systems have none."""
     try:
-        match = re.search(f"^{pattern}", Path(path).read_text(), re.MULTILINE)
+        text = (_ROOT / path).read_text(encoding="utf-8", errors="surrogateescape")
     except OSError:
         return None
-    return int(match[1]) * scale if match else None
+    match = re.search(f"^{pattern}", text, re.MULTILINE)
+    return match[1] if match else None

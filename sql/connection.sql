@@ -26,3 +26,12 @@ WHERE table_catalog = current_database() AND table_schema IN ('main', '_tcq');
 
 -- name: columns
 FROM {{relation}} LIMIT 0;
+
+-- name: file
+SELECT path FROM duckdb_databases() WHERE database_name = current_database();
+
+-- name: spill_folder
+SELECT current_setting('temp_directory');
+
+-- name: set_spill_folder
+SET temp_directory = {{folder}};

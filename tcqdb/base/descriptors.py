@@ -2,6 +2,7 @@
 
 On POSIX a process loses its lock on a file when it closes *any* descriptor of that file. So a
 look at the first bytes of a database that is open in DuckDB would let another writer in.
+On Windows no lock is lost, but nobody can read a file that DuckDB has open for writing.
 """
 
 import os
@@ -9,11 +10,14 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-if sys.platform != "win32":
+if sys.platform == "win32":
+    import _winapi
+else:
     import fcntl
 
 _LISTING = "/dev/fd" if sys.platform == "darwin" else "/proc/self/fd"
 _MOST_UNLISTED = 4096
+_SHARE_WITH_ALL, _SHARING_VIOLATION = 7, 32  # as Windows numbers them
 
 
 def descriptors_of(path: Path) -> list[int]:
@@ -37,6 +41,24 @@ def descriptors_of(path: Path) -> list[int]:
             if os.path.samestat(os.fstat(number), wanted) and _mode(number) != os.O_WRONLY:
                 found.append(number)
     return found
+
+
+def is_held(path: Path, for_writing: bool = False) -> bool:
+    """Whether Windows refuses to open it because it is open, in this process or in another.
+
+    Python's `open` does not tell that from a lack of permission.
+    """
+    if sys.platform == "win32":
+        access = _winapi.GENERIC_WRITE if for_writing else _winapi.GENERIC_READ
+        try:
+            _winapi.CloseHandle(
+                _winapi.CreateFile(
+                    str(path), access, _SHARE_WITH_ALL, 0, _winapi.OPEN_EXISTING, 0, 0
+                )
+            )
+        except OSError as error:
+            return error.winerror == _SHARING_VIOLATION
+    return False
 
 
 def first_bytes(path: Path, size: int) -> bytes:

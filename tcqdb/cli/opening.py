@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import shlex
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import tcqdb
+from tcqdb.base import shell
 from tcqdb.cli.flags.declaring import Keywords, flag
 from tcqdb.cli.flags.shared import VERTICES
 from tcqdb.cli.progress_bar import ProgressBar
@@ -39,7 +39,7 @@ def open_results(path: str, instead: str, write: bool = False) -> Database:
 
     is_there = Path(path).expanduser().exists()
     if not names_a_database(path) and (is_there or locate(path)):
-        name = shlex.quote(path)
+        name = shell.quote(path)
         raise TcqError(
             f"{path} is not a tcqdb database, so it holds no stored result. Try `tcqdb "
             f"{instead.format(name)}`, or keep its edges with `tcqdb load graph.duckdb {name}`."
@@ -49,13 +49,12 @@ def open_results(path: str, instead: str, write: bool = False) -> Database:
 
 def names_a_database(graph: str) -> bool:
     """Whether it is a DuckDB file, or is named like one and is not SQLite's."""
-    from tcqdb.base.descriptors import first_bytes
-    from tcqdb.store.connection import is_database
+    from tcqdb.base.duckdb_files import is_database, start_of
 
     path = Path(graph).expanduser()
-    if path.suffix not in _DATABASE_ENDINGS:
+    if path.suffix.lower() not in _DATABASE_ENDINGS:
         return is_database(path)
-    return not (path.is_file() and first_bytes(path, 6) == b"SQLite")
+    return not (path.is_file() and start_of(path, 6) == b"SQLite")
 
 
 @contextmanager
@@ -63,7 +62,7 @@ def open_graph(graph: str, reading: Keywords, write: bool = False) -> Iterator[D
     """A database, or edges loaded into memory."""
     if "table" not in reading and names_a_database(graph):
         if "vertices" in reading:
-            command = shlex.join(["tcqdb", "load", graph, "--vertices", reading["vertices"]])
+            command = shell.command("load", graph, "--vertices", reading["vertices"])
             raise UsageError(f"{graph} is a database, which keeps its vertices. Run: {command}")
         if reading:
             given = flag(next(iter(reading)))
@@ -101,4 +100,4 @@ def as_typed(graph: str, reading: Keywords) -> str:
                 words.append(flag(name if one else f"no_{name}"))
             else:
                 words += [flag(name), str(one)]
-    return shlex.join(words)
+    return shell.join(words)

@@ -31,12 +31,20 @@ def create(path: Path) -> None:
         with _alone_in(target.parent):
             if not is_database(target):
                 _set_logs_aside(target)
-                fresh.replace(target)
+                _put_in_place(fresh, target)
     except OSError as error:
         raise TcqError(f"Cannot create {path}: {error.strerror}.") from None
     finally:
         with suppress(OSError):
             fresh.unlink()
+
+
+def _put_in_place(fresh: Path, target: Path) -> None:
+    """Windows locks no folder, but there a renaming leaves another process's new file alone."""
+    if target.exists() and not target.stat().st_size:
+        target.unlink()
+    with suppress(FileExistsError):
+        fresh.rename(target)
 
 
 def _set_logs_aside(path: Path) -> None:

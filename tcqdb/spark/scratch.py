@@ -1,12 +1,13 @@
 """Where a job keeps what it reads twice: on the executors, or as Parquet in a shared folder."""
 
 import os
+import sys
 import tempfile
 from collections.abc import Callable
 from contextlib import ExitStack
 from functools import cached_property
 from itertools import count
-from pathlib import Path
+from pathlib import Path, PurePath
 
 from pyspark.errors import PySparkException
 from pyspark.sql import DataFrame, SparkSession
@@ -75,6 +76,11 @@ class Scratch:
         return True
 
 
-def spark_path(path: Path) -> str:
-    """Databricks reaches a volume by its bare path. Elsewhere that could mean HDFS."""
-    return str(path) if path.is_relative_to("/Volumes") else f"file://{path}"
+def spark_path(path: PurePath) -> str:
+    """Databricks reaches a volume by its bare path. Elsewhere that could mean HDFS.
+
+    Hadoop decodes no `%20`, so this is not `as_uri`.
+    """
+    if path.is_relative_to("/Volumes") and sys.platform != "darwin":  # there it is a disk
+        return str(path)
+    return f"file:///{path.as_posix().removeprefix('/')}"

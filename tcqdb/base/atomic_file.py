@@ -3,14 +3,15 @@
 import os
 import secrets
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 
+from tcqdb.base import saving
 from tcqdb.errors import TcqError
 
 
 @contextmanager
-def draft_of(path: Path) -> Iterator[Path]:
+def draft_of(path: Path, is_cache: bool = False) -> Iterator[Path]:
     """An empty file beside `path`. It takes that name if the block succeeds, or is removed."""
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".tcqdb-{secrets.token_hex(6)}.part")
@@ -23,9 +24,14 @@ def draft_of(path: Path) -> Iterator[Path]:
         yield draft
         if target.exists():  # a private file stays private
             draft.chmod(target.stat().st_mode)
-        draft.replace(target)
+        with nullcontext() if is_cache else saving.last_step(path):
+            draft.replace(target)
     except OSError as error:
-        raise TcqError(f"Cannot write {path}: {error.strerror or error}.") from error
+        # Windows replaces no file that is open, as an earlier export may be in a spreadsheet.
+        is_open = getattr(error, "winerror", None) in (5, 32) and target.exists()
+        advice = " If another program has it open, close it there." if is_open else ""
+        cause = str(error.strerror or error).rstrip(".")
+        raise TcqError(f"Cannot write {path}: {cause}.{advice}") from error
     finally:
         with suppress(OSError):
             draft.unlink()

@@ -1,5 +1,6 @@
 """The command line: parse, call the API, present. Heavy imports happen inside commands."""
 
+import errno
 import gc
 import io
 import os
@@ -7,8 +8,11 @@ import signal
 import sys
 import threading
 from contextlib import suppress
+from typing import Any
 
+from tcqdb.base import saving
 from tcqdb.cli.app import INTERRUPTED, build_app
+from tcqdb.present.terminal import one_line
 
 # A service that is stopped can wait for its database to close. A person should not have to.
 _GRACE_SECONDS = {signal.SIGINT: 1.5, signal.SIGTERM: 8}
@@ -16,14 +20,7 @@ _signals: list[int] = []
 
 
 def main() -> None:
-    if isinstance(raw := getattr(sys.stdout, "buffer", None), io.RawIOBase):
-        # Under PYTHONUNBUFFERED, a write that is cut short would pass for a whole one.
-        buffered = io.BufferedWriter(raw)
-        sys.stdout = io.TextIOWrapper(buffered, sys.stdout.encoding, line_buffering=True)
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):  # files and pipes get UTF-8 on every system
-            encoding = None if stream.isatty() else "utf-8"
-            stream.reconfigure(encoding=encoding, errors="backslashreplace")
+    sys.stdout, sys.stderr = _for_output(sys.stdout), _for_output(sys.stderr)
     # NumPy would start a pool of threads for linear algebra, which tcqdb does not use.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(50_000)  # imports make many objects and no garbage
@@ -32,7 +29,9 @@ def main() -> None:
     if signal.getsignal(signal.SIGTERM) == signal.SIG_DFL:
         signal.signal(signal.SIGTERM, _interrupt)
     try:
-        build_app(sys.argv[1] if len(sys.argv) > 1 else None)(prog_name="tcqdb")
+        app = build_app(sys.argv[1] if len(sys.argv) > 1 else None)
+        # Or on Windows, Typer would take `~`, `$`, `%` and `*` in any argument for parts of a path.
+        app(prog_name="tcqdb", windows_expand_args=False)
     except SystemExit as stop:
         if stop.code == INTERRUPTED:  # the database is closed: wait for no kernel to finish
             with suppress(OSError):
@@ -42,14 +41,44 @@ def main() -> None:
         raise
 
 
+class _WindowsFile(io.FileIO):
+    """Windows says "invalid argument" where the reader of a pipe has gone."""
+
+    def write(self, data: Any) -> int:
+        try:
+            return super().write(data)
+        except OSError as error:
+            if error.errno == errno.EINVAL:
+                raise BrokenPipeError(errno.EPIPE, os.strerror(errno.EPIPE)) from None
+            raise
+
+
+def _for_output(stream: Any) -> Any:
+    """Files and pipes get the same bytes on every system: UTF-8, with line breaks as they are."""
+    if not isinstance(stream, io.TextIOWrapper):
+        return stream
+    if stream.isatty():
+        stream.reconfigure(errors="backslashreplace")
+        return stream
+    file = _WindowsFile if sys.platform == "win32" else io.FileIO
+    # Buffered even under PYTHONUNBUFFERED, or a write that is cut short would pass for a whole one.
+    buffered = io.BufferedWriter(file(stream.fileno(), "w", closefd=False))
+    is_prompt = stream.line_buffering or stream.write_through
+    return io.TextIOWrapper(buffered, "utf-8", "backslashreplace", "\n", line_buffering=is_prompt)
+
+
 def _status() -> int:
     return 128 + _signals[0] if _signals else INTERRUPTED
 
 
 def _interrupt(number: int, _: object) -> None:
-    """Leave soon even if a library swallows the exception. Transactions make that safe."""
     _signals.append(number)
-    timer = threading.Timer(_GRACE_SECONDS[signal.Signals(number)], _leave)
+    saving.after_last_step(_stop)
+
+
+def _stop() -> None:
+    """Leave soon even if a library swallows the exception. Transactions make that safe."""
+    timer = threading.Timer(_GRACE_SECONDS[signal.Signals(_signals[-1])], _leave)
     timer.daemon = True
     timer.start()
     raise KeyboardInterrupt
@@ -57,5 +86,5 @@ def _interrupt(number: int, _: object) -> None:
 
 def _leave() -> None:
     show_cursor = b"\x1b[?25h\n" if sys.stderr.isatty() else b""
-    os.write(2, show_cursor + b"Stopped. Nothing is half written.\n")
+    os.write(2, show_cursor + f"{one_line(saving.outcome())}\n".encode(errors="replace"))
     os._exit(_status())

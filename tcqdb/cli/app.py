@@ -3,7 +3,6 @@
 import inspect
 import logging
 import os
-import shlex
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -13,6 +12,7 @@ from typing import Annotated, Any
 import typer
 
 from tcqdb import __version__
+from tcqdb.base import saving, shell
 from tcqdb.cli.flags.declaring import Group
 from tcqdb.cli.help import COMMANDS, SectionedCommand, SectionedGroup
 from tcqdb.errors import TcqError, TooManyCoresError, UsageError
@@ -91,16 +91,17 @@ class _Notices(logging.Handler):
 def _reporting(graph: str | None) -> Iterator[None]:
     log, handler = logging.getLogger("tcqdb"), _Notices(logging.WARNING)
     log.addHandler(handler)
+    saving.start_record()
     try:
         yield
     except TcqError as error:
         text = str(error)
         if isinstance(error, TooManyCoresError) and graph is not None:
-            text = error.with_command(f"tcqdb query {shlex.quote(graph)} ")
+            text = error.with_command(shell.command("query", graph) + " ")
         notice(f"Error: {text}", "red")
         raise typer.Exit(2 if isinstance(error, UsageError) else 1) from None
     except KeyboardInterrupt:
-        notice("Stopped. Nothing is half written.")
+        notice(saving.outcome())
         raise typer.Exit(INTERRUPTED) from None
     except OSError as error:
         if error.filename is None:  # stdout has failed, and would again as Python exits

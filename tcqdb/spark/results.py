@@ -9,6 +9,7 @@ import numpy as np
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as sf
 
+from tcqdb.base import saving
 from tcqdb.base.column_names import kept_apart
 from tcqdb.engine.groups.crews import crews_of
 from tcqdb.pipeline.episodes import tables
@@ -39,7 +40,7 @@ class _Frames:
 
     def write(self, folder: str | os.PathLike[str]) -> None:
         """Each DataFrame as Parquet, in a new folder of its name. Nothing is overwritten."""
-        with translated():
+        with translated(), saving.in_parts(folder, "Remove it, as it may hold only a part."):
             for name in self._names:
                 frame = getattr(self, name)
                 frame.write.parquet(f"{located(frame.sparkSession, folder)}/{name}")

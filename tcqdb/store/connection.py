@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
 import duckdb
 
-from tcqdb.base.duckdb_files import connect_in_memory, connect_to_file, is_database
+from tcqdb.base import saving, shell
+from tcqdb.base.duckdb_files import SPILL_NAME, connect_in_memory, connect_to_file, is_database
 from tcqdb.base.resources import statement
 from tcqdb.errors import TcqError
 from tcqdb.store import new_file
@@ -31,18 +32,18 @@ def open_connection(path: Path | None, read_only: bool, wait: float | None = Non
     with translated(path):
         if path is None:
             return connect_in_memory()
-        _make_sure_of(path, read_only)
+        _make_sure_of(path, read_only, wait)
         return connect_to_file(path, read_only, wait)
 
 
-def _make_sure_of(path: Path, read_only: bool) -> None:
-    if is_database(path):
+def _make_sure_of(path: Path, read_only: bool, wait: float | None) -> None:
+    if is_database(path, wait):
         return
     is_other = path.exists() and (read_only or not path.is_file() or path.stat().st_size)
-    if is_other and not is_database(path):  # which another process may just have made
+    if is_other and not is_database(path, wait):  # which another process may just have made
         raise TcqError(
             f"{path} is not a tcqdb database. If it holds edges, load it into one: "
-            f"tcqdb load graph.duckdb {path}"
+            + shell.command("load", "graph.duckdb", path)
         )
     if not read_only:
         new_file.create(path)
@@ -51,11 +52,14 @@ def _make_sure_of(path: Path, read_only: bool) -> None:
 
 
 @contextmanager
-def transaction(con: Connection, read_only: bool = False) -> Iterator[None]:
+def transaction(con: Connection, read_only: bool = False, saves: bool = True) -> Iterator[None]:
+    """Without `saves`, the caller changes nothing that the file keeps."""
+    file = run(con, "connection/file") if saves and not read_only else None
     con.execute("BEGIN TRANSACTION READ ONLY" if read_only else "BEGIN")
     try:
         yield
-        con.commit()
+        with saving.last_step(file) if file else nullcontext():
+            con.commit()
     except BaseException:
         with suppress(duckdb.Error):
             con.interrupt()
@@ -126,11 +130,17 @@ def _explained(error: duckdb.Error, path: Path | str) -> str:
         return f"The view {lost[1]} is gone. `tcqdb refresh` makes it anew."
     if lost := re.search(f"with name ({'|'.join(_COME_WITH)}) does not exist", text):
         return f"There is no table {lost[1]} yet. It comes with {_COME_WITH[lost[1]]}."
-    if re.search("No space left|quota exceeded|File too large", text):
+    if SPILL_NAME in text or "max_temp_directory_size" in text:
+        return (
+            "The work does not fit in memory, and there is no room for the rest on disk. Free some "
+            "space. Work on a file of edges uses the temporary folder, which TMPDIR can move. "
+            f"({text.split(' This limit')[0]})"
+        )
+    if re.search("No space left|quota exceeded|File too large|not enough space", text):
         return f"The disk is full, so {path} stays as it was. Free some space and try again."
     if re.search("read-only mode|launched in read-only", text):
         return f"This would change {path}, which is open for reading only. `sql` takes --write."
-    if re.search("Permission denied|Read-only file system", text):
+    if re.search("Permission denied|Read-only file system|Access (is )?denied", text):
         return (
             f"No permission to write {path} or its folder. Copy it to a writable folder. ({text})"
         )

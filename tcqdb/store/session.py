@@ -9,6 +9,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
+from tcqdb.base import saving, shell
 from tcqdb.base.duckdb_files import disconnect
 from tcqdb.base.progress import Meter, OnProgress
 from tcqdb.base.relations import arrow_with_text
@@ -98,7 +99,7 @@ class Session:
         with (
             translated(self.path),
             self._lent(frames),
-            nullcontext() if write else transaction(con, read_only=True),
+            self._writing_by_statements() if write else transaction(con, read_only=True),
         ):
             if is_recipe:
                 from tcqdb.store import recipes
@@ -114,6 +115,11 @@ class Session:
                 )
             rows = con.sql(statement, params=params or None)
             yield con.sql("SELECT NULL::BOOLEAN AS success LIMIT 0") if rows is None else rows
+
+    def _writing_by_statements(self) -> AbstractContextManager[None]:
+        if self.path is None:
+            return nullcontext()
+        return saving.in_parts(self.path, "Each statement that had ended is saved, and whole.")
 
     def _lent(self, frames: Frames) -> AbstractContextManager[None]:
         if frames is None:
@@ -137,7 +143,8 @@ class Session:
         if self.path is not None and not self.is_empty():
             raise TcqError(
                 f"{self.path} is a DuckDB file, but not a tcqdb database. To read edges from one "
-                f"of its tables: tcqdb load graph.duckdb {self.path} --table NAME"
+                "of its tables: "
+                + shell.command("load", "graph.duckdb", self.path, "--table", "NAME")
             )
         raise TcqError(f"{self.name} holds no graph yet. `load` stores one.")
 
@@ -160,7 +167,7 @@ class Session:
         if write:
             self.check_writable()
         self._check_ours()
-        with translated(self.path), transaction(self.con):
+        with translated(self.path), transaction(self.con, saves=write):
             if write:
                 self.graph()  # says so if there is none
                 repair.prepare_write(self.con)

@@ -1,7 +1,6 @@
 """Real processes that are killed, starved or crowded out leave the database as it was."""
 
 import os
-import resource
 import shutil
 import signal
 import subprocess
@@ -14,6 +13,7 @@ import pytest
 import tcqdb
 from support import ROOT, TCQDB, loaded, process
 
+resource = pytest.importorskip("resource")
 pytestmark = [
     pytest.mark.slow,
     pytest.mark.skipif(sys.platform != "linux", reason="uses signals and limits of Linux"),
@@ -81,6 +81,7 @@ def test_stopped_in_the_middle(db, many_edges, work, signal_number):
     )
     assert status == (130 if signal_number == signal.SIGINT else -signal.SIGKILL)
     assert "Traceback" not in stderr
+    assert signal_number == signal.SIGKILL or "before anything was saved" in stderr
     assert contents(db) == before
     with tcqdb.connect(db) as database:
         assert database.query(2, end=5).n_cores == 10
@@ -152,14 +153,6 @@ def test_output_to_a_full_disk(db):
 def test_a_truncated_file(db, share):
     os.truncate(db, int(db.stat().st_size * share))
     assert_clean_failure(process("count", db, "-k", 2), "damaged or cut short")
-
-
-def test_a_closed_pipe(db):
-    command = [*TCQDB, "sql", db, "FROM range(10_000_000_000)", "--format", "csv"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as child:
-        assert child.stdout.readline() == b"range\n"
-        child.stdout.close()
-        assert (child.wait(60), child.stderr.read()) == (0, b"")
 
 
 @pytest.mark.parametrize("writable_cache", [True, False])

@@ -39,7 +39,7 @@ def write(kernel: str, variant: str, code: bytes) -> None:
     """Keep code, in a file that appears whole or not at all. Raises a TcqError if it cannot."""
     try:
         _folder(kernel).mkdir(parents=True, exist_ok=True)
-        with draft_of(_folder(kernel) / f"{variant}.code") as draft:
+        with draft_of(_folder(kernel) / f"{variant}.code", is_cache=True) as draft:
             draft.write_bytes(_checksum(kernel, variant, code) + code)
     except (OSError, TcqError) as error:
         reason = getattr(error.__cause__ or error, "strerror", None) or str(error).rstrip(".")

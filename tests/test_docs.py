@@ -9,6 +9,7 @@ import os
 import re
 import runpy
 import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -23,6 +24,7 @@ from tcqdb.catalog import entries
 README = ROOT / "README.md"
 PAGES = [README, *sorted((ROOT / "docs").rglob("*.md"))]
 EXAMPLE = re.compile(r"^```(sh|python)\n(.*?)```\n(?:\n```text\n(.*?)```)?", re.S | re.M)
+PASTED = re.compile(r"^```(?:sh|console)\n(.*?)```", re.S | re.M)
 MARKS = {"study.md": [needs_shared]}
 NOT_RUN = {"scale.md"}  # its examples need a cluster
 
@@ -45,6 +47,8 @@ def is_shown_rightly(shown, printed):
 
 def run_line(cli, line):
     """What the line prints. tcqdb runs in this process where it can, as that is quicker."""
+    if line.startswith("#"):
+        return ""
     if "pip install" in line:
         line = line.rpartition(".venv/bin/")[2]
         if not line.startswith("tcqdb "):
@@ -82,6 +86,45 @@ def test_examples_run_and_print_what_is_shown(page, cli, tmp_path, monkeypatch):
         else:
             printed = "".join(run_line(cli, line) for line in code.splitlines())
             assert not shown or is_shown_rightly(shown, printed), f"{code}\n{printed}"
+
+
+def calls_when_pasted(shell, text, folder):
+    """At a prompt that finds no program, and notes the words of each call instead."""
+    note = """{ printf '<%s>' "$@" >> calls; echo >> calls; }"""
+    start = f"PATH=/nowhere; command_not_found_handle() {note}; command_not_found_handler() {note}"
+    (folder := folder / shell[0]).mkdir()
+    subprocess.run(
+        [*shell, "-i"],
+        input=f"{start}\n{re.sub(r'[.]?v?env/bin/', '', text)}\nexit\n".encode(),
+        cwd=folder,
+        env=os.environ | {"HISTFILE": ""},
+        capture_output=True,
+        start_new_session=True,
+        timeout=120,
+    )
+    return [one for one in text_of(folder / "calls").splitlines() if not one.startswith("<#>")]
+
+
+@pytest.mark.skipif(os.name != "posix" or not shutil.which("zsh"), reason="needs zsh")
+def test_commands_mean_the_same_when_pasted_into_zsh(tmp_path):
+    pages = [*PAGES, ROOT / "CONTRIBUTING.md"]
+    text = "".join(block for page in pages for block in PASTED.findall(text_of(page)))
+    in_bash = calls_when_pasted(["bash", "--norc", "--noediting"], text, tmp_path)
+    assert len(in_bash) >= len(re.findall("^tcqdb ", text, re.M))
+    assert calls_when_pasted(["zsh", "-f", "+Z"], text, tmp_path) == in_bash
+
+
+def test_commands_need_no_change_in_cmd_and_powershell():
+    """A comment has a line of its own, and text stands in double quotes, without `$` or `%`."""
+    word = r"""[\w.:/=*-]+|"[^"$`%\\]*"|[>|]"""
+    fits = re.compile(rf"""# [^'"`$!&|<>(){{}};\\]*|tcqdb( +({word}))*""")
+    assert [
+        f"{page.name}: {line}"
+        for page in PAGES
+        for block in PASTED.findall(text_of(page))
+        for line in block.splitlines()
+        if line.startswith(("tcqdb ", "#")) and not fits.fullmatch(line)
+    ] == []
 
 
 def test_output_that_is_cut_must_be_marked():

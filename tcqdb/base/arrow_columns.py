@@ -86,6 +86,7 @@ def numbered(src: pa.ChunkedArray, dst: pa.ChunkedArray) -> tuple[Array, Array, 
             )
         if n < _FEW_EDGES:
             distinct, numbers = np.unique(ids, return_inverse=True)
+            numbers = numbers.astype(np.int32)
             return numbers[:n], numbers[n:], Names(len(distinct), dictionary=to_arrow(distinct))
     else:
         ends = ends.cast(pa.large_string())

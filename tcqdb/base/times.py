@@ -109,14 +109,16 @@ class Clock:
 
     # Reading
 
-    def range(self, start: str | None, end: str | None) -> tuple[Ticks | None, Ticks | None]:
+    def range(
+        self, start: str | None, end: str | None, flags: tuple[str, str] = ("--from", "--to")
+    ) -> tuple[Ticks | None, Ticks | None]:
         """The first and last tick of a range. A bare date as its end includes that day."""
-        low = None if start is None else self._bound(start, "--from")[0]
-        high, is_day = (None, False) if end is None else self._bound(end, "--to")
+        low = None if start is None else self._bound(start, flags[0])[0]
+        high, is_day = (None, False) if end is None else self._bound(end, flags[1])
         if high is not None and is_day:
             high += 86400 * (self.per_second or 0)
         if low is not None and high is not None and (low > high or (is_day and low == high)):
-            raise UsageError(f"--from {start} is after --to {end}.")
+            raise UsageError(f"{flags[0]} {start} is after {flags[1]} {end}.")
         first = None if low is None else self._round(low, up=True)
         last = None if high is None else self._round(high, up=False)
         return first, self.just_before(last) if last is not None and is_day else last
@@ -130,14 +132,14 @@ class Clock:
             )
         return self._round(step.ticks, up=False)
 
-    def resolution(self, text: str) -> Step:
-        step = self._step(text, "--resolution")
+    def resolution(self, text: str, flag: str = "--resolution") -> Step:
+        step = self._step(text, flag)
         if not step.months and not step.ticks:
-            raise UsageError("--resolution must be more than 0.")
+            raise UsageError(f"{flag} must be more than 0.")
         if step.ticks > _LARGEST or step.months > 120_000:
-            raise UsageError(f"--resolution {text} is longer than any range of times.")
+            raise UsageError(f"{flag} {text} is longer than any range of times.")
         if self.type != "DOUBLE" and step.ticks.denominator != 1:
-            raise UsageError(f"--resolution {text} is not a multiple of this graph's time step.")
+            raise UsageError(f"{flag} {text} is not a multiple of this graph's time step.")
         return step
 
     def just_before(self, ticks: Ticks) -> Ticks:

@@ -83,25 +83,6 @@ FROM {{episodes}};
 -- name: statuses
 SELECT status, count(*) FROM {{episodes}} GROUP BY status;
 
--- name: leaders
-WITH shown AS (
-    FROM {{episodes}} ORDER BY rank LIMIT $limit
-), placed AS (
-    SELECT *, {{is_source}} AS is_source,
-           row_number() OVER (PARTITION BY episode_id, is_source ORDER BY degree DESC, vertex) AS n
-    FROM _tcq.episode_vertices LEFT JOIN {{names}} USING (vertex)
-    WHERE episode_id IN (SELECT episode_id FROM shown)
-), listed AS (
-    SELECT episode_id, count(*) FILTER (is_source) AS n_sources,
-           list(vertex ORDER BY n, is_source DESC) FILTER (n <= $n_members) AS members,
-           list(name ORDER BY n, is_source DESC) FILTER (n <= $n_members) AS names
-    FROM placed
-    GROUP BY episode_id
-)
-SELECT * REPLACE ({{ts}} AS ts, {{te}} AS te)
-FROM shown JOIN ({{met}}) USING (episode_id) JOIN listed USING (episode_id)
-ORDER BY rank;
-
 -- name: largest
 SELECT episode_id, n_vertices, n_links, n_edges, max_k, max_span, k, k_out, k_in FROM {{episodes}}
 ORDER BY n_vertices DESC, episode_id

@@ -1,4 +1,4 @@
--- What lists in the terminal say beyond the stored columns.
+-- What lists say beyond the stored columns.
 
 -- name: names
 FROM {{names}} WHERE {{chosen}} ORDER BY vertex;
@@ -52,9 +52,16 @@ WITH shown AS (
            list(vertex ORDER BY place) FILTER (NOT is_sender AND place <= $n_members) AS targets
     FROM placed
     GROUP BY episode_id
+), sides AS (
+    SELECT episode_id, count(*) FILTER ({{is_source}}) AS n_sources,
+           arg_min(vertex, (-degree, vertex)) AS main_vertex
+    FROM members SEMI JOIN shown USING (episode_id)
+    GROUP BY episode_id
 )
 SELECT * REPLACE ({{ts}} AS ts, {{te}} AS te)
 FROM shown JOIN ({{met}}) USING (episode_id) JOIN listed USING (episode_id)
+JOIN sides USING (episode_id)
+LEFT JOIN (SELECT vertex AS main_vertex, name AS main_name FROM {{names}}) USING (main_vertex)
 ORDER BY {{order}};
 
 -- name: holds

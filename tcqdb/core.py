@@ -2,22 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from datetime import datetime
 from typing import TYPE_CHECKING
 
 from tcqdb.base.arrow_columns import to_numpy
 from tcqdb.base.times import Duration
 from tcqdb.errors import UsageError, needs_extra
-from tcqdb.pipeline.subgraph import Subgraph
-from tcqdb.present.rows import Output, print_frame
+from tcqdb.follow_up import episode
+from tcqdb.present.terminal import print_blocks
+from tcqdb.present.terminal.rows import Output, print_frame
 from tcqdb.query import Vertex
+from tcqdb.running.subgraph import Subgraph
+from tcqdb.wording.blocks import Block, Heading, Prose, Table, Whole, count_column, vertex_column
+from tcqdb.wording.vertices import count_sources, size_text
 
 if TYPE_CHECKING:
     import networkx
     import polars as pl
+    import pyarrow as pa
 
-    from tcqdb.pipeline.lookup import StoredEpisode
+    from tcqdb.follow_up.episode import StoredEpisode
 
 
 class _Edges:
@@ -135,18 +140,26 @@ class Core(_Edges):
             vertex,degree,component
             A17,4,1
         """
-        from tcqdb.present.members import print_core_heading
-
         output = Output(format, limit)
-        if output.is_table and self:
-            print_core_heading(self._subgraph)
-        if self or not output.is_table:
+        if not output.is_table:
             print_frame(self._members, output)
+        elif self:
+            print_blocks(self._description(output.rows_to_show()))
 
     def _repr_html_(self) -> str:
-        from tcqdb.present.notebook import core_html
+        from tcqdb.present.notebook import ROWS, group_html
 
-        return core_html(self._subgraph, self.members())
+        return group_html(self._description(ROWS), self._subgraph, _names_in(self._members))
+
+    def _description(self, limit: int) -> Iterator[Block]:
+        core, shown = self._subgraph, self._members.slice(0, limit).to_pylist()
+        yield Heading(str(core))
+        if self and core.rule.two_sided:
+            yield Prose(size_text(self.n_vertices, count_sources(self.vertices, two_sided=True)))
+        if self:
+            counts = [count_column(name, shown, name) for name in ("degree", "component")]
+            whole = Whole(self.n_vertices, "member", ".members()")
+            yield Table([vertex_column("vertex", shown), *counts], whole)
 
 
 class Episode(_Edges):
@@ -215,9 +228,7 @@ class Episode(_Edges):
             >>> db.episode(3).around("7d").columns
             ['when', 'partner', 'n_edges', 'n_members', 'members', 'first', 'last', 'sum_amount']
         """
-        from tcqdb.analysis.before_and_after import around
-
-        flows = around(self._stored, duration, sum)
+        flows = episode.around(self._stored, duration, sum)
         return flows.inside if inside else flows.outside
 
     def components(self) -> list[list[Vertex]]:
@@ -231,9 +242,10 @@ class Episode(_Edges):
         return [self.vertices]
 
     def _repr_html_(self) -> str:
-        from tcqdb.present.notebook import episode_html
+        from tcqdb.present.notebook import ROWS, group_html
 
-        return episode_html(self._stored, self.members())
+        description = episode.describe_episode(self._stored, ROWS)
+        return group_html(description, self._subgraph, _names_in(self._stored.members))
 
     def show(
         self,
@@ -256,23 +268,23 @@ class Episode(_Edges):
             >>> db.episode(3).show(around="7d")
             episode 3: 5 vertices, 10 edges, ...
         """
-        from tcqdb.present import follow_up
-
         if sum is not None and around is None:
             raise UsageError("With --episode, --sum goes with --around.")
         output, members = Output(format, limit), self._stored.members
-        flows = None
-        if around is not None:
-            from tcqdb.analysis import before_and_after
-
-            flows = before_and_after.around(self._stored, around, sum)
+        flows = None if around is None else episode.around(self._stored, around, sum)
         if output.is_table:
-            follow_up.print_episode(self._stored, output.rows_to_show())
+            blocks = list(episode.describe_episode(self._stored, output.rows_to_show()))
             if flows is not None:
                 clock = self._stored.result.session.clock
-                follow_up.print_around(flows, clock, str(around), limit)
+                blocks += episode.describe_around(flows, clock, str(around), limit)
+            print_blocks(blocks)
         elif flows is not None:
             print_frame(flows.outside, output)
         else:
             has_names = members["name"].null_count < len(members)
             print_frame(members if has_names else members.drop_columns("name"), output)
+
+
+def _names_in(members: pa.Table) -> dict[Vertex, str]:
+    rows = members.to_pylist() if "name" in members.column_names else []
+    return {row["vertex"]: row["name"] for row in rows if row["name"] is not None}

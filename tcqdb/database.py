@@ -28,12 +28,9 @@ from tcqdb.query import (
     ScanQuery,
     Vertex,
     Vertices,
-    whole_number,
 )
-from tcqdb.result import Result
-from tcqdb.store import results
+from tcqdb.query.options import Statuses
 from tcqdb.store.connection import Relation
-from tcqdb.store.result_kinds import CoreResult, Statuses, stored_result
 from tcqdb.store.session import Parameters, Session
 from tcqdb.store.summary import Info, summarise
 
@@ -42,8 +39,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from tcqdb.core import Core, Episode
-    from tcqdb.pipeline.episode_storing import Finder
-    from tcqdb.present.files import Written
+    from tcqdb.present.exports.files import Written
+    from tcqdb.result import Result
     from tcqdb.store.loading import LoadReport
     from tcqdb.store.vertices import VertexReport
     from tcqdb.vertex import VertexSummary
@@ -178,7 +175,7 @@ class Database:
             >>> report.n_edges, report.other_columns
             (2543, ['amount'])
         """
-        from tcqdb.pipeline.loader import load
+        from tcqdb.updating.load import load
 
         reading = {
             "src": src,
@@ -237,7 +234,7 @@ class Database:
             >>> db.load_vertices(people).n_matched
             2
         """
-        from tcqdb.pipeline.loader import load_vertices
+        from tcqdb.updating.load import load_vertices
 
         return load_vertices(
             self._session,
@@ -262,8 +259,8 @@ class Database:
             >>> db.names().rows()
             [('A17', 'Ann')]
         """
-        from tcqdb.analysis.names import all_names
         from tcqdb.base.frames import to_frame
+        from tcqdb.store.vertices import all_names
 
         return to_frame(all_names(self._session))
 
@@ -314,7 +311,6 @@ class Database:
             >>> db.scan(sum="amount")
             <query 1 (scan --sum amount): 5 episodes>
         """
-        from tcqdb.pipeline.episode_storing import store_new
 
         query = ScanQuery.of(
             edges=EdgeChoice.of(start, end, where, without, resolution, min_strength),
@@ -327,7 +323,7 @@ class Database:
             seed=seed,
             max_chance=max_chance,
         )
-        return Result(store_new(self._session, query, _finder_on(spark)))
+        return self._store_episodes(query, spark)
 
     @checked
     def episodes(
@@ -363,12 +359,11 @@ class Database:
             >>> db.episodes(k=3, max_span="6h").episodes()["n_vertices"].to_list()
             [6, 5, 5, 4]
         """
-        from tcqdb.pipeline.episode_storing import store_new
 
         degrees = Degrees.of(k, k_out, k_in).required()
         edges = EdgeChoice.of(start, end, where, without, resolution, min_strength)
         query = EpisodeQuery.of(degrees, edges, max_span, contains, threads, sum)
-        return Result(store_new(self._session, query, _finder_on(spark)))
+        return self._store_episodes(query, spark)
 
     @checked
     def fans(
@@ -403,11 +398,22 @@ class Database:
             >>> db.fans().episodes()["hub"].to_list()
             ['W666', 'W404', 'W250']
         """
-        from tcqdb.pipeline.episode_storing import store_new
 
         edges = EdgeChoice.of(start, end, where, without, resolution, min_strength)
         query = FanQuery.of(Degrees.of(k), edges, max_span, contains, threads, sum, out, newcomers)
-        return Result(store_new(self._session, query))
+        return self._store_episodes(query)
+
+    def _store_episodes(self, query: EpisodeQuery, spark: Any = None) -> Result:
+        from tcqdb.episodes.storing import store_new
+        from tcqdb.kinds import KINDS
+        from tcqdb.result import Result
+
+        finder = None
+        if spark is not None:
+            from tcqdb.spark.stored import find_episodes
+
+            finder = partial(find_episodes, spark=spark)
+        return Result(store_new(KINDS[type(query)], self._session, query, finder))
 
     # Following up
 
@@ -420,7 +426,7 @@ class Database:
             ['A17', 'A203', 'A341', 'A502', 'A88']
         """
         from tcqdb.core import Episode
-        from tcqdb.pipeline.lookup import find_episode
+        from tcqdb.follow_up.episode import find_episode
 
         return Episode(find_episode(self._session, episode_id))
 
@@ -466,7 +472,7 @@ class Database:
             'dismissed'
         """
         from tcqdb.base.frames import to_frame
-        from tcqdb.pipeline.statuses import mark
+        from tcqdb.episodes.verdicts import mark
 
         return to_frame(mark(self._session, episode_ids, verdict, note))
 
@@ -502,7 +508,7 @@ class Database:
             >>> db.scores(max_span="6h").filter(vertex="A17").rows()
             [('A17', 4)]
         """
-        from tcqdb.analysis.scores import scores_of
+        from tcqdb.cores.scores import scores_of
 
         edges = EdgeChoice.of(start, end, where, without, resolution, min_strength)
         query = Query.of(Degrees.of(k, k_out, k_in), edges, max_span, threads=threads)
@@ -565,7 +571,10 @@ class Database:
             >>> db.query(k=3, max_span="6h")
             <query 1 (-k 3 --max-span 6h): 32 cores>
         """
-        from tcqdb.pipeline.runner import running
+        from tcqdb.cores import finding
+        from tcqdb.cores.stored import CoreResult
+        from tcqdb.result import Result
+        from tcqdb.running.run import running
 
         query = CoreQuery.of(
             Degrees.of(k, k_out, k_in).required(),
@@ -583,7 +592,7 @@ class Database:
         cells: dict[str, int] = {}
         with running(self._session, query, write=True) as run:
             if spark is None:
-                stored, cells = run.store(stats)
+                stored, cells = finding.store(run, stats)
             else:
                 from tcqdb.spark.stored import store_cores
 
@@ -622,7 +631,8 @@ class Database:
             >>> db.count(k=3, max_span="6h")
             32
         """
-        from tcqdb.pipeline.runner import running
+        from tcqdb.cores import finding
+        from tcqdb.running.run import running
 
         query = CoreQuery.of(
             Degrees.of(k, k_out, k_in).required(),
@@ -639,7 +649,7 @@ class Database:
         )
         with running(self._session, query) as run:
             if spark is None:
-                return run.count()
+                return finding.count(run)
             from tcqdb.spark.stored import count_cores
 
             return count_cores(run, spark)
@@ -665,12 +675,13 @@ class Database:
             >>> db.largest_k(max_span="6h")
             5
         """
-        from tcqdb.pipeline.runner import running
+        from tcqdb.cores import finding
+        from tcqdb.running.run import running
 
         edges = EdgeChoice.of(start, end, where, without, resolution, min_strength)
         query = CoreQuery.of(edges=edges, max_span=max_span, contains=contains, threads=threads)
         with running(self._session, query) as run:
-            return run.largest_k(below)
+            return finding.largest_k(run, below)
 
     @checked
     def core(
@@ -699,9 +710,9 @@ class Database:
             >>> db.core(k=4, start="2022-11-24", end="2022-11-24").vertices
             ['A17', 'A203', 'A341', 'A502', 'A88']
         """
-        from tcqdb.analysis.names import names_of
         from tcqdb.core import Core
-        from tcqdb.pipeline.lookup import find_core
+        from tcqdb.cores.lookup import find_core
+        from tcqdb.store.vertices import names_of
 
         edges = EdgeChoice.of(start, end, where, without, resolution, min_strength)
         query = CoreQuery.of(Degrees.of(k, k_out, k_in), edges, contains=contains)
@@ -716,7 +727,7 @@ class Database:
             >>> db.index().columns
             ['k', 'n_vertices', 'n_entries']
         """
-        from tcqdb.pipeline.indexing import build_index
+        from tcqdb.cores.index import build_index
 
         return build_index(self._session, threads)
 
@@ -747,7 +758,7 @@ class Database:
             >>> db.profile(max_span="6h").filter(k=3)["n_cores"].item()
             32
         """
-        from tcqdb.analysis.profile import profile_of
+        from tcqdb.cores.profile import profile_of
 
         query = CoreQuery.of(
             edges=EdgeChoice.of(start, end, where, without, resolution, min_strength),
@@ -787,7 +798,7 @@ class Database:
             >>> db.ego("A17", k=3, max_span="6h", companions=True)["vertex"].to_list()
             ['A341', 'A502', 'A203', 'A88']
         """
-        from tcqdb.analysis.ego import ego_of
+        from tcqdb.cores.ego import ego_of
 
         edges = EdgeChoice.of(start, end, where, without, resolution, min_strength)
         query = CoreQuery.of(
@@ -823,7 +834,7 @@ class Database:
             >>> db.bursts(k=3, within="1d", max_span="4d")["n_vertices"].to_list()
             [4, 8, 16, 36]
         """
-        from tcqdb.analysis.bursts import bursts_of
+        from tcqdb.cores.bursts import bursts_of
 
         edges = EdgeChoice.of(start, end, where, without, resolution, min_strength)
         query = CoreQuery.of(
@@ -846,6 +857,9 @@ class Database:
             >>> len(db.result(status="new"))
             4
         """
+        from tcqdb.kinds import stored_result
+        from tcqdb.result import Result
+
         return Result(stored_result(self._session, query_id, status))
 
     def queries(self) -> pl.DataFrame:
@@ -878,7 +892,7 @@ class Database:
             >>> db.refresh().select("n_kept", "n_new").rows()
             [(32, 0)]
         """
-        from tcqdb.pipeline.refreshing import refresh_all
+        from tcqdb.updating.refresh import refresh_all
 
         return refresh_all(self._session, query_id, max_cores, threads)
 
@@ -891,10 +905,9 @@ class Database:
             >>> len(result)
             0
         """
-        con = self._session.con
-        with self._session.transaction(write=True):
-            query_id = whole_number(query_id, "A query id", 0)
-            results.drop(con, results.stored_query(con, query_id).query_id)
+        from tcqdb.kinds import drop
+
+        drop(self._session, query_id)
 
     def sql(
         self,
@@ -962,7 +975,8 @@ class Database:
             >>> db.report("bank.html").name
             'bank.html'
         """
-        from tcqdb.present.files import write_report
+        from tcqdb.kinds import stored_result
+        from tcqdb.present.exports.files import write_report
         from tcqdb.present.notebook import ReportPath
 
         result = stored_result(self._session, query, status)
@@ -998,7 +1012,7 @@ class Database:
             >>> db.export("edges.csv", rows="edges")
             41
         """
-        from tcqdb.present.files import Written, export, write_frame
+        from tcqdb.present.exports.files import Written, export, write_frame
 
         if rows is not None and not isinstance(rows, str):
             write_frame(self._session, rows, output, "rows")
@@ -1043,20 +1057,9 @@ class Database:
             >>> _ = db.episodes(3, max_span="6h")
             >>> figure = db.plot("episode", "ring.png", episode=3)
         """
-        from tcqdb.present.charts.pictures import Subject, draw
+        from tcqdb.present.pictures.choice import Subject, draw
 
         subject = Subject(query, status, core, episode, vertex, within, growth, burst)
         edges = EdgeChoice.of(start, end, where, without, resolution, min_strength)
         asked = CoreQuery.of(Degrees.of(k, k_out, k_in), edges, max_span, contains, threads)
         return draw(self._session, kind, path, subject, asked)
-
-
-def _finder_on(spark: Any) -> Finder:
-    """What finds a query's episodes: on Spark if one is given, and else on this machine."""
-    if spark is None:
-        from tcqdb.pipeline.episode_storing import find
-
-        return find
-    from tcqdb.spark.stored import find_episodes
-
-    return partial(find_episodes, spark=spark)

@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-import shlex
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
+from tcqdb.base import shell
+from tcqdb.cores.stored import CoreResult
+from tcqdb.episodes.stored import EpisodeResult
 from tcqdb.errors import TcqError, UsageError
-from tcqdb.present.rows import Output, print_rows
-from tcqdb.present.terminal import counted
-from tcqdb.store.result_kinds import (
-    CoreResult,
-    EpisodeResult,
-    Statuses,
-    StoredResult,
-    stored_result,
-)
+from tcqdb.kinds import stored_result
+from tcqdb.present.terminal import print_blocks
+from tcqdb.present.terminal.rows import Output, print_rows
+from tcqdb.present.terminal.summaries import print_stats
+from tcqdb.query.options import Statuses
+from tcqdb.running.stored import StoredResult
+from tcqdb.wording.blocks import Heading
+from tcqdb.wording.text import counted, sentence
 
 if TYPE_CHECKING:
     import networkx
@@ -43,7 +44,7 @@ class Result:
 
     def __init__(self, found: StoredResult, stats: dict[str, float] | None = None) -> None:
         self.query_id, self.kind, self.options = found.query_id, found.query.kind, found.asked
-        self.status = (found.statuses or None) if isinstance(found, EpisodeResult) else None
+        self.status = found.statuses or None
         self.k, self.k_out, self.k_in = found.query.degrees.keywords().values()
         self.algorithm = found.query.keywords().get("algorithm", "auto")
         self.seconds = found.stored.seconds
@@ -94,7 +95,7 @@ class Result:
             [(1, 6, 'new')]
         """
         found = self._of_episodes()
-        return _frame(found if status is None else found.having(status), limit)
+        return _frame(found if status is None else found.with_status(status), limit)
 
     def leads(self, limit: int | None = None) -> pl.DataFrame:
         """A scan's vertices, those to look at first at the top: its rows of the table `leads`.
@@ -105,9 +106,8 @@ class Result:
             >>> db.scan().leads(limit=3).columns
             ['query_id', 'vertex', 'rank', 'score', 'n_episodes']
         """
-        from tcqdb.analysis.episode_overview import leads
 
-        return leads(self._of_episodes(), limit)
+        return self._of_episodes().leads(limit)
 
     def to_networkx(self, directed: bool = False) -> networkx.MultiGraph:
         """The whole result as one multigraph keyed by `edge_id`.
@@ -137,20 +137,15 @@ class Result:
             >>> db.episodes(3, max_span="6h").show(limit=1)
             Query 1: 4 episodes of 3-cores within 6h ...
         """
-        from tcqdb.present import reports
 
         found, output = self._current(), Output(format, limit)
         if not output.is_table:
             with found.rows() as rows:
                 print_rows(rows, output)
-        elif isinstance(found, EpisodeResult):
-            from tcqdb.present import episode_report
-
-            episode_report.print_result(found, output.rows_to_show(), graph or self._graph)
-        elif found.size:
-            reports.print_result(found, limit)
+        else:
+            print_blocks(found.describe(limit, graph or self._graph))
         if self.stats:
-            reports.print_stats(self.stats, stderr=not output.is_table)
+            print_stats(self.stats, stderr=not output.is_table)
 
     def next_steps(self, graph: str | None = None) -> dict[str, str]:
         """The commands that are worth trying next, each with what it is for.
@@ -162,20 +157,21 @@ class Result:
             >>> list(db.episodes(3, max_span="6h").next_steps())
             ['tcqdb show bank.duckdb --episode 1', ...]
         """
-        from tcqdb.present.next_steps import next_steps
 
-        return next_steps(self._current(), graph or self._graph)
+        return self._current().next_steps(graph or self._graph)
 
     def _repr_html_(self) -> str | None:
-        from tcqdb.present.notebook import result_html
+        from tcqdb.present.notebook import ROWS, cell_html
 
         with suppress(TcqError):  # once the database is closed, a notebook shows the plain text
-            return result_html(self._current(), repr(self)[1:-1], len(self))
+            found = self._current()
+            blocks = list(found.describe(ROWS, self._graph)) if len(self) == found.size else []
+            return cell_html(blocks or [Heading(sentence(repr(self)[1:-1]))])
         return None
 
     @property
     def _graph(self) -> str:
-        return shlex.quote(str(self._found.session.path or "GRAPH"))
+        return shell.quote(self._found.session.path or "GRAPH")
 
     def _current(self) -> StoredResult:
         """As it is stored now: an append may have changed types, and a refresh anything."""

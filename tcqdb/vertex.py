@@ -1,14 +1,19 @@
 """One vertex, for following up a suspect."""
 
 from dataclasses import dataclass, fields
+from functools import partial
 
 import polars as pl
 
-from tcqdb.analysis import vertex_summary
 from tcqdb.base.times import Clock
-from tcqdb.present.rows import Output, print_frame
+from tcqdb.episodes.stored import EpisodeResult
+from tcqdb.errors import TcqError
+from tcqdb.follow_up import vertex as vertex_summary
+from tcqdb.kinds import stored_result
+from tcqdb.present.terminal import print_blocks
+from tcqdb.present.terminal.rows import Output, print_frame
 from tcqdb.query import Vertex
-from tcqdb.store.result_kinds import EpisodeResult, Statuses, stored_result
+from tcqdb.query.options import Statuses
 from tcqdb.store.session import Session
 
 
@@ -31,20 +36,22 @@ class VertexSummary(vertex_summary.VertexSummary):
             Vertex A17
             Its first edge is at 2022-11-19 15:33:50, ...
         """
-        from tcqdb.present.follow_up import print_vertex
-
         output = Output(format, limit)
         if output.is_table:
-            print_vertex(self, self._clock, self._result, limit)
+            print_blocks(vertex_summary.describe_vertex(self, self._clock, self._result, limit))
         elif format == "csv":
             print_frame(self.partners, output)
         else:
             print_frame(self._as_row(limit), Output(format))
 
     def _repr_html_(self) -> str:
-        from tcqdb.present.notebook import vertex_html
+        from tcqdb.present.notebook import ROWS, cell_html
 
-        return vertex_html(self, self._clock)
+        describe = partial(vertex_summary.describe_vertex, self, self._clock, limit=ROWS)
+        try:
+            return cell_html(describe(self._result))
+        except TcqError:  # the database is closed
+            return cell_html(describe(None))
 
     def _as_row(self, limit: int | None) -> pl.DataFrame:
         """Its frames become lists of objects, and its attributes one object."""

@@ -20,9 +20,13 @@ LAYERS = [
     "result core vertex",
     "spark",
     "present",
-    "analysis",
-    "pipeline",
+    "follow_up updating",
+    "kinds",
+    "scan fans",
+    "cores episodes",
+    "running",
     "store",
+    "wording",
     "ingest catalog",
     "query",
     "engine",
@@ -30,6 +34,7 @@ LAYERS = [
     "errors",
 ]
 FORBIDDEN = {"engine": {"duckdb", "pyarrow", "polars", "rich", "typer", "datetime"}}
+DECLARATIONS = "tcqdb.episodes.columns"  # it imports nothing, and the schema follows from it
 ONLY_IN = {"pyspark": "spark", "numba": "engine", "typer": "cli"}
 
 
@@ -55,7 +60,11 @@ def test_imports_run_one_way():
             is_upward = (
                 top == "tcqdb" and inner not in (own, "__version__") and depth[inner] <= depth[own]
             )
-            if is_upward or top in FORBIDDEN.get(own, ()) or ONLY_IN.get(top, own) != own:
+            if (
+                (is_upward and not name.startswith(DECLARATIONS))
+                or top in FORBIDDEN.get(own, ())
+                or ONLY_IN.get(top, own) != own
+            ):
                 wrong.append(f"{path.name} in {own} imports {name}")
     assert wrong == []
 
@@ -64,8 +73,8 @@ def test_the_commands_use_only_the_public_objects():
     """Besides them, they may print, and use these helpers, none of which sees a database."""
     helpers = (
         "tcqdb.cli.", "tcqdb.errors.", "tcqdb.spark", "tcqdb.catalog", "tcqdb.query.",
-        "tcqdb.base.", "tcqdb.store.connection.is_database", "tcqdb.store.result_kinds.statuses_of",
-        "tcqdb.engine.runtime.jit.",
+        "tcqdb.base.", "tcqdb.store.connection.is_database", "tcqdb.wording.",
+        "tcqdb.engine.runtime.jit.", "tcqdb.cores.answers.",
     )  # fmt: skip
     public = [f"tcqdb.{name}" for name in dir(tcqdb)]
     wrong = []

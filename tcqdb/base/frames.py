@@ -31,3 +31,8 @@ def _duration(intervals: pa.Array) -> pa.Array:
     return pa.Array.from_buffers(
         pa.duration("us"), len(intervals), buffers, offset=intervals.offset
     )
+
+
+def in_ticks(rows: pl.DataFrame) -> pl.DataFrame:
+    """With its times as the numbers that a `Clock` takes."""
+    return rows.with_columns(pl.selectors.temporal().to_physical())

@@ -12,7 +12,7 @@ from typing import Any
 
 from tcqdb.base import saving
 from tcqdb.cli.app import INTERRUPTED, build_app
-from tcqdb.present.terminal import one_line
+from tcqdb.wording.text import one_line
 
 # A service that is stopped can wait for its database to close. A person should not have to.
 _GRACE_SECONDS = {signal.SIGINT: 1.5, signal.SIGTERM: 8}

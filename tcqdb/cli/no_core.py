@@ -7,9 +7,9 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from tcqdb.cli.flags.declaring import Keywords
-from tcqdb.present.reports import clock_of
-from tcqdb.present.rows import Output
-from tcqdb.present.terminal import one_line
+from tcqdb.present.terminal.rows import Output
+from tcqdb.present.terminal.summaries import clock_of
+from tcqdb.wording.text import one_line
 
 if TYPE_CHECKING:
     from tcqdb import Database

@@ -70,7 +70,7 @@ def open_graph(graph: str, reading: Keywords, write: bool = False) -> Iterator[D
         with open_database(graph, write) as db:
             yield db
         return
-    from tcqdb.present.reports import print_reading, print_vertices
+    from tcqdb.present.terminal.summaries import print_reading, print_vertices
 
     with connect(None, write=True) as db:
         print_reading(db.load(graph, **for_edges(reading)))

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 
 from tcqdb.cli.flags.declaring import Keywords
 from tcqdb.errors import TcqError
-from tcqdb.present.rows import Output
-from tcqdb.present.terminal import counted, notice, one_line
+from tcqdb.present.terminal import notice
+from tcqdb.present.terminal.rows import Output
+from tcqdb.wording.text import counted, one_line
 
 if TYPE_CHECKING:
     from tcqdb import Database, Result
@@ -28,7 +29,7 @@ def check_file(
     """Before any work is done, refuse a file that cannot be written, or that the command reads."""
     if file is None:
         return
-    from tcqdb.present.files import destination
+    from tcqdb.present.exports.files import destination
 
     path = destination(file, endings).resolve()
     if path in (
@@ -46,7 +47,7 @@ def write_and_show(
 
     `typed` is the graph with its reading flags, as the offered commands name it.
     """
-    from tcqdb.present.reports import print_next
+    from tcqdb.present.terminal import print_next
 
     written = None if file is None else _write(db, result, graph, file)
     result.show(output.limit, format=output.format, graph=typed)
@@ -61,7 +62,7 @@ def write_and_show(
 
 def _write(db: Database, result: Result, graph: str, file: str) -> str:
     """Returns the line that says so."""
-    from tcqdb.present.files import wrote
+    from tcqdb.present.exports.files import wrote
 
     if file.lower().endswith(PAGES):
         title = None if db.path else Path(graph).name

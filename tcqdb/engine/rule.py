@@ -22,13 +22,6 @@ class Rule:
         """Whether the rule counts links out and in apart."""
         return self.k == 0
 
-    @property
-    def fewest_vertices(self) -> int:
-        """The fewest vertices that a core can have."""
-        if self.two_sided and self.is_directed:
-            return max(self.k_out, 1) + max(self.k_in, 1)
-        return max(self.k, self.k_out, self.k_in) + 1
-
     def at(self, k: int) -> "Rule":
         """The plain rule for `k`, with the same strength."""
         return replace(self, k=k, k_out=0, k_in=0)

@@ -1,10 +1,9 @@
 """What a user asks for: as it was typed, in small checked values, and as it holds on one graph."""
 
-from tcqdb.query.edges import EdgeChoice, Selection
-from tcqdb.query.kinds import (
+from tcqdb.query.asked import (
     ALGORITHMS,
+    BY_KIND,
     FAN_SPOKES,
-    KINDS,
     MAX_CHANCE,
     MAX_CORES,
     CoreQuery,
@@ -15,12 +14,13 @@ from tcqdb.query.kinds import (
     Resolved,
     ScanQuery,
 )
+from tcqdb.query.edges import EdgeChoice, Selection
 from tcqdb.query.options import Vertex, Vertices, flag, vertex_name, whole_number
 
 __all__ = [
     "ALGORITHMS",
+    "BY_KIND",
     "FAN_SPOKES",
-    "KINDS",
     "MAX_CHANCE",
     "MAX_CORES",
     "CoreQuery",

@@ -24,9 +24,12 @@ class EdgeChoice(Options):
     min_strength: int = option(1, at_least(1))
 
     def resolve(self, clock: Clock, find: Finder) -> "Selection":
-        step = None if self.resolution is None else clock.resolution(self.resolution)
+        step = self.step(clock)
         start, end = clock.range(self.start, self.end)
         return Selection(clock, start, end, self.where, step, find(self.without))
+
+    def step(self, clock: Clock) -> Step | None:
+        return None if self.resolution is None else clock.resolution(self.resolution)
 
 
 class Dialect(NamedTuple):

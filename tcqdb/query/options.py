@@ -10,9 +10,11 @@ from tcqdb.errors import UsageError
 
 Vertex = int | str
 Vertices = Vertex | Iterable[Vertex]
+Statuses = str | Iterable[str] | None
 Reader = Callable[[Any, str], Any]
 """Takes a value and the name of its flag. Returns the value in its usual form, or raises."""
 
+STATUSES = ("new", "seen", "confirmed", "dismissed")
 _FLAGS = {"k": "-k", "start": "--from", "end": "--to"}
 
 
@@ -125,3 +127,14 @@ def whole_numbers(values: int | Iterable[int], name: str) -> list[int]:
     """One id or several."""
     many = values if isinstance(values, Iterable) and not isinstance(values, str) else [values]
     return [whole_number(one, name, 0) for one in many]
+
+
+def statuses_of(status: Statuses) -> tuple[str, ...]:
+    """One status, several, or text such as `new,seen`."""
+    if status is None:
+        return ()
+    given = status if isinstance(status, Iterable) and not isinstance(status, str) else [status]
+    words = [word.strip().lower() for one in given for word in str(one).split(",")]
+    if unknown := [word for word in words if word not in STATUSES]:
+        raise UsageError(f"--status must be one of {', '.join(STATUSES)}, not {unknown[0]!r}.")
+    return tuple(dict.fromkeys(words))

@@ -7,12 +7,10 @@ from typing import TYPE_CHECKING, Any, Union
 
 from pyspark.sql import DataFrame
 
-from tcqdb.analysis.scan_findings import findings_in, notes_on
 from tcqdb.base.keywords import checked
 from tcqdb.base.times import Bound, Duration
 from tcqdb.errors import UsageError
 from tcqdb.ingest import ReadOptions
-from tcqdb.pipeline.runner import running
 from tcqdb.query import (
     MAX_CHANCE,
     MAX_CORES,
@@ -25,6 +23,8 @@ from tcqdb.query import (
     Vertices,
     whole_number,
 )
+from tcqdb.running.run import running
+from tcqdb.scan.outcome import findings_in, notes_on
 from tcqdb.spark.core_job import CoreJob
 from tcqdb.spark.edges import Edges, chosen_edges
 from tcqdb.spark.episode_job import EpisodeJob

@@ -13,8 +13,8 @@ from tcqdb.base.arrow_columns import to_arrow, to_numpy
 from tcqdb.base.times import Clock, Ticks
 from tcqdb.engine.slices import MAX_EDGES
 from tcqdb.errors import TcqError
-from tcqdb.pipeline.slicing import BYTES_TO_SEARCH, BYTES_TO_SLICE, Sliced, Slicer
 from tcqdb.query import Resolved, Selection
+from tcqdb.running.slicing import BYTES_TO_SEARCH, BYTES_TO_SLICE, Sliced, Slicer
 from tcqdb.spark.session import setting
 
 Batches = Iterator[pa.RecordBatch]

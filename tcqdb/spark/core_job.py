@@ -7,7 +7,7 @@ from itertools import accumulate
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as sf
 
-from tcqdb.pipeline.advice import too_many
+from tcqdb.cores.finding import too_many
 from tcqdb.query import CoreQuery
 from tcqdb.spark.blocks import in_blocks, schema_of
 from tcqdb.spark.core_tasks import CoreTasks

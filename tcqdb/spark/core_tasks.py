@@ -9,7 +9,7 @@ from tcqdb.base.arrow_columns import to_arrow, to_numpy
 from tcqdb.base.progress import Meter
 from tcqdb.engine.cores import ranking
 from tcqdb.engine.cores.plan import Plan, matching, survey
-from tcqdb.pipeline.slicing import Sliced
+from tcqdb.running.slicing import Sliced
 from tcqdb.spark.blocks import Batches, Blocks, for_spark
 
 

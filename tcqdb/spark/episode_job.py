@@ -17,7 +17,7 @@ from tcqdb.base.progress import Meter
 from tcqdb.engine.groups.components import component_roots
 from tcqdb.engine.groups.episode_sizes import Episodes, Members
 from tcqdb.engine.groups.episodes import label_edges
-from tcqdb.pipeline.episodes import Found, Setting, count_touching
+from tcqdb.episodes.finding import Found, Setting, count_touching
 from tcqdb.query import Resolved
 from tcqdb.spark.blocks import Batches, Blocks, floored, for_spark, in_blocks, schema_of
 from tcqdb.spark.edges import Edges

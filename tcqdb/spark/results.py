@@ -12,13 +12,7 @@ from pyspark.sql import functions as sf
 from tcqdb.base import saving
 from tcqdb.base.column_names import kept_apart
 from tcqdb.engine.groups.crews import crews_of
-from tcqdb.pipeline.episodes import tables
-from tcqdb.spark.core_job import CoreJob
-from tcqdb.spark.edges import Edges, column
-from tcqdb.spark.episode_job import EpisodeJob
-from tcqdb.spark.scan_job import ScanJob
-from tcqdb.spark.session import located, translated
-from tcqdb.store.episode_columns import (
+from tcqdb.episodes.columns import (
     EPISODE_COLUMNS,
     MEMBER_COLUMNS,
     Column,
@@ -26,6 +20,12 @@ from tcqdb.store.episode_columns import (
     stored,
     with_total,
 )
+from tcqdb.episodes.finding import tables
+from tcqdb.spark.core_job import CoreJob
+from tcqdb.spark.edges import Edges, column
+from tcqdb.spark.episode_job import EpisodeJob
+from tcqdb.spark.scan_job import ScanJob
+from tcqdb.spark.session import located, translated
 
 
 class _Frames:

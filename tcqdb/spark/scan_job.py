@@ -17,8 +17,8 @@ from tcqdb.base.progress import Meter
 from tcqdb.base.times import Ticks
 from tcqdb.engine.scan.stretches import stretches
 from tcqdb.errors import TcqError
-from tcqdb.pipeline.scanner import BYTES_TO_SCAN, Scanner, advice_for
 from tcqdb.query import Resolved
+from tcqdb.scan.steps import BYTES_TO_SCAN, Scanner, advice_for
 from tcqdb.spark.blocks import Batches, bytes_per_task, for_spark, schema_of
 from tcqdb.spark.edges import COLUMNS, Edges
 from tcqdb.spark.episode_job import touching_counts

@@ -10,18 +10,19 @@ from pyspark.sql import DataFrame
 
 from tcqdb.base.arrow_columns import time_type, to_numpy
 from tcqdb.base.resources import literal
-from tcqdb.pipeline.episodes import Found
-from tcqdb.pipeline.runner import Run
+from tcqdb.cores import tables
+from tcqdb.episodes.finding import Found
 from tcqdb.query import CoreQuery, EpisodeQuery, Query, ScanQuery
+from tcqdb.running.run import Run
 from tcqdb.spark.core_job import CoreJob
 from tcqdb.spark.edges import Edges
 from tcqdb.spark.episode_job import EpisodeJob
 from tcqdb.spark.scan_job import ScanJob
 from tcqdb.spark.scratch import Scratch, spark_path
 from tcqdb.spark.session import Spark, session, translated
-from tcqdb.store import results, writing
+from tcqdb.store import queries
 from tcqdb.store.connection import run as execute
-from tcqdb.store.results import Stored
+from tcqdb.store.queries import Stored
 from tcqdb.store.schema import ticks_sql
 
 
@@ -37,13 +38,13 @@ def store_cores(run: Run[CoreQuery], spark: Spark) -> Stored[CoreQuery]:
         job = CoreJob(exported(run, scratch), scratch)
         job.settle()
         cores = _fetched(job.cores(), run, scratch)
-        n_cores = writing.write_cores(con, graph, query_id, cores, query.components)
+        n_cores = tables.write_cores(con, graph, query_id, cores, query.components)
         if n_cores != job.n_cores:
             raise AssertionError(f"stored {n_cores} cores where the blocks counted {job.n_cores}")
         for table, of_edges in (("vertex_steps", False), ("edge_steps", True)) if n_cores else ():
             steps = _fetched(job.steps(of_edges), run, scratch)
-            writing.write_steps(con, graph, query_id, table, steps)
-    return results.record(con, graph, query, n_cores, run.seconds())
+            tables.write_steps(con, graph, query_id, table, steps)
+    return queries.record(con, graph, query, n_cores, run.seconds())
 
 
 def find_episodes(run: Run[EpisodeQuery], spark: Spark) -> Found:

@@ -23,7 +23,7 @@ from tcqdb.base.sides import bare_id_sql
 from tcqdb.base.times import as_text
 from tcqdb.errors import TcqError, UsageError
 from tcqdb.query import EpisodeQuery, whole_number
-from tcqdb.store import results, views
+from tcqdb.store import queries, views
 from tcqdb.store.connection import Connection
 from tcqdb.store.schema import Graph, ticks_sql
 from tcqdb.store.selection import known_vertex
@@ -54,7 +54,7 @@ def prepare(con: Connection, graph: Graph, name: str, params: Any) -> Statement:
 def _fitting_text(con: Connection, name: str) -> str:
     twin = recipe(name, folder="episodes")
     if twin is not None:
-        latest = results.stored_query(con, None)
+        latest = queries.stored_query(con, None)
         if not latest.size:
             _log.warning(f"Query {latest.query_id}, the latest, found no {latest.query.thing}.")
         if isinstance(latest.query, EpisodeQuery):

@@ -6,9 +6,10 @@ import duckdb
 
 from tcqdb.base.resources import statement
 from tcqdb.base.times import Clock
+from tcqdb.episodes import columns as episode_columns
 from tcqdb.errors import TcqError
 from tcqdb.query.vertex_ids import IdKind
-from tcqdb.store import episode_columns, views
+from tcqdb.store import views
 from tcqdb.store.connection import Connection, fetch, run
 
 FORMAT_VERSION = 4

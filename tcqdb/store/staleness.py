@@ -7,10 +7,9 @@ from typing import TYPE_CHECKING
 
 from tcqdb.base.resources import statement
 from tcqdb.errors import TcqError
-from tcqdb.query import FanQuery
-from tcqdb.store import results
+from tcqdb.store import queries
 from tcqdb.store.connection import Connection, translated
-from tcqdb.store.results import Stored
+from tcqdb.store.queries import Stored
 from tcqdb.store.schema import Graph
 from tcqdb.store.selection import blaming_where, earliest_new, resolved_on
 from tcqdb.store.session import Session
@@ -23,7 +22,7 @@ def list_queries(session: Session) -> pl.DataFrame:
     con = session.con
     with translated(session.path):  # no transaction, as a --where that fails would abort it
         graph = session.graph()
-        behind = [one.query_id for one in results.stored_queries(con) if is_behind(con, graph, one)]
+        behind = [one.query_id for one in queries.stored_queries(con) if is_behind(con, graph, one)]
     return session.sql(statement("queries/list_queries"), {"behind": behind})
 
 
@@ -35,7 +34,7 @@ def is_behind(con: Connection, graph: Graph, stored: Stored) -> bool:
     try:
         with blaming_where(stored.query.edges.where):
             selection = resolved_on(con, graph, stored.query).selection
-            if isinstance(stored.query, FanQuery):  # earlier edges tell which links are new
+            if stored.query.reads_earlier_edges:
                 selection = replace(selection, start=None)
             return earliest_new(con, selection, stored.last_edge_id) is not None
     except TcqError:  # it no longer fits the edges; `refresh` says how

@@ -10,8 +10,9 @@ from typing import NamedTuple
 from tcqdb.base.resources import identifier, statement
 from tcqdb.errors import UsageError
 from tcqdb.query import EpisodeQuery
+from tcqdb.query.options import text
 from tcqdb.store.connection import Connection, fetch, run
-from tcqdb.store.results import Stored, stored_queries
+from tcqdb.store.queries import Stored, stored_queries
 from tcqdb.store.schema import column_types
 
 _OWN_COLUMNS = ("edge_id", "src", "dst", "t")
@@ -173,3 +174,15 @@ def totals_of(con: Connection, stored: Stored[EpisodeQuery]) -> Totals | None:
 
 def _by_episode(adding: Sum, query_id: int) -> str:
     return statement("sums/by_episode", sum=adding.sql(), query_id=query_id)
+
+
+def amount_to_sum(con: Connection, named: str | None, of_result: str | None) -> Sum | None:
+    """The named column; or else that of the result's `--sum`, or the first that holds amounts."""
+    from tcqdb.ingest.columns.vocabulary import is_amount
+
+    if named is not None:
+        return checked_sum(con, text(named, "--sum"))
+    if of_result is not None:
+        return sum_of(con, of_result)
+    amounts = [name for name in summable(con) if is_amount(name) or name.lower() == "value"]
+    return sum_of(con, amounts[0]) if amounts else None

@@ -1,6 +1,7 @@
 """Who the vertices are: a user's table of them, kept matched to the graph's ids."""
 
 import json
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -8,13 +9,19 @@ from tcqdb.base.loose_ids import loose_id
 from tcqdb.base.resources import identifier, statement
 from tcqdb.base.sides import SIDES
 from tcqdb.errors import InputError
+from tcqdb.query import Vertex
 from tcqdb.store import schema, views
 from tcqdb.store.connection import Connection, fetch, run
+from tcqdb.store.session import Session
 
 if TYPE_CHECKING:
+    import pyarrow as pa
+
     from tcqdb.ingest import StagedVertices
 
+
 _LOOSE = {"loose_id": loose_id("id"), "loose_vertex": loose_id("vertex")}
+Names = dict[Vertex, str]
 
 
 @dataclass(frozen=True)
@@ -125,3 +132,25 @@ def _match(con: Connection, after: int | None) -> None:
 
 def _matches() -> dict[str, str]:
     return {"matches": statement("vertices/matches", **_LOOSE)}
+
+
+def all_names(session: Session) -> "pa.Table":
+    """Rows `vertex, name`."""
+    from tcqdb.store.arrow import fetch_table
+
+    with session.transaction():
+        slots = {"names": names_sql(session.con), "chosen": "true"}
+        return fetch_table(session.con, "listing/names", slots)
+
+
+def names_of(session: Session, ids: "Iterable[Vertex] | pa.ChunkedArray") -> Names:
+    """For those of the graph's own ids that have one. Without names, `ids` is not even read."""
+    with session.transaction():
+        if not name_columns(session.con):
+            return {}
+        wanted = ids.to_pylist() if hasattr(ids, "to_pylist") else list(ids)
+        slots = {
+            "names": names_sql(session.con),
+            "chosen": "vertex IN (FROM unnest($ids))",
+        }
+        return dict(fetch(session.con, "listing/names", slots, ids=wanted)) if wanted else {}

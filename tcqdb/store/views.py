@@ -7,8 +7,8 @@ import logging
 import re
 from collections.abc import Iterable
 
+from tcqdb.episodes.columns import TABLES, select_list
 from tcqdb.store.connection import Connection, fetch, run
-from tcqdb.store.episode_columns import TABLES, select_list
 
 OF_EPISODES = ("episodes", "episode_vertices", "episode_edges", "crews")
 VIEWS = (*OF_EPISODES, "leads", "marks", "vertices")

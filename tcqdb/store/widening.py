@@ -2,10 +2,10 @@
 
 from tcqdb.base.resources import identifier
 from tcqdb.base.times import Clock
+from tcqdb.episodes.columns import of_type
 from tcqdb.errors import InputError
 from tcqdb.store import views
 from tcqdb.store.connection import Connection, run
-from tcqdb.store.episode_columns import of_type
 from tcqdb.store.schema import column_types
 
 _ID_COLUMNS = {

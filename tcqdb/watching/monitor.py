@@ -15,10 +15,10 @@ from tcqdb.base.arrow_columns import to_numpy
 from tcqdb.base.duckdb_files import connect_in_memory
 from tcqdb.base.times import Clock
 from tcqdb.errors import InputError, TcqError
-from tcqdb.pipeline.loader import read_options
 from tcqdb.store import appending
 from tcqdb.store.arrow import fetch_table, registered
 from tcqdb.store.connection import translated
+from tcqdb.updating.load import read_options
 from tcqdb.watching import resuming
 from tcqdb.watching.batches import Batch
 from tcqdb.watching.journal import Journal

@@ -1,5 +1,6 @@
 """Rebuilds a stream from the edges that a database holds."""
 
+import shlex
 from typing import NamedTuple
 
 import pyarrow as pa
@@ -59,4 +60,4 @@ def mark_reported(stream: Stream, wanted: WatchOptions, journal: Journal) -> Non
 
 def _occasion(wanted: WatchOptions, journal: Journal) -> str:
     """Saved numbers fit only the same options on the same edges."""
-    return f"{wanted.query.flags()} {wanted.lateness} {journal.marks.reported_edge_id}"
+    return f"{wanted.query.flags(shlex.join)} {wanted.lateness} {journal.marks.reported_edge_id}"

@@ -15,9 +15,9 @@ from tcqdb.engine.paper.growing_tel import GrowingTel
 from tcqdb.engine.paper.tel import is_empty, tightest_interval
 from tcqdb.engine.reduction import reduced
 from tcqdb.errors import UsageError
-from tcqdb.pipeline.slicing import Sliced, Slicer
 from tcqdb.query import Query, Vertex
 from tcqdb.query.vertex_ids import IdKind
+from tcqdb.running.slicing import Sliced, Slicer
 from tcqdb.store.arrow import fetch_table, registered
 from tcqdb.store.connection import Connection
 from tcqdb.store.schema import stored_span_sql

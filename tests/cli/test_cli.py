@@ -45,9 +45,7 @@ def test_the_report_of_a_query_and_its_next_steps(cli):
         "A156 A290 A471 A9",
     ):
         assert part in text
-    commands = [
-        shlex.split(line, comments=True)[1:] for line in text.split("Next\n")[1].splitlines()
-    ]
+    commands = [shlex.split(line)[1:] for line in text.split("Next\n")[1].splitlines()[1::2]]
     assert len(commands) == 4
     assert "A156" in cli(*commands[0]).stdout
     assert "A414" in cli(*commands[2]).stdout
@@ -223,7 +221,7 @@ def test_a_suspects_own_group_in_a_core_of_two(cli, tmp_path):
     cli("load", "g.duckdb", "e.txt")
     text = cli("query", "g.duckdb", "-k", 2, "--contains", "a").stdout
     assert "to under" not in text  # every span is 0
-    show = shlex.split(text.split("Next\n")[1].splitlines()[0], comments=True)[1:]
+    show = shlex.split(text.split("Next\n")[1].splitlines()[1])[1:]
     assert [row["vertex"] for row in rows(cli(*show, "--format", "json"))] == ["a", "b", "c"]
     assert "does not hold w" in cli("show", "g.duckdb", 1, "--contains", "w").stdout
 

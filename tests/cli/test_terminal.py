@@ -10,10 +10,11 @@ from hypothesis import strategies as st
 from rich.cells import cell_len
 
 import tcqdb
-from tcqdb.present.fitting import Column, fitted, shortened, wrapped
-from tcqdb.present.member_cells import Labels
-from tcqdb.present.values import time_cell
-from tcqdb.store import episode_columns
+from tcqdb.episodes import columns as episode_columns
+from tcqdb.present.terminal.fitting import fitted, wrapped
+from tcqdb.wording.blocks import Column
+from tcqdb.wording.text import shortened, time_cell
+from tcqdb.wording.vertices import Labels
 
 TEXT = st.text("ab 漢字é\u0301-", max_size=40)
 
@@ -128,7 +129,7 @@ def test_a_column_that_gets_a_heading_is_listed_and_explained(cli, database):
         one._replace(heading="pairs") if one.name == "n_links" else one
         for one in episode_columns.EPISODE_COLUMNS
     ]
-    with mock.patch.object(episode_columns, "EPISODE_COLUMNS", columns):
+    with mock.patch("tcqdb.episodes.stored.EPISODE_COLUMNS", columns):
         printed = cli("show", database).stdout
     assert re.search("vertices +pairs +edges", printed)
     assert "pairs: how many pairs of members dealt with each other." in printed

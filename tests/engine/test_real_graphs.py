@@ -11,9 +11,10 @@ import pytest
 import tcqdb
 from support import SHARED, needs_shared
 from tcqdb.base.progress import Meter
+from tcqdb.cores.finding import plan_of
 from tcqdb.engine.cores.listing import list_cores
-from tcqdb.pipeline.runner import running
 from tcqdb.query import CoreQuery
+from tcqdb.running.run import running
 from tcqdb.store.session import session_of
 
 pytestmark = [needs_shared, pytest.mark.slow]
@@ -94,7 +95,7 @@ def test_sums_of_listed_sizes(graph, case, algorithm):
     query = CoreQuery.among(options_of(case) | {"k": int(case["k"]), "algorithm": algorithm})
     with running(session_of(graph(case)), query) as run:
         sliced = run.slice()
-        found = list_cores(run.plan(sliced), sliced.search, Meter(), sums)
+        found = list_cores(plan_of(run, sliced), sliced.search, Meter(), sums)
         totals = [sum(column) for column in zip(*found, strict=True)]
     assert totals == [int(case[name]) for name in ("n_cores", "sum_vertices", "sum_edges")]
 

@@ -11,9 +11,9 @@ from ingest_support import write
 
 from tcqdb.errors import InputError
 from tcqdb.ingest import read_table
-from tcqdb.pipeline import loader
 from tcqdb.store import vertices
 from tcqdb.store.session import Session
+from tcqdb.updating import load as loader
 
 NAMES = {1: "Ann Lee Ng", 2: "Bø, B", 3: "Cy"}
 TABLE = 'id,name\n1,Ann Lee Ng\n2,"Bø, B"\n3,Cy\n'

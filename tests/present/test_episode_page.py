@@ -10,9 +10,9 @@ import pytest
 import tcqdb
 from present.browser_support import column, data_of, point_at, texts
 from support import ROOT, loaded
+from tcqdb.episodes import columns as episode_columns
+from tcqdb.episodes.columns import EPISODE_COLUMNS
 from tcqdb.present.html import limits
-from tcqdb.store import episode_columns
-from tcqdb.store.episode_columns import EPISODE_COLUMNS
 
 pytestmark = pytest.mark.slow
 

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 import tcqdb
 from support import EXAMPLE, examples, expected, frame, graphs, ks, loaded, query_options
-from tcqdb.present.files import write_frame
+from tcqdb.present.exports.files import write_frame
 from tcqdb.store.session import session_of
 
 FORMATS = ["csv", "parquet", "json", "xlsx"]

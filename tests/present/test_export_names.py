@@ -5,8 +5,8 @@ import polars as pl
 import pytest
 
 import tcqdb
+from tcqdb.kinds import stored_result
 from tcqdb.present.exports.in_networkx import to_networkx
-from tcqdb.store.result_kinds import stored_result
 from tcqdb.store.session import session_of
 
 NAMES = (  # noqa: SIM905

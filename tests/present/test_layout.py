@@ -4,7 +4,7 @@ import networkx
 import numpy as np
 import pytest
 
-from tcqdb.present.layout import places
+from tcqdb.present.pictures.layout import places
 
 GRAPHS = {
     "ring": networkx.cycle_graph([0, 3, 1, 5, 2, 4]),

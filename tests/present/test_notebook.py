@@ -32,9 +32,9 @@ def test_the_readme_and_every_view_in_a_real_kernel(tmp_path, monkeypatch):
 
     examples = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S)
     views = {
-        "db = tcqdb.connect('kept.duckdb'); db.load('bank'); db.scan()": "First leads: A",
+        "db = tcqdb.connect('kept.duckdb'); db.load('bank'); db.scan()": "Leads: members",
         "db.episode(db.result().episodes()['episode_id'][0])": "<svg",
-        "db.vertex('A17')": "Seen with it again and again",
+        "db.vertex('A17')": "with it more than once",
         "db.report('report.html')": "<iframe",
         "db.core(k=3, start='2022-10-12', end='2022-10-12')": "<svg",
     }
@@ -56,8 +56,8 @@ def test_a_result_is_a_table_of_its_first_rows(bank):
     assert shown["sum amount"] == ("140,881.42", "94,314.24", "94,731.59", "57,270.75")
 
     cores = bank.query(k=3, max_span="6h")
-    assert len(rows_of(cores._repr_html_())) == 1 + 10
-    assert "10 of 32." in cores._repr_html_()
+    assert rows_of(cores._repr_html_())[1][0] == str(cores.cores().sort("span")["core_id"][0])
+    assert "10 of 32" in cores._repr_html_()
     bank.drop(cores.query_id)
     assert "0 cores" in cores._repr_html_()
     bank.close()
@@ -76,8 +76,8 @@ def test_pictures_keep_names_as_text_and_outlive_their_database():
         picture = picture_of(html)
         assert {one.text for one in picture.iter(f"{SVG}text")} == {*ids[:2], "<i>Ann"}
         assert len({one.get("fill") for one in picture.iter(f"{SVG}circle")}) == 3  # by role
-        assert sorted(row[0] for row in rows_of(html)[1:]) == sorted(ids)
-    assert r"Note: &lt;script&gt;\u202e" in episode._repr_html_()
+        assert {row[0] for row in rows_of(html)[1:]} == {*ids[:2], "$x$ (<i>Ann)"}
+    assert r"UTC: &lt;script&gt;\u202e" in episode._repr_html_()
     assert "role: &lt;u&gt;" in vertex._repr_html_()
     assert not re.search("<[biu]>|<script", vertex._repr_html_() + episode._repr_html_())
     assert "Empty 9-core" in empty._repr_html_()

@@ -76,7 +76,7 @@ def test_the_map_has_a_point_for_each_core_or_else_cells():
     with loaded(EXAMPLE) as db:
         cores = db.query(1).cores()
         [points] = db.plot("map").axes[0].collections
-        with mock.patch.multiple("tcqdb.present.charts.cores", MOST_POINTS=1, CELLS=2):
+        with mock.patch.multiple("tcqdb.present.pictures.cores", MOST_POINTS=1, CELLS=2):
             [image] = db.plot("map").axes[0].images
     drawn = np.column_stack([points.get_offsets(), points.get_array()])
     rows = cores.select("ts", "te", "n_vertices").rows()
@@ -92,7 +92,7 @@ def test_brief_cores_are_mapped_by_their_span(bank):
     figure = bank.plot("map")
     assert {"32 distinct 3-cores by start and span", "2h"} <= set(texts(figure))
     assert sorted(heights(figure)) == sorted(cores["span"] * 10**6)
-    with mock.patch.multiple("tcqdb.present.charts.cores", MOST_POINTS=1, CELLS=2):
+    with mock.patch.multiple("tcqdb.present.pictures.cores", MOST_POINTS=1, CELLS=2):
         [image] = bank.plot("map").axes[0].images
     middle = (cores["span"].min() + cores["span"].max()) / 2
     longer = cores.filter(pl.col("span") >= middle, pl.col("ts") < datetime(2022, 11, 13))
@@ -162,7 +162,7 @@ def test_names_stay_text():
 
 def test_a_huge_core_shows_its_best_linked_vertices_and_all_edges():
     wheel = [(v, other, v) for v in range(1, 201) for other in (0, v % 200 + 1)]
-    with loaded(wheel) as db, mock.patch("tcqdb.present.charts.drawing.MOST_VERTICES", 150):
+    with loaded(wheel) as db, mock.patch("tcqdb.present.pictures.drawing.MOST_VERTICES", 150):
         figure = db.plot("core", k=3)
     network, times = figure.axes
     assert any("the 150 vertices with the most links" in text for text in texts(figure))
@@ -236,10 +236,10 @@ def test_pictures_of_episodes(bank):
     with pytest.raises(tcqdb.TcqError, match="takes no --status"):
         bank.plot("episode", episode=ring, status="new")
 
-    with mock.patch("tcqdb.present.charts.episodes.MOST_LANES", 2):
+    with mock.patch("tcqdb.present.pictures.episodes.MOST_LANES", 2):
         assert heights(bank.plot("map")) == rows["n_vertices"].to_list()
     rows = bank.scan().episodes()
-    with mock.patch("tcqdb.present.charts.episodes.WIDE_RANGE", 1):
+    with mock.patch("tcqdb.present.pictures.episodes.WIDE_RANGE", 1):
         figure = bank.plot("map")
     assert heights(figure) == rows["evidence"].to_list() and "30" in texts(figure)
     best = rows.sort("rank").row(0, named=True)

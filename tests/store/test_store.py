@@ -133,7 +133,7 @@ def test_the_users_own_tables_are_never_altered(tmp_path):
 def test_the_index_is_used_until_the_edges_change(cli, example):
     assert "for k up to 2" in cli("index", example).stdout
     with tcqdb.connect(example) as db:
-        with mock.patch("tcqdb.pipeline.runner.Run.slice", side_effect=AssertionError):
+        with mock.patch("tcqdb.running.run.Run.slice", side_effect=AssertionError):
             assert db.core(k=2, start=2).vertices == ["b", "c", "d"]
         with mock.patch("tcqdb.engine.cores.listing.all_windows", side_effect=AssertionError):
             assert db.query(2, algorithm="iphc").n_cores == db.count(2)
@@ -154,7 +154,7 @@ def test_a_slice_that_cannot_fit_is_refused_with_advice():
     with (
         engine(tiny=True),
         loaded([(t % 3, (t + 1) % 3, t) for t in range(200)]) as db,
-        mock.patch("tcqdb.pipeline.slicing._TOO_FEW_TO_MATTER", 0),
+        mock.patch("tcqdb.running.slicing._TOO_FEW_TO_MATTER", 0),
     ):
         with (
             mock.patch("tcqdb.base.memory.available", return_value=5000),
@@ -162,7 +162,7 @@ def test_a_slice_that_cannot_fit_is_refused_with_advice():
         ):
             db.count(2)
         with (
-            mock.patch("tcqdb.pipeline.slicing.MAX_EDGES", 100),
+            mock.patch("tcqdb.running.slicing.MAX_EDGES", 100),
             pytest.raises(tcqdb.TcqError, match="at most 100 edges"),
         ):
             db.count(2)

@@ -19,15 +19,17 @@ from tcqdb.cli.flags.shared import (
 )
 from tcqdb.cli.no_core import say_no_core
 from tcqdb.cli.opening import open_graph
-from tcqdb.present.reports import clock_of
-from tcqdb.present.rows import print_frame
+from tcqdb.present.terminal import print_blocks
+from tcqdb.present.terminal.rows import print_frame
+from tcqdb.present.terminal.summaries import clock_of
 
 if TYPE_CHECKING:
     from tcqdb import Database
-    from tcqdb.present.answers import Answers
+    from tcqdb.cores.answers import Answers
 
 WITHIN_HELP = "Each stage lasts at most D longer than the one before."
 GROWTH_HELP = "Each stage has at least X times the vertices of the one before. Default: 2."
+_BURSTS = 5
 
 SpanFlags = Annotated[Keywords, Group([MAX_SPAN, THREADS])]
 
@@ -40,7 +42,7 @@ def profile(
     reading: ReadingFlags,
 ) -> None:
     """Show the number and size of the cores for every k, and suggest one."""
-    from tcqdb.present.answers import print_profile
+    from tcqdb.cores.answers import describe_profile
 
     if "max_cores" in listing and "components" not in listing:
         say_unused("--max-cores", "without --components")
@@ -51,7 +53,8 @@ def profile(
         if not output.is_table:
             print_frame(rows, output)
         elif len(rows):
-            print_profile(rows, clock_of(db.info()), "max_span" in options, output.limit)
+            clock = clock_of(db.info())
+            print_blocks(describe_profile(rows, clock, "max_span" in options, output.limit))
 
 
 def ego(
@@ -78,9 +81,10 @@ def ego(
         if not output.is_table:
             print_frame(rows, output)
         elif len(rows) and companions:
-            _answers(db, rule).print_companions(rows, output.rows_to_show())
+            print_blocks(_answers(db, rule).companions(rows, output.rows_to_show()))
         elif len(rows):
-            _answers(db, rule).print_ego(db.vertex(vertex).vertex, rows, output)
+            own_id = db.vertex(vertex).vertex
+            print_blocks(_answers(db, rule).ego(own_id, rows, output.rows_to_show()))
 
 
 def bursts(
@@ -109,13 +113,13 @@ def bursts(
         if not output.is_table:
             print_frame(stages, output)
         elif len(stages):
-            answers.print_bursts(stages, output)
+            print_blocks(answers.bursts(stages, output.rows_to_show(_BURSTS)))
 
 
 def _answers(db: "Database", rule: Keywords) -> "Answers":
-    from tcqdb.present.answers import Answers
-    from tcqdb.present.member_cells import Labels
+    from tcqdb.cores.answers import Answers
     from tcqdb.query import Query
+    from tcqdb.wording.vertices import Labels
 
     info, core_name = db.info(), Query.among(rule).rule().core_name
     return Answers(clock_of(info), Labels(dict(db.names().rows()), info.bipartite), core_name)

@@ -3,7 +3,8 @@
 import time
 
 import tcqdb
-from tcqdb.present.terminal import notice, one_line, say
+from tcqdb.present.terminal import notice, say
+from tcqdb.wording.text import one_line
 
 
 def compile() -> None:

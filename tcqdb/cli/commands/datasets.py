@@ -11,8 +11,9 @@ from tcqdb.cli.app import command
 from tcqdb.cli.flags.shared import OutputFlags
 from tcqdb.cli.help import GroupWithExample
 from tcqdb.cli.progress_bar import ProgressBar
-from tcqdb.present.rows import print_frame
-from tcqdb.present.terminal import notice, say, table
+from tcqdb.present.terminal import notice, print_table, say
+from tcqdb.present.terminal.rows import print_frame
+from tcqdb.wording.blocks import Table
 
 datasets = typer.Typer(
     help="List and fetch graphs that can be named in place of a file.",
@@ -37,7 +38,11 @@ def list_all(output: OutputFlags) -> None:
         ]
         for one in shown
     ]
-    table(["name", "vertices", "edges", "MB", "status"], cells, [False, True, True, True])
+    print_table(
+        Table.of_rows(
+            ["name", "vertices", "edges", "MB", "status"], cells, [False, True, True, True]
+        )
+    )
     say()
     for one in shown:
         say(f"{one['name']}: {one['about']}. {one['credit'].removesuffix('.')}.")

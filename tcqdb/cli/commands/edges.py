@@ -1,12 +1,12 @@
 """Commands on the edges: load, info, index."""
 
 import dataclasses
-import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument
 
+from tcqdb.base import shell
 from tcqdb.cli.flags.declaring import Group, Keywords, flag, say_unused, switch
 from tcqdb.cli.flags.shared import (
     THREADS,
@@ -18,9 +18,9 @@ from tcqdb.cli.flags.shared import (
 )
 from tcqdb.cli.opening import connect, for_edges, load_vertices, open_database, open_graph
 from tcqdb.errors import TcqError, UsageError
-from tcqdb.present import reports
-from tcqdb.present.rows import Output, print_frame, print_record
-from tcqdb.present.terminal import counted
+from tcqdb.present.terminal import print_next, summaries
+from tcqdb.present.terminal.rows import Output, print_frame, print_record
+from tcqdb.wording.text import counted
 
 if TYPE_CHECKING:
     from tcqdb import Database
@@ -66,21 +66,21 @@ def load(
         try:
             vertices = load_vertices(database, reading) if "vertices" in reading else None
         except TcqError as error:
-            again = f"tcqdb load {shlex.quote(db)} --vertices FILE"
+            again = f"tcqdb load {shell.quote(db)} --vertices FILE"
             raise type(error)(f"{error} The edges are stored; `{again}` adds vertices.") from None
         with database.stream("FROM queries LIMIT 1") as rows:
             has_results = bool(rows.fetchall())
     if "allow_duplicates" in storing and "append" not in storing:
         say_unused("--allow-duplicates", "without --append")
     if output.is_table:
-        reports.print_load(report)
+        summaries.print_load(report)
     else:
-        reports.print_assumptions(report, stderr=True)
+        summaries.print_assumptions(report, stderr=True)
     if vertices is not None:
         output.say()
-        reports.print_vertices(vertices, stderr=not output.is_table)
+        summaries.print_vertices(vertices, stderr=not output.is_table)
     if output.is_table:
-        reports.print_next(_after_load(shlex.quote(db), has_results))
+        print_next(_after_load(shell.quote(db), has_results))
     else:
         print_record(dataclasses.asdict(report.graph), output)
 
@@ -113,7 +113,7 @@ def _load_only_vertices(db: str, storing: Keywords, reading: Keywords, output: O
         )
     with open_database(db, write=True) as database:
         report = load_vertices(database, reading, **how)
-    reports.print_vertices(report, stderr=not output.is_table)
+    summaries.print_vertices(report, stderr=not output.is_table)
     if not output.is_table:
         names = "source", "n_rows", "n_matched", "n_missing", "id_column", "name_column"
         print_record({name: getattr(report, name) for name in names}, output)
@@ -124,7 +124,7 @@ def info(graph: GraphArgument, reading: ReadingFlags, output: RecordFlags) -> No
     with open_graph(graph, reading) as db:
         facts = db.info()
     if output.is_table:
-        reports.print_info(facts)
+        summaries.print_info(facts)
     else:
         print_record(dataclasses.asdict(facts), output)
 
@@ -142,4 +142,4 @@ def index(
         output.say(
             f"PHC-Index: {entries} for k up to {len(sizes)}, {n_bytes / 1e6:,.1f} MB", "bold"
         )
-        print_frame(sizes, output, reports.clock_of(database.info()))
+        print_frame(sizes, output, summaries.clock_of(database.info()))

@@ -22,8 +22,8 @@ from tcqdb.cli.on_spark import is_spark_folder, write_on_spark
 from tcqdb.cli.opening import as_typed, open_graph
 from tcqdb.cli.results import TABLES, check_file, write_and_show
 from tcqdb.errors import UsageError
-from tcqdb.present.rows import Output, print_frame, print_record
-from tcqdb.present.terminal import counted, one_line
+from tcqdb.present.terminal.rows import Output, print_frame, print_record
+from tcqdb.wording.text import counted, one_line
 
 if TYPE_CHECKING:
     from tcqdb import Database
@@ -173,8 +173,8 @@ def scores(
     reading: ReadingFlags,
 ) -> None:
     """Give every vertex or edge its largest k within a span. -k adds columns for that k."""
-    from tcqdb.present.files import wrote
-    from tcqdb.present.reports import clock_of
+    from tcqdb.present.exports.files import wrote
+    from tcqdb.present.terminal.summaries import clock_of
 
     check_file(file, graph, reading, TABLES)
     if file is not None and not output.is_table:

@@ -24,7 +24,7 @@ def report(
     ] = None,
 ) -> None:
     """Write a stored query as one HTML page that works offline."""
-    from tcqdb.present.files import wrote
+    from tcqdb.present.exports.files import wrote
 
     with open_results(db, "scan {} -o report.html") as database:
         result = chosen_result(database, query, status)
@@ -68,7 +68,7 @@ def export(
     ] = None,
 ) -> None:
     """Write episodes or cores, their members or their edges to a file."""
-    from tcqdb.present.files import wrote
+    from tcqdb.present.exports.files import wrote
 
     with open_results(db, "scan {} -o episodes.csv") as database:
         source = ""

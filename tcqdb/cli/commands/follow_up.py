@@ -1,11 +1,11 @@
 """Commands for following up what was found: show, mark."""
 
-import shlex
 from contextlib import suppress
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+from tcqdb.base import shell
 from tcqdb.cli.flags.declaring import Keywords, flag
 from tcqdb.cli.flags.shared import (
     DbArgument,
@@ -19,9 +19,10 @@ from tcqdb.cli.flags.shared import (
 from tcqdb.cli.opening import open_graph, open_results
 from tcqdb.cli.results import chosen_result, write_and_show
 from tcqdb.errors import TcqError, UsageError
-from tcqdb.present.reports import clock_of, print_next
-from tcqdb.present.rows import Output, print_frame
-from tcqdb.present.terminal import counted, notice, one_line, say
+from tcqdb.present.terminal import notice, print_next, say
+from tcqdb.present.terminal.rows import Output, print_frame
+from tcqdb.present.terminal.summaries import clock_of
+from tcqdb.wording.text import counted, one_line
 
 if TYPE_CHECKING:
     from tcqdb import Database
@@ -86,14 +87,14 @@ def show(
             core, episode = (some_id, None) if _means_core(db, some_id) else (None, some_id)
         _check_flags(asked | {"core": core, "episode": episode})
         if episode is not None:
-            _show_episode(db, shlex.quote(graph), episode, around, sum, output)
+            _show_episode(db, shell.quote(graph), episode, around, sum, output)
         elif core is not None:
             if not (found := db.core(core, contains=contains)):
                 output.say(one_line(f"Core {core} does not hold {' and '.join(contains or [])}."))
             found.show(output.limit, format=output.format)
         else:
             result = chosen_result(db, query, status)
-            write_and_show(db, result, graph, shlex.quote(graph), None, output)
+            write_and_show(db, result, graph, shell.quote(graph), None, output)
             if output.is_table and result.kind == "cores" and not len(result):
                 say(f"Query {result.query_id} found no core.", "bold")
 
@@ -142,7 +143,7 @@ def _show_episode(
     if around is None and clock_of(db.info()).per_second:
         steps[f"tcqdb show {name} --episode {episode_id} --around 7d"] = "what came in and went out"
     member = episode.vertices[0] if episode.hub is None else episode.hub
-    steps[f"tcqdb show {name} --vertex {shlex.quote(str(member))}"] = "all about one member"
+    steps[f"tcqdb show {name} --vertex {shell.quote(str(member))}"] = "all about one member"
     if episode.status in ("new", "seen"):
         steps[f"tcqdb mark {name} {episode_id} --as confirmed"] = "your verdict; or --as dismissed"
     print_next(steps)
@@ -174,7 +175,7 @@ def mark(
     say(f"Marked {'episode' if len(marks) == 1 else 'episodes'} {ids} as {verdict}.", "bold")
     say(f"Query {query_id} has {counted(sum(left.values()), 'episode')} without a verdict.")
     if undecided := [status for status, n in left.items() if n]:
-        command = f"tcqdb show {shlex.quote(db)}{chosen} --status {','.join(undecided)}"
+        command = f"tcqdb show {shell.quote(db)}{chosen} --status {','.join(undecided)}"
         print_next({command: "what is left to judge"})
     else:
         say("When more edges come: `tcqdb load --append`, and then `tcqdb refresh`.", "dim")

@@ -17,7 +17,8 @@ from tcqdb.cli.flags.shared import (
 from tcqdb.cli.opening import open_graph
 from tcqdb.cli.results import chosen_result
 from tcqdb.errors import UsageError
-from tcqdb.present.terminal import one_line, say
+from tcqdb.present.terminal import say
+from tcqdb.wording.text import one_line
 
 
 def plot(
@@ -55,7 +56,7 @@ def plot(
 
     On a database, map and spans draw a stored query. On edges, they take -k and its options.
     """
-    from tcqdb.present.charts.canvas import target
+    from tcqdb.present.pictures.canvas import target
 
     target(path)
     options |= rule | minimal

@@ -1,18 +1,19 @@
 """Commands on all stored results: sql, queries, drop, refresh."""
 
-import shlex
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from tcqdb.base import shell
 from tcqdb.cli.flags.declaring import Group, Keywords
 from tcqdb.cli.flags.shared import MAX_CORES, THREADS, DbArgument, OutputFlags
 from tcqdb.cli.opening import open_database
 from tcqdb.cli.results import size_of
 from tcqdb.errors import UsageError
-from tcqdb.present.reports import clock_of, print_next
-from tcqdb.present.rows import print_frame, print_rows
-from tcqdb.present.terminal import notice, one_line, say
+from tcqdb.present.terminal import notice, print_next, say
+from tcqdb.present.terminal.rows import print_frame, print_rows
+from tcqdb.present.terminal.summaries import clock_of
+from tcqdb.wording.text import one_line
 
 if TYPE_CHECKING:
     from tcqdb import Database
@@ -94,7 +95,7 @@ def refresh(
             say("No query is stored, so there is nothing to refresh. `tcqdb scan` stores one.")
         steps: dict[str, str] = {}
         for row in rows[: output.limit].to_dicts():
-            steps |= _say_refreshed(database, shlex.quote(db), row)
+            steps |= _say_refreshed(database, shell.quote(db), row)
     print_next(steps)
 
 

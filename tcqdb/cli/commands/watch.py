@@ -10,8 +10,9 @@ from tcqdb.base.duckdb_files import connect_in_memory
 from tcqdb.cli.flags.declaring import Group, Keywords, say_unused, switch
 from tcqdb.cli.flags.reading import READING
 from tcqdb.cli.flags.shared import CONTAINS, EDGES, MINIMAL, RuleFlags
-from tcqdb.present.rows import print_json_lines
-from tcqdb.present.terminal import counted, notice
+from tcqdb.present.terminal import notice
+from tcqdb.present.terminal.rows import print_json_lines
+from tcqdb.wording.text import counted
 
 _NOT_FOR_STREAMS = ("where", "resolution")
 _OPTIONS = [

@@ -7,7 +7,7 @@ from typer import Argument, Option
 from tcqdb.cli.flags.declaring import Group, Keywords, say_unused, switch, under, valued
 from tcqdb.cli.flags.reading import READING
 from tcqdb.errors import UsageError
-from tcqdb.present.rows import Output
+from tcqdb.present.terminal.rows import Output
 
 
 def _rule(**degrees: int) -> Keywords:
@@ -33,7 +33,7 @@ def _record_output(format: str = "table", limit: int | None = None) -> Output:
 def _statuses(status: list[str] | None = None) -> tuple[str, ...] | None:
     if status is None:
         return None
-    from tcqdb.store.result_kinds import statuses_of
+    from tcqdb.query.options import statuses_of
 
     return statuses_of(status)  # before any work is done
 

@@ -9,26 +9,23 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar
 
-from tcqdb.analysis.overview import membership
 from tcqdb.base.resources import literal, statement
+from tcqdb.cores.stored import CoreResult
+from tcqdb.cores.tables import membership
 from tcqdb.engine.rule import Rule
+from tcqdb.episodes import tables as episode_tables
+from tcqdb.episodes.columns import EPISODE_COLUMNS, public
+from tcqdb.episodes.stored import EpisodeResult
+from tcqdb.episodes.verdicts import NONE_STORED, queries_of
 from tcqdb.errors import TcqError, UsageError
-from tcqdb.pipeline.subgraph import Subgraph
+from tcqdb.kinds import latest_episodes, result_of, stored_result
 from tcqdb.present.exports.columns import ROW, Rows
-from tcqdb.query.options import whole_numbers
-from tcqdb.store import episode_tables, results, vertices
+from tcqdb.query.options import Statuses, statuses_of, whole_numbers
+from tcqdb.running.stored import StoredResult
+from tcqdb.running.subgraph import Subgraph
+from tcqdb.store import queries, vertices
 from tcqdb.store.arrow import fetch_table, registered
 from tcqdb.store.connection import fetch, run
-from tcqdb.store.episode_columns import EPISODE_COLUMNS, public
-from tcqdb.store.result_kinds import (
-    CoreResult,
-    EpisodeResult,
-    Statuses,
-    StoredResult,
-    latest_episodes,
-    statuses_of,
-    stored_result,
-)
 from tcqdb.store.schema import Graph
 from tcqdb.store.session import Session
 
@@ -249,6 +246,7 @@ def of_result(result: StoredResult) -> Choice:
     condition = f"query_id = {result.query_id}"
     if isinstance(result, CoreResult):
         return CoreChoice(result.session, result.graph, condition, (result.rule,))
+    assert isinstance(result, EpisodeResult)
     return EpisodeChoice(result.session, result.graph, condition, (result,), result.statuses)
 
 
@@ -272,12 +270,12 @@ def _of_episodes(session: Session, ids: list[int], statuses: tuple[str, ...]) ->
     condition = _among("episode_id", ids)
     if not ids:  # no row, but the columns of the latest result
         if (latest := latest_episodes(session)) is None:
-            raise TcqError("No episode is stored. `tcqdb scan`, `episodes` and `fans` store some.")
+            raise TcqError(f"No episode is stored. {NONE_STORED}")
         return EpisodeChoice(session, latest.graph, condition, (latest,), statuses)
     with session.transaction() as graph:
-        query_ids = sorted(set(episode_tables.queries_of(session.con, graph, ids)))
-        stored = [results.stored_query(session.con, one) for one in query_ids]
-    holders = tuple(EpisodeResult(session, one, graph) for one in stored)
+        query_ids = sorted(set(queries_of(session.con, graph, ids)))
+        stored = [queries.stored_query(session.con, one) for one in query_ids]
+    holders = tuple(result_of(session, one, graph) for one in stored)
     return EpisodeChoice(session, graph, condition, holders, statuses)
 
 

@@ -31,6 +31,7 @@ class Rows:
     order: str
     columns: Mapping[str, str] = field(default_factory=dict)  # the SQL of each, by its name
     prose: tuple[str, ...] = ()  # the columns that are for reading only, such as notes and names
+    n_joins: int = 0
 
     @classmethod
     def of(cls, con: Connection, graph: Graph, sql: str, order: str) -> Rows:
@@ -120,9 +121,9 @@ class Rows:
         )
 
     def _joining(self, relation: str, key: str, value: str) -> tuple[Rows, str]:
-        alias = f"_tcq_{len(self.source)}"  # the source grows with each join, so this is new
+        alias = f"_tcq_join_{self.n_joins}"
         source = f"{self.source}\nLEFT JOIN {relation} {alias} ON {alias}.{key} = {value}"
-        return replace(self, source=source), alias
+        return replace(self, source=source, n_joins=self.n_joins + 1), alias
 
 
 def date_sql(clock: Clock, time: str) -> str:

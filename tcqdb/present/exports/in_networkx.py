@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from tcqdb.errors import needs_extra
 from tcqdb.present.exports.choice import of_result
 from tcqdb.present.exports.columns import Rows
-from tcqdb.store.result_kinds import StoredResult
+from tcqdb.running.stored import StoredResult
 
 if TYPE_CHECKING:
     import networkx

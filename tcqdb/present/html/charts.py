@@ -5,13 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from tcqdb.analysis import overview
-from tcqdb.analysis.overview import Extent, Range, span_histogram
 from tcqdb.base.times import Clock, Ticks
-from tcqdb.present.terminal import counted
+from tcqdb.running.stored import Extent, Range
+from tcqdb.wording.text import counted
 
 if TYPE_CHECKING:
-    from tcqdb.store.result_kinds import CoreResult
+    from tcqdb.cores.stored import CoreResult
 
 MOST_POINTS = 2_000
 _BINS, _CELLS = 30, 90
@@ -42,7 +41,7 @@ def histogram(result: CoreResult, extent: Extent) -> dict[str, Any]:
         result.clock.duration_text,
         _duration_axis(result.clock, "Span", extent.span.high),
     )
-    bins = span_histogram(result, extent.span, _BINS if result.size > 200 else _BINS // 2)
+    bins = result.span_histogram(extent.span, _BINS if result.size > 200 else _BINS // 2)
     return {
         "xaxis": axis.layout,
         "x": [axis.at(low, (high - low) / 2) for low, high, _ in bins],
@@ -80,7 +79,7 @@ def first_view(extent: Extent) -> str:
 
 def _points(result: CoreResult, across: Axis, ups: dict[str, Axis]) -> dict[str, dict[str, Any]]:
     clock = result.clock
-    cores = overview.best(result, "vertices", MOST_POINTS)[::-1]  # the largest are drawn on top
+    cores = result.best("vertices", MOST_POINTS)[::-1]  # the largest are drawn on top
     shared = {
         "x": [across.at(core.ts) for core in cores],
         "size": [core.n_vertices for core in cores],
@@ -98,10 +97,9 @@ def _points(result: CoreResult, across: Axis, ups: dict[str, Axis]) -> dict[str,
 
 
 def _cells(result: CoreResult, extent: Extent, across: Axis, name: str, up: Axis) -> dict[str, Any]:
-    slots, x, y = overview.time_slots(result), extent.ts, getattr(extent, name)
+    slots, x, y = result.time_slots, extent.ts, getattr(extent, name)
     x_width, y_width = (_cell_width(result.clock, one) for one in (x, y))
-    cells = overview.fetch(
-        result,
+    cells = result.read(
         "report/cells",
         {"x": slots["ts"], "y": slots[name]},
         query_id=result.query_id,

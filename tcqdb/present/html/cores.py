@@ -3,19 +3,16 @@
 from html import escape
 from typing import Any
 
-from tcqdb.analysis import overview
-from tcqdb.analysis.amounts import amount_to_sum
-from tcqdb.analysis.overview import CoreRow
 from tcqdb.base.times import Clock
+from tcqdb.cores.stored import WHY_GROUPS, CoreResult, CoreRow
 from tcqdb.errors import needs_extra
-from tcqdb.present import commands
 from tcqdb.present.html import charts, wording
 from tcqdb.present.html.assets import asset, filled, script_data, scripts, terms
 from tcqdb.present.html.groups import GroupReader
 from tcqdb.present.html.limits import Size
 from tcqdb.present.html.timescale import Timescale
 from tcqdb.present.html.vertices import VertexNumbers, vertex_data
-from tcqdb.store.result_kinds import CoreResult
+from tcqdb.store.sums import amount_to_sum
 
 EDGES_READ = 10_000_000
 
@@ -24,15 +21,15 @@ def findings(result: CoreResult, limit: int, graph: str) -> str:
     with needs_extra("plot"):
         from plotly.offline import get_plotlyjs
 
-    extent = overview.extent(result)
-    leading = overview.best(result, result.query.by, limit)
+    extent = result.extent()
+    leading = result.best(result.query.by, limit)
     has_largest = max(core.n_vertices for core in leading) < extent.n_vertices.high
-    cores = leading + (overview.best(result, "vertices", 1) if has_largest else [])
+    cores = leading + (result.best("vertices", 1) if has_largest else [])
     opened = _affordable(cores)
     scale, numbers = Timescale.of(result.clock, extent.ts.low, extent.te.high), VertexNumbers()
     adding = amount_to_sum(result.session.con, None, None)
     sizes = [Size(one.core_id, one.n_vertices, one.n_links, one.n_edges) for one in opened]
-    members = overview.some_members(result, cores, 1)
+    members = result.some_members(cores, 1)
     data = {
         **wording.shared_data(result, graph),
         **GroupReader(result, scale, numbers, adding and adding.column).read(sizes),
@@ -56,8 +53,8 @@ def findings(result: CoreResult, limit: int, graph: str) -> str:
         else "Each point is a core, coloured by its size. Click one to open it.",
         "listed": escape(wording.listed(result, len(leading), has_largest, len(opened))),
         "data": script_data(data),
-        "why_groups": commands.WHY_GROUPS,
-        "for_groups": escape(commands.for_groups(graph, result.query)),
+        "why_groups": WHY_GROUPS,
+        "for_groups": escape(result.for_groups(graph)),
         "plotly": get_plotlyjs(),
         "script": scripts("search", "charts", "cores"),
         "group": asset("group.html"),

@@ -4,39 +4,41 @@ import math
 from html import escape
 from typing import Any
 
-from tcqdb.analysis.amounts import amount_to_sum
-from tcqdb.analysis.episode_overview import ListedEpisode, giant, leaders, totals
-from tcqdb.present import page_cells, scan_report
+from tcqdb.episodes import listing
+from tcqdb.episodes.columns import Column
+from tcqdb.episodes.listing import (
+    ListedEpisode,
+    meeting_meaning,
+    meeting_text,
+)
+from tcqdb.episodes.stored import EpisodeResult
 from tcqdb.present.html import evidence, wording
 from tcqdb.present.html.assets import asset, filled, script_data, scripts
 from tcqdb.present.html.groups import GroupReader
 from tcqdb.present.html.limits import Size
 from tcqdb.present.html.timescale import Timescale
 from tcqdb.present.html.vertices import VertexNumbers, vertex_data
-from tcqdb.present.terminal import counted
-from tcqdb.present.values import meeting_meaning, meeting_text
-from tcqdb.store.episode_columns import STATUSES, Column
-from tcqdb.store.result_kinds import EpisodeResult
+from tcqdb.query.options import STATUSES
+from tcqdb.store.sums import amount_to_sum
 
 MOST_SEARCHED, ALL_SEARCHED = 50_000, 200_000
 """Members of one episode, and of all."""
 MOST_LEADS = 2_000
+_WORDS = ("vertex", "word")
 _SCRIPTS = ("search", "filters", "timeline", "lists", "episode", "episodes")
 
 
 def findings(result: EpisodeResult, limit: int, graph: str) -> str:
-    notes = scan_report.notes(result) if result.query.kind == "scan" else []
+    notes = result.notes()
     warnings = "".join(
         f'<p class="warning">{escape(note)}</p>' for note in [*notes, _giant(result)] if note
     )
     if not result.size:
         return warnings + evidence.section(result)
-    data = _data(result, leaders(result, limit, 1), graph)
-    n_crews, n_vertices, n_edges = totals(result)
-    sizes = counted(n_vertices, "vertex", "vertices"), counted(n_edges, "edge")
+    data = _data(result, listing.listed(result, limit), graph)
     slots = {
         "warnings": warnings,
-        "totals": "In all, {}, {} and {}.".format(*sizes, counted(n_crews, "crew")),
+        "totals": result.totals_text(),
         "listed": wording.listed_episodes(result.size, len(data["episodes"]), len(data["index"])),
         "group": asset("group.html"),
         "evidence": evidence.section(result),
@@ -49,8 +51,10 @@ def findings(result: EpisodeResult, limit: int, graph: str) -> str:
 def _data(result: EpisodeResult, listed: list[ListedEpisode], graph: str) -> dict[str, Any]:
     first, last = min(one.ts for one in listed), max(one.te for one in listed)
     scale, numbers = Timescale.of(result.clock, first, last), VertexNumbers()
-    adding = amount_to_sum(result.session.con, None, result)
-    columns = page_cells.columns_of(result, listed)
+    adding = amount_to_sum(result.session.con, None, result.query.sum)
+    columns = sorted(
+        listing.columns_with_values(result, listed), key=lambda one: one.style in _WORDS
+    )
     longest = max(one.te - one.ts for one in listed)
     # The order matters: the vertices that are numbered first come with their dealings.
     leads = result.fetch("report/leads", limit=MOST_LEADS)
@@ -73,14 +77,17 @@ def _data(result: EpisodeResult, listed: list[ListedEpisode], graph: str) -> dic
         "metMeaning": meeting_meaning(listed),
         "columns": [
             {"name": one.name, "heading": one.heading, "meaning": one.meaning}
-            | {"style": one.style, "isNumber": page_cells.is_number(one)}
+            | {"style": one.style, "isNumber": one.is_number}
             for one in columns
         ],
         "episodes": [
             _described(result, one, scale)
             | {
                 "hub": hub,
-                "cells": [page_cells.cell(result, one, column, longest) for column in columns],
+                "cells": [
+                    listing.cell(column, one[column.name], result.clock, longest)
+                    for column in columns
+                ],
                 "keys": [_key(one, column, scale) for column in columns],
             }
             for one, hub in zip(listed, hubs, strict=True)
@@ -94,7 +101,7 @@ def _data(result: EpisodeResult, listed: list[ListedEpisode], graph: str) -> dic
 def _key(one: ListedEpisode, column: Column, scale: Timescale) -> float | None:
     """What a column is sorted and drawn by. Words have none, and are sorted as they are."""
     value = one[column.name]
-    if value is None or column.style in ("vertex", "word"):
+    if value is None or column.style in _WORDS:
         return None
     number = scale.moment(value) if column.style == "time" else float(value)
     return number if math.isfinite(number) else None
@@ -118,16 +125,14 @@ def _described(result: EpisodeResult, one: ListedEpisode, scale: Timescale) -> d
         "alike": list(map(str, one.alike)),
         "status": one.status,
         "note": one.note,
-        "why": wording.why_listed(result, one),
+        "why": result.why_listed(one),
     }
 
 
 def _giant(result: EpisodeResult) -> str:
-    if (found := giant(result)) is None:
+    if (found := result.giant()) is None:
         return ""
     hubs = ", ".join(map(str, found.hubs))
-    return (
-        f"Episode {found.episode_id} swallows much of the graph: {found.n_vertices:,} vertices and "
-        f"{found.share:.0%} of the edges. A shorter span or a larger k may split it"
-        + (f", and so may leaving out its hubs with --without: {hubs}." if hubs else ".")
+    return f"{found} A shorter span or a larger k may split it" + (
+        f", and so may leaving out its hubs with --without: {hubs}." if hubs else "."
     )

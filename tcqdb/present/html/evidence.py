@@ -2,32 +2,28 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable
 from html import escape
 
-from tcqdb.analysis.scan_findings import Findings, findings_of, odds_text, span_text
-from tcqdb.present import scan_report
-from tcqdb.present.fitting import shortened
+from tcqdb.episodes.stored import EpisodeResult
 from tcqdb.present.html.assets import filled
-from tcqdb.present.markup import table
-from tcqdb.present.members import sampled_list
-from tcqdb.store.result_kinds import EpisodeResult
+from tcqdb.present.html.markup import table
+from tcqdb.scan.outcome import odds_text
+from tcqdb.scan.stored import NOT_GUILT, ScanResult
 
 _BOUNDS = (-10, -5, 0, 5, 10, 20, 40, 100, 1000)  # of the bars, in bits
-_LONGEST_ID = 14
 
 
 def section(result: EpisodeResult) -> str:
-    if result.query.kind != "scan":
+    if not isinstance(result, ScanResult):
         return ""
-    findings = findings_of(result)
+    findings = result.findings
     listed = dict(result.fetch("report/n_by_bits"))
     if not (listed or findings.n_by_bits):
         return ""
     slots = {
         "bars": _bars(_by_bar(listed), _by_bar(findings.n_by_bits)),
-        "too_weak": _too_weak(result, findings),
-        "not_guilt": escape(scan_report.NOT_GUILT),
+        "too_weak": _too_weak(result),
+        "not_guilt": escape(NOT_GUILT),
     }
     return filled("evidence.html", slots)
 
@@ -75,26 +71,8 @@ def _odds_text(bar: int) -> str:
     return odds if odds.startswith("under") else f"at most {odds.removeprefix('about ')}"
 
 
-def _short_ids(vertices: Iterable[object]) -> list[str]:
-    return [shortened(str(one), _LONGEST_ID) for one in vertices]
-
-
-def _too_weak(result: EpisodeResult, findings: Findings) -> str:
-    rows = [
-        [
-            f"{one.evidence:.1f}",
-            one.start.partition(".")[0] if ":" in one.start else one.start,
-            span_text(result.clock, one.span),
-            f"{one.n_vertices:,}",
-            f"{one.n_edges:,}",
-            sampled_list(_short_ids(one.members), one.n_vertices, None, len(one.members)),
-        ]
-        for one in findings.too_weak
-    ]
-    if not rows:
+def _too_weak(result: ScanResult) -> str:
+    if (rows := result.too_weak()) is None:
         return ""
-    headings = ["evidence", "start", "span", "vertices", "edges", "members"]
-    listed = table(headings, rows, [True, False, True, True, True, False])
-    return (
-        f'<h3>The strongest that are too weak to be listed</h3><div class="scroll">{listed}</div>'
-    )
+    heading = "<h3>The strongest that are too weak to be listed</h3>"
+    return f'{heading}<div class="scroll">{table(rows)}</div>'

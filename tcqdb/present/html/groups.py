@@ -5,19 +5,19 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from tcqdb.analysis.overview import membership
 from tcqdb.base.resources import identifier, statement
 from tcqdb.base.sides import is_source, is_source_sql
+from tcqdb.cores.tables import membership
+from tcqdb.episodes.columns import MEMBER_COLUMNS, select_list
+from tcqdb.episodes.stored import EpisodeResult
 from tcqdb.present.html import limits
 from tcqdb.present.html.timescale import Timescale
 from tcqdb.present.html.user_columns import UserColumn, cells_sql, user_columns
 from tcqdb.present.html.vertices import VertexNumbers, as_table
-from tcqdb.present.layout import places
-from tcqdb.present.page_cells import is_number
+from tcqdb.present.pictures.layout import places
+from tcqdb.running.stored import StoredResult
 from tcqdb.store.arrow import registered
 from tcqdb.store.connection import fetch, run
-from tcqdb.store.episode_columns import MEMBER_COLUMNS, select_list
-from tcqdb.store.result_kinds import EpisodeResult, StoredResult
 from tcqdb.store.schema import ticks_sql
 
 _OWN_COLUMNS = ("edge_id", "src", "dst", "t")
@@ -89,7 +89,7 @@ class GroupReader:
             "measures": [{"name": one.column.name, "kind": one.kind} for one in self._measures],
             "memberColumns": [
                 {"name": one.name, "heading": one.heading, "meaning": one.meaning}
-                | {"isNumber": is_number(one)}
+                | {"isNumber": one.is_number}
                 for one in self._member_columns
             ],
         }

@@ -5,14 +5,15 @@ from typing import Any
 import pyarrow as pa
 
 from tcqdb.base.resources import identifier, statement
+from tcqdb.episodes.stored import EpisodeResult
 from tcqdb.present.html.user_columns import cells_sql, user_columns
-from tcqdb.present.values import amount_text
+from tcqdb.running.stored import StoredResult
 from tcqdb.store import vertices
 from tcqdb.store.arrow import registered
 from tcqdb.store.connection import Connection, fetch
-from tcqdb.store.result_kinds import EpisodeResult, StoredResult
 from tcqdb.store.schema import ticks_sql
 from tcqdb.store.sums import Sum
+from tcqdb.wording.text import amount_text
 
 MOST_WITH_DEALINGS = 10_000
 PARTNERS = 5
@@ -49,7 +50,7 @@ def _dealings(result: StoredResult, numbers: VertexNumbers, adding: Sum | None) 
         "amount": identifier(adding.column) if adding else "NULL",
         "sum_sent": renamed.sql("is_sent") if renamed else "NULL",
         "sum_received": renamed.sql("NOT is_sent") if renamed else "NULL",
-        "episode_vertices": result.having(None).tables["episode_vertices"]
+        "episode_vertices": result.with_status(None).tables["episode_vertices"]
         if isinstance(result, EpisodeResult)
         else statement("report/no_episodes"),
     }

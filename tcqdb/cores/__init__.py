@@ -1,0 +1,1 @@
+"""Cores: finding, storing and describing them, and the questions that build on them."""

@@ -1,0 +1,87 @@
+"""The stored PHC-Index. It describes all the edges at their own times, with strength 1."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+import polars as pl
+import pyarrow as pa
+
+from tcqdb.base.arrow_columns import to_arrow
+from tcqdb.base.resources import statement
+from tcqdb.engine.paper import phc
+from tcqdb.engine.rule import Rule
+from tcqdb.engine.runtime.threads import in_order
+from tcqdb.engine.slices import Slice
+from tcqdb.query import CoreQuery, Resolved, Selection
+from tcqdb.running.run import Run, running
+from tcqdb.store.arrow import fetch_table, insert_batches
+from tcqdb.store.connection import Connection, translated
+from tcqdb.store.connection import run as execute
+from tcqdb.store.schema import Graph
+from tcqdb.store.session import Session
+from tcqdb.store.summary import count_edges
+
+
+def _write(con: Connection, batches: Iterable[pa.RecordBatch]) -> None:
+    """Columns: `k, vertex, ts, te`."""
+    execute(con, "index/clear")
+    insert_batches(con, "index/insert", {}, batches)
+    execute(con, "index/mark_fresh")
+
+
+def applies(con: Connection, graph: Graph, asked: Resolved) -> bool:
+    """Whether the index can answer. It knows a range of time and a plain k, and nothing else."""
+    rule = asked.rule
+    is_plain = not rule.is_directed and rule == Rule(rule.k, two_sided=rule.two_sided)
+    if not (is_plain and asked.selection.is_only_a_range) or graph.indexed_edges is None:
+        return False
+    return graph.indexed_edges == count_edges(con)
+
+
+def windows(con: Connection, selection: Selection, k: int) -> pa.Table:
+    return fetch_table(con, "index/windows", {"in_range": _in_range(selection)}, k=k)
+
+
+def core_edges(con: Connection, selection: Selection, k: int) -> pa.Table:
+    slots = selection.slots | {"in_range": _in_range(selection)}
+    return fetch_table(con, "index/core_edges", slots, k=k)
+
+
+def _in_range(selection: Selection) -> str:
+    """The condition that an entry's window lies in the selected range."""
+    bounds = ("ts >= ", selection.start), ("te <= ", selection.end)
+    tests = [test + selection.clock.sql(ticks) for test, ticks in bounds if ticks is not None]
+    return " AND ".join(tests) or "true"
+
+
+def build_index(session: Session, threads: int | None) -> pl.DataFrame:
+    """Returns its size for each k."""
+    with running(session, CoreQuery.of(threads=threads), write=True) as run:
+        _build(run)
+    with translated(session.path):
+        session.con.checkpoint()  # compresses it, so that its size on disk is known
+    return session.sql(statement("index/size"))
+
+
+def _build(run: Run[CoreQuery]) -> None:
+    """`run` is of the 1-cores of all edges."""
+    from tcqdb.cores.finding import largest_k  # which reads the index
+
+    sliced, n_levels = run.slice(), largest_k(run, None)
+
+    def entries(level: tuple[int, Slice]) -> Iterator[pa.RecordBatch]:
+        k, edges = level
+        # Held until k is done, so that threads do not wait for each other's turn to write.
+        for found in list(phc.windows(edges, Rule(k))):
+            columns = {
+                "k": to_arrow(np.full(len(found.ts), k, np.int32)),
+                "vertex": sliced.names.of(found.vertex),
+                "ts": sliced.times(found.ts),
+                "te": sliced.times(found.te),
+            }
+            yield pa.record_batch(columns)
+        run.meter.advance(1)
+
+    with run.meter.phase("build index", n_levels):
+        levels = phc.for_each_k(sliced.edges, sliced.search)
+        _write(run.con, in_order(entries, levels, sliced.search.threads, ahead=2))

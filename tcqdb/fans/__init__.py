@@ -1,0 +1,1 @@
+"""The command `fans`: hubs that gain many new partners, stored as episodes."""

@@ -1,0 +1,1 @@
+"""Following up what was found: one episode, and one vertex."""

@@ -1,1 +1,0 @@
-"""The steps that join the store and the engine: load, slice, run, refresh, index."""

@@ -1,0 +1,1 @@
+"""What every kind of query shares: a run, its slice of the edges, and its stored result."""

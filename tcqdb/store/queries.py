@@ -1,0 +1,130 @@
+"""The table `queries`: the record of what is stored. The caller holds the transaction."""
+
+import json
+import re
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from tcqdb.base.resources import identifier, statement
+from tcqdb.base.times import utc_now
+from tcqdb.errors import TcqError
+from tcqdb.query import BY_KIND, CoreQuery, Query
+from tcqdb.store.connection import Connection, run
+from tcqdb.store.schema import Graph, column_types
+
+AnyQuery = TypeVar("AnyQuery", bound=Query, covariant=True)
+OneQuery = TypeVar("OneQuery", bound=Query)
+
+_LISTS = ("contains", "without")  # columns of JSON
+_COPIES_IN_FORMAT_2 = 8  # which its scans recorded without being asked
+# A subquery, the clock or chance: the predicate depends on more than the edge that it tests.
+_LOOKS_AROUND = re.compile(
+    r"\bselect\b|\(\s*from\b|\b(now|today|random|columns)\s*\(|current_", re.I
+)
+
+
+@dataclass(frozen=True)
+class Stored(Generic[AnyQuery]):
+    """A row of `queries`. The algorithm of a query for cores is the one that ran."""
+
+    query_id: int
+    query: AnyQuery
+    size: int  # how many cores or episodes
+    seconds: float
+    last_edge_id: int
+    findings: str | None = None  # what a scan measured besides its episodes, as JSON
+    sum_type: str | None = None  # of the stored totals of --sum
+
+    @property
+    def is_unsettled(self) -> bool:
+        """Whether its `where` may now choose other old edges than it did."""
+        where = self.query.edges.where
+        return where is not None and (not self.last_edge_id or bool(_LOOKS_AROUND.search(where)))
+
+
+def stored_queries(con: Connection) -> list[Stored[Any]]:
+    """In order of their ids. Files of older formats lack some of the columns."""
+    names = [column[0] for column in con.execute(statement("queries/queries")).description]
+    found = []
+    for values in con.fetchall():
+        row = dict(zip(names, values, strict=True))
+        query = _query_of(row)
+        outcome = row[f"n_{query.thing}s"], row["seconds"], row["last_edge_id"]
+        found.append(Stored(row["query_id"], query, *outcome, row.get("scan"), row.get("sum_type")))
+    return sorted(found, key=lambda stored: stored.query_id)
+
+
+def _query_of(row: dict[str, Any]) -> Query:
+    keywords = row | {name: json.loads(row.get(name) or "[]") for name in _LISTS}
+    if row.get("options") is None and row.get("copies") == _COPIES_IN_FORMAT_2:
+        keywords["copies"] = None
+    kind, further = BY_KIND[row.get("kind") or "cores"], json.loads(row.get("options") or "{}")
+    if unknown := further.keys() - kind().keywords().keys():
+        raise TcqError(
+            f"Query {row['query_id']} has the option {min(unknown)}, from a newer tcqdb. "
+            "Upgrade tcqdb."
+        )
+    return kind.among(keywords | further)
+
+
+def stored_query(con: Connection, query_id: int | None) -> Stored[Any]:
+    """The latest if `query_id` is None."""
+    stored = stored_queries(con)
+    if matches := [one for one in stored if query_id in (None, one.query_id)]:
+        return matches[-1]
+    missing = "No query is stored" if query_id is None else f"There is no query {query_id}"
+    ids = ", ".join(str(one.query_id) for one in stored[-20:])
+    raise TcqError(
+        f"{missing}. "
+        + (f"Stored queries: {ids}." if ids else "`tcqdb scan` or `tcqdb query` stores one.")
+    )
+
+
+def record(
+    con: Connection,
+    graph: Graph,
+    query: OneQuery,
+    size: int,
+    seconds: float,
+    findings: str | None = None,
+    sum_type: str | None = None,
+) -> Stored[OneQuery]:
+    """Add the row of a query that has just run. Options without a column go into `options`."""
+    outcome = size, round(seconds, 4), graph.last_edge_id, findings, sum_type
+    stored = Stored(graph.last_query_id + 1, query, *outcome)
+    columns = column_types(con, "queries")
+    keywords = CoreQuery().keywords() | query.keywords()
+    row = {name: value for name, value in keywords.items() if name in columns}
+    row["by"] = row["by"] if row["top"] else None
+    for name in _LISTS:
+        row[name] = json.dumps(row[name], ensure_ascii=False) if row[name] else None
+    further = {name: value for name, value in query.given().items() if name not in columns}
+    row |= {"kind": query.kind, "options": json.dumps(further, ensure_ascii=False)}
+    row |= _outcome(stored)
+    values = ", ".join(f"${name} AS {identifier(name)}" for name in row)
+    run(con, "queries/insert_query", {"values": values}, **row)
+    return stored
+
+
+def update(con: Connection, stored: Stored[Query]) -> None:
+    run(con, "queries/update_query", {}, **_outcome(stored))
+
+
+def delete(con: Connection, query_id: int, *tables: str) -> None:
+    """Remove a query's rows from these tables."""
+    for table in tables:
+        run(con, "queries/delete", {"table": table}, query_id=query_id)
+
+
+def _outcome(stored: Stored[Query]) -> dict[str, object]:
+    return {
+        "n_cores": None,
+        "n_episodes": None,
+        f"n_{stored.query.thing}s": stored.size,
+        "query_id": stored.query_id,
+        "seconds": stored.seconds,
+        "last_edge_id": stored.last_edge_id,
+        "scan": stored.findings,
+        "sum_type": stored.sum_type,
+        "ran_at": utc_now(),
+    }

@@ -1,0 +1,1 @@
+"""Changing the edges, and bringing stored results up to date with them."""

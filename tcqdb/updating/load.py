@@ -1,0 +1,103 @@
+"""One load: stage the input outside the transaction, then store it inside one."""
+
+import dataclasses
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from tcqdb import catalog
+from tcqdb.base.keywords import check_keywords
+from tcqdb.errors import TcqError, UsageError
+from tcqdb.ingest import ReadOptions, stage, stage_vertices
+from tcqdb.store import loading, vertices
+from tcqdb.store.connection import Connection, transaction, translated
+from tcqdb.store.repair import prepare_write
+from tcqdb.store.schema import Graph, read_graph
+from tcqdb.store.session import Session
+
+_INTERNAL = ("text_columns", "of_vertices")
+_READING = [field.name for field in dataclasses.fields(ReadOptions) if field.name not in _INTERNAL]
+VERTEX_READING = ("sheet", "table", "delimiter", "encoding", "header", "decimal", "skip_bad_rows")
+"""The reading options that a table of vertices takes."""
+
+
+def read_options(keywords: Mapping[str, Any], onto: Graph | None = None) -> ReadOptions:
+    """Edges that go `onto` a graph follow its sides and its letter case."""
+    check_keywords(keywords, _READING)
+    options = ReadOptions(**keywords, text_columns=onto.text_columns if onto else frozenset())
+    if onto and onto.bipartite and options.bipartite is None:
+        options = dataclasses.replace(options, bipartite=True)
+    if onto and onto.ignore_case:
+        options = dataclasses.replace(options, ignore_case=True)
+    return options
+
+
+def _located(source: Any) -> Any:
+    """The file of a data set, where `source` names one and no file."""
+    if isinstance(source, list):
+        return list(map(_located, source))
+    is_name = isinstance(source, str) and not os.path.lexists(source)
+    return (is_name and catalog.locate(source)) or source
+
+
+def load(
+    session: Session,
+    source: Any,
+    keywords: Mapping[str, Any],
+    append: bool,
+    replace: bool,
+    allow_duplicates: bool,
+) -> loading.LoadReport:
+    if append and replace:
+        raise UsageError("Give --append or --replace, not both.")
+    session.check_writable()
+    with translated(session.path), session.meter().phase("load edges"):
+        graph = read_graph(session.con, may_be_damaged=replace)
+        if graph and not (append or replace):
+            raise TcqError(
+                f"{session.name} already holds a graph. Pass --append to add to it, or "
+                "--replace to remove it and its results."
+            )
+        return _load(session.con, graph, source, keywords, append, allow_duplicates)
+
+
+def _load(
+    con: Connection,
+    graph: Graph | None,
+    source: Any,
+    keywords: Mapping[str, Any],
+    append: bool,
+    allow_duplicates: bool,
+) -> loading.LoadReport:
+    options = read_options(keywords, graph if append else None)
+    source = _located(source)
+    with stage(con, source, options) as staged, transaction(con):
+        if graph is None or not append:
+            loading.create(con, staged, graph)
+            loading.record_case(con, options.ignore_case)
+        else:
+            prepare_write(con)
+            is_file = isinstance(source, str | os.PathLike | list) and source not in ("-", ["-"])
+            unit_given = options.time_unit is not None
+            loading.prepare_append(con, staged, graph, unit_given, is_file, allow_duplicates)
+        return loading.finish(con, staged)
+
+
+def load_vertices(
+    session: Session,
+    source: Any,
+    vertex_id: str | int | None = None,
+    vertex_name: str | int | None = None,
+    **reading: Any,
+) -> vertices.VertexReport:
+    """Store a table with a row for each vertex, in place of any earlier one."""
+    check_keywords(reading, VERTEX_READING)
+    session.check_writable()
+    options = ReadOptions(**reading, src=vertex_id, of_vertices=True)
+    with translated(session.path), session.meter().phase("load vertices"):
+        ids = vertices.graph_ids_sql(session.graph().bipartite)
+        with (
+            stage_vertices(session.con, _located(source), options, vertex_name, ids) as staged,
+            session.transaction(write=True),
+        ):
+            return vertices.store(session.con, staged)

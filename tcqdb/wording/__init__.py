@@ -1,0 +1,1 @@
+"""How results are put into words and tables, for any screen."""

@@ -31,6 +31,7 @@ def pytest_addoption(parser):
 
 
 def pytest_configure(config):
+    os.environ["TCQDB_SHELL"] = "posix"  # tests split the printed commands with shlex
     java = JAVA_OPTIONS if config.getoption("thorough") else f"{JAVA_OPTIONS} {QUICKER_SPARK}"
     os.environ.setdefault("JAVA_TOOL_OPTIONS", java)
     # Or each process that a test starts would compile all of tcqdb's source anew.

@@ -80,7 +80,7 @@ def test_pictures_keep_names_as_text_and_outlive_their_database():
     assert r"UTC: &lt;script&gt;\u202e" in episode._repr_html_()
     assert "role: &lt;u&gt;" in vertex._repr_html_()
     assert not re.search("<[biu]>|<script", vertex._repr_html_() + episode._repr_html_())
-    assert "Empty 9-core" in empty._repr_html_()
+    assert "empty 9-core" in empty._repr_html_()
 
 
 def test_a_large_core_says_what_is_drawn():

@@ -65,6 +65,19 @@ def acting_together(settings: Settings) -> None:
     compare("acting_together, with one viral target", results, same_answer=False)
 
 
+def acting_together_for_long(settings: Settings) -> None:
+    """Twenty sources touch the same two targets every hour."""
+    results = {}
+    for n_days in (10, 100, 1000):
+        hour, src, dst = np.indices((max(int(24 * n_days * settings.scale), 1), 20, 2)).reshape(
+            3, -1
+        )
+        path = settings.scratch / f"hourly-{len(hour)}.parquet"
+        pl.DataFrame({"src": src, "dst": -1 - dst, "t": 3600 * hour + src}).write_parquet(path)
+        results[f"{n_days:,} days"] = measure(_recipe, database(settings, path))
+    compare("acting_together, with a long history", results)
+
+
 def _recipe(path: Path) -> Work:
     db = tcqdb.connect(path, read_only=True)
     return lambda: len(db.sql("acting_together"))

@@ -14,16 +14,19 @@ WITH touches AS (
 ), sources AS (
     SELECT src, count(DISTINCT dst) AS n_targets FROM touches
     GROUP BY src HAVING n_targets >= $min_targets
-), gaps AS (
-    SELECT *, tick > lag(tick) OVER (PARTITION BY src, dst ORDER BY tick) + $within AS is_after_gap
-    FROM touches SEMI JOIN sources USING (src)
-), numbered AS (
-    SELECT *, count(*) FILTER (is_after_gap) OVER (PARTITION BY src, dst ORDER BY tick) AS visit
-    FROM gaps
-), visits AS (
+), ends AS (
     -- A visit is a source's run of touches on a target. Two that overlap are a meeting.
-    SELECT src, dst, min(t) AS t, min(tick) AS opens, max(tick) + $within AS closes
-    FROM numbered GROUP BY src, dst, visit
+    SELECT *, coalesce(tick > lag(tick) OVER same_target + $within, true) AS is_first,
+           coalesce(lead(tick) OVER same_target > tick + $within, true) AS is_last
+    FROM touches SEMI JOIN sources USING (src)
+    WINDOW same_target AS (PARTITION BY src, dst ORDER BY tick)
+    QUALIFY is_first OR is_last
+), visits AS (
+    SELECT src, dst, t, tick AS opens,
+           if(is_last, tick, lead(tick) OVER same_target) + $within AS closes
+    FROM ends
+    WINDOW same_target AS (PARTITION BY src, dst ORDER BY tick, is_last)
+    QUALIFY is_first
 ), crowds AS (
     SELECT dst, sum(n_near) AS crowd
     FROM (
@@ -48,21 +51,34 @@ WITH touches AS (
     SELECT least(own.src, later.src) AS a, greatest(own.src, later.src) AS b, later.dst, later.t
     FROM (SELECT src, unnest(range(place + 1, last_place + 1)) AS place FROM reaching) AS own
     JOIN lined_up AS later USING (place)
-), to_look_up AS MATERIALIZED (
-    SELECT other, src, dst, t, opens, closes
+), targets AS MATERIALIZED (
+    SELECT src, dst, is_aside, count(*) AS n_visits FROM ranked GROUP BY ALL
+), set_aside AS MATERIALIZED (
+    SELECT other, src, dst, n_visits
     FROM (SELECT a AS src, b AS other FROM met UNION SELECT b, a FROM met)
-    JOIN ranked USING (src)
+    JOIN targets USING (src)
     WHERE is_aside
+), to_look_up AS MATERIALIZED (
+    -- Of the two, the source with fewer visits to the target looks for the other.
+    SELECT DISTINCT own.dst,
+           if((own.n_visits, own.src) < (theirs.n_visits, other), own.src, other) AS seeker,
+           if(seeker = other, own.src, other) AS sought
+    FROM set_aside AS own
+    JOIN targets AS theirs ON theirs.src = other AND theirs.dst = own.dst
+), seeking AS MATERIALIZED (
+    SELECT seeker, sought, own.dst, t, opens, closes
+    FROM to_look_up JOIN ranked AS own ON own.src = seeker AND own.dst = to_look_up.dst
 ), meetings AS MATERIALIZED (
     SELECT a, b, dst, min(t) AS t
     FROM (
         FROM met
         UNION ALL
-        SELECT least(own.src, own.other), greatest(own.src, own.other), own.dst,
-               greatest(own.t, theirs.t)
-        FROM to_look_up AS own
-        JOIN ranked AS theirs ON theirs.src = own.other AND theirs.dst = own.dst
-        WHERE greatest(own.opens, theirs.opens) <= least(own.closes, theirs.closes)
+        -- Only the first meeting counts, so a visit tries just the first that is not yet over.
+        SELECT least(seeker, sought), greatest(seeker, sought), own.dst, greatest(own.t, theirs.t)
+        FROM seeking AS own
+        ASOF JOIN ranked AS theirs
+            ON theirs.src = sought AND theirs.dst = own.dst AND own.opens <= theirs.closes
+        WHERE theirs.opens <= own.closes
     )
     GROUP BY a, b, dst
 ), likely AS MATERIALIZED (
@@ -73,8 +89,6 @@ WITH touches AS (
     JOIN sources AS of_b ON of_b.src = b
     WHERE n_shared >= $min_targets
       AND n_shared / greatest(of_a.n_targets, of_b.n_targets) >= $min_share
-), targets AS MATERIALIZED (
-    SELECT DISTINCT src, dst FROM ranked
 ), pairs AS (
     SELECT a, b, n_shared, n_shared / (n_of_b + count(*) FILTER (of_b.src IS NULL)) AS share
     FROM likely

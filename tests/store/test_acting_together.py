@@ -93,6 +93,18 @@ def test_one_viral_target_is_not_compared_pair_by_pair(caplog):
     assert "must compare" not in caplog.text
 
 
+def test_a_long_history_is_not_compared_visit_by_visit():
+    """Two sources meet first in the last of 30,000 hours. All pairs of visits are 900 million."""
+    hours = pl.DataFrame({"t": range(0, 30_000 * 60, 60)}).with_columns(dst=pl.lit(7, pl.Int64))
+    last = hours["t"][-1]
+    one = hours.with_columns(src=pl.lit(1, pl.Int64))
+    other = hours.with_columns((pl.col("t") + 30).clip(0, last + 1), src=pl.lit(2, pl.Int64))
+    elsewhere = pl.DataFrame({"t": [0, 2], "dst": [8, 8], "src": [1, 2]})
+    with tcqdb.connect() as db:
+        db.load(pl.concat([one, other, elsewhere]))
+        assert rows(db, within=5) == {(1, 2, 2, 8, 2, 1.0), (1, 2, last + 1, 7, 2, 1.0)}
+
+
 def test_a_crowd_that_must_be_compared_is_warned_of(caplog):
     edges = [(source, target, 0) for source in range(100) for target in (500, 501)]
     lowered = recipe(RECIPE).replace("5_000_000", "4000")

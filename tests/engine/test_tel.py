@@ -6,17 +6,24 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import definition
-from support import engine, engine_rule, graphs, rules
+from support import engine, engine_rule, graphs, graphs_and_rules, rules
 from tcqdb.base.arrays import NONE, ints, offsets
 from tcqdb.engine.cores.buffers import Rows
 from tcqdb.engine.paper import tel as ops
 from tcqdb.engine.paper.growing_tel import GrowingTel
-from tcqdb.engine.paper.otcd import otcd
+from tcqdb.engine.paper.otcd import otcd, plain_otcd, tcd
 from tcqdb.engine.slices import Slice
 
 
 def ordered(edges):
     return sorted((edge for edge in [(0, 1, 0), *edges] if edge[0] != edge[1]), key=lambda e: e[2])
+
+
+def numbered(edges):
+    """On two sides, sources become even and targets odd."""
+    if isinstance(edges[0][0], int):
+        return edges
+    return [(2 * int(u[2:]), 2 * int(v[2:]) + 1, t) for u, v, t in edges]
 
 
 @given(st.data(), graphs(), rules, st.integers(1, 2))
@@ -75,6 +82,32 @@ def test_otcd_runs_on_a_growing_tel_at_any_moment(edges, k, span, step):
         assert [(times[ts], times[te], *sizes) for ts, te, *sizes in found] == [
             (c.ts, c.te, len(c.vertices), c.n_links, len(c.edges)) for c in right
         ]
+
+
+@given(graphs_and_rules(), st.integers(1, 2))
+def test_the_plain_otcd_and_the_tuned_loops_agree(graph_and_rule, min_strength):
+    edges, k = graph_and_rule
+    edges = ordered(numbered(edges))
+    sliced, rule = Slice.of(*np.array(edges).T, 16), engine_rule(k, min_strength)
+    tel, n, times = sliced.tel(rule), sliced.n_times, sliced.times.tolist()
+    plain = sorted(set(plain_otcd(tel, rule)))
+    assert [(times[ts], times[te], *sizes) for ts, te, *sizes in plain] == [
+        (c.ts, c.te, len(c.vertices), c.n_links, len(c.edges))
+        for c in definition.cores(edges, k, min_strength=min_strength)
+    ]
+    before = offsets(np.bincount([core.ts for core in plain], minlength=n))
+    for tuned in (otcd, tcd):
+        with engine():
+            runs = tuned(tel, rule, Rows(ints(n, 0), ints(n, n - 1), before))
+            assert [row for run in runs for row in zip(*run.cores, strict=True)] == plain
+
+
+def test_the_pruning_rules_leave_a_repeat():
+    """The first link ties a second loop to the triangle, so row 0 prunes too little of row 1."""
+    edges = [(0, 3, 0), (4, 5, 1), (0, 1, 2), (1, 2, 3), (2, 0, 4), (3, 1, 5)]
+    rule = engine_rule(2)
+    induced = plain_otcd(Slice.of(*np.array(edges).T, 6).tel(rule), rule)
+    assert [core[:2] for core in induced] == [(0, 5), (2, 4), (2, 4)]
 
 
 def test_dropped_time_lists_give_their_memory_back():

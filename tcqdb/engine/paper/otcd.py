@@ -3,12 +3,16 @@
 One core holds `[ts, the last time]` and loses a time list from the left for each start. A fork of
 it loses time lists from the right, and meets the row's cores from the longest to the shortest.
 
-TCD visits every cell `[ts, te]`. OTCD reads the tightest interval instead. It jumps to its end,
+`plain_otcd` is the algorithm as the paper gives it, to be read beside it. Queries run the tuned
+loops below it, and a test checks that all give the same cores.
+
+`tcd` visits every cell `[ts, te]`. `otcd` reads the tightest interval instead. It jumps to its end,
 skips a row with no edge at `ts`, and leaves a row when its last edge at `ts` dies. That does the
 work of the paper's three pruning rules with no table of cells, and meets each core exactly once.
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -32,6 +36,54 @@ from tcqdb.engine.paper.tel import (
 )
 from tcqdb.engine.rule import Rule
 from tcqdb.engine.runtime.jit import Kernel, helper
+
+Cell = tuple[int, int]
+"""An interval `ts, te` of time lists. It has the row `ts` and the column `te` in the schedule."""
+
+
+class Induced(NamedTuple):
+    """A core. Two are the same exactly when their tightest intervals are."""
+
+    ts: int
+    te: int
+    n_vertices: int
+    n_links: int
+    n_edges: int
+
+
+def plain_otcd(tel: Tel, rule: Rule) -> Iterator[Induced]:
+    """The core of each cell that is not pruned: the paper's Algorithm 2, with Algorithm 3.
+
+    The rules do not prune every repeat, so the set of these cores is the answer. If the cell [0, 5]
+    has a larger core, one with the interval [2, 4] is induced in [0, 4], and again in [1, 5].
+    """
+    last = tel.n_times - 1
+    pruned: set[Cell] = set()
+    longest, core = core_of(tel, rule), empty_core(tel, rule)
+    for ts in range(last + 1):
+        fork(tel, longest, core)  # both are the core of [ts, last]
+        for te in range(last, ts - 1, -1):
+            if is_empty(core):
+                break
+            if (ts, te) not in pruned:
+                start, end = tightest_interval(tel, core)
+                sizes = core.state[[N_VERTICES, N_LINKS, N_EDGES]].tolist()
+                yield Induced(int(start), int(end), *sizes)
+                pruned.update(_pruned_by(ts, te, start, end))
+            delete_list(tel, core, te)  # which leaves the core of [ts, te - 1]
+        delete_list(tel, longest, ts)  # which leaves the core of [ts + 1, last]
+
+
+def _pruned_by(ts: int, te: int, start: int, end: int) -> Iterator[Cell]:
+    """Algorithm 3, for the cell `[ts, te]` whose core has the tightest interval `[start, end]`."""
+    if end < te:  # rule 1, on the right: these cells have this very core
+        yield from ((ts, column) for column in range(end, te))
+    if start > ts:  # rule 2, on the underside: these have the cores of the row `ts`
+        for row in range(ts + 1, start + 1):
+            yield from ((row, column) for column in range(row, te + 1))
+    if start > ts and end < te:  # rule 3, on the left: these have the cores of the column `end`
+        for row in range(start + 1, end + 1):
+            yield from ((row, column) for column in range(end + 1, te + 1))
 
 
 def otcd(tel: Tel, rule: Rule, rows: Rows) -> Iterator[Run]:

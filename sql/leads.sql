@@ -4,10 +4,21 @@
 -- Each episode gives a member its share of the evidence, weighted by how many of all the member's
 -- partners are in it. Ties go by what a renamed vertex keeps, and only then by id.
 INSERT INTO _tcq.leads
-WITH members AS (
-    SELECT vertex, degree, n_sent + n_received AS n_edges, rank,
-           greatest(evidence, 1) / n_vertices * degree AS weight
-    FROM _tcq.episode_vertices m JOIN _tcq.episodes USING (episode_id)
+WITH inside AS (
+    -- Not `degree`, which under a rule with direction counts a mutual partner twice.
+    SELECT episode_id, vertex, count(DISTINCT partner) AS n_inside
+    FROM (
+        SELECT m.episode_id, unnest([src, dst]) AS vertex, unnest([dst, src]) AS partner
+        FROM _tcq.episode_edges m JOIN edges ON edges.edge_id = m.edge_id
+        WHERE m.query_id = $query_id
+    )
+    GROUP BY episode_id, vertex
+), members AS (
+    SELECT vertex, n_sent + n_received AS n_edges, rank,
+           greatest(evidence, 1) / n_vertices * n_inside AS weight
+    FROM _tcq.episode_vertices m
+    JOIN inside USING (episode_id, vertex)
+    JOIN _tcq.episodes USING (episode_id)
     WHERE m.query_id = $query_id
 ), partners AS (
     SELECT vertex, count(*) AS n_partners, min(first) AS first

@@ -123,6 +123,19 @@ def test_a_block_of_two_sides_is_one_episode_and_hides_nothing(rng, size):
     assert rows.select("n_vertices", "n_edges").rows() == [(2 * size, size**2), (7, 12)]
 
 
+@pytest.mark.parametrize("direction", [False, True])
+def test_a_mutual_partner_counts_once_in_a_score(rng, direction):
+    one_way = made.clique(rng, range(5000, 5005), DAY, HOUR)
+    outside = np.array([[5000, 7], [7, 5000], [50 * DAY, 60 * DAY]])
+    with tcqdb.connect() as db:
+        db.load(as_frame(made.uniform(rng, 3000), one_way, one_way[[1, 0, 2]], outside))
+        result = db.scan(direction=direction)
+        [(evidence, k_out)] = result.episodes().select("evidence", "k_out").rows()
+        shares = result.leads()["score"] / (evidence / 5)
+    assert k_out == (4 if direction else None)
+    assert shares.to_list() == pytest.approx([1, 1, 1, 1, 4 / 5])
+
+
 def test_a_clique_spread_over_a_month(rng):
     edges = as_frame(made.uniform(rng, 10_000, 1000), made.clique(rng, range(12), DAY, 30 * DAY))
     assert scanned(edges)[1] == [set(range(12))]
@@ -155,6 +168,11 @@ def test_each_episode_is_one_of_its_rule_and_span_and_no_edge_is_in_two(rng):
 @pytest.mark.parametrize("graph", made.STABLE + made.CHANGING, ids=lambda graph: graph.__name__)
 def test_nothing_stands_out_without_groups(rng, graph):
     assert scanned(as_frame(graph(rng, 5000)))[1] == []
+
+
+def test_a_block_that_is_all_of_the_graph_has_nothing_to_stand_out_from(rng):
+    everyone = made.block(rng, range(10), range(10), 0, HOUR)
+    assert scanned(as_frame(everyone), bipartite=True)[1] == []
 
 
 def test_copies_are_a_check_that_changes_nothing(rng):

@@ -91,7 +91,7 @@ class Chance:
         ts, te = min(t for *_, t in group), max(t for *_, t in group)
         start, stop = self.places(ts)[0], self.places(te)[1]
 
-        # The deck, and the members' part in it.
+        # The urn, and the members' part in it.
         others = stop - start - n_own
         low, high = self.widened(
             start, stop, max(self.around, max(others, 2 * n_links - others) // 2)
@@ -111,8 +111,8 @@ class Chance:
 
         # Each link at its own time.
         reach = self.own_reach(start, stop, members, own)
-        deck = clip(2 * reach, n_then, n_around)
-        filling = (n_around / deck) ** max(4 * n_own / max(stop - start, 2 * self.around) - 3, 0)
+        urn = clip(2 * reach, n_then, n_around)
+        filling = (n_around / urn) ** max(4 * n_own / max(stop - start, 2 * self.around) - 3, 0)
         bits = {}
         for u, v, t in links:
             low, high = self.widened(*self.places(t), reach)
@@ -122,7 +122,7 @@ class Chance:
         surprise = sum(s * (bits[e] - log2(1 + self.n_earlier(e))) for e, s in links.items())
         surprise -= sum(falling(tries[u], n) for u, n in n_out.items())
         surprise += sum(n * log2(cards[v]) - falling(cards[v], n) for v, n in n_in.items())
-        surprise -= n_links * log2(deck * filling) - falling(deck * filling, n_links)
+        surprise -= n_links * log2(urn * filling) - falling(urn * filling, n_links)
 
         n_both = len(n_out.keys() & n_in.keys())
         which = choose(len(n_out) * len(n_in) - n_both, n_links)

@@ -23,10 +23,12 @@ class Links(NamedTuple):
     share: Array  # 1, or 1/2 for each of two rows
 
 
-class Members(NamedTuple):
+class MemberLinks(NamedTuple):
+    """A row for each member of each candidate, with the new links that it made and got there."""
+
     candidate: Array
     vertex: Array
-    new_sent: Array  # the graph's new links among the candidate's edges
+    new_sent: Array  # see `activity` for what is new
     new_received: Array
 
 
@@ -36,7 +38,7 @@ class Candidates(NamedTuple):
     at: Array
     edge: Array
     links: Links
-    members: Members
+    members: MemberLinks
 
     @property
     def size(self) -> int:
@@ -67,13 +69,13 @@ class Gatherer:
         sizes = np.bincount(label)
         at = offsets(sizes[sizes > 0])
         links = Links(ints(n), ints(n), ints(n), np.empty(n))
-        members = Members(ints(2 * n), ints(2 * n), np.empty(2 * n), np.empty(2 * n))
+        members = MemberLinks(ints(2 * n), ints(2 * n), np.empty(2 * n), np.empty(2 * n))
         n_links, n_members = _gather(3 * n)(at, edge, *self._graph, *self._rows, links, members)
         return Candidates(
             at,
             edge,
             Links(*(column[:n_links] for column in links)),
-            Members(*(column[:n_members] for column in members)),
+            MemberLinks(*(column[:n_members] for column in members)),
         )
 
 
@@ -89,7 +91,7 @@ def _gather(
     link_of: Array,
     member_of: Array,
     links: Links,
-    members: Members,
+    members: MemberLinks,
 ) -> tuple[int, int]:
     """Returns the numbers of links and members, and leaves `link_of` and `member_of` empty."""
     n_links = n_members = 0

@@ -1,8 +1,8 @@
-"""Of candidates that share edges, keep those that explain them best.
+"""Of candidates that share edges, keep those that explain them best: a greedy set packing.
 
 A candidate takes the place of its *rivals*, the kept ones that it overlaps, if it outweighs them
-together. Repeated links add no evidence, so a flood would lose to its own pieces. A group that goes
-on without a pause therefore needs only half the weight of its strongest piece, and inherits it.
+together. Repeated links add no evidence, so a group that goes on for long would lose to its own
+pieces. If it has no pause, it needs only half the weight of its strongest piece, and inherits it.
 """
 
 from typing import NamedTuple
@@ -15,7 +15,7 @@ from tcqdb.engine.scan.evidence import Weighed
 from tcqdb.engine.slices import Slice
 
 WEAKEST = -24  # bits. No list is long enough to take a weaker candidate
-_RECURRING = 1.5  # in how many pieces of a flood its average member is, at least
+_RECURRING = 1.5  # in how many pieces of a group its average member is, at least
 _LONGER = 1.25  # how many times the edges of a piece the whole has, at least
 _ENTRY = np.dtype(
     [
@@ -62,50 +62,72 @@ class Contest:
         pause = np.maximum.reduceat(gaps, found.at[:-1])
 
         of_edge, owner = found.of_edge, self._owner[found.edge]
-        is_contested = self._entries["is_kept"][owner] & may_win[of_edge]
-        meetings, n_shared = np.unique((of_edge << 32 | owner)[is_contested], return_counts=True)
-        claimant, rival = meetings >> 32, meetings % 2**32
-        wins = may_win & self._wins(new, pause, claimant, self._entries[rival], n_shared)
+        is_shared = self._entries["is_kept"][owner] & may_win[of_edge]
+        pairs, n_shared = np.unique((of_edge << 32 | owner)[is_shared], return_counts=True)
+        candidate, rival = pairs >> 32, pairs % 2**32
+        overlaps = _Overlaps(new, candidate, self._entries[rival], n_shared)
+        wins = may_win & overlaps.wins(pause, self._tick)
 
-        self._entries["is_kept"][rival[wins[claimant]]] = False
-        np.maximum.at(new["weight"], claimant, self._entries["weight"][rival])
+        self._entries["is_kept"][rival[wins[candidate]]] = False
+        np.maximum.at(new["weight"], candidate, self._entries["weight"][rival])
         number = len(self._entries) + np.cumsum(wins) - 1
         self._owner[found.edge[wins[of_edge]]] = number[of_edge[wins[of_edge]]]
         self._entries = np.append(self._entries, new[wins])
-
-    def _wins(
-        self, new: Array, pause: Array, claimant: Array, rivals: Array, shared: Array
-    ) -> Array:
-        """The last three have a row for each rival of each candidate, with the edges they share."""
-
-        def total(values: Array) -> Array:
-            return np.bincount(claimant, values, len(new))
-
-        def largest(values: Array) -> Array:
-            most = np.zeros(len(new))
-            np.maximum.at(most, claimant, values)
-            return most
-
-        own, weight = new[claimant], new["weight"]
-        same_members = rivals["n_vertices"] == own["n_vertices"]
-        holds, is_held = shared == rivals["n_edges"], shared == own["n_edges"]
-        is_same = total(holds & is_held) > 0
-        is_stricter = new["strictness"] > largest(rivals["strictness"])
-
-        is_piece = total(same_members & is_held & (rivals["n_edges"] > _LONGER * shared)) > 0
-        outweighs = weight > total(rivals["weight"]) * np.where(is_piece, 2, 1)
-
-        is_one_group = total(same_members & holds & (own["n_edges"] > _LONGER * shared)) > 0
-        is_one_group |= total(rivals["n_vertices"] * holds) >= _RECURRING * new["n_vertices"]
-        goes_on = is_one_group & (pause <= np.maximum(largest(rivals["duration"]), self._tick))
-        joins = goes_on & (weight > 1) & (2 * weight >= largest(rivals["weight"]))
-        return np.where(is_same, is_stricter, outweighs | joins)
 
     def winners(self) -> Winners:
         is_kept = self._entries["is_kept"]
         edge, kept = np.flatnonzero(is_kept[self._owner]), self._entries[is_kept]
         winner = (np.cumsum(is_kept) - 1)[self._owner[edge]]
         return Winners(kept["evidence"].copy(), kept["setting"].copy(), edge, winner)
+
+
+class _Overlaps:
+    """A row for each new candidate and rival of it. The methods answer for each candidate."""
+
+    def __init__(self, new: Array, candidate: Array, rival: Array, n_shared: Array) -> None:
+        self._new, self._candidate, self._rival = new, candidate, rival
+        own = new[candidate]
+        self._holds_rival = n_shared == rival["n_edges"]
+        self._is_in_rival = n_shared == own["n_edges"]
+        self._as_many_members = rival["n_vertices"] == own["n_vertices"]
+        self._is_longer = own["n_edges"] > _LONGER * rival["n_edges"]
+        self._is_shorter = rival["n_edges"] > _LONGER * own["n_edges"]
+
+    def wins(self, pause: Array, tick: float) -> Array:
+        """`pause` is a candidate's longest time without an edge, and `tick` the least there is."""
+        is_found_again = self._any(self._holds_rival & self._is_in_rival)
+        is_stricter = self._new["strictness"] > self._largest(self._rival["strictness"])
+        is_better = self._outweighs_rivals() | self._joins_its_pieces(pause, tick)
+        return np.where(is_found_again, is_stricter, is_better)
+
+    def _outweighs_rivals(self) -> Array:
+        """A mere piece of a rival needs twice the weight, or it would undo a join."""
+        is_piece = self._any(self._is_in_rival & self._as_many_members & self._is_shorter)
+        return self._new["weight"] > np.where(is_piece, 2, 1) * self._total(self._rival["weight"])
+
+    def _joins_its_pieces(self, pause: Array, tick: float) -> Array:
+        """Whether it is its rivals' group going on, with enough weight to stand for them."""
+        extends_a_piece = self._any(self._holds_rival & self._as_many_members & self._is_longer)
+        n_members_of_pieces = self._total(self._rival["n_vertices"] * self._holds_rival)
+        members_recur = n_members_of_pieces >= _RECURRING * self._new["n_vertices"]
+        is_one_group = extends_a_piece | members_recur
+
+        goes_on = pause <= np.maximum(self._largest(self._rival["duration"]), tick)
+
+        weight = self._new["weight"]
+        is_strong = (weight > 1) & (2 * weight >= self._largest(self._rival["weight"]))
+        return is_one_group & goes_on & is_strong
+
+    def _total(self, values: Array) -> Array:
+        return np.bincount(self._candidate, values, len(self._new))
+
+    def _any(self, is_so: Array) -> Array:
+        return self._total(is_so) > 0
+
+    def _largest(self, values: Array) -> Array:
+        most = np.zeros(len(self._new))
+        np.maximum.at(most, self._candidate, values)
+        return most
 
 
 def _weight(evidence: Array) -> Array:

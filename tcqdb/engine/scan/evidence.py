@@ -1,10 +1,11 @@
-"""The evidence of a candidate, in bits: the surprise of its links, less the cost of naming it.
+"""The evidence of a candidate: by how many bits it shortens the description of the graph.
 
-Under chance each source makes its new links when it did, and draws their targets from the new links
-around that time, like cards from a deck. The surprise is -log2 of the probability that this gives
-the candidate's links. A search looks at very many candidates, so each pays the bits that it takes
-to point it out among them: when, how many, who, and which links. Chance should then give at most
-2^-evidence candidates that are so strong. docs/reference/scan.md works through an example.
+This is the principle of minimum description length. Under chance each source makes its new links
+when it did, and draws their targets from an *urn* that holds those of the new links around that
+time. Describing the candidate's links in that way takes -log2 of their probability: the *surprise*.
+Describing them as a group takes the bits to say when, how many, who, and which links. The evidence
+is the difference, and chance should give at most 2^-evidence candidates that are so strong.
+docs/reference/scan.md works through an example.
 """
 
 from typing import NamedTuple
@@ -28,7 +29,8 @@ class Weighed(NamedTuple):
 def weighed(found: Candidates, edges: Slice, activity: Activity, n_edges: int) -> Weighed:
     """`n_edges` is the size of the whole graph, of which `edges` may be a stretch."""
     counts = Surroundings(found, edges, activity)
-    # A group stands out only from links that go elsewhere: at most as one hand among them.
+    # A group stands out only from links that go elsewhere, so it saves at most the bits that tell
+    # its links from those. Else a graph in which every buyer uses every shop would be one find.
     most = choose(counts.n_links + counts.n_elsewhere, counts.n_links)
     bits = np.minimum(_surprise(counts, activity) - _which_links(counts), most)
     when = np.log2(2 * n_edges / counts.n_edges_then)
@@ -42,10 +44,10 @@ def _surprise(counts: Surroundings, activity: Activity) -> Array:
     # A pair that is in conversation has had many edges that could fall into this time.
     bits = counts.link_bits - np.log2(1 + activity.n_earlier[links.edge])
     draws = np.bincount(counts.of_link, rounded(links.share * bits))
-    # Any of a source's tries may give a link, and a card that is drawn leaves the deck.
+    # Any of a source's tries may give a link, and a target that is drawn leaves the urn.
     tries = counts.total(falling(counts.tries, counts.n_out))
     targets_used_up = counts.total(used_up(counts.popularity, counts.n_in))
-    return draws - tries + targets_used_up - used_up(counts.deck, counts.n_links)
+    return draws - tries + targets_used_up - used_up(counts.urn, counts.n_links)
 
 
 def _who(counts: Surroundings) -> Array:

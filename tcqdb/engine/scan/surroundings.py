@@ -16,7 +16,7 @@ AROUND = 500  # new links on either side, at least
 NEXT_TO = 16  # the same, to see whether the members mix with others
 _MIXING = 0.1  # the share of the others' ends at which they do so fully
 _WAITS = 3  # a link's own time reaches this many average waits either way
-_FLOOD = 0.75  # the share of the new links from which a candidate drowns out the others
+_DOMINANT = 0.75  # the share of the new links from which a candidate drowns out the others
 
 
 class Surroundings:
@@ -57,8 +57,8 @@ class Surroundings:
         received = activity.received.between(members.vertex, start[of], stop[of])
         received = np.where(self.n_in > 0, received - members.new_received, 0)
 
-        # A flood repeats its own links, and would so explain itself. Repeats count only as far as
-        # the members' other links lead one to expect them.
+        # A group that repeats its links makes its own members popular, and so would seem likely.
+        # Repeats count only as far as the members' other links lead one to expect them.
         to_members = self.total(received)
         self.n_elsewhere = np.maximum(others_around - to_members, 0)
         odds = (to_members + 1) / np.maximum(self.n_elsewhere, GRAIN)
@@ -73,7 +73,7 @@ class Surroundings:
         self.n_around = self.n_then + others_around - others_then
 
     def _look_at_own_times(self) -> None:
-        """Per link its `link_bits`, how unlikely one draw is to give its target; and the `deck`.
+        """Per link its `link_bits`, how unlikely one draw is to give its target; and the `urn`.
 
         The surroundings can hide that a target was popular just then, so a link gets no more bits
         than the new links of its own time give it.
@@ -84,12 +84,12 @@ class Surroundings:
         received = activity.received.between(self._edges.dst[edge], start, stop)
         at_own_time = np.log2(np.maximum(stop - start, 1) / np.maximum(received, 1))
 
-        # A flood is all that happens at its own time, so its deck is filled up from around it.
+        # Where a candidate is nearly all that happens then, its urn is filled up from around it.
         own_share = self._n_new / np.maximum(self._stop - self._start, 2 * AROUND)
-        is_flood = np.maximum(own_share - _FLOOD, 0) / (1 - _FLOOD)
-        deck = np.clip(2 * reach, self.n_then, self.n_around)
-        filling = (self.n_around / deck) ** is_flood
-        self.deck = deck * filling
+        dominance = np.maximum(own_share - _DOMINANT, 0) / (1 - _DOMINANT)
+        urn = np.clip(2 * reach, self.n_then, self.n_around)
+        filling = (self.n_around / urn) ** dominance
+        self.urn = urn * filling
         around = np.log2(self.n_around[of] / self.popularity[self.links.target])
         self.link_bits = np.minimum(around, at_own_time + np.log2(filling)[of])
 

@@ -6,6 +6,8 @@ SET autoinstall_known_extensions = false;
 -- Not the machine's zone and calendar, so that a --where chooses the same edges everywhere.
 SET TimeZone = 'UTC';
 SET Calendar = 'gregorian';
+-- An ASOF JOIN that is wrongly expected to be small would compare every pair of rows.
+SET asof_loop_join_threshold = 0;
 
 -- name: has_progress_bar
 SELECT current_setting('enable_progress_bar');

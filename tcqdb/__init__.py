@@ -8,7 +8,7 @@ from tcqdb.errors import InputError, TcqError, TooManyCoresError, UsageError
 if TYPE_CHECKING:
     from tcqdb.catalog import fetch_dataset, list_datasets
     from tcqdb.core import Core, Episode
-    from tcqdb.database import Database, connect
+    from tcqdb.database import Database, connect, register
     from tcqdb.result import Result
     from tcqdb.store.loading import LoadReport
     from tcqdb.store.summary import Info
@@ -34,6 +34,7 @@ __all__ = [
     "connect",
     "fetch_dataset",
     "list_datasets",
+    "register",
     "watch",
 ]
 
@@ -44,6 +45,7 @@ _MODULES = {
     "Episode": "core",
     "Info": "store.summary",
     "LoadReport": "store.loading",
+    "Plugin": "dbt",  # only dbt-duckdb asks for it
     "Result": "result",
     "VertexReport": "store.vertices",
     "VertexSummary": "vertex",
@@ -51,6 +53,7 @@ _MODULES = {
     "connect": "database",
     "fetch_dataset": "catalog",
     "list_datasets": "catalog",
+    "register": "database",
     "watch": "watching.watcher",
 }
 

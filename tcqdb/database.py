@@ -12,6 +12,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
+from tcqdb import table_functions
 from tcqdb.base.keywords import checked
 from tcqdb.base.progress import OnProgress
 from tcqdb.base.times import Bound, Duration
@@ -30,7 +31,7 @@ from tcqdb.query import (
     Vertices,
 )
 from tcqdb.query.options import Statuses
-from tcqdb.store.connection import Relation
+from tcqdb.store.connection import Connection, Relation, translated
 from tcqdb.store.session import Parameters, Session
 from tcqdb.store.summary import Info, summarise
 
@@ -68,6 +69,22 @@ def connect(
     return Database(path, read_only=read_only, on_progress=on_progress)
 
 
+def register(con: Connection) -> None:
+    """Add the table functions, such as `temporal_cores`, to a DuckDB connection of your own.
+
+    They last until it is closed. Each cursor of it needs a call of its own.
+
+    Examples:
+        >>> import duckdb
+        >>> con = duckdb.connect()
+        >>> tcqdb.register(con)
+        >>> _ = con.execute("CREATE TABLE e(src, dst, t) AS VALUES (1, 2, 7), (2, 3, 8), (3, 1, 9)")
+        >>> con.sql("SELECT ts, te, n_vertices FROM temporal_cores('e', k := 2)").fetchall()
+        [(7, 9, 3)]
+    """
+    table_functions.add_to(con, Database)
+
+
 class Database:
     """One graph and the results stored with it. Use it from one thread at a time.
 
@@ -89,6 +106,7 @@ class Database:
     ) -> None:
         self._session = Session(path, read_only=read_only, on_progress=on_progress)
         self.path = self._session.path
+        self._table_functions = table_functions.OnDemand(self._session.con, Database)
 
     def __enter__(self) -> Self:
         return self
@@ -928,6 +946,7 @@ class Database:
             >>> db.sql("SELECT count(*) FROM edges WHERE src = ?", ["A17"]).item()
             4
         """
+        self._before_sql(statement)
         return self._session.sql(statement, params, write=write, frames=frames)
 
     def stream(
@@ -945,7 +964,12 @@ class Database:
             ...     rows.limit(2).fetchall()
             [(1,), (2,)]
         """
+        self._before_sql(statement)
         return self._session.stream(statement, params, write=write, frames=frames)
+
+    def _before_sql(self, statement: str) -> None:
+        with translated(self.path):
+            self._table_functions.before(statement)
 
     # Files for other people and programs
 

@@ -16,7 +16,9 @@ from support import ROOT
 LAYERS = [
     "__main__",
     "cli",
+    "dbt",
     "database watching",
+    "table_functions",
     "result core vertex",
     "spark",
     "present",

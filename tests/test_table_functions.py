@@ -138,7 +138,7 @@ def test_a_view_a_cte_and_parquet_on_a_connection_for_reading(tmp_path, con):
             JOIN temporal_episodes(
                 'raw.lake', k := 3, max_span := '6h', "where" := 'src NOT IN (FROM cleared) -- no',
                 without := (SELECT list(account) FROM cleared), start := DATE '2022-11-01'
-            ) b ON list_has_all(a.members, b.members)
+            ) b ON list_has_all(a.members, b.members) AND month(b.ts) = 11
         """
         others = ["A203", "A341", "A502", "A88"]
         assert own.sql(twice).fetchall() == [(["A17", *others], others)]

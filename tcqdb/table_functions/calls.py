@@ -8,9 +8,9 @@ import pyarrow as pa
 
 from tcqdb.base.resources import identifier, literal, statement
 from tcqdb.base.sides import SIDES
+from tcqdb.episodes.columns import EPISODE_COLUMNS, public
 from tcqdb.errors import TcqError, UsageError
 from tcqdb.query.measures import Measures, name_and_expression
-from tcqdb.store.episode_columns import EPISODE_COLUMNS, public
 from tcqdb.table_functions import FUNCTIONS, RULE
 
 TYPE = "STRUCT(sql VARCHAR, problem VARCHAR)"

@@ -3,9 +3,14 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from tcqdb.option_names import for_user
+
 
 class TcqError(Exception):
     """Bad data or a bad state. The command line exits with 1."""
+
+    def __str__(self) -> str:
+        return for_user(super().__str__())
 
 
 class UsageError(TcqError, ValueError):
@@ -26,7 +31,7 @@ class TooManyCoresError(TcqError):
         """The flags of queries that would fit, each with its number of cores."""
 
     def __str__(self) -> str:
-        return self.with_command("")
+        return for_user(self.with_command(""))
 
     def with_command(self, command: str) -> str:
         """The message, with `command` before the flags of each narrower query."""

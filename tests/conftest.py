@@ -1,5 +1,6 @@
 import os
 import shutil
+from contextlib import nullcontext
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -16,6 +17,7 @@ from support import (
     needs_shared,
 )
 from tcqdb.cli.app import build_app
+from tcqdb.option_names import keeping_flags
 
 pytest_plugins = ["present.browser_support"]
 
@@ -107,3 +109,10 @@ def bank():
     with tcqdb.connect() as db:
         db.load(ROOT / "datasets" / "bank.csv")
         yield db
+
+
+@pytest.fixture(autouse=True, scope="module")
+def advice_as_flags(request):
+    """The tests of the reader follow its advice as the command line prints it."""
+    with keeping_flags() if request.path.parent.name == "ingest" else nullcontext():
+        yield

@@ -74,6 +74,6 @@ def test_a_two_sided_stream_takes_the_users_own_ids():
         assert watcher.finish()["vertices"].to_list() == [["L:a", "L:b", "R:x", "R:y"]]
     with (
         tcqdb.watch(2, 5, contains="a", bipartite=True) as watcher,
-        pytest.raises(tcqdb.UsageError, match="--contains L:a or --contains R:a"),
+        pytest.raises(tcqdb.UsageError, match="`contains='L:a'` or `contains='R:a'`"),
     ):
         watcher.feed(block)

@@ -34,6 +34,7 @@ LAYERS = [
     "engine",
     "base",
     "errors",
+    "option_names",
 ]
 FORBIDDEN = {"engine": {"duckdb", "pyarrow", "polars", "rich", "typer", "datetime"}}
 DECLARATIONS = "tcqdb.episodes.columns"  # it imports nothing, and the schema follows from it
@@ -76,7 +77,7 @@ def test_the_commands_use_only_the_public_objects():
     helpers = (
         "tcqdb.cli.", "tcqdb.errors.", "tcqdb.spark", "tcqdb.catalog", "tcqdb.query.",
         "tcqdb.base.", "tcqdb.store.connection.is_database", "tcqdb.wording.",
-        "tcqdb.engine.runtime.jit.", "tcqdb.cores.answers.",
+        "tcqdb.engine.runtime.jit.", "tcqdb.cores.answers.", "tcqdb.option_names.",
     )  # fmt: skip
     public = [f"tcqdb.{name}" for name in dir(tcqdb)]
     wrong = []

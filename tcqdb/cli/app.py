@@ -16,6 +16,7 @@ from tcqdb.base import saving, shell
 from tcqdb.cli.flags.declaring import Group
 from tcqdb.cli.help import COMMANDS, SectionedCommand, SectionedGroup
 from tcqdb.errors import TcqError, TooManyCoresError, UsageError
+from tcqdb.option_names import keeping_flags
 from tcqdb.present.terminal import notice
 
 INTERRUPTED = 130
@@ -70,7 +71,7 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
         parameters += [one.replace(kind=one.KEYWORD_ONLY) for one in spread]
 
     def run(**values: Any) -> None:
-        with _reporting(values.get("graph")):
+        with keeping_flags(), _reporting(values.get("graph")):
             for name, group in groups.items():
                 values[name] = group.collect(values)
             function(**values)

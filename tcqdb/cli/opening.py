@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING
 
 import tcqdb
 from tcqdb.base import shell
-from tcqdb.cli.flags.declaring import Keywords, flag
+from tcqdb.cli.flags.declaring import Keywords
 from tcqdb.cli.flags.shared import VERTICES
 from tcqdb.cli.progress_bar import ProgressBar
 from tcqdb.errors import TcqError, UsageError
+from tcqdb.option_names import flag
 
 if TYPE_CHECKING:
     from tcqdb import Database, VertexReport

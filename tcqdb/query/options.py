@@ -7,6 +7,7 @@ from typing import Any, Self
 
 from tcqdb.base.times import as_text
 from tcqdb.errors import UsageError
+from tcqdb.option_names import flag
 
 Vertex = int | str
 Vertices = Vertex | Iterable[Vertex]
@@ -15,7 +16,6 @@ Reader = Callable[[Any, str], Any]
 """Takes a value and the name of its flag. Returns the value in its usual form, or raises."""
 
 STATUSES = ("new", "seen", "confirmed", "dismissed")
-_FLAGS = {"k": "-k", "start": "--from", "end": "--to"}
 
 
 @dataclass(frozen=True)
@@ -105,10 +105,6 @@ def vertex_names(vertices: Vertices | None) -> tuple[str, ...]:
 def vertex_name(vertex: object) -> str:
     """An id as text. The float 17.0, as a frame with a gap holds it, is 17."""
     return str(int(vertex) if isinstance(vertex, float) and vertex.is_integer() else vertex)
-
-
-def flag(keyword: str) -> str:
-    return _FLAGS.get(keyword, "--" + keyword.replace("_", "-"))
 
 
 def whole_number(value: Any, name: str, least: int) -> int:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from tcqdb.base.times import Clock
 from tcqdb.ingest import Staged
+from tcqdb.option_names import for_user
 from tcqdb.store import appending, schema, vertices
 from tcqdb.store.connection import Connection, run
 from tcqdb.store.schema import Graph
@@ -83,5 +84,6 @@ def finish(con: Connection, staged: Staged) -> LoadReport:
     others = list(schema.column_types(con, staged.relation))[3:]
     return LoadReport(
         *(staged.source, n_edges, n_self_loops, staged.n_bad_rows, staged.columns, others),
-        *(staged.notes, staged.warnings, info),
+        *(list(map(for_user, said)) for said in (staged.notes, staged.warnings)),
+        info,
     )

@@ -9,6 +9,7 @@ from tcqdb.base.loose_ids import loose_id
 from tcqdb.base.resources import identifier, statement
 from tcqdb.base.sides import SIDES
 from tcqdb.errors import InputError
+from tcqdb.option_names import for_user
 from tcqdb.query import Vertex
 from tcqdb.store import schema, views
 from tcqdb.store.connection import Connection, fetch, run
@@ -101,8 +102,8 @@ def store(con: Connection, staged: "StagedVertices") -> VertexReport:
         id_column=staged.id_column,
         name_column=" + ".join(staged.name_columns) or None,
         other_columns=[name for name in columns if name not in staged.name_columns],
-        notes=staged.notes,
-        warnings=staged.warnings,
+        notes=list(map(for_user, staged.notes)),
+        warnings=list(map(for_user, staged.warnings)),
     )
 
 

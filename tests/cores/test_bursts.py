@@ -167,10 +167,10 @@ def test_the_command(cli):
 @pytest.mark.parametrize(
     "keywords, message",
     [
-        ({"growth": 1}, "--growth must be a number above 1"),
-        ({"growth": float("nan")}, "--growth must be a number above 1"),
-        ({"growth": "2"}, "--growth must be a number above 1"),
-        ({"within": "soon"}, "--within 'soon' is not a duration"),
+        ({"growth": 1}, "`growth` must be a number above 1"),
+        ({"growth": float("nan")}, "`growth` must be a number above 1"),
+        ({"growth": "2"}, "`growth` must be a number above 1"),
+        ({"within": "soon"}, "`within='soon'` is not a duration"),
         ({"minimal": True}, "no option 'minimal'"),
     ],
 )

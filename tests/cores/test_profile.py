@@ -49,7 +49,7 @@ def test_components_are_left_out_where_there_are_too_many_cores(caplog):
         every = db.profile(components=True, max_cores=0)
         capped = db.profile(components=True, max_cores=every["n_cores"][1])
     assert capped["n_components"].to_list() == [None, every["n_components"][1]]
-    assert "up to k = 1" in caplog.text and "--max-cores 0" in caplog.text
+    assert "up to k = 1" in caplog.text and "`max_cores=0`" in caplog.text
 
 
 def test_spans_are_seconds_on_a_graph_of_dates(bank):

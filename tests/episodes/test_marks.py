@@ -182,7 +182,7 @@ def test_a_mistake_marks_nothing(bank):
     assert set(statuses(bank)) == {"new"}
     with pytest.raises(tcqdb.TcqError, match="no table marks yet"):
         bank.sql("FROM marks")
-    with pytest.raises(tcqdb.UsageError, match="--status must be one of"):
+    with pytest.raises(tcqdb.UsageError, match="`status` must be one of"):
         bank.result(status="old")
     bank.query(3, max_span="6h")
     with pytest.raises(tcqdb.UsageError, match="holds cores"):

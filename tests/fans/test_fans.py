@@ -206,7 +206,7 @@ def test_every_type_of_time(times, reading, span):
 
 def test_plain_numbers_need_a_span_and_any_span_will_do():
     with loaded([(1, 2, -(2**61)), (3, 2, 2**61), (4, 4, 5)]) as db:
-        with pytest.raises(tcqdb.UsageError, match="Give --max-span"):
+        with pytest.raises(tcqdb.UsageError, match="Give `max_span=N`"):
             db.fans()
         for options in ({}, {"k": 2**62}, {"min_strength": 2**62}, {"where": "false"}):
             assert hubs(db.fans(max_span=10**30, newcomers=True, **options)) == []

@@ -209,7 +209,7 @@ def test_too_many_rows_are_refused_beforehand(tmp_path):
     with loaded([(i // 1000, i // 1000 + 1, i // 1000) for i in range(90_000)]) as db:
         db.query(k=1)
         n_rows = 1000 * 90 * 91 * 92 // 6
-        with pytest.raises(tcqdb.TcqError, match=rf"{n_rows:,} rows.*--rows edges.*--max-rows 0"):
+        with pytest.raises(tcqdb.TcqError, match=rf"{n_rows:,} rows.*`rows='edges'`.*`max_rows=0`"):
             db.export(tmp_path / "all.csv", rows="core_edges")
         with pytest.raises(tcqdb.TcqError, match="a sheet holds 1,048,575"):
             db.export(tmp_path / "all.xlsx", rows="core_edges", max_rows=0)

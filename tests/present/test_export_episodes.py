@@ -98,8 +98,8 @@ def test_status_acts_or_is_refused(db, read, tmp_path):
     assert db.export(tmp_path / "none.gexf", status="confirmed") == 0
     assert len(networkx.read_gexf(tmp_path / "none.gexf")) == 0
     for options, message in [
-        ({"rows": "marks", "status": "new"}, "takes no --status"),
-        ({"core": 1, "status": "new"}, "does not go with --core"),
+        ({"rows": "marks", "status": "new"}, "takes no `status`"),
+        ({"core": 1, "status": "new"}, "does not go with `core`"),
         ({"episode": 1, "status": "old"}, "must be one of"),
         ({"rows": "leads"}, "only a scan has leads"),
     ]:

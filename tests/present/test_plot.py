@@ -233,7 +233,7 @@ def test_pictures_of_episodes(bank):
     assert "1 episode of 1 crew" in texts(bank.plot("map", status="dismissed"))
     with pytest.raises(tcqdb.TcqError, match="No episode of query 1 has that status"):
         bank.plot("map", status="confirmed")
-    with pytest.raises(tcqdb.TcqError, match="takes no --status"):
+    with pytest.raises(tcqdb.TcqError, match="takes no `status`"):
         bank.plot("episode", episode=ring, status="new")
 
     with mock.patch("tcqdb.present.pictures.episodes.MOST_LANES", 2):

@@ -226,9 +226,9 @@ def test_refusals(spark):
     with pytest.raises(tcqdb.InputError, match="vertex column is of type double"):
         tcqdb.spark.count(spark_frame(spark, [(1, 2.0, 3)]), 1)
     with mock.patch.multiple("tcqdb.spark.blocks", _SURELY_FITS=0, MAX_EDGES=3):
-        with pytest.raises(tcqdb.TcqError, match=r"hold 6 edges.*Set --max-span"):
+        with pytest.raises(tcqdb.TcqError, match=r"hold 6 edges.*Set `max_span"):
             tcqdb.spark.count(edges, 2)  # the 2-core has 6 of the 7 edges
-        with pytest.raises(tcqdb.TcqError, match="Shorten --max-span"):
+        with pytest.raises(tcqdb.TcqError, match="Shorten `max_span"):
             tcqdb.spark.count(edges, 2, max_span=5)
 
 

@@ -102,7 +102,7 @@ def test_times_without_a_zone_in_an_hour_that_the_sessions_zone_lacks(spark):
 
 
 def test_a_wrong_where_is_named(spark):
-    with pytest.raises(tcqdb.UsageError, match=r"--where: .*`amount`"):
+    with pytest.raises(tcqdb.UsageError, match=r"`where`: .*`amount`"):
         tcqdb.spark.count(spark_frame(spark, RING), 2, where="amount > 1")
 
 

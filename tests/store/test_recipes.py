@@ -98,10 +98,10 @@ def test_recipes_answer_for_episodes(caplog):
 @pytest.mark.parametrize(
     ("name", "params", "message"),
     [
-        ("shares_cores", None, "needs --param vertex=VALUE"),
+        ("shares_cores", None, "needs `params` vertex=VALUE"),
         ("most_cores", {"vertex": "a"}, "has no parameter vertex. It takes none"),
         ("cores_inside", [2], "by name. It takes core_id"),
-        ("cores_inside", {"core_id": "x"}, "--param core_id must be"),
+        ("cores_inside", {"core_id": "x"}, "`params` core_id must be"),
     ],
 )
 def test_wrong_parameters(db, name, params, message):

@@ -50,7 +50,7 @@ def test_a_dropped_view_comes_back(cli, example):
 @pytest.mark.parametrize("ending", ["COMMIT", "ROLLBACK", "SELECT 1; /**/ end"])
 def test_ending_the_transaction_is_no_way_to_write(ending):
     with loaded(EXAMPLE) as db:
-        with pytest.raises(tcqdb.TcqError, match="--write"):
+        with pytest.raises(tcqdb.TcqError, match="`write`"):
             db.sql(f"{ending}; DELETE FROM edges")
         assert db.sql("SELECT count(*) FROM edges").item() == len(EXAMPLE)
 

@@ -158,7 +158,7 @@ def test_a_slice_that_cannot_fit_is_refused_with_advice():
     ):
         with (
             mock.patch("tcqdb.base.memory.available", return_value=5000),
-            pytest.raises(tcqdb.TcqError, match=r"200 edges needs about .* --max-span"),
+            pytest.raises(tcqdb.TcqError, match=r"200 edges needs about .* `max_span`"),
         ):
             db.count(2)
         with (

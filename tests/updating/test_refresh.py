@@ -112,7 +112,7 @@ def test_a_where_that_no_longer_fits_is_named(where):
         db.query(2, where=where)
         db.load(frame([("x", "y", 4)], 3), append=True)
         assert db.queries()["behind"].to_list() == [True, True]
-        with pytest.raises(tcqdb.TcqError, match=r"Query 2 no longer fits.*--where") as error:
+        with pytest.raises(tcqdb.TcqError, match=r"Query 2 no longer fits.*`where`") as error:
             db.refresh()
         assert not isinstance(error.value, tcqdb.UsageError)
         assert db.refresh(1)["n_cores"].item() == 1

@@ -143,5 +143,5 @@ def test_the_command_closes_what_episodes_stores(cli):
 
 
 def test_minimal_is_for_cores():
-    with pytest.raises(tcqdb.UsageError, match="--minimal"):
+    with pytest.raises(tcqdb.UsageError, match="`minimal`"):
         tcqdb.watch(2, 5, episodes=True, minimal=True)

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Option
 
-from tcqdb.cli.flags.declaring import Keywords, flag, say_unused
+from tcqdb.cli.flags.declaring import Keywords, say_unused
 from tcqdb.cli.flags.shared import (
     EdgeFlags,
     FileOption,
@@ -20,6 +20,7 @@ from tcqdb.cli.no_core import say_no_core
 from tcqdb.cli.on_spark import count_on_spark, is_spark_folder, write_on_spark
 from tcqdb.cli.opening import as_typed, open_graph
 from tcqdb.cli.results import check_file, write_and_show
+from tcqdb.option_names import flag
 from tcqdb.present.terminal.rows import print_record
 
 _ONLY_FOR_LISTING = ("by", "components", "algorithm", "max_cores")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument
 
 from tcqdb.base import shell
-from tcqdb.cli.flags.declaring import Group, Keywords, flag, say_unused, switch
+from tcqdb.cli.flags.declaring import Group, Keywords, say_unused, switch
 from tcqdb.cli.flags.shared import (
     THREADS,
     DbArgument,
@@ -18,6 +18,7 @@ from tcqdb.cli.flags.shared import (
 )
 from tcqdb.cli.opening import connect, for_edges, load_vertices, open_database, open_graph
 from tcqdb.errors import TcqError, UsageError
+from tcqdb.option_names import flag
 from tcqdb.present.terminal import print_next, summaries
 from tcqdb.present.terminal.rows import Output, print_frame, print_record
 from tcqdb.wording.text import counted

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from tcqdb.base import shell
-from tcqdb.cli.flags.declaring import Keywords, flag
+from tcqdb.cli.flags.declaring import Keywords
 from tcqdb.cli.flags.shared import (
     DbArgument,
     OutputFlags,
@@ -19,6 +19,7 @@ from tcqdb.cli.flags.shared import (
 from tcqdb.cli.opening import open_graph, open_results
 from tcqdb.cli.results import chosen_result, write_and_show
 from tcqdb.errors import TcqError, UsageError
+from tcqdb.option_names import flag
 from tcqdb.present.terminal import notice, print_next, say
 from tcqdb.present.terminal.rows import Output, print_frame
 from tcqdb.present.terminal.summaries import clock_of

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 from typer import Option
 
 from tcqdb.errors import UsageError
+from tcqdb.option_names import flag
 from tcqdb.present.terminal import notice
 
 Keywords = dict[str, Any]
@@ -35,11 +36,6 @@ def _merged(name: str, value: Any) -> Any:
     if name == "where":
         return " AND ".join(f"({condition})" for condition in value)
     raise UsageError(f"Give --{name} once. `load --append` adds another {name}.")
-
-
-def flag(keyword: str) -> str:
-    """The flag of a keyword, for messages."""
-    return "--" + keyword.replace("_", "-")
 
 
 def say_unused(name: str, when: str) -> None:

@@ -11,7 +11,7 @@ UPDATE _tcq.graph
 SET last_query_id = greatest(last_query_id, $query_id), last_core_id = last_core_id + $n_cores;
 
 -- name: insert_steps
-INSERT INTO _tcq.{{table}}
+INSERT INTO _tcq.{{table}} (query_id, {{member}}, first_core, last_core, core_time)
 SELECT $query_id, member, $last_core_id + 1 + first, $last_core_id + 1 + last, time FROM {{rows}};
 
 -- name: cores

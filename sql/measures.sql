@@ -49,5 +49,10 @@ SELECT table_name FROM duckdb_tables()
 WHERE database_name = current_database() AND schema_name = '_tcq'
   AND regexp_full_match(table_name, 'totals_\d+');
 
+-- name: totals_columns
+SELECT column_name, data_type FROM duckdb_columns()
+WHERE database_name = current_database() AND schema_name = '_tcq' AND table_name = $table
+ORDER BY column_index;
+
 -- name: drop_totals
 DROP TABLE IF EXISTS {{table}};

@@ -64,6 +64,15 @@ def window_core(edges, k, a, b, min_strength=1):
     return Core(min(times), max(times), frozenset(graph), frozenset(inside), *sizes)
 
 
+def components(edges, core, directed):
+    """Of a core, each with its own tightest interval."""
+    for vertices in nx.connected_components(nx.Graph(edges[i][:2] for i in core.edges)):
+        inside = [i for i in core.edges if edges[i][0] in vertices]
+        times = [edges[i][2] for i in inside]
+        links = {(tuple if directed else frozenset)(edges[i][:2]) for i in inside}
+        yield Core(min(times), max(times), frozenset(vertices), frozenset(inside), len(links), 1)
+
+
 def chosen_edges(edges, start=None, end=None, keep=None, resolution=None, without=()):
     """Edges that are left out become self-loops, so that positions stay."""
     chosen = []
@@ -83,24 +92,28 @@ def cores(
     minimal=False,
     top=None,
     by="span",
+    connected=False,
     **choice,
 ):
-    """In order of (ts, te)."""
+    """In order of (ts, te), and then of their first edge."""
     edges = chosen_edges(edges, **choice)
     times = sorted({t for u, v, t in edges if u != v})
     windows = [(a, b) for a in times for b in times if a <= b]
     found = {window_core(edges, k, a, b, min_strength) for a, b in windows} - {None}
+    if connected:
+        found = {part for c in found for part in components(edges, c, isinstance(k, Directed))}
     found = [c for c in found if max_span is None or c.te - c.ts <= max_span]
     found = [c for c in found if set(contains) <= c.vertices]
     if minimal:
-        found = [
-            c for c in found if not any(o != c and c.ts <= o.ts and o.te <= c.te for o in found)
-        ]
+        found = [c for c in found if not any(o.edges < c.edges for o in found)]
     rank = {
         "span": lambda c: c.te - c.ts,
         "vertices": lambda c: -len(c.vertices),
         "edges": lambda c: -len(c.edges),
         "density": lambda c: -c.density,
     }[by]
-    best = sorted(found, key=lambda c: (rank(c), c.ts, c.te))[:top]
-    return sorted(best, key=lambda c: (c.ts, c.te))
+
+    def order(core):
+        return core.ts, core.te, min((edges[i][2], i) for i in core.edges)
+
+    return sorted(sorted(found, key=lambda c: (rank(c), order(c)))[:top], key=order)

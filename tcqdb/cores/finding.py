@@ -150,7 +150,7 @@ def too_many(
     """The refusal of a query, with narrower ones that are known to fit."""
     narrower = [] if surveyed is None else _narrower(query, clock, surveyed)
     n_top = min(100, query.max_cores)
-    narrower.append((replace(query, top=n_top), n_top))
+    narrower.append((replace(query, measures=replace(query.measures, top=n_top)), n_top))
     return TooManyCoresError(
         f"This query has {n_cores:,} cores, more than --max-cores ({query.max_cores:,}; 0 lifts "
         "it). Nothing was stored.",
@@ -164,7 +164,10 @@ def _narrower(query: CoreQuery, clock: Clock, surveyed: Plan) -> list[tuple[Core
         plan = surveyed.within(max_span)
         return (plan.minimal() if query.minimal else plan).n_cores
 
-    query, times = replace(query, top=None, by="span"), surveyed.edges.times
+    query, times = (
+        replace(query, measures=replace(query.measures, top=None, by=None)),
+        surveyed.edges.times,
+    )
     found = [(replace(query, minimal=True), surveyed.minimal().n_cores)]
     spans = [0, *clock.round_durations((times[-1] - times[0]).item() if len(times) else 0)]
     for most in (min(_READABLE, query.max_cores), query.max_cores):

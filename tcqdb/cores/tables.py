@@ -66,7 +66,13 @@ def write_steps(
 ) -> None:
     """Columns: `member, first, last, time`. The table is vertex_steps or edge_steps."""
     ids = {"query_id": query_id, "last_core_id": graph.last_core_id}
-    insert_batches(con, "cores/insert_steps", {"table": table}, batches, **ids)
+    insert_batches(
+        con,
+        "cores/insert_steps",
+        {"table": table, "member": "vertex" if table == "vertex_steps" else "edge_id"},
+        batches,
+        **ids,
+    )
 
 
 def write_members(

@@ -67,7 +67,7 @@ class Sliced:
         self, plan: Plan, meter: Meter, with_edges: bool = True
     ) -> Iterator[tuple[pa.RecordBatch, pa.RecordBatch]]:
         """Vertex steps and edge steps."""
-        for vertices, edges in list_members(plan, self.search, meter, with_edges):
+        for vertices, edges, _ in list_members(plan, self.search, meter, with_edges):
             yield (
                 self._steps(vertices, self.names.of(vertices.member)),
                 self._steps(edges, to_arrow(self.edge_ids[edges.member])),

@@ -25,6 +25,7 @@ from tcqdb.query import (
 )
 from tcqdb.running.run import running
 from tcqdb.scan.outcome import findings_in, notes_on
+from tcqdb.query.measures import Measures
 from tcqdb.spark.core_job import CoreJob
 from tcqdb.spark.edges import Edges, chosen_edges
 from tcqdb.spark.episode_job import EpisodeJob
@@ -98,8 +99,7 @@ def query(
         contains=contains,
         threads=threads,
         minimal=minimal,
-        top=top,
-        by=by,
+        measures=Measures.of(top=top, by=by),
         components=components,
         algorithm=algorithm,
         max_cores=max_cores,
@@ -155,8 +155,7 @@ def count(
         contains=contains,
         threads=threads,
         minimal=minimal,
-        top=top,
-        by=by,
+        measures=Measures.of(top=top, by=by),
         components=components,
         algorithm=algorithm,
         max_cores=max_cores,
@@ -200,7 +199,7 @@ def episodes(
     """
     degrees = Degrees.of(k, k_out, k_in).required()
     choice = EdgeChoice.of(start, end, where, without, resolution, min_strength)
-    asked = EpisodeQuery.of(degrees, choice, max_span, contains, threads, sum)
+    asked = EpisodeQuery.of(degrees, choice, max_span, contains, threads, measures=Measures.of(sum))
     reading = ReadOptions(src=src, dst=dst, time=time, time_unit=time_unit, bipartite=bipartite)
     with translated(), ExitStack() as cleanup:
         chosen, scratch, n_blocks = _opened(
@@ -251,7 +250,7 @@ def scan(
         max_span=max_span,
         contains=contains,
         threads=threads,
-        sum=sum,
+        measures=Measures.of(sum),
         direction=direction,
         copies=copies,
         seed=seed,

@@ -211,7 +211,9 @@ def _key(con: Connection, by: str, rows: str, totals: list[Total]) -> str:
     sql, kind = _bound(con, "--by", by, rows, advice)
     if kind == "VARCHAR" and by.strip(' "').lower() in [one.name.lower() for one in totals]:
         return f"{sql}::BIGNUM"
-    return f"nullif({sql}, 'NaN')" if kind in ("FLOAT", "DOUBLE") else sql  # NaN would come first
+    if kind in ("FLOAT", "DOUBLE"):
+        return f"nullif({sql}, 'NaN')"  # which would come first
+    return f"coalesce({sql}, NULL)"  # ORDER BY would take a bare number for a position
 
 
 def _bound(

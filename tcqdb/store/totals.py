@@ -5,7 +5,6 @@ to a user's tables, changes it.
 """
 
 from tcqdb.store.connection import Connection, fetch, run
-from tcqdb.store.schema import column_types
 
 PRIVATE = "_tcq"
 """How the name of a column begins that is not a total."""
@@ -26,9 +25,7 @@ def has_table(con: Connection, query_id: int) -> bool:
 
 def types_of(con: Connection, query_id: int) -> dict[str, str]:
     """The type of each of a query's totals, by its name."""
-    if not has_table(con, query_id):
-        return {}
-    _, *columns = column_types(con, table_of(query_id)).items()
+    columns = fetch(con, "measures/totals_columns", table=f"totals_{query_id}")[1:]
     return {name: kind for name, kind in columns if not name.startswith(PRIVATE)}
 
 

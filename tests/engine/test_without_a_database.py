@@ -19,16 +19,18 @@ from support import (
     expected_episodes,
     graphs,
     graphs_and_rules,
+    graphs_in_groups,
     sometimes,
 )
 from tcqdb.base.progress import Meter
+from tcqdb.engine.cores.connected import connected_plan
 from tcqdb.engine.cores.listing import list_cores, list_members
 from tcqdb.engine.cores.plan import matching, survey
 from tcqdb.engine.cores.ranking import top
 from tcqdb.engine.groups.episode_sizes import measured
 from tcqdb.engine.groups.episodes import label_edges
 from tcqdb.engine.reduction import reduced
-from tcqdb.engine.request import Search
+from tcqdb.engine.request import Search, Weights
 from tcqdb.engine.slices import Slice
 
 kernels = st.sampled_from(["compiled", "plain"])
@@ -92,6 +94,58 @@ def test_every_algorithm_lists_the_cores(data, case, strength, threads, kernels,
         vertices = members([batch[0] for batch in steps], number, core.te)
         assert [names[vertex] for vertex in vertices] == sorted(core.vertices)
         assert members([batch[1] for batch in steps], number, core.te) == sorted(core.edges)
+
+
+def weighed_rows(batches):
+    for batch in batches:
+        ts, te, *sizes = batch.cores
+        labels = ts if batch.labels is None else batch.labels
+        columns = batch.keys(), labels, batch.ranks[te], batch.times[ts], batch.times[te], *sizes
+        yield list(zip(*columns, *batch.totals, strict=True))
+
+
+@examples(400)
+@given(st.data(), graphs_in_groups(), strengths, threads, kernels, st.booleans())
+def test_connected_cores_and_totals(data, case, strength, threads, kernels, tiny):
+    edges, k = case
+    names, rule = names_of(edges), engine_rule(k, strength)
+    contains = data.draw(sometimes(st.lists(st.sampled_from(names), max_size=2, unique=True))) or []
+    options = {
+        "max_span": data.draw(sometimes(st.integers(0, 7))),
+        "minimal": data.draw(st.sampled_from([False, False, True])),
+        "connected": data.draw(st.sampled_from([True, True, False])),
+    }
+    algorithms = ["sweep", "otcd", "tcd"] + ([] if rule.is_directed else ["iphc"])
+    rng = np.random.default_rng(len(edges))
+    weights = Weights(*(rng.integers(-99, 99, size) for size in ((len(edges), 2), (len(names), 1))))
+    right = definition.cores(edges, k, strength, contains=contains, **options)
+    watched = np.array([names.index(vertex) for vertex in contains], np.int32)
+    how = {"threads": threads, "algorithm": data.draw(st.sampled_from(algorithms))}
+    search = Search(rule, contains=watched, weights=weights, **how, **options)
+
+    def listed(plan):
+        return [row for rows in list_cores(plan, search, Meter(), weighed_rows) for row in rows]
+
+    with engine(kernels, tiny):
+        plan = survey(sliced(edges, search), search, Meter())
+        plan = connected_plan(plan, search, Meter()) if search.connected else matching(plan, search)
+        assert plan.n_cores == len(right)
+        if step := data.draw(sometimes(st.integers(2, 3))):
+            kept = np.array([row[:3] for row in listed(plan)[::step]], np.int64).reshape(-1, 3)
+            plan, right = plan.keeping(kept[:, 0], kept[:, 2]), right[::step]
+        rows = listed(plan)
+        steps = list(list_members(plan, search, Meter(), with_edges=True))
+    for number, (core, (_, label, _, *row)) in enumerate(zip(right, rows, strict=True)):
+        inside = [names.index(vertex) for vertex in sorted(core.vertices)]
+        totals = *weights.edges[list(core.edges)].sum(0), weights.vertices[inside].sum()
+        assert row == [core.ts, core.te, len(inside), core.n_links, len(core.edges), *totals]
+        own = [
+            [column[slice(None) if labels is None else labels == label] for column in vertices]
+            for vertices, _, labels in steps
+        ]
+        assert members(own, number, core.te) == inside
+        around = members([batch.edges for batch in steps], number, core.te)
+        assert [i for i in around if edges[i][0] in core.vertices] == sorted(core.edges)
 
 
 @pytest.mark.parametrize("by", ["span", "vertices", "edges", "density"])

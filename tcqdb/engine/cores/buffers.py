@@ -41,6 +41,14 @@ class Run(NamedTuple):
     first: int
     stop: int
     cores: Cores
+    totals: Array | None = None  # a row for each weight
+    labels: Array | None = None  # these two only of connected cores
+    first_edges: Array | None = None
+
+    def take(self, chosen: Array) -> "Run":
+        """With only some of its cores."""
+        further = (None if one is None else one[..., chosen] for one in self[3:])
+        return Run(self.first, self.stop, self.cores.take(chosen), *further)
 
 
 class Runs:

@@ -2,22 +2,27 @@
 
 import logging
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from tcqdb.base.arrays import Array, offsets
+from tcqdb.base.arrays import Array, ints, offsets
 from tcqdb.base.progress import Meter
 from tcqdb.engine.blocks import Block, over_blocks
+from tcqdb.engine.cores import connected
 from tcqdb.engine.cores.buffers import Cores, Rows, Run
 from tcqdb.engine.cores.plan import Plan
 from tcqdb.engine.groups.components import RowComponents
 from tcqdb.engine.paper.iphc import iphc
 from tcqdb.engine.paper.otcd import otcd, tcd
 from tcqdb.engine.paper.phc import Windows, all_windows
-from tcqdb.engine.request import Search
+from tcqdb.engine.request import NO_WEIGHTS, Search
 from tcqdb.engine.runtime.threads import off_thread
+from tcqdb.engine.sweep.connected_cores import connected_rows
+from tcqdb.engine.sweep.connected_steps import connected_steps
 from tcqdb.engine.sweep.core_sizes import sweep_rows
+from tcqdb.engine.sweep.core_totals import RowTotals
 from tcqdb.engine.sweep.member_steps import Steps, member_steps
 
 Item = TypeVar("Item")
@@ -34,17 +39,54 @@ _PUT_BACK_SHARE = 1 / 4  # of a row's edges, which iPHC puts back into its heap 
 # A block takes time to set up. More of them even out costs that are only roughly known.
 _OTCD_BLOCKS_PER_THREAD, _OTHER_BLOCKS_PER_THREAD = 2, 4
 
+_NO_STEPS = Steps(ints(0), np.empty(0, np.int64), np.empty(0, np.int64), ints(0))
+
 _log = logging.getLogger("tcqdb")
 
 
 class Batch(NamedTuple):
-    """Consecutive wanted cores. Its arrays are reused, so keep only copies."""
+    """Consecutive wanted cores. The arrays of `cores` are reused, so keep only copies."""
 
     first: int  # how many cores come before these
     cores: Cores
     n_components: Array | None
     times: Array  # cores.ts and cores.te index this ...
     ranks: Array  # ... and this, which gives ranks in the whole slice
+    totals: Array | None = None  # a row for each weight
+    labels: Array | None = None  # these two only of connected cores
+    first_edges: Array | None = None  # in the caller's numbers
+
+    def keys(self) -> Array:
+        """Of whole rows. See `Plan`."""
+        return _keys(self.cores, self.ranks, self.labels is not None)
+
+
+class Members(NamedTuple):
+    """Steps in the caller's terms. A connected core has those of the edges that touch it."""
+
+    vertices: Steps
+    edges: Steps
+    labels: Array | None = None  # of the vertex steps of connected cores
+
+
+def _keys(cores: Cores, ranks: Array, is_connected: bool) -> Array:
+    """The keys of whole rows."""
+    keys = (ranks.astype(np.int64) << 32).take(cores.ts)
+    if is_connected:
+        firsts = np.flatnonzero(np.diff(cores.ts, prepend=-1))
+        keys |= np.arange(len(keys)) - firsts.repeat(np.diff(firsts, append=len(keys)))
+    else:
+        keys |= ranks.take(cores.te)
+    return keys
+
+
+def _chosen(run: Run, ranks: Array, chosen: Array) -> Run:
+    """Those of a run's cores that have these keys."""
+    keys = _keys(run.cores, ranks, run.labels is not None)
+    if not len(keys):
+        return run
+    wanted = chosen[np.searchsorted(chosen, keys[0]) : np.searchsorted(chosen, keys[-1], "right")]
+    return run if len(wanted) == len(keys) else run.take(np.searchsorted(keys, wanted))
 
 
 def _row_edges(plan: Plan, reach: Array) -> Array:
@@ -58,6 +100,8 @@ def chosen_algorithm(plan: Plan, search: Search) -> str:
 
     OTCD deletes every edge of each row. That is cheap beside storing, if it yields cores.
     """
+    if search.connected or (search.algorithm == "auto" and search.weights.width):
+        return "sweep"
     if search.algorithm != "auto":
         return search.algorithm
     deletions = _row_edges(plan, plan.reach).sum()
@@ -67,7 +111,7 @@ def chosen_algorithm(plan: Plan, search: Search) -> str:
 
 def warn_if_slow(plan: Plan, search: Search) -> None:
     """Warn if the algorithm that was asked for will take long, where the sweep would not."""
-    if search.algorithm in ("auto", "sweep"):
+    if search.algorithm in ("auto", "sweep") or search.connected:
         return
     reach = plan.reach if search.algorithm == "otcd" else plan.high
     edges = _row_edges(plan, reach).astype(float)
@@ -94,39 +138,57 @@ def list_cores(
     `digest` gets the batches of one block, and runs on a worker thread.
     """
     algorithm, rule = chosen_algorithm(plan, search), search.rule
+    has_counts = search.components and not search.connected
     is_baseline = algorithm in ("tcd", "iphc")
     reach = plan.high if is_baseline else plan.reach
     if algorithm == "iphc" and index is None:
         index = off_thread(lambda: all_windows(plan.edges, rule))
+    labels = connected.labels_of(plan.edges) if search.connected else ints(0)
 
     def runs(block: Block) -> Iterator[Run]:
         """List one block's cores with the chosen algorithm."""
-        starts = block.starts
+        tel, starts = block.tel, block.starts
+        if search.connected:
+            return connected_rows(
+                tel, rule, connected.wanted_in(block, plan, reach, search, labels)
+            )
         # The plan's first ends bind the other methods only where an option has raised them.
         is_bound = algorithm == "sweep" or len(search.contains) or search.ends_from is not None
+        is_bound = is_bound or plan.chosen is not None
         low = block.at_least(plan.low[starts] if is_bound else starts)
         rows = Rows(low, block.at_most(reach[starts]), offsets(plan.listed[starts]))
+        totals = None
+        if search.weights.width:
+            totals = RowTotals(tel, search.weights.take(block.edges.edges, block.edges.vertices))
+        if algorithm == "sweep":
+            return sweep_rows(tel, rule, rows, totals)
         if algorithm == "iphc" and index is not None:
-            return iphc(block, rule.min_strength, rows, index)
-        method = {"otcd": otcd, "tcd": tcd, "sweep": sweep_rows}[algorithm]
-        return method(block.tel, rule, rows)
+            found = iphc(block, rule.min_strength, rows, index)
+        else:
+            found = {"otcd": otcd, "tcd": tcd}[algorithm](tel, rule, rows)
+        return found if totals is None else totals.following(found, rule, block.n_starts)
 
     def batches(block: Block) -> Iterator[Batch]:
         """Keep one block's wanted cores, and count their components if asked to."""
-        ranks = block.ranks
-        counter = RowComponents(block.tel, rule, block.n_starts) if search.components else None
-        for first, stop, cores in runs(block):
-            if plan.chosen is not None:
-                keys = ranks[cores.ts].astype(np.int64) << 32 | ranks[cores.te]
-                places = np.minimum(np.searchsorted(plan.chosen, keys), len(plan.chosen) - 1)
-                cores = cores.take(plan.chosen[places] == keys)
-            n_components = counter.count(cores) if counter else None
+        ranks, edges = block.ranks, block.edges
+        counter = RowComponents(block.tel, rule, block.n_starts) if has_counts else None
+        for whole in runs(block):
+            run = whole if plan.chosen is None else _chosen(whole, ranks, plan.chosen)
             yield Batch(
-                int(plan.before[ranks[first]]), cores, n_components, block.edges.times, ranks
+                int(plan.before[ranks[run.first]]),
+                run.cores,
+                counter.count(run.cores) if counter else None,
+                edges.times,
+                ranks,
+                run.totals,
+                run.labels,
+                None if run.first_edges is None else edges.edges[run.first_edges],
             )
-            block.done(first, stop)
+            block.done(run.first, run.stop)
 
-    if algorithm == "sweep" and not search.components:
+    if search.connected:
+        cost, per_thread = connected.scan_cost(plan, reach), connected.BLOCKS_PER_THREAD
+    elif algorithm == "sweep" and not search.components:
         cost = np.diff(plan.edges.list_start) + plan.listed // CORES_PER_SWEPT_EDGE
         per_thread = 1
     else:
@@ -143,34 +205,37 @@ def list_cores(
     )
 
 
-def list_members(
-    plan: Plan, search: Search, meter: Meter, with_edges: bool
-) -> Iterator[tuple[Steps, Steps]]:
-    """Yield the vertex steps and edge steps of a plan's cores, which count from 0.
+def list_members(plan: Plan, search: Search, meter: Meter, with_edges: bool) -> Iterator[Members]:
+    """Yield the steps of a plan's cores, which count from 0."""
+    reach, search = plan.reach, replace(search, weights=NO_WEIGHTS)
+    labels = connected.labels_of(plan.edges) if search.connected else ints(0)
 
-    Members and times are in the caller's terms.
-    """
-    reach = plan.reach
-
-    def work(block: Block) -> Iterator[tuple[Steps, Steps]]:
-        """Yield one block's steps."""
-        starts, edges, done = block.starts, block.edges, 0
+    def found(block: Block) -> Iterator[tuple[int | None, Members]]:
+        """Yield one block's steps in its own terms, with how many starts are done by then."""
+        tel, starts, rule = block.tel, block.starts, search.rule
         before = plan.before[np.append(starts, starts[-1] + 1)]
-        for stop, of_vertices, of_edges in member_steps(
-            block.tel,
-            search.rule,
-            block.at_most(reach[starts]),
-            before,
-            with_edges,
-        ):
-            yield (
-                _translated(of_vertices, edges.vertices, edges.times),
-                _translated(of_edges, edges.edges, edges.times),
-            )
-            block.done(done, stop)
-            done = stop
+        whole = member_steps(tel, rule, block.at_most(reach[starts]), before, with_edges)
+        if not search.connected:
+            yield from ((stop, Members(vertices, edges)) for stop, vertices, edges in whole)
+            return
+        wanted = connected.wanted_in(block, plan, reach, search, labels)
+        for stop, vertices, their_labels in connected_steps(tel, rule, wanted, before):
+            yield stop, Members(vertices, _NO_STEPS, their_labels)
+        for _, _, edges in whole if with_edges else ():
+            yield None, Members(_NO_STEPS, edges, ints(0))
 
-    return over_blocks(work, plan.edges, search, reach, meter)
+    def work(block: Block) -> Iterator[Members]:
+        """Yield one block's steps."""
+        edges, done = block.edges, 0
+        for stop, members in found(block):
+            yield members._replace(
+                vertices=_translated(members.vertices, edges.vertices, edges.times),
+                edges=_translated(members.edges, edges.edges, edges.times),
+            )
+            block.done(done, done := stop or done)
+
+    cost = connected.scan_cost(plan, reach) if search.connected else None
+    return over_blocks(work, plan.edges, search, reach, meter, cost)
 
 
 def _translated(steps: Steps, members: Array, times: Array) -> Steps:

@@ -24,17 +24,23 @@ _WORK_PER_HEAP_STEP = 10
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """The wanted cores: `[ts, te]` with `low[ts] <= te <= high[ts]` and `ts <= last_start[te]`."""
+    """The wanted cores: `[ts, te]` with `low[ts] <= te <= high[ts]` and `ts <= last_start[te]`.
+
+    A core's *key* is `ts << 32 | te`. A connected one has its place in the row instead of `te`.
+    """
 
     edges: Slice
     last_start: Array
     low: Array
     high: Array
-    chosen: Array | None = None  # if set, only these of them, as ascending `ts << 32 | te`
+    chosen: Array | None = None  # if set, only those with these keys, which ascend
+    counts: Array | None = None  # if set, its cores are connected, and each start has so many
 
     @cached_property
     def listed(self) -> Array:
         """For each start, the number of cores in its stretch."""
+        if self.counts is not None:
+            return np.where(self.low <= self.high, self.counts, 0)
         n = len(self.low)
         counts = ints(n, 0)
         scratch = ints(n + 1, 0), ints(n, NONE), ints(n)
@@ -69,6 +75,16 @@ class Plan:
         high = ints(len(self.high), NONE)
         high[starts] = self.high[starts]
         return replace(self, high=high)
+
+    def keeping(self, keys: Array, ends: Array) -> "Plan":
+        """Keep the cores with these ascending keys, which have these ends."""
+        starts, low, high = keys >> 32, self.low.copy(), ints(len(self.high), NONE)
+        is_first = np.diff(starts, prepend=NONE) > 0
+        is_last = np.roll(is_first, -1)
+        high[starts[is_last]] = ends[is_last]
+        if self.counts is None:  # places in a row are counted from its old beginning
+            low[starts[is_first]] = ends[is_first]
+        return replace(self, low=low, high=high, chosen=keys)
 
     def minimal(self) -> "Plan":
         """Keep the minimal cores: each row's first, unless a later row's ends as early."""
@@ -132,8 +148,13 @@ def survey(edges: Slice, search: Search, meter: Meter) -> Plan:
 
 
 def matching(surveyed: Plan, search: Search) -> Plan:
-    """What is left of a survey after every option but `top`."""
-    plan, times = surveyed.minimal() if search.minimal else surveyed, surveyed.edges.times
+    """What is left of a survey after every option but `top` and `connected`."""
+    return asked_part(surveyed.minimal() if search.minimal else surveyed, search)
+
+
+def asked_part(plan: Plan, search: Search) -> Plan:
+    """What is left after `starts_before` and `ends_from`."""
+    times = plan.edges.times
     if search.starts_before is not None:
         plan = plan.only(times < search.starts_before)
     if search.ends_from is not None:

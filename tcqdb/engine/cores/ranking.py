@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from tcqdb.base.arrays import NONE, Array, ints
+from tcqdb.base.arrays import Array
 from tcqdb.base.progress import Meter
 from tcqdb.engine.cores.buffers import Cores
 from tcqdb.engine.cores.listing import LONG_SECONDS, Batch, list_cores
 from tcqdb.engine.cores.plan import Plan
-from tcqdb.engine.request import Search
+from tcqdb.engine.request import NO_WEIGHTS, Search
 
 SECONDS_PER_CORE = 5e-9
 
@@ -19,13 +19,13 @@ _log = logging.getLogger("tcqdb")
 
 
 def top(plan: Plan, search: Search, meter: Meter) -> Plan:
-    """Narrow a plan to its `search.top` best cores, by `search.by`."""
+    """Narrow a plan of whole cores to its `search.top` best cores, by `search.by`."""
     n = search.top
     if n is None or n >= plan.n_cores:
         return plan
     if search.by == "span":
         return plan.shortest(n)
-    search = replace(search, algorithm="sweep", components=False)
+    search = replace(search, algorithm="sweep", components=False, weights=NO_WEIGHTS)
     if search.by != "density":
         # Sizes grow along a row, so only the n rows whose last cores are best can matter.
         plan = plan.only(_best(plan.last_cores(), search, n, Meter()) >> 32)
@@ -35,10 +35,7 @@ def top(plan: Plan, search: Search, meter: Meter) -> Plan:
             "or more. --max-span or --minimal leaves fewer to rank."
         )
     chosen = _best(plan, search, n, meter)
-    starts, ends = chosen >> 32, (chosen % 2**32).astype(np.int32)
-    high = ints(len(plan.high), NONE)
-    np.maximum.at(high, starts, ends)
-    return replace(plan, high=high, chosen=chosen)
+    return plan.keeping(chosen, chosen % 2**32)
 
 
 def score(cores: Cores, by: str) -> Array:

@@ -19,6 +19,7 @@ from tcqdb.engine.paper.tel import Tel
 from tcqdb.engine.rule import Rule
 from tcqdb.engine.runtime.jit import Kernel, helper
 from tcqdb.engine.sweep.core_times import Changes, Sweep
+from tcqdb.engine.sweep.core_totals import RowTotals
 
 _VERTICES, _LINKS, _EDGES = _MASS_COLUMNS = range(3)
 _PAGE_BITS = 6
@@ -42,7 +43,7 @@ class _Tally(NamedTuple):
     first_on_time: Array
 
 
-def sweep_rows(tel: Tel, rule: Rule, rows: Rows) -> Iterator[Run]:
+def sweep_rows(tel: Tel, rule: Rule, rows: Rows, totals: RowTotals | None = None) -> Iterator[Run]:
     """List the cores of `rows` with the sweep."""
     never, shift = tel.n_times, max(tel.n_times.bit_length() // 2, _PAGE_BITS)
     mass = np.zeros((never + 1, len(_MASS_COLUMNS)), np.int32)
@@ -62,7 +63,8 @@ def sweep_rows(tel: Tel, rule: Rule, rows: Rows) -> Iterator[Run]:
     runs, list_rows = Runs(rows), _list_rows(rows.before[-1] + _WORK_PER_EDGE * tel.n_edges)
     for changes in Sweep(tel, rule, len(rows.low), with_pairs=True):
         for run in runs.between(changes.first, changes.stop):
-            yield checked(run, list_rows(tel, changes, tally, rows, run.first, run.stop, run.cores))
+            checked(run, list_rows(tel, changes, tally, rows, run.first, run.stop, run.cores))
+            yield run if totals is None else totals.added(run, changes)
 
 
 @helper

@@ -168,6 +168,19 @@ class Sweep:
             yield changes._replace(stop=first)
 
 
+def to_the_end(tel: Tel, sweep: Sweep, n_starts: int) -> Iterator[Changes]:
+    """The sweep's changes, then one more start at which every member leaves."""
+    yield from sweep
+
+    def everyone(size: int) -> Log:
+        """A log in which all of `size` members get the core time never."""
+        at = ints(n_starts + 2, 0)
+        at[-1] = size
+        return Log(at, np.arange(size, dtype=np.uint32), ints(size, tel.n_times))
+
+    yield Changes(n_starts, n_starts + 1, *map(everyone, (tel.n_vertices, tel.n_pairs, 0)))
+
+
 @Kernel
 def _begin(tel: Tel, core: Core, state: _State) -> None:
     """Find the core times of the first start by deleting time lists from the right."""

@@ -1,7 +1,8 @@
 """Membership as steps: runs of starts over which a member keeps one core time.
 
 Cores are numbered in order of `(ts, te)`, so a run of starts is a run of cores. The member is in
-those of them that end at its core time or later. A step that no wanted core needs is left out.
+those of them that end at its core time or later. A step that no wanted core needs is left out,
+and none begins before a start reaches its time, as SQL tests each core that a step covers.
 """
 
 from collections.abc import Iterator
@@ -13,7 +14,7 @@ from tcqdb.base.arrays import NONE, Array, Int, indices, ints
 from tcqdb.engine.paper.tel import Tel
 from tcqdb.engine.rule import Rule
 from tcqdb.engine.runtime.jit import Kernel, helper
-from tcqdb.engine.sweep.core_times import Changes, Log, Sweep
+from tcqdb.engine.sweep.core_times import Changes, Log, Sweep, to_the_end
 
 STEPS_AT_ONCE = 1 << 18
 _WORK_PER_EDGE = 10
@@ -34,6 +35,7 @@ class _State(NamedTuple):
 
     reach: Array  # per start, the last wanted end, or NONE
     before: Array  # per start, the number of its first core
+    first_reaching: Array  # per time, the first start that reaches it
     counters: Array
     stack: Array  # the past starts that reach further than all later ones
     vertex_time: Array
@@ -51,6 +53,7 @@ def member_steps(
     state = _State(
         reach,
         before,
+        np.searchsorted(np.maximum.accumulate(reach), np.arange(never + 1)),
         np.zeros(len(_COUNTERS), np.int64),
         ints(len(reach)),
         ints(n, never),
@@ -62,7 +65,7 @@ def member_steps(
     vertices, edges = _room(n), _room(n_edges)
     close_steps = _close_steps(_WORK_PER_EDGE * n_edges)
     sweep = Sweep(tel, rule, len(reach), with_pairs=with_edges)
-    for changes in _to_the_end(tel, sweep, len(reach)):
+    for changes in to_the_end(tel, sweep, len(reach)):
         ts = changes.first
         while ts < changes.stop:
             ts = close_steps(tel, changes, state, ts, vertices, edges, STEPS_AT_ONCE)
@@ -86,19 +89,6 @@ def _copy(steps: Steps, size: int) -> Steps:
     return Steps(*(column[:size].copy() for column in steps))
 
 
-def _to_the_end(tel: Tel, sweep: Sweep, n_starts: int) -> Iterator[Changes]:
-    """The sweep's changes, then one more start at which every member leaves."""
-    yield from sweep
-
-    def everyone(size: int) -> Log:
-        """A log in which all of `size` members get the core time never."""
-        at = ints(n_starts + 2, 0)
-        at[-1] = size
-        return Log(at, np.arange(size, dtype=np.uint32), ints(size, tel.n_times))
-
-    yield Changes(n_starts, n_starts + 1, *map(everyone, (tel.n_vertices, tel.n_pairs, 0)))
-
-
 @helper
 def _close(
     state: _State, out: Steps, counter: int, member: Int, since: Int, ts: int, time: Int
@@ -112,9 +102,9 @@ def _close(
         else:
             high = middle
     if low < state.counters[_STACKED] and state.reach[state.stack[low]] >= time:
-        i = state.counters[counter]
+        i, first = state.counters[counter], max(since, state.first_reaching[time])
         out.member[i], out.time[i] = member, time
-        out.first[i], out.last[i] = state.before[since], state.before[ts] - 1
+        out.first[i], out.last[i] = state.before[first], state.before[ts] - 1
         state.counters[counter] += 1
 
 

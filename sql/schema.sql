@@ -114,6 +114,10 @@ ALTER TABLE _tcq.graph ADD COLUMN ignore_case BOOLEAN;
 -- The name that --name gave a query.
 ALTER TABLE queries ADD COLUMN IF NOT EXISTS name VARCHAR;
 
+-- A connected core has the vertex steps with its label, and those edge steps that touch its vertices.
+ALTER TABLE _tcq.vertex_steps ADD COLUMN label INTEGER;
+CREATE TABLE _tcq.components (query_id INTEGER, core_id BIGINT, label INTEGER, first_edge BIGINT);
+
 -- name: set_version
 -- Comes last, as DuckDB 1 cannot alter a table whose rows the transaction has changed.
 UPDATE _tcq.graph SET format_version = $version;
@@ -133,6 +137,7 @@ DROP TABLE IF EXISTS queries;
 DROP TABLE IF EXISTS cores;
 DROP TABLE IF EXISTS _tcq.vertex_steps;
 DROP TABLE IF EXISTS _tcq.edge_steps;
+DROP TABLE IF EXISTS _tcq.components;
 DROP TABLE IF EXISTS _tcq.episodes;
 DROP TABLE IF EXISTS _tcq.episode_vertices;
 DROP TABLE IF EXISTS _tcq.episode_edges;

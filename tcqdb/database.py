@@ -30,6 +30,7 @@ from tcqdb.query import (
     Vertex,
     Vertices,
 )
+from tcqdb.query.measures import Measures, Sums
 from tcqdb.query.options import Statuses
 from tcqdb.store.connection import Connection, Relation, translated
 from tcqdb.store.session import Parameters, Session
@@ -335,7 +336,7 @@ class Database:
             max_span=max_span,
             contains=contains,
             threads=threads,
-            sum=sum,
+            measures=Measures.of(sum),
             direction=direction,
             copies=copies,
             seed=seed,
@@ -380,7 +381,9 @@ class Database:
 
         degrees = Degrees.of(k, k_out, k_in).required()
         edges = EdgeChoice.of(start, end, where, without, resolution, min_strength)
-        query = EpisodeQuery.of(degrees, edges, max_span, contains, threads, sum)
+        query = EpisodeQuery.of(
+            degrees, edges, max_span, contains, threads, measures=Measures.of(sum)
+        )
         return self._store_episodes(query, spark)
 
     @checked
@@ -418,7 +421,16 @@ class Database:
         """
 
         edges = EdgeChoice.of(start, end, where, without, resolution, min_strength)
-        query = FanQuery.of(Degrees.of(k), edges, max_span, contains, threads, sum, out, newcomers)
+        query = FanQuery.of(
+            Degrees.of(k),
+            edges,
+            max_span,
+            contains,
+            threads,
+            out,
+            newcomers,
+            measures=Measures.of(sum),
+        )
         return self._store_episodes(query)
 
     def _store_episodes(self, query: EpisodeQuery, spark: Any = None) -> Result:
@@ -558,6 +570,10 @@ class Database:
         threads: int | None = None,
         stats: bool = False,
         spark: Any = None,
+        connected: bool = False,
+        sum: Sums | None = None,
+        sum_members: Sums | None = None,
+        having: str | None = None,
     ) -> Result:
         """Find every distinct core of every window in the range, and store them.
 
@@ -577,13 +593,20 @@ class Database:
             contains: Keep the cores that hold all of these vertices.
             minimal: Keep a core only if no other lies inside its interval.
             top: Keep only so many, the best.
-            by: What makes a core best: "span" (the shortest), "vertices", "edges" or "density".
+            by: What makes a core best: "span" (the shortest), "vertices", "edges", "density", or
+                the largest value of an SQL expression over its columns.
             components: Count each core's connected components.
             algorithm: "auto", "otcd", "sweep", "tcd" or "iphc". All give the same cores.
             max_cores: Refuse to store more than this. 0 lifts the limit.
             threads: By default one for each processor.
             stats: Also keep seconds per phase, and OTCD's pruning counts.
             spark: A SparkSession or a master URL, on which the work is done.
+            connected: Give the distinct components of the cores, in place of whole cores.
+            sum: Totals over each core's edges: a column such as "amount", a dict of names and SQL
+                expressions such as {"large": "amount > 9000"}, or a list of these.
+            sum_members: The same over its members. It sees `vertex`, the columns of `vertices`,
+                and your own tables.
+            having: Keep the cores that meet this SQL condition on their columns and totals.
 
         Examples:
             >>> db.query(k=3, max_span="6h")
@@ -601,8 +624,8 @@ class Database:
             contains=contains,
             threads=threads,
             minimal=minimal,
-            top=top,
-            by=by,
+            connected=connected,
+            measures=Measures.of(sum, sum_members, having, top, by),
             components=components,
             algorithm=algorithm,
             max_cores=max_cores,
@@ -642,8 +665,12 @@ class Database:
         max_cores: int = MAX_CORES,
         threads: int | None = None,
         spark: Any = None,
+        connected: bool = False,
+        sum: Sums | None = None,
+        sum_members: Sums | None = None,
+        having: str | None = None,
     ) -> int:
-        """How many cores `query` would store, without listing any. The options are the same.
+        """How many cores `query` would store, without storing any. The options are the same.
 
         Examples:
             >>> db.count(k=3, max_span="6h")
@@ -659,8 +686,8 @@ class Database:
             contains=contains,
             threads=threads,
             minimal=minimal,
-            top=top,
-            by=by,
+            connected=connected,
+            measures=Measures.of(sum, sum_members, having, top, by),
             components=components,
             algorithm=algorithm,
             max_cores=max_cores,

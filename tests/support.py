@@ -107,6 +107,20 @@ def graphs_and_rules(draw, **sizes):
     return edges, k if isinstance(k, int) else k._replace(two_sided=True)
 
 
+@st.composite
+def graphs_in_groups(draw):
+    """The same, with most edges inside one of three groups, so that cores come in pieces."""
+    edges, k = draw(graphs_and_rules(max_vertices=5, max_edges=54))
+    rng = draw(st.randoms(use_true_random=True))
+
+    def moved(vertex, group):
+        return vertex + (10 * group if isinstance(vertex, int) else "x" * group)
+
+    groups = [(one := rng.randrange(3), rng.choice([one] * 9 + [0, 1])) for _ in edges]
+    pairs = zip(edges, groups, strict=True)
+    return [(moved(u, a), moved(v, b), t) for (u, v, t), (a, b) in pairs], k
+
+
 def is_two_sided(edges):
     return any(str(u).startswith(SOURCE) for u, *_ in edges)
 

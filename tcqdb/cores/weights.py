@@ -6,6 +6,7 @@ into digits of 32 bits, whose totals are exact. A total of floats is rounded onl
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -95,7 +96,7 @@ def _cut_floats(numbers: Array) -> tuple[_Layout, list[Array]]:
 
 def _joined(layout: _Layout, rows: Array) -> pa.Array:
     kind, digits = layout.type, rows[: layout.n_digits]
-    for lower, higher in zip(digits, digits[1:], strict=False):
+    for lower, higher in pairwise(digits):
         higher += lower >> _BITS
         lower &= _DIGIT
     if pa.types.is_integer(kind):

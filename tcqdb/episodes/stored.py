@@ -20,6 +20,7 @@ from tcqdb.episodes.giant import Giant, find_giant
 from tcqdb.episodes.listing import ListedEpisode, episode_table, listed
 from tcqdb.errors import UsageError
 from tcqdb.query import Degrees, EpisodeQuery, ScanQuery, Vertex
+from tcqdb.query.measures import Measures
 from tcqdb.query.options import STATUSES, Statuses, statuses_of
 from tcqdb.running.stored import Steps, StoredResult, core_meaning, demand, why_no_core
 from tcqdb.store import sums
@@ -230,7 +231,7 @@ class EpisodeResult(StoredResult[EpisodeQuery]):
     def _to_split(self, giant: Giant, graph: str) -> Steps:
         steps = {query.typed(graph): purpose for query, purpose in giant.splitters(self.clock)}
         if giant.query is self.query:
-            scan = ScanQuery(edges=self.query.edges, sum=self.query.sum)
+            scan = ScanQuery(edges=self.query.edges, measures=Measures(self.query.measures.sum))
             steps[scan.typed(graph)] = "only the parts that stand out from chance"
         return steps
 

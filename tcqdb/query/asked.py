@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from numbers import Real
 from typing import Any, ClassVar, Self
 
@@ -11,6 +11,7 @@ from tcqdb.base.times import Clock, Ticks
 from tcqdb.engine.rule import Rule
 from tcqdb.errors import UsageError
 from tcqdb.query.edges import EdgeChoice, Finder, Selection
+from tcqdb.query.measures import Measures
 from tcqdb.query.options import (
     Options,
     Vertex,
@@ -19,13 +20,11 @@ from tcqdb.query.options import (
     one_of,
     option,
     switch,
-    text,
     time_text,
     vertex_list,
 )
 
 ALGORITHMS = ("auto", "otcd", "tcd", "sweep", "iphc")
-RANKINGS = ("span", "vertices", "edges", "density")
 MAX_CORES = 50_000_000
 MAX_CHANCE = 0.1
 FAN_SPOKES = 5
@@ -79,10 +78,12 @@ class Query(Options):
     max_span: str | None = option(None, time_text)
     contains: tuple[str, ...] = option((), vertex_list)
     threads: int | None = option(None, at_least(1))
+    measures: Measures = field(default=Measures(), kw_only=True)
 
     @classmethod
     def among(cls, keywords: Mapping[str, Any]) -> Self:
         own = {name: keywords.get(name) for name in cls.names()}
+        own["measures"] = Measures.among(keywords)
         return cls.of(Degrees.among(keywords), EdgeChoice.among(keywords), **own)
 
     def checked_together(self) -> Self:
@@ -91,7 +92,8 @@ class Query(Options):
         return self
 
     def keywords(self) -> dict[str, Any]:
-        return self.degrees.keywords() | self.edges.keywords() | super().keywords()
+        parts = self.degrees.keywords() | self.edges.keywords()
+        return parts | super().keywords() | self.measures.keywords()
 
     def flags(self, join: Callable[[list[str]], str] = shell.join) -> str:
         """The options that choose the result, as typed in a shell."""
@@ -144,23 +146,31 @@ class CoreQuery(Query):
     thing = "core"
 
     minimal: bool = option(False, switch)
-    top: int | None = option(None, at_least(1))
-    by: str = option("span", one_of(RANKINGS))
+    connected: bool = option(False, switch)
     components: bool = option(False, switch)
     algorithm: str = option("auto", one_of(ALGORITHMS))
     max_cores: int = option(MAX_CORES, at_least(0))
 
     def checked_together(self) -> Self:
-        if self.by != "span" and self.top is None:
-            raise UsageError("--by ranks the cores for --top. Add --top N.")
-        return super().checked_together()
+        measures = replace(self.measures, by=None) if self.by == "span" else self.measures
+        return super(CoreQuery, replace(self, measures=measures)).checked_together()
+
+    @property
+    def top(self) -> int | None:
+        return self.measures.top
+
+    @property
+    def by(self) -> str:
+        return self.measures.by or "span"
 
     def again(self, max_cores: int | None, threads: int | None) -> Self:
         limit = self.max_cores if max_cores is None else max_cores
         return replace(self, threads=threads, algorithm="auto", max_cores=limit)
 
     def search_options(self) -> dict[str, Any]:
-        names = ("minimal", "top", "by", "components", "algorithm")
+        names = ["minimal", "connected", "components", "algorithm"]
+        if not (self.measures.having or self.measures.own_order):  # else DuckDB finds the top
+            names += ["top", "by"]
         return {name: getattr(self, name) for name in names}
 
 
@@ -172,7 +182,9 @@ class EpisodeQuery(Query):
     command = "episodes"
     thing = "episode"
 
-    sum: str | None = option(None, text)
+    @property
+    def sum(self) -> str | None:
+        return next(iter(self.measures.sum), None)
 
 
 def _small_share(value: Any, name: str) -> float:

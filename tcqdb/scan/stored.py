@@ -14,6 +14,7 @@ from tcqdb.episodes.listing import ListedEpisode, listed
 from tcqdb.episodes.stored import NO_PROOF, EpisodeResult
 from tcqdb.errors import TcqError
 from tcqdb.query import Degrees, EpisodeQuery, FanQuery, ScanQuery, Vertex
+from tcqdb.query.measures import Measures
 from tcqdb.running.stored import Steps
 from tcqdb.scan.outcome import (
     Findings,
@@ -81,7 +82,9 @@ class ScanResult(EpisodeResult):
         query, clock = self.query, self.clock
         in_column = Clock("DOUBLE", "s") if clock.is_timestamp else clock
         span = None if max_span is None else in_column.as_flag(max_span)
-        return EpisodeQuery(degrees, query.edges, span, query.contains, sum=query.sum)
+        return EpisodeQuery(
+            degrees, query.edges, span, query.contains, measures=Measures(query.measures.sum)
+        )
 
     @property
     def headline(self) -> str:

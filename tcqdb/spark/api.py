@@ -23,9 +23,9 @@ from tcqdb.query import (
     Vertices,
     whole_number,
 )
+from tcqdb.query.measures import Measures
 from tcqdb.running.run import running
 from tcqdb.scan.outcome import findings_in, notes_on
-from tcqdb.query.measures import Measures
 from tcqdb.spark.core_job import CoreJob
 from tcqdb.spark.edges import Edges, chosen_edges
 from tcqdb.spark.episode_job import EpisodeJob

@@ -117,7 +117,7 @@ class SparkEpisodes(_Frames):
                 sf.max("te").alias("last"),
             )
         )
-        if (name := edges.asked.query.keywords()["sum"]) is not None:
+        if name := next(iter(edges.asked.query.measures.sum), None):
             values = edges.rows.select("edge_id", column(name).alias("value"))
             total = sf.sum("value").alias(f"sum_{name}")
             totals = labels.join(values, "edge_id").groupBy("episode_id").agg(total)

@@ -95,10 +95,14 @@ def record(
     columns = column_types(con, "queries")
     keywords = CoreQuery().keywords() | query.keywords()
     row = {name: value for name, value in keywords.items() if name in columns}
-    row["by"] = row["by"] if row["top"] else None
+    if isinstance(query, CoreQuery) and query.top:
+        row["by"] = query.by
+    row["sum"] = row["sum"][0] if len(row["sum"]) == 1 else None
     for name in _LISTS:
         row[name] = json.dumps(row[name], ensure_ascii=False) if row[name] else None
     further = {name: value for name, value in query.given().items() if name not in columns}
+    if len(query.measures.sum) > 1:
+        further["sum"] = query.measures.sum
     row |= {"kind": query.kind, "options": json.dumps(further, ensure_ascii=False)}
     row |= _outcome(stored)
     values = ", ".join(f"${name} AS {identifier(name)}" for name in row)

@@ -128,7 +128,7 @@ def test_the_guard_offers_commands_that_work(cli):
     [
         ("query example.duckdb -k 0", 2, "-k must be at least 1"),
         ("count example.duckdb -k 2 --from 5 --to 1", 2, "--from 5 is after --to 1"),
-        ("query example.duckdb -k 2 --by edges", 2, "Add --top"),
+        ("query example.duckdb -k 2 --top 0", 2, "at least 1"),
         ("query example.duckdb -k 2 --algorithm fast", 2, "--algorithm must be one of"),
         ("query example.duckdb -k 2 --format xml", 2, "--format must be"),
         ("query example.duckdb -k 2 --where 'amount > 5'", 2, "The columns are edge_id, src"),

@@ -29,11 +29,11 @@ class Group:
 
 def _merged(name: str, value: Any) -> Any:
     """These flags are lists only so that a repeat cannot silently replace the one before."""
-    if name not in ("where", "sheet", "table"):
+    if name not in ("where", "having", "sheet", "table"):
         return value
     if len(value) == 1:
         return value[0]
-    if name == "where":
+    if name in ("where", "having"):
         return " AND ".join(f"({condition})" for condition in value)
     raise UsageError(f"Give --{name} once. `load --append` adds another {name}.")
 

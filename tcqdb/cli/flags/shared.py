@@ -77,6 +77,30 @@ THREADS = valued("threads", int, "N", "Threads to work on. Default: one per proc
 MINIMAL = switch("minimal", "Keep a core only if no other core lies inside its time.")
 MAX_CORES = valued("max_cores", int, "N", "Refuse more cores than this (50,000,000). 0 lifts it.")
 COMPONENTS = switch("components", "Count the connected parts of each core.")
+CONNECTED = switch("connected", "Give each connected part of a core by itself: one group a row.")
+MEASURES = under(
+    "Your own measures",
+    valued(
+        "sum",
+        list[str],
+        "COLUMN",
+        "Add its total over the edges. Also 'NAME = SQL', as 'large = amount > 9000'. May repeat.",
+    ),
+    valued(
+        "sum_members",
+        list[str],
+        "COLUMN",
+        "The same over the members, as 'known = vertex IN (FROM watchlist)'. May repeat.",
+    ),
+    valued("having", list[str], "SQL", "Keep the rows that meet it, as 'known >= 2'. May repeat."),
+    valued("top", int, "N", "Keep the N best."),
+    valued(
+        "by",
+        str,
+        "SQL",
+        "What is best: its largest value. Or span (the shortest), vertices, edges or density.",
+    ),
+)
 _STATUS = valued(
     "status",
     list[str],
@@ -87,10 +111,8 @@ _MATCH = [*EDGES, MAX_SPAN, CONTAINS, THREADS]
 _QUERY = [
     *_MATCH,
     MINIMAL,
-    valued("top", int, "N", "Keep the N best cores."),
-    valued(
-        "by", str, "RANKING", "For --top: span (shortest, the default), vertices, edges, density."
-    ),
+    CONNECTED,
+    *MEASURES,
     COMPONENTS,
     valued("algorithm", str, "NAME", "auto (the default), otcd, sweep, tcd or iphc."),
     MAX_CORES,

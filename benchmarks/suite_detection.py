@@ -1,129 +1,102 @@
-"""Whether `scan` can be relied on: its leads, its steadiness, and its silence on random graphs."""
+"""How many labelled frauds `scan` and `fans` put first, beside rankings that need neither."""
 
-import json
-from collections import Counter
-from itertools import pairwise
+from collections import defaultdict
+from dataclasses import replace
 
-import networkx
 import numpy as np
 import polars as pl
 
-import random_graphs
-import tcqdb
 from harness import Settings
-from labelled import bitcoin_otc, bitcoin_ratings, ethereum
-from tcqdb.engine.scan.shuffle import shuffled
-from tcqdb.engine.slices import Slice
+from labelled import Labelled, Ranking, Vertex, bitcoin_otc, ethereum, okinawa, payments
+from random_graphs import DAY
 
-_BITS = (0, -2, -4, -6)
-_N_GRAPHS, _N_COPIES, _N_EDGES = 10, 8, 20_000
-
-
-def _leads(edges: pl.DataFrame, direction: bool) -> list[int]:
-    with tcqdb.connect() as db:
-        db.load(edges)
-        return db.scan(direction=direction).leads()["vertex"].to_list()
-
-
-def _rankings(edges: pl.DataFrame) -> list[list[int]]:
-    graph = networkx.Graph(edges.filter(pl.col("src") != pl.col("dst")).select("src", "dst").rows())
-    cores = networkx.core_number(graph)
-    by_degree = sorted(graph, key=lambda v: (-graph.degree(v), v))
-    by_core = sorted(by_degree, key=lambda v: -cores[v])
-    return [_leads(edges, False), _leads(edges, True), by_core, by_degree]
+_FIRST = 50, 150
+_N_DRAWS, _N_NEXT = 5, 50
+_MEMBERS_IN_ORDER = """
+    SELECT vertex FROM episode_vertices
+    JOIN episodes USING (query_id, episode_id) JOIN leads USING (query_id, vertex)
+    WHERE query_id = $query ORDER BY episodes.rank, leads.rank
+"""
 
 
 def detection(settings: Settings) -> None:
     bitcoin = bitcoin_otc(settings)
-    in_days = bitcoin.edges.with_columns(pl.col("t") // random_graphs.DAY * random_graphs.DAY)
+    positive = replace(bitcoin, edges=bitcoin.edges.filter(pl.col("rating") > 0))
     graphs = {
-        "Bitcoin-OTC": bitcoin,
-        "its positive ratings": bitcoin._replace(edges=bitcoin.edges.filter(pl.col("rating") > 0)),
-        "its times in whole days": bitcoin._replace(edges=in_days),
-        "Ethereum": ethereum(settings),
+        "Bitcoin-OTC*": bitcoin,
+        "its positive ratings*": positive,
+        "Ethereum*": ethereum(settings),
+        "Okinawa": okinawa(settings),
+        "payments": payments(settings),
     }
-    print("\nOf the first vertices of each ranking: labelled fraudulent / labelled otherwise.\n")
-    print("| graph | first | leads | with `--direction` | static core number | degree |")
-    print("|---|--:|--:|--:|--:|--:|")
-    for name, graph in graphs.items():
-        rankings = _rankings(graph.edges)
-        for n in (50, 150):
-            print(f"| {name} | {n} | {' | '.join(graph.hits(one, n) for one in rankings)} |")
+    print("\nOf the first vertices of each ranking: labelled fraudulent / labelled otherwise.")
+    print("The formulas were chosen on the graphs with a *.\n")
+    for number, (name, graph) in enumerate(graphs.items()):
+        rankings, vertices = _rankings(graph), set(graph.vertices)
+        if not number:
+            print(f"| graph | first | {' | '.join(rankings)} | at random |")
+            print(f"|---|{'--:|' * (len(rankings) + 2)}")
+        for n in _FIRST:
+            cells = " | ".join(graph.hits(ranking, n) for ranking in rankings.values())
+            at_random = n * len(graph.fraudulent & vertices) / len(vertices)
+            print(f"| {name} | {n} | {cells} | {at_random:.1f} |", flush=True)
 
 
-def _real_graphs(settings: Settings) -> dict[str, pl.DataFrame]:
-    """In time order."""
-    graphs = {"Bitcoin-OTC": bitcoin_ratings(settings).drop("rating")}
-    for name in ("CollegeMsg", "sx-mathoverflow"):
-        path, columns = settings.public(f"{name}.txt.gz"), ["src", "dst", "t"]
-        graphs[name] = pl.read_csv(path, has_header=False, separator=" ", new_columns=columns)
-    graphs["sx-mathoverflow, first 100,000"] = graphs.pop("sx-mathoverflow").sort("t")[:100_000]
-    return {name: edges.sort("t") for name, edges in graphs.items()}
+def _rankings(graph: Labelled) -> dict[str, Ranking]:
+    """On two sides the labelled vertices are sources, so fans and days count their targets."""
+    with graph.loaded() as db:
+        leads = db.scan().leads()["vertex"]
+        hubs = db.fans(out=graph.two_sided).episodes().sort("rank")["hub"]
+    own, partner = ("src", "dst") if graph.two_sided else ("dst", "src")
+    days = graph.links.group_by(own, day=pl.col("t") // DAY).agg(n=pl.col(partner).n_unique())
+    by_degree, by_core = graph.by_degree_and_core()
+    return {
+        "leads of `scan`": graph.ranking(leads),
+        "hubs of `fans`": graph.ranking(hubs),
+        "busiest day": graph.by(dict(days.group_by(own).agg(pl.col("n").max()).rows())),
+        "degree": by_degree,
+        "core number": by_core,
+    }
 
 
-def steadiness(settings: Settings) -> None:
-    print("\nFrom 70% of the edges to all, by `load --append` and `refresh` in steps of 2%.\n")
-    print("| graph | episodes | least share of vertices kept | least share of ids kept |")
-    print("|---|---|--:|--:|")
-    for name, edges in _real_graphs(settings).items():
-        sizes = [len(edges) * percent // 100 for percent in range(70, 101, 2)]
-        with tcqdb.connect() as db:
-            db.load(edges[: sizes[0]])
-            db.scan()
-            listed = [db.sql("FROM episode_vertices")]
-            for start, stop in pairwise(sizes):
-                db.load(edges[start:stop], append=True)
-                db.refresh()
-                listed.append(db.sql("FROM episode_vertices"))
-        counts = ", ".join(str(rows["episode_id"].n_unique()) for rows in listed)
-        kept = (
-            _least_kept([set(rows[one]) for rows in listed]) for one in ("vertex", "episode_id")
-        )
-        print(f"| {name} | {counts} | {' | '.join(kept)} |")
+def watchlist(settings: Settings) -> None:
+    """A quarter of Okinawa's cartel is known. Which order puts the most of the others first?"""
+    graph = okinawa(settings)
+    by_degree, by_core = graph.by_degree_and_core()
+    hits = defaultdict(list)
+    with graph.loaded() as db:
+        plain = db.scan()
+        leads = graph.ranking(plain.leads()["vertex"])
+        by_evidence = graph.ranking(db.sql(_MEMBERS_IN_ORDER, {"query": plain.query_id})["vertex"])
+        for seed in range(_N_DRAWS):
+            cartel = np.random.default_rng(seed).permutation(sorted(graph.fraudulent)).tolist()
+            known = set(cartel[: len(cartel) // 4])
+            db.sql(
+                "CREATE OR REPLACE TABLE watchlist AS SELECT 'L:' || unnest($known) AS vertex",
+                {"known": sorted(known)},
+                write=True,
+            )
+            ordered = db.scan(
+                sum_members={"known": "vertex IN (FROM watchlist)"}, by="known / n_vertices"
+            )
+            members = db.sql(_MEMBERS_IN_ORDER, {"query": ordered.query_id})["vertex"]
+            for name, ranking in {
+                "members of episodes, by the share of known ones": graph.ranking(members),
+                "members of episodes, by evidence": by_evidence,
+                "leads": leads,
+                "degree": by_degree,
+                "core number": by_core,
+                "bids against known firms": _by_bids_against(graph, known),
+            }.items():
+                unknown = [firm for firm in ranking if firm not in known]
+                hits[name].append(len(graph.fraudulent.intersection(unknown[:_N_NEXT])))
+    print(f"\nOf the first {_N_NEXT} firms that are not on the watchlist: those of the cartel.\n")
+    print("| order | mean | each draw |\n|---|--:|---|")
+    for name, counts in hits.items():
+        print(f"| {name} | {np.mean(counts):.1f} | {', '.join(map(str, counts))} |")
 
 
-def _least_kept(steps: list[set[int]]) -> str:
-    shares = [len(before & after) / len(before) for before, after in pairwise(steps) if before]
-    return f"{min(shares):.0%}" if shares else "none listed"
-
-
-def _print_counts(name: str, graphs: list[pl.DataFrame]) -> None:
-    """How many of these graphs list anything, and their average number of strong candidates."""
-    n_listing, by_bits = 0, Counter[int]()
-    for edges in graphs:
-        with tcqdb.connect() as db:
-            db.load(edges)
-            evidence = db.scan().episodes()["evidence"]
-            too_weak = json.loads(db.sql("SELECT scan FROM queries").item())["n_by_bits"]
-        n_listing += len(evidence) > 0
-        by_bits.update(evidence.floor().cast(int))
-        by_bits.update({int(bits): n for bits, n in too_weak.items()})
-    totals = (sum(n for bits, n in by_bits.items() if bits >= least) for least in _BITS)
-    cells = " | ".join(f"{total / len(graphs):.1f}" for total in totals)
-    print(f"| {name} | {n_listing} of {len(graphs)} | {cells} |")
-
-
-def _print_bound() -> None:
-    print("\nCandidates in the average graph that have at least so much evidence.\n")
-    print(f"| graphs | list anything | {' | '.join(f'{bits} bits' for bits in _BITS)} |")
-    print("|---|--:|--:|--:|--:|--:|")
-    print(f"| the bound | 1 of 10 | {' | '.join(str(2**-bits) for bits in _BITS)} |")
-
-
-def quiet_graphs(settings: Settings) -> None:
-    _print_bound()
-    rng, n_edges = np.random.default_rng(0), max(int(_N_EDGES * settings.scale), 1000)
-    for make in random_graphs.STABLE + random_graphs.CHANGING:
-        graphs = [random_graphs.as_frame(make(rng, n_edges)) for _ in range(_N_GRAPHS)]
-        _print_counts(make.__name__.replace("_", " "), graphs)
-
-
-def shuffled_copies(settings: Settings) -> None:
-    _print_bound()
-    for name, edges in _real_graphs(settings).items():
-        edges = edges.filter(pl.col("src") != pl.col("dst"))
-        src, dst, times = (edges[column].to_numpy() for column in ("src", "dst", "t"))
-        graph = Slice.of(src, dst, times, max(src.max(), dst.max()) + 1)
-        copies = (shuffled(graph, 0, number + 1) for number in range(_N_COPIES))
-        frames = [pl.DataFrame({"src": one.src, "dst": one.dst, "t": times}) for one in copies]
-        _print_counts(f"copies of {name}", frames)
+def _by_bids_against(graph: Labelled, known: set[Vertex]) -> Ranking:
+    """A use of the watchlist without cores: how often a firm met a known one at a tender."""
+    bids = graph.edges.with_columns(n=pl.col("src").is_in(list(known)).sum().over("dst"))
+    return graph.by(dict(bids.group_by("src").agg(pl.col("n").sum()).rows()))

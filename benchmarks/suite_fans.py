@@ -1,4 +1,4 @@
-"""`fans`: its speed beside a sort, the frauds among its hubs, and its steadiness; and a recipe."""
+"""`fans`: its speed beside a sort, and its steadiness; and a recipe."""
 
 from itertools import pairwise
 from pathlib import Path
@@ -83,54 +83,22 @@ def _recipe(path: Path) -> Work:
     return lambda: len(db.sql("acting_together"))
 
 
-def _hubs(edges: pl.DataFrame) -> list[int]:
-    with tcqdb.connect() as db:
-        db.load(edges)
-        return db.fans().episodes().sort("rank")["hub"].unique(maintain_order=True).to_list()
-
-
-def _by_senders_in_a_day(edges: pl.DataFrame) -> list[int]:
-    """Targets by the most distinct sources that they had on one calendar day."""
-    days = edges.group_by("dst", day=pl.col("t") // _DAY).agg(n=pl.col("src").n_unique())
-    most = days.group_by("dst").agg(pl.col("n").max())
-    return most.sort("n", "dst", descending=[True, False])["dst"].to_list()
-
-
-def _by_degree(edges: pl.DataFrame) -> list[int]:
-    ends = pl.concat([edges.select(own="src", other="dst"), edges.select(own="dst", other="src")])
-    degrees = ends.group_by("own").agg(n=pl.col("other").n_unique())
-    return degrees.sort("n", "own", descending=[True, False])["own"].to_list()
-
-
-def fan_detection(settings: Settings) -> None:
-    bitcoin = bitcoin_otc(settings)
-    positive = bitcoin._replace(edges=bitcoin.edges.filter(pl.col("rating") > 0))
-    graphs = {
-        "Ethereum": ethereum(settings),
-        "Bitcoin-OTC": bitcoin,
-        "its positive ratings": positive,
-    }
-    print("\nOf the first vertices of each ranking: labelled fraudulent / labelled otherwise.\n")
-    print("| graph | first | hubs of `fans` | most senders in a day | degree |")
-    print("|---|--:|--:|--:|--:|")
-    for name, graph in graphs.items():
-        edges = graph.edges.filter(pl.col("src") != pl.col("dst"))
-        rankings = _hubs(edges), _by_senders_in_a_day(edges), _by_degree(edges)
-        n_hubs = len(rankings[0])
-        for n in sorted({min(50, n_hubs), min(150, n_hubs)}):
-            print(f"| {name} | {n} | {' | '.join(graph.hits(one, n) for one in rankings)} |")
-
-
 def fan_steadiness(settings: Settings) -> None:
     print("\n| steady hubs: sources, targets, edges | fans in each random graph |\n|---|---|")
     rng = np.random.default_rng(0)
     for sizes in _STEADY_SIZES:
-        counts = [len(_hubs(_steady_hubs(rng, *sizes))) for _ in range(_N_GRAPHS)]
+        counts = [_n_fans(_steady_hubs(rng, *sizes)) for _ in range(_N_GRAPHS)]
         print(f"| {sizes} | {counts} |")
     print("\nFrom 70% of the edges to all, by `load --append` and `refresh` in steps of 2%.\n")
     print("| graph | least share of fans that keep their id |\n|---|--:|")
     for name, graph in (("Ethereum", ethereum(settings)), ("Bitcoin-OTC", bitcoin_otc(settings))):
         print(f"| {name} | {_least_kept(graph.edges.sort('t')):.0%} |")
+
+
+def _n_fans(edges: pl.DataFrame) -> int:
+    with tcqdb.connect() as db:
+        db.load(edges)
+        return len(db.fans())
 
 
 def _steady_hubs(

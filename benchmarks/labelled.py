@@ -55,8 +55,9 @@ class Labelled:
         return by_degree, sorted(by_degree, key=lambda vertex: -core[vertex])
 
     def hits(self, ranking: Ranking, n: int) -> str:
-        """Of the first n: labelled fraudulent / labelled benign, and how many there are if fewer."""
-        first = set(ranking[:n])
+        """Of the first n, or of all if there are fewer: labelled fraudulent / labelled benign."""
+        if not (first := set(ranking[:n])):
+            return "lists none"
         benign = f" / {len(first & self.benign)}" if self.benign else ""
         fewer = f" of {len(first)}" if len(first) < n else ""
         return f"{len(first & self.fraudulent)}{benign}{fewer}"

@@ -53,7 +53,7 @@ def _rankings(graph: Labelled) -> dict[str, Ranking]:
     return {
         "leads of `scan`": graph.ranking(leads),
         "hubs of `fans`": graph.ranking(hubs),
-        "busiest day": graph.by(dict(days.group_by(own).agg(pl.col("n").max()).rows())),
+        "most partners in a day": graph.by(dict(days.group_by(own).agg(pl.col("n").max()).rows())),
         "degree": by_degree,
         "core number": by_core,
     }

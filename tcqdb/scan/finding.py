@@ -10,7 +10,7 @@ from tcqdb.base import memory
 from tcqdb.base.arrow_columns import to_numpy
 from tcqdb.base.times import Ticks
 from tcqdb.engine.runtime.threads import in_order, off_thread
-from tcqdb.engine.scan.stretches import stretches
+from tcqdb.engine.scan.stretches import cuts_of
 from tcqdb.episodes.finding import Found, count_touching
 from tcqdb.query import ScanQuery, Selection
 from tcqdb.running.run import Run
@@ -32,9 +32,9 @@ def find(run: Run[ScanQuery]) -> Found:
     con, selection, meter = run.con, run.selection, run.meter
     with meter.phase("read edges"):
         n_edges = projection.count(con, selection)
-        cut = stretches(n_edges, lambda places: _times_at(con, selection, places))
-        scanner = Scanner(run.resolved, n_edges, cut)
-        chosen = [_between(selection, *stretch.read) for stretch in cut]
+        cuts = cuts_of(n_edges, lambda places: _times_at(con, selection, places))
+        scanner = Scanner(run.resolved, n_edges, cuts)
+        chosen = [_between(selection, *stretch.read) for stretch in scanner.stretches]
         largest = max(projection.count(con, one) for one in chosen)
         bytes_each = BYTES_TO_SCAN + _COPIES_OF_IDS * _id_bytes(con, selection)
         free = memory.make_room()
@@ -48,7 +48,7 @@ def find(run: Run[ScanQuery]) -> Found:
             yield from ((stretch, table, copy) for copy in scanner.copies)
 
     winners, n_rows = [], 0
-    with meter.phase("weigh the candidates", len(cut) * len(scanner.copies)):
+    with meter.phase("weigh the candidates", len(chosen) * len(scanner.copies)):
         for table in in_order(lambda job: scanner.winners(*job, meter), jobs(), threads, ahead=1):
             winners.append(table)
             check_room(n_rows := n_rows + len(table), BYTES_TO_SLICE, _FEWER_CANDIDATES, free)

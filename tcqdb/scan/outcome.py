@@ -8,7 +8,9 @@ from typing import NamedTuple
 from tcqdb.base.times import Clock
 from tcqdb.engine.rule import Rule
 from tcqdb.engine.scan.stretches import STRETCH_EDGES
+from tcqdb.wording.text import counted, joined
 
+_N_CUTS = 3  # that a note names
 _LARGE_NUMBERS = {10**9: "billion", 10**6: "million"}
 _TRILLION_BITS = math.log2(10**12)
 
@@ -30,7 +32,8 @@ class Findings:
     has_evidence: bool = True  # a scan stored in format 2 has none, and none of the following
     too_weak: list[Candidate] = field(default_factory=list)  # the strongest few
     n_by_bits: dict[int, int] = field(default_factory=dict)  # all too weak ones, rounded down
-    longest_span: float | None = None  # for `span_text`, if longer ones were left out
+    longest_span: float | None = None  # for `span_text`, if longer ones were left out anywhere
+    cuts: list[tuple[str, float]] = field(default_factory=list)  # where, and over which span
     copies: list[int] = field(default_factory=list)  # how many episodes each shuffled copy lists
     first_weak: int | None = None  # the first rank that would not be listed on its own
     n_standing_out: int = 0  # episodes, before `--contains` chooses among them
@@ -70,9 +73,8 @@ def notes_on(findings: Findings, clock: Clock) -> list[str]:
         )
     if findings.longest_span is not None:
         said.append(
-            f"Spans over {span_text(clock, findings.longest_span)} were left out, as a graph this "
-            "large is scanned by stretches of time. To try them, choose at most "
-            f"{STRETCH_EDGES:,} edges with --where, --from or --to."
+            f"A graph this large is cut into stretches of time. {_left_out(findings, clock)} "
+            f"To try them, choose at most {STRETCH_EDGES:,} edges with --from, --to or --where."
         )
     if counts := findings.copies:
         copies = "a shuffled copy" if len(counts) == 1 else f"{len(counts):,} shuffled copies"
@@ -81,6 +83,18 @@ def notes_on(findings: Findings, clock: Clock) -> list[str]:
             outcome = "1 episode" if total == 1 else f"{total:,} episodes in all"
         said.append(f"As a check, the same search ran on {copies}, and listed {outcome}.")
     return said
+
+
+def _left_out(findings: Findings, clock: Clock) -> str:
+    """Which spans were left out where. The cuts that lose the most come first."""
+    if not findings.cuts:  # as in format 3, which left them out everywhere
+        return f"Spans over {span_text(clock, findings.longest_span or 0)} were left out."
+    cuts = sorted(findings.cuts, key=lambda cut: cut[1])
+    places = [f"over {span_text(clock, span)} at {time}" for time, span in cuts[:_N_CUTS]]
+    if others := cuts[_N_CUTS:]:
+        spans = dict.fromkeys(span_text(clock, span) for _, span in (others[0], others[-1]))
+        places.append(f"over {' to '.join(spans)} at {counted(len(others), 'other cut')}")
+    return f"Long spans were left out where they cross a cut: those {joined(places)}."
 
 
 def span_text(clock: Clock, span: float) -> str:

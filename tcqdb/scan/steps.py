@@ -1,6 +1,7 @@
 """The steps of a scan that this machine and Spark share: search a stretch, and list the winners."""
 
 import json
+import logging
 from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
@@ -13,19 +14,22 @@ from tcqdb.base.arrays import NONE, Array, ints
 from tcqdb.base.arrow_columns import to_arrow, to_numpy
 from tcqdb.base.progress import Meter
 from tcqdb.base.times import Clock, Ticks
+from tcqdb.engine.cores.listing import LONG_SECONDS
 from tcqdb.engine.groups.episode_sizes import holding, measured
 from tcqdb.engine.groups.episodes import Labels
-from tcqdb.engine.scan.contest import Winners
 from tcqdb.engine.scan.listing import Ranked, chances, joined, labels_of, ranked
-from tcqdb.engine.scan.rules import ladders
+from tcqdb.engine.scan.packing import Winners
+from tcqdb.engine.scan.rules import rules_to_try
 from tcqdb.engine.scan.search import Plan, search
 from tcqdb.engine.scan.shuffle import shuffled
-from tcqdb.engine.scan.stretches import MARGIN_EDGES, STRETCH_EDGES, Stretch
+from tcqdb.engine.scan.stretches import MARGIN_EDGES, STRETCH_EDGES, Cut, stretches
 from tcqdb.episodes.finding import Found, Setting
 from tcqdb.query import Resolved, ScanQuery
 from tcqdb.running.slicing import Sliced, Slicer
+from tcqdb.wording.text import counted
 
 BYTES_TO_SCAN = 400  # at the peak, for each edge of a stretch
+_SECONDS_PER_COPY, _SECONDS_PER_EDGE = 0.005, 2e-6  # at least, on one processor
 _WORTH_CHOOSING = 1000  # edges
 _N_TOO_WEAK, _N_MEMBERS = 5, 6  # how many candidates below the list are kept, and of their members
 
@@ -47,13 +51,15 @@ _ROUND_SECONDS = [
 class Scanner:
     """One scan of `n_edges` chosen edges. Its tables have the columns `edge_id, src, dst, t`."""
 
-    def __init__(self, asked: Resolved, n_edges: int, stretches: list[Stretch]) -> None:
+    def __init__(self, asked: Resolved, n_edges: int, cuts: list[Cut]) -> None:
         assert isinstance(asked.query, ScanQuery)
-        self.query, self.stretches, self._slicer = asked.query, stretches, Slicer(asked)
-        rules = ladders(asked.rule.min_strength, asked.rule.two_sided, self.query.direction)
+        self.query, self._slicer = asked.query, Slicer(asked)
+        self._cuts, self.stretches = cuts, stretches(cuts)
+        rules = rules_to_try(asked.rule.min_strength, asked.rule.two_sided, self.query.direction)
         self.plan = Plan(rules, spans_to_try(asked.clock, asked.max_span), n_edges)
         self.copies = range((self.query.copies or 0) + 1)
         """Copy 0 is the graph itself."""
+        _warn_of_many_copies(self.query.copies or 0, n_edges)
 
     def winners(
         self, stretch: int, table: pa.Table, copy: int, meter: Meter
@@ -62,12 +68,12 @@ class Scanner:
 
         They have the further columns `copy, winner, evidence, setting`. `meter` advances by 1.
         """
-        table, (own, _, longest) = self._slicer.floored(table), self.stretches[stretch]
+        table, own = self._slicer.floored(table), self.stretches[stretch].own
         edges = self._slicer.unreduced(table).edges
         won = Winners(np.empty(0), ints(0), ints(0), ints(0))
         if len(edges):
             searched = shuffled(edges, self.query.seed, copy) if copy else edges
-            won = yield from search(searched, self.plan, longest, meter)
+            won = yield from search(searched, self.plan, meter)
         is_own = own.holds(edges.times[edges.rank[won.edge]])
         if copy:  # these are only counted, by their first edges
             rows = np.unique(won.winner, return_index=True)[1]
@@ -106,11 +112,13 @@ class Scanner:
         too_weak = np.flatnonzero(~stands_out & is_wanted)
         is_in = stands_out[found.of_edge]
         weak_ranks = columns["rank"][is_listed & (2.0**-found.evidence > self.query.max_chance)]
+        cuts = self._cuts_that_leave_out()
         findings = {
             "too_weak": [self._described(sliced, found, one) for one in too_weak[:_N_TOO_WEAK]],
             "n_by_bits": Counter(np.floor(found.evidence[too_weak]).astype(int).tolist()),
-            "longest_span": self._longest_span(),
-            "copies": [self._n_listed(evidence[copy == number]) for number in self.copies[1:]],
+            "longest_span": min((span for _, span in cuts), default=None),
+            "cuts": cuts,
+            "copies": self._n_listed_in_copies(copy, evidence),
             "first_weak": int(weak_ranks[0]) if len(weak_ranks) else None,
             "n_standing_out": int(stands_out.sum()),
             "n_listed": len(np.union1d(edges.src[is_in], edges.dst[is_in])),
@@ -131,8 +139,10 @@ class Scanner:
         sliced = self._slicer.unreduced(winners.take(to_arrow(rows)))
         return sliced, ranked(sliced.edges, best, evidence[best], setting[best])
 
-    def _n_listed(self, evidence: Array) -> int:
-        return int((chances(np.sort(evidence)[::-1]) <= self.query.max_chance).sum())
+    def _n_listed_in_copies(self, copy: Array, evidence: Array) -> list[int]:
+        order = np.lexsort((-evidence, copy))
+        _, *of_copies = np.split(evidence[order], np.searchsorted(copy[order], self.copies[1:]))
+        return [int((chances(one) <= self.query.max_chance).sum()) for one in of_copies]
 
     def _described(self, sliced: Sliced, found: Ranked, place: int) -> dict[str, Any]:
         edges = sliced.edges.take(np.flatnonzero(found.of_edge == place))
@@ -148,11 +158,14 @@ class Scanner:
             "members": sorted(map(str, sliced.names.of(edges.vertices).to_pylist()))[:_N_MEMBERS],
         }
 
-    def _longest_span(self) -> float | None:
-        """The longest that every stretch tried, if some left a longer one out."""
-        longest = min(stretch.longest for stretch in self.stretches)
-        tried = [span for span in self.plan.spans if span <= longest]
-        return self._in_seconds(tried[-1]) if len(tried) < len(self.plan.spans) else None
+    def _cuts_that_leave_out(self) -> list[tuple[str, float]]:
+        """The time of each cut that some span is too long to cross, and the longest that is not."""
+        clock, spans = self._slicer.asked.clock, self.plan.spans
+        return [
+            (clock.time_text(cut.time), self._in_seconds(max(s for s in spans if s <= cut.overlap)))
+            for cut in self._cuts
+            if cut.overlap < spans[-1]
+        ]
 
     def _in_seconds(self, ticks: Ticks) -> float:
         """Where times are dates, as an append can change what a tick is."""
@@ -173,6 +186,18 @@ def spans_to_try(clock: Clock, max_span: Ticks | None) -> list[Ticks]:
     if max_span is None or max_span >= spans[-1]:
         return spans
     return [*(span for span in spans if span < max_span), max_span]
+
+
+def _warn_of_many_copies(n_copies: int, n_edges: int) -> None:
+    seconds = n_copies * (_SECONDS_PER_COPY + _SECONDS_PER_EDGE * n_edges)
+    if seconds > LONG_SECONDS:
+        time = counted(round(seconds / 60), "minute")
+        if seconds > 2 * 3600:
+            time = counted(round(seconds / 3600), "hour")
+        logging.getLogger("tcqdb").warning(
+            f"--copies {n_copies} may take {time} or more on one processor, as each copy is a "
+            "whole scan. Copies are only a check, and never change the list."
+        )
 
 
 def advice_for(n_edges: int, n_fitting: float) -> str:

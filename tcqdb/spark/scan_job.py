@@ -15,7 +15,7 @@ from pyspark.sql import functions as sf
 from tcqdb.base.arrow_columns import to_arrow, to_numpy
 from tcqdb.base.progress import Meter
 from tcqdb.base.times import Ticks
-from tcqdb.engine.scan.stretches import stretches
+from tcqdb.engine.scan.stretches import cuts_of
 from tcqdb.errors import TcqError
 from tcqdb.query import Resolved
 from tcqdb.scan.steps import BYTES_TO_SCAN, Scanner, advice_for
@@ -25,6 +25,7 @@ from tcqdb.spark.episode_job import touching_counts
 from tcqdb.spark.scratch import Scratch
 
 _SURELY_FITS = 500_000
+_PLACES_PER_PART = 4  # about a million edges
 
 
 class ScanJob:
@@ -34,7 +35,7 @@ class ScanJob:
         self.edges, self._spark = edges, scratch.spark
         asked, rows = edges.asked, edges.narrow().rows
         n_edges = rows.count()
-        scanner = Scanner(asked, n_edges, stretches(n_edges, partial(_times_at, rows, asked)))
+        scanner = Scanner(asked, n_edges, cuts_of(n_edges, partial(_times_at, rows, asked)))
         dealt = rows.mapInArrow(partial(_deal, scanner), f"{schema_of(rows)}, stretch long")
         if n_edges > _SURELY_FITS:
             _check_fit(dealt)
@@ -58,7 +59,8 @@ class ScanJob:
 
 def _times_at(rows: DataFrame, asked: Resolved, places: list[int]) -> list[Ticks]:
     """The times of the edges at these places in time order. No task sorts more than a part."""
-    shares = [i / len(places) for i in range(1, len(places))]
+    n_parts = len(places) // _PLACES_PER_PART + 2
+    shares = [i / n_parts for i in range(1, n_parts)]
     cuts = rows.agg(sf.percentile_approx("t", shares)).collect()[0][0]
     part = sf.size(sf.filter(sf.lit(cuts), lambda cut: cut <= sf.col("t")))
     parts = rows.select("t", part.alias("part"))

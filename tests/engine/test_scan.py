@@ -1,6 +1,7 @@
 """A scan's candidates and their evidence equal the slow definitions."""
 
 from collections import Counter
+from itertools import combinations_with_replacement
 from unittest import mock
 
 import numpy as np
@@ -15,11 +16,11 @@ from tcqdb.engine.scan.activity import Activity
 from tcqdb.engine.scan.candidates import Gatherer
 from tcqdb.engine.scan.evidence import weighed
 from tcqdb.engine.scan.listing import chances, joined
-from tcqdb.engine.scan.rules import ladders
+from tcqdb.engine.scan.rules import rules_to_try
 from tcqdb.engine.scan.screening import screened
 from tcqdb.engine.scan.search import episodes_of
 from tcqdb.engine.scan.shuffle import shuffled
-from tcqdb.engine.scan.stretches import stretches
+from tcqdb.engine.scan.stretches import cuts_of, stretches
 from tcqdb.engine.slices import Slice
 from tcqdb.engine.sliding.link_runs import Pairs
 
@@ -78,18 +79,18 @@ def test_candidates_are_the_episodes_of_each_rule_and_span(edges, kind, strength
     if two_sided:
         edges = [(u % 4 * 2, v % 4 * 2 + 1, t) for u, v, t in edges]
     edges, graph = in_time_order(edges)
-    ladder = ladders(strength, *kind)[0][:4]
-    pair = Pairs.of(graph, ladder[0].is_directed).first
+    rules = rules_to_try(strength, *kind)[0][:4]
+    pair = Pairs.of(graph, rules[0].is_directed).first
     with engine(kernels), mock.patch("tcqdb.engine.scan.screening.CROWD_LINKS", crowd):
-        for span, screen in zip(spans[::-1], screened(graph, pair, ladder, spans), strict=True):
+        for span, screen in zip(spans[::-1], screened(graph, pair, rules, spans), strict=True):
             found = {
                 (rule, frozenset(edge[label == one].tolist()))
-                for rule, edge, label in episodes_of(graph, ladder, span, screen)
+                for rule, edge, label in episodes_of(graph, rules, span, screen)
                 for one in label
             }
             right = {
                 (rule, one.edges)
-                for rule in ladder
+                for rule in rules
                 for one in definition_episodes.episodes(
                     edges, rule.k or None, rule.k_out, rule.k_in, strength, two_sided, span
                 )
@@ -107,16 +108,29 @@ def test_winners_that_share_an_edge_are_joined_under_the_strongest():
     assert dict(zip(edge_id[rows], winner[best], strict=True)) == {1: 8, 2: 8, 3: 8, 4: 8, 9: 6}
 
 
-@given(st.lists(st.integers(0, 30), min_size=1, max_size=60))
-def test_every_time_is_in_one_stretch_and_an_append_moves_only_the_last(times):
-    times = np.sort(times)
+def cut_up(times):
     with mock.patch.multiple("tcqdb.engine.scan.stretches", STRETCH_EDGES=8, MARGIN_EDGES=2):
-        cut = stretches(len(times), lambda places: times[places].tolist())
-        longer = np.append(times, np.arange(31, 40))
-        later = stretches(len(longer), lambda places: longer[places].tolist())
-    assert (sum(stretch.own.holds(times) for stretch in cut) == 1).all()
-    assert all(one.read.holds(times[one.own.holds(times)]).all() for one in cut)
-    assert later[: len(cut) - 1] == cut[:-1]
+        return cuts_of(len(times), lambda places: np.array(times)[places].tolist())
+
+
+@examples(200)
+@given(st.lists(st.sampled_from([0, 0, 0, 1, 1, 2, 9]), min_size=12, max_size=60))
+def test_only_a_window_that_is_longer_than_an_overlap_is_in_no_stretch(gaps):
+    times = np.cumsum(gaps)
+    cuts = cut_up(times)
+    assert (sum(one.own.holds(times) for one in stretches(cuts)) == 1).all()
+    for own, read in stretches(cuts):
+        assert own.holds(times).any()
+        assert read.holds(times[own.holds(times)]).all()
+    for ts, te in combinations_with_replacement(np.unique(times), 2):
+        is_read = any(one.read.holds(np.array([ts, te])).all() for one in stretches(cuts))
+        assert is_read or any(ts < cut.time <= te and te - ts > cut.overlap for cut in cuts)
+    assert cut_up([*times, *range(1000, 1020)])[: len(cuts)] == cuts
+
+
+def test_a_cut_is_as_late_as_it_can_be_but_not_in_a_rush():
+    assert cut_up(range(0, 140, 10)) == [(60, 80, 100)]
+    assert cut_up([*range(0, 60, 10), *range(60, 68)]) == [(40, 60, 62)]
 
 
 @given(graphs(), st.integers(0, 5))

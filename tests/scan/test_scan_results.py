@@ -60,6 +60,17 @@ def with_rings(rng, n_edges=3000, n_rings=6):
     return np.concatenate([made.uniform(rng, n_edges), *planted], axis=1), list(map(set, rings))
 
 
+def with_a_rush(rng, in_whole_days):
+    """A graph and its rings. One lasts from before a rush at the 700th edge to after it."""
+    rush = made.uniform(rng, 400)
+    rush[2] = 50 * DAY + 9 * HOUR + rush[2] // 400
+    rings = [range(5000 + 10 * i, 5006 + 10 * i) for i in range(3)]
+    starts = 20 * DAY, 50 * DAY - 8 * HOUR, 80 * DAY
+    planted = [made.clique(rng, *one, 40 * HOUR) for one in zip(rings, starts, strict=True)]
+    edges = np.concatenate([made.uniform(rng, 950), rush, *planted], axis=1)
+    return made.in_whole_days(edges) if in_whole_days else edges, list(map(set, rings))
+
+
 def in_stretches(n_edges=700, margin=150):
     limits = {"STRETCH_EDGES": n_edges, "MARGIN_EDGES": margin}
     return mock.patch.multiple("tcqdb.engine.scan.stretches", **limits)
@@ -293,10 +304,52 @@ def test_stretches_find_the_rings_and_say_what_they_left_out(rng, resolution):
         db.load(as_frame(edges).sample(fraction=1, shuffle=True, seed=1))
         rows = db.scan(resolution=resolution, threads=3).episodes().drop(_IDS)
         assert sorted(members(db), key=min) == rings
-        assert findings(db)["longest_span"] == 4 * DAY
+        assert findings(db)["longest_span"] == 7 * DAY
         assert db.scan(resolution=resolution, threads=1).episodes().drop(_IDS).equals(rows)
         db.scan(max_span="2d")
         assert findings(db)["longest_span"] is None
+
+
+@pytest.mark.parametrize("in_whole_days", [False, True])
+def test_a_cut_loses_no_ring_in_a_rush(rng, in_whole_days):
+    edges, rings = with_a_rush(rng, in_whole_days)
+    same = "ts", "te", "n_vertices", "n_edges"
+    uncut, _ = scanned(as_frame(edges))
+    with in_stretches(700, 100):
+        cut, found = scanned(as_frame(edges))
+    assert sorted(found, key=min) == rings
+    assert sorted(cut.select(same).rows()) == sorted(uncut.select(same).rows())
+    assert cut["n_edges"].to_list() == [15] * 3
+
+
+def test_a_stretch_tries_spans_that_no_overlap_can_hold(rng):
+    loop = np.array([[5000, 5001, 5002], [5001, 5002, 5000], [DAY, 2 * DAY, 3 * DAY]])
+    rush = made.uniform(rng, 1500, 100_000)
+    rush[2] = 4 * DAY + rush[2] // 2400
+    with tcqdb.connect() as db, in_stretches():
+        db.load(as_frame(loop, rush))
+        db.scan(max_chance=0.3)
+        assert findings(db)["longest_span"] < HOUR
+        assert members(db) == [{5000, 5001, 5002}]
+
+
+def test_the_terminal_says_which_spans_were_left_out_where(cli):
+    minutes = np.cumsum(np.repeat([60, 60, 1, 1, 1, 60, 60, 600, 600, 600], 40))
+    path = pl.DataFrame({"src": range(400), "dst": range(1, 401), "t": 60 * minutes})
+    path.with_columns(pl.from_epoch("t")).write_csv("path.csv")
+    with in_stretches(60, 10):
+        printed = " ".join(cli("scan", "path.csv").stdout.split())
+    assert "they cross a cut: those over 15m at 1970-01-04 09:01:00, over 6h at" in printed
+    assert "and over 12h to 7d at 4 other cuts." in printed
+
+
+def test_many_copies_start_with_an_estimate(bank, caplog):
+    with mock.patch("tcqdb.scan.steps.search", side_effect=KeyboardInterrupt):
+        for copies in (10, 1_000_000):
+            assert "may take" not in caplog.text
+            with pytest.raises(KeyboardInterrupt):
+                bank.scan(copies=copies)
+    assert "may take 3 hours or more" in caplog.text
 
 
 def test_a_flood_through_several_stretches_is_one_episode(rng):

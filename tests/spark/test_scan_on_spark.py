@@ -7,8 +7,8 @@ from spark_support import MARKS
 
 import tcqdb
 import tcqdb.spark
-from pipeline.test_scan_results import findings, in_stretches, with_rings
 from random_graphs import as_frame
+from scan.test_scan_results import findings, in_stretches, members, with_a_rush
 from tcqdb.spark.session import session
 
 pytestmark = MARKS
@@ -22,18 +22,20 @@ def spark():
         yield started
 
 
-def test_stretches_on_spark_give_the_same_rows(spark):
-    edges = as_frame(with_rings(np.random.default_rng(5), 1500)[0])
-    edges = edges.with_columns(pl.col("src", "dst").cast(str), t=pl.from_epoch("t"))
-    with tcqdb.connect() as db, in_stretches():
+def test_stretches_on_spark_give_the_same_rows_and_lose_no_ring_in_a_rush(spark):
+    edges, rings = with_a_rush(np.random.default_rng(5), in_whole_days=False)
+    edges = as_frame(edges).with_columns(pl.col("src", "dst").cast(str), t=pl.from_epoch("t"))
+    with tcqdb.connect() as db, in_stretches(700, 100):
         db.load(edges)
         outcomes = []
         for where in (None, spark):
             result = db.scan(resolution="1h", spark=where)
             rows = result.episodes().drop(IDS), result.leads().drop("query_id")
             outcomes.append([*(one.rows() for one in rows), findings(db)])
+        assert sorted((set(map(int, one)) for one in members(db)), key=min) == rings
+        assert result.episodes()["n_edges"].to_list() == [15] * 3
     assert outcomes[0] == outcomes[1]
-    assert len(outcomes[0][0]) == 6
+    assert outcomes[0][-1]["cuts"]
 
 
 def test_a_scan_of_a_frame(spark, bank, caplog):

@@ -1,14 +1,14 @@
-"""The rules that a scan tries, in ladders, where each is stricter than the one before."""
+"""The rules that a scan tries, in lists in which each rule's cores lie inside those before."""
 
 from tcqdb.engine.rule import Rule
 
-Ladder = list[Rule]  # at most 16, as screening keeps a bit for each
+NestedRules = list[Rule]  # at most 16, as screening keeps a bit for each
 
 _DEGREES = (2, 3, 4, 5, 6, 8, 10, 12, 16, 24, 32, 48, 64, 128, 256)
 _SIDE_DEGREES = (2, 3, 5, 8)
 
 
-def ladders(min_strength: int, two_sided: bool, direction: bool) -> list[Ladder]:
+def rules_to_try(min_strength: int, two_sided: bool, direction: bool) -> list[NestedRules]:
     if two_sided:
         degrees = [[(k_out, k_in) for k_in in _SIDE_DEGREES] for k_out in _SIDE_DEGREES]
         degrees[-1] += [(k, k) for k in _DEGREES if k > _SIDE_DEGREES[-1]]

@@ -2,7 +2,7 @@
 
 Time is covered with overlapping *tiles*, so that every window of the span lies inside one. A
 window's core lies inside its tile's core, and one peeling of a tile gives the cores of a whole
-ladder of rules. Spans go from long to short, each on the edges that the one before left.
+list of nested rules. Spans go from long to short, each on the edges that the one before left.
 
 A *crowd* is a large component of a tile's core that is about as dense as chance makes it. Every
 graph has crowds at long spans. They are no groups, and their episodes are slow to find.
@@ -15,7 +15,7 @@ import numpy as np
 
 from tcqdb.base.arrays import NONE, ONE, Array, Bool, Int, indices, ints
 from tcqdb.engine.runtime.jit import Kernel, helper
-from tcqdb.engine.scan.rules import Ladder
+from tcqdb.engine.scan.rules import NestedRules
 from tcqdb.engine.slices import Slice
 from tcqdb.engine.union_find import root_of, unite
 
@@ -28,7 +28,7 @@ _SIZE, _LINKS, _DEGREES = range(3)  # what is counted for a component
 
 
 class Screened(NamedTuple):
-    """The edges that are worth a search at one span. Bit i stands for the ladder's rule i."""
+    """The edges that are worth a search at one span. Bit i stands for rule i of the list."""
 
     edge: Array
     in_group: Array  # in some tile it is in the rule's core, and in no crowd
@@ -73,11 +73,11 @@ class _Vertices(NamedTuple):
 
 
 def screened(
-    edges: Slice, pair: Array, ladder: Ladder, spans: Sequence[float]
+    edges: Slice, pair: Array, rules: NestedRules, spans: Sequence[float]
 ) -> Iterator[Screened]:
     """For each span, from the last and longest to the first. `pair` names each edge's pair."""
-    n, n_vertices, rule = len(edges), len(edges.vertices), ladder[0]
-    needs = np.array([(one.k or one.k_out, one.k_in) for one in ladder], np.int32)
+    n, n_vertices, rule = len(edges), len(edges.vertices), rules[0]
+    needs = np.array([(one.k or one.k_out, one.k_in) for one in rules], np.int32)
     tile = _Links.empty(n), _Vertices.empty(n_vertices, n)
     kind = int(rule.is_directed), rule.two_sided, rule.min_strength, CROWD_LINKS
     left = np.arange(n, dtype=np.int32)

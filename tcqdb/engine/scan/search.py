@@ -11,9 +11,9 @@ from tcqdb.base.progress import Meter
 from tcqdb.engine.rule import Rule
 from tcqdb.engine.scan.activity import Activity
 from tcqdb.engine.scan.candidates import Gatherer, episode_roots
-from tcqdb.engine.scan.contest import Contest, Winners
 from tcqdb.engine.scan.evidence import weighed
-from tcqdb.engine.scan.rules import Ladder, strictness
+from tcqdb.engine.scan.packing import Packing, Winners
+from tcqdb.engine.scan.rules import NestedRules, strictness
 from tcqdb.engine.scan.screening import Screened, screened
 from tcqdb.engine.slices import Slice
 from tcqdb.engine.sliding.link_runs import Pairs
@@ -23,13 +23,13 @@ from tcqdb.engine.sliding.link_runs import Pairs
 class Plan:
     """What to try. A *setting* is a rule and a span, and has a number."""
 
-    ladders: Sequence[Ladder]
+    nestings: Sequence[NestedRules]
     spans: Sequence[float]  # ascending
     n_edges: int  # of the whole graph
 
     @property
     def rules(self) -> list[Rule]:
-        return [rule for ladder in self.ladders for rule in ladder]
+        return [rule for rules in self.nestings for rule in rules]
 
     def number(self, rule: Rule, span: float) -> int:
         return self.spans.index(span) * len(self.rules) + self.rules.index(rule)
@@ -39,52 +39,48 @@ class Plan:
         return self.rules[rule], self.spans[span]
 
 
-def search(
-    edges: Slice, plan: Plan, longest: float, meter: Meter
-) -> Generator[None, None, Winners]:
-    """Try the spans up to `longest`, and yield where it may be stopped. `meter` advances by 1."""
-    activity, spans = Activity.of(edges), _distinct_spans(edges, plan.spans, longest)
-    step = 1 / (2 * len(plan.ladders) * len(spans))
-    is_directed = plan.ladders[0][0].is_directed and not plan.ladders[0][0].two_sided
+def search(edges: Slice, plan: Plan, meter: Meter) -> Generator[None, None, Winners]:
+    """Try every setting, and yield where it may be stopped. `meter` advances by 1."""
+    activity, spans = Activity.of(edges), _distinct_spans(edges, plan.spans)
+    step = 1 / (2 * len(plan.nestings) * len(spans))
+    is_directed = plan.nestings[0][0].is_directed and not plan.nestings[0][0].two_sided
     ordered = Pairs.of(edges, is_directed=True).first if is_directed else activity.pair
     screens: list[list[Screened]] = []
-    for ladder in plan.ladders:
+    for rules in plan.nestings:
         screens.append([])
-        pair = ordered if ladder[0].is_directed else activity.pair
-        for screen in screened(edges, pair, ladder, spans):
+        pair = ordered if rules[0].is_directed else activity.pair
+        for screen in screened(edges, pair, rules, spans):
             screens[-1].append(screen)
             meter.advance(step)
             yield
 
-    contest, gatherer = Contest(edges), Gatherer(edges, activity)
+    packing, gatherer = Packing(edges), Gatherer(edges, activity)
     for span in spans:
-        for ladder, by_span in zip(plan.ladders, screens, strict=True):
-            for rule, edge, label in reversed(
-                list(episodes_of(edges, ladder, span, by_span.pop()))
-            ):
+        for rules, by_span in zip(plan.nestings, screens, strict=True):
+            for rule, edge, label in reversed(list(episodes_of(edges, rules, span, by_span.pop()))):
                 found = gatherer.candidates(edge, label)
                 bits = weighed(found, edges, activity, plan.n_edges)
-                contest.enter(found, bits, plan.number(rule, span), strictness(rule))
+                packing.enter(found, bits, plan.number(rule, span), strictness(rule))
             meter.advance(step)
             yield
-    return contest.winners()
+    return packing.winners()
 
 
-def _distinct_spans(edges: Slice, spans: Sequence[float], longest: float) -> list[float]:
+def _distinct_spans(edges: Slice, spans: Sequence[float]) -> list[float]:
     """Without those that have the same windows as a shorter one."""
     if edges.n_times < 2:
         return [spans[0]]
     least, whole = np.diff(edges.times).min(), edges.times[-1] - edges.times[0]
     longer = pairwise(spans)
-    return [spans[0], *(s for before, s in longer if least <= s <= longest and before < whole)]
+    return [spans[0], *(s for before, s in longer if least <= s and before < whole)]
 
 
 def episodes_of(
-    edges: Slice, ladder: Ladder, span: float, screen: Screened
+    edges: Slice, rules: NestedRules, span: float, screen: Screened
 ) -> Iterator[tuple[Rule, Array, Array]]:
     """Each rule that has episodes which touch no crowd, with their edges and their labels."""
     is_left = np.ones(len(screen.edge), np.bool_)
-    for level, rule in enumerate(ladder):
+    for level, rule in enumerate(rules):
         rows = np.flatnonzero(is_left & (screen.in_group >> level & 1 > 0))
         if not len(rows):
             continue

@@ -1,18 +1,22 @@
 """Where a large graph is cut, so that a scan holds only a stretch of time at once.
 
-Cuts are counted in edges from the start, so an append moves none but the last. Each stretch is read
-with a margin on both sides, and answers for the episodes that have an edge in its own time.
+Each stretch is read with a margin on both sides, and answers for the episodes that have an edge in
+its own time. So two stretches overlap around their cut, and every window that is no longer than the
+overlap lies whole in one of them. Only a longer window across the cut is left out.
+
+A margin is a number of edges, which a rush hour can use up in minutes. So a cut is put where its
+overlap lasts long. It depends on no edge beyond its stretch, so an append moves no cut.
 """
 
-import math
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from tcqdb.base.arrays import Array
 
-STRETCH_EDGES = 3_000_000
+STRETCH_EDGES = 3_000_000  # at most, unless one timestamp has very many
 MARGIN_EDGES = 250_000
 
 
@@ -32,27 +36,43 @@ class Period(NamedTuple):
 
 
 class Stretch(NamedTuple):
-    own: Period = Period()
-    read: Period = Period()
-    longest: float = math.inf  # no longer span is tried
+    own: Period
+    read: Period
 
 
-def stretches(n_edges: int, times_at: Callable[[list[int]], Sequence[float]]) -> list[Stretch]:
+class Cut(NamedTuple):
+    """The stretches on both sides of `time` read the edges from `start` to just before `stop`."""
+
+    start: float
+    time: float
+    stop: float
+
+    @property
+    def overlap(self) -> float:
+        return self.stop - self.start
+
+
+def cuts_of(n_edges: int, times_at: Callable[[list[int]], Sequence[float]]) -> list[Cut]:
     """`times_at` gives the times of the edges at some ascending places in time order."""
-    cuts = range(STRETCH_EDGES, n_edges - MARGIN_EDGES, STRETCH_EDGES)
-    if not cuts:
-        return [Stretch()]
-    margins = (-MARGIN_EDGES, 0, MARGIN_EDGES)
-    places = sorted({0, n_edges - 1, *(cut + margin for cut in cuts for margin in margins)})
-    time = dict(zip(places, times_at(places), strict=True))
-    found = []
-    for begins, ends in zip([None, *cuts], [*cuts, None], strict=True):
-        first = 0 if begins is None else begins - MARGIN_EDGES
-        last = n_edges - 1 if ends is None else ends + MARGIN_EDGES
-        own = Period(begins and time[begins], ends and time[ends])
-        read = Period(begins and time[first], ends and time[last])
-        # A window must fit where two stretches overlap.
-        longest = (time[last] - time[first]) * 2 * MARGIN_EDGES / (last - first)
-        if ends is None or time[begins or 0] < time[ends]:
-            found.append(Stretch(own, read, longest))
-    return found
+    if n_edges <= STRETCH_EDGES + MARGIN_EDGES:
+        return []
+    # From here on, edges are counted in margins.
+    times, longest = times_at(list(range(0, n_edges, MARGIN_EDGES))), STRETCH_EDGES // MARGIN_EDGES
+    cuts, last = [], 0
+    while last + longest + 1 < len(times):
+        possible = {i: Cut(*times[i - 1 : i + 2]) for i in range(last + 2, last + longest + 1)}
+        best = max(cut.overlap for cut in possible.values())
+        # Few stretches are quicker, and half the overlap costs only about one span.
+        place = max(i for i, cut in possible.items() if 2 * cut.overlap >= best)
+        if times[place] > times[last]:  # the edges of one timestamp are never parted
+            cuts.append(possible[place])
+        last = place
+    return cuts
+
+
+def stretches(cuts: Sequence[Cut]) -> list[Stretch]:
+    no_cut = None, None, None
+    return [
+        Stretch(Period(begins, ends), Period(start, stop))
+        for (start, begins, _), (_, ends, stop) in pairwise([no_cut, *cuts, no_cut])
+    ]

@@ -40,7 +40,7 @@ class Winners(NamedTuple):
     winner: Array  # per edge
 
 
-class Contest:
+class Packing:
     def __init__(self, edges: Slice) -> None:
         self._edges, self._owner = edges, ints(len(edges), 0)
         self._entries = np.zeros(1, _ENTRY)  # the first stands for no one

@@ -5,7 +5,7 @@ from functools import partial
 
 import polars as pl
 
-from tcqdb.base.times import Clock
+from tcqdb.base.times import Bound, Clock
 from tcqdb.episodes.stored import EpisodeResult
 from tcqdb.errors import TcqError
 from tcqdb.follow_up import vertex as vertex_summary
@@ -67,9 +67,15 @@ class VertexSummary(vertex_summary.VertexSummary):
 
 
 def summarised(
-    session: Session, vertex: Vertex, column: str | None, query_id: int | None, status: Statuses
+    session: Session,
+    vertex: Vertex,
+    column: str | None,
+    query_id: int | None,
+    status: Statuses,
+    start: Bound | None = None,
+    end: Bound | None = None,
 ) -> VertexSummary:
-    facts = vertex_summary.summary_of(session, vertex, column, query_id, status)
+    facts = vertex_summary.summary_of(session, vertex, column, query_id, status, start, end)
     result = None if facts.query_id is None else stored_result(session, facts.query_id, status)
     assert result is None or isinstance(result, EpisodeResult)
     return VertexSummary(**vars(facts), _clock=session.clock, _result=result)

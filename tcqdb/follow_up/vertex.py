@@ -1,6 +1,6 @@
 """All about one vertex, for following up a suspect. It needs no k, and stores nothing."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
 from decimal import Decimal
@@ -9,12 +9,13 @@ from typing import Any
 import polars as pl
 
 from tcqdb.base.frames import in_ticks, to_frame
-from tcqdb.base.times import Clock
+from tcqdb.base.resources import literal, statement
+from tcqdb.base.times import Bound, Clock, as_text
 from tcqdb.episodes.listing import episode_table, listed
 from tcqdb.episodes.stored import EpisodeResult
 from tcqdb.errors import UsageError
 from tcqdb.kinds import latest_episodes, stored_result
-from tcqdb.query import Vertex, vertex_name
+from tcqdb.query import Selection, Vertex, vertex_name
 from tcqdb.query.options import Statuses, statuses_of
 from tcqdb.store import vertices
 from tcqdb.store.arrow import fetch_table
@@ -51,9 +52,9 @@ class VertexSummary:
     name: str | None
     attributes: dict[str, Any]
     """Its row of the table `vertices`, if it has one."""
-    first: int | float | datetime
-    last: int | float | datetime
-    """The times of its first and its last edge."""
+    first: int | float | datetime | None
+    last: int | float | datetime | None
+    """The times of its first and its last edge. None if it has no edge in the period."""
     n_sent: int
     n_received: int
     n_self_loops: int
@@ -74,6 +75,9 @@ class VertexSummary:
     """Its place among the leads of a scan."""
     other_queries: pl.DataFrame
     """Rows `query_id, n_episodes`: the other stored queries that list it, the latest first."""
+    start: str | None
+    end: str | None
+    """The period, as it was given. All but `name`, `attributes` and `lead_rank` is of that time."""
 
     def __repr__(self) -> str:
         named = f" ({self.name})" if self.name else ""
@@ -83,15 +87,44 @@ class VertexSummary:
         )
 
 
+def period_of(clock: Clock, start: Bound | None, end: Bound | None) -> Selection:
+    """From the bounds as they were typed."""
+    first, last = (None if bound is None else as_text(bound) for bound in (start, end))
+    return Selection(clock, *clock.range(first, last))
+
+
+def edges_sql(ids: Iterable[Vertex], period: Selection) -> str:
+    """A statement for the rows of `edges` that these vertices have in a period, self-loops too."""
+    listed = ", ".join(literal(one) if isinstance(one, str) else str(one) for one in ids)
+    within = " AND ".join(period.conditions()) or "true"
+    return statement("follow_up/edges", vertices=listed, period=within)
+
+
+def touches_sql(period: Selection) -> str:
+    """The condition that an episode lies in a period, at least in part."""
+    bounds = (("te >=", period.start), ("ts <=", period.end))
+    tests = [f"{test} {period.clock.sql(ticks)}" for test, ticks in bounds if ticks is not None]
+    return " AND ".join(tests) or "true"
+
+
 def summary_of(
-    session: Session, typed: Vertex, column: str | None, query_id: int | None, status: Statuses
+    session: Session,
+    typed: Vertex,
+    column: str | None,
+    query_id: int | None,
+    status: Statuses,
+    start: Bound | None = None,
+    end: Bound | None = None,
 ) -> VertexSummary:
     con, result = session.con, _result(session, query_id, status)
     tables = {} if result is None else result.tables | {"columns": ", ".join(result.columns)}
     with session.transaction() as graph:
         vertex, names = known_vertex(con, graph, vertex_name(typed)), vertices.names_sql(con)
         adding = amount_to_sum(con, column, result.query.sum if result else None)
+        period = period_of(graph.clock, start, end)
+        tables["touches"] = touches_sql(period)
         slots = {
+            "edges": edges_sql([vertex], period),
             "names": names,
             "sum_sent": adding.sql("src = $vertex AND dst <> src") if adding else "NULL",
             "sum_received": adding.sql("src <> $vertex") if adding else "NULL",
@@ -128,6 +161,8 @@ def summary_of(
         companions=_tidied(companions),
         lead_rank=lead_rank,
         other_queries=other_queries,
+        start=None if start is None else as_text(start),
+        end=None if end is None else as_text(end),
     )
 
 
@@ -157,7 +192,9 @@ def describe_vertex(
 ) -> Iterator[Block]:
     """`result` is the one that its episodes are from. Without it, they are only counted."""
     names = {} if summary.name is None else {summary.vertex: summary.name}
-    yield Heading(f"Vertex {Labels(names).label(summary.vertex)}")
+    bounds = (("from", summary.start), ("to" if summary.start else "up to", summary.end))
+    period = "".join(f" {word} {bound}" for word, bound in bounds if bound is not None)
+    yield Heading(f"Vertex {Labels(names).label(summary.vertex)}{period and ','}{period}")
     for name, value in summary.attributes.items():
         if value is not None and value != summary.name:
             yield Prose(f"{name}: {value}")
@@ -175,6 +212,9 @@ def describe_vertex(
 
 
 def _activity(summary: VertexSummary, clock: Clock) -> Iterator[str]:
+    if summary.first is None:
+        yield "It has no edge in that time."
+        return
     first, last = (
         second_text(clock, time) if isinstance(time, int | float) else str(time)
         for time in (summary.first, summary.last)

@@ -1,9 +1,13 @@
 """Recipes: the ready-made questions in sql/recipes, which `sql` runs by their names.
 
 A recipe declares each parameter in a comment, as `-- $name kind` or `-- $name kind = default`.
-The kinds are `vertex`, `number` (a whole one), `share` (from 0 to 1) and `duration`, which is bound
-in the graph's ticks. The slot `{{ticks}}` is the column `t` in ticks, and `{{id of COLUMN}}` is an
-id without the prefix of its side.
+The kinds are `vertex`, `number` (a whole one), `amount` (any from 0), `share` (from 0 to 1),
+`duration`, which is bound in the graph's ticks, `time` and `column`. With the default `none`, a
+parameter may be left out.
+
+The slot `{{ticks}}` is the column `t` in ticks, and `{{id of COLUMN}}` is an id without the prefix
+of its side. `{{period}}` says that `t` lies between the times `start` and `end`. `{{amount}}` is an
+edge's value in the column `sum`, or else in one of amounts, or else 1.
 
 A line `-- warning` may follow the recipe, and then a statement whose rows are shown as warnings.
 There, `{{steps}}` is the recipe's WITH clause.
@@ -13,22 +17,27 @@ when that query holds episodes.
 """
 
 import logging
+import math
 import re
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from tcqdb.base.resources import recipe
+import pyarrow as pa
+
+from tcqdb.base.resources import identifier, recipe
 from tcqdb.base.sides import bare_id_sql
 from tcqdb.base.times import as_text
 from tcqdb.errors import TcqError, UsageError
-from tcqdb.query import EpisodeQuery, whole_number
+from tcqdb.query import EpisodeQuery, Selection, whole_number
 from tcqdb.store import queries, views
+from tcqdb.store.arrow import registered
 from tcqdb.store.connection import Connection
 from tcqdb.store.schema import Graph, ticks_sql
 from tcqdb.store.selection import known_vertex
+from tcqdb.store.sums import amount_to_sum
 
-_DECLARATION = re.compile(r"^-- \$(\w+) (vertex|number|share|duration)(?: = (\S+))?", re.MULTILINE)
+_DECLARATION = re.compile(r"^-- \$(\w+) (\w+)(?: = (\S+))?", re.MULTILINE)
 _WARNING = ";\n\n-- warning\n"
 
 _log = logging.getLogger("tcqdb")
@@ -41,14 +50,41 @@ class Statement(NamedTuple):
 
 def prepare(con: Connection, graph: Graph, name: str, params: Any) -> Statement:
     """The recipe that fits this database, with its values. Any warnings are logged."""
-    text = _filled(_fitting_text(con, name), graph)
+    steps, last, warning, values = _parts(con, graph, name, params)
+    for message in _warnings(con, steps, warning, values):
+        _log.warning(message)
+    return _statement(con, steps + last, values)
+
+
+def answer(con: Connection, graph: Graph, name: str, params: Any) -> tuple[pa.Table, list[str]]:
+    """The rows and the warnings of a recipe whose last step is called `steps`, in one run."""
+    steps, last, warning, values = _parts(con, graph, name, params)
+
+    def table(sql: str) -> pa.Table:
+        sql, used = _statement(con, sql, values)
+        return con.sql(sql, params=used or None).to_arrow_table()
+
+    with registered(con, table(f"{steps}\nFROM steps")) as rows:
+        steps = f"WITH steps AS (FROM {rows})"
+        return table(steps + last), _warnings(con, steps, warning, values)
+
+
+def _parts(
+    con: Connection, graph: Graph, name: str, params: Any
+) -> tuple[str, str, str, dict[str, Any]]:
+    """Its WITH clause, its last SELECT, its warning, and the values of its parameters."""
+    text = _fitting_text(con, name)
     values = _values(con, graph, name, text, params or {})
-    question, _, warning = text.partition(_WARNING)
-    if warning:
-        warning = warning.replace("{{steps}}", question.rpartition("\nSELECT ")[0])
-        for (message,) in con.execute(*_statement(con, warning, values)).fetchall():
-            _log.warning(message)
-    return _statement(con, question, values)
+    question, _, warning = _filled(con, graph, text, values).partition(_WARNING)
+    steps, select, rest = question.rpartition("\nSELECT ")
+    return steps, select + rest, warning, values
+
+
+def _warnings(con: Connection, steps: str, warning: str, values: dict[str, Any]) -> list[str]:
+    if not warning:
+        return []
+    asking = _statement(con, warning.replace("{{steps}}", steps), values)
+    return [message for (message,) in con.execute(*asking).fetchall()]
 
 
 def _fitting_text(con: Connection, name: str) -> str:
@@ -62,15 +98,24 @@ def _fitting_text(con: Connection, name: str) -> str:
     return recipe(name) or ""
 
 
-def _filled(text: str, graph: Graph) -> str:
+def _filled(con: Connection, graph: Graph, text: str, values: dict[str, Any]) -> str:
     bare = bare_id_sql(r"\1") if graph.bipartite else r"\1"
     text = re.sub(r"\{\{id of ([\w.]+)\}\}", bare, text)
-    return text.replace("{{ticks}}", ticks_sql(graph.clock, "t"))
+    text = text.replace("{{ticks}}", ticks_sql(graph.clock, "t"))
+    if "{{period}}" in text:
+        flags = "--param start", "--param end"
+        period = Selection(graph.clock, *graph.clock.range(values["start"], values["end"], flags))
+        text = text.replace("{{period}}", " AND ".join(period.conditions()) or "true")
+    if "{{amount}}" in text:
+        adding = amount_to_sum(con, values["sum"], None)
+        amount = "1" if adding is None else adding.number(f"edges.{identifier(adding.column)}")
+        text = text.replace("{{amount}}", f"({amount})::DOUBLE")
+    return text
 
 
 def _statement(con: Connection, sql: str, values: dict[str, Any]) -> Statement:
     """With the values that it uses, and with our views where a user's table has their name."""
-    code = re.sub(r"--.*", "", sql)
+    code = re.sub(r'"[^"\n]*"|--.*', "", sql)  # a column's name may hold a $
     moved = [f"{view} AS (FROM {name})" for view, name in views.ours(con).items() if view != name]
     if moved:
         sql = f"WITH {', '.join(moved)} FROM ({sql}\n)"
@@ -89,13 +134,22 @@ def _values(con: Connection, graph: Graph, name: str, text: str, params: Any) ->
     for own, (kind, default) in declared.items():
         if own not in given and not default:
             raise UsageError(f"The recipe {name} needs --param {own}=VALUE.")
-        values[own] = _value(con, graph, kind, given.get(own, default), f"--param {own}")
+        is_left_out = default == "none" and given.get(own) is None
+        typed, flag = given.get(own, default), f"--param {own}"
+        values[own] = None if is_left_out else _value(con, graph, kind, typed, flag)
     return values
 
 
 def _value(con: Connection, graph: Graph, kind: str, typed: Any, flag: str) -> Any:
     if kind == "duration":
         return graph.clock.duration(as_text(typed), flag)
+    if kind in ("time", "column"):  # these fill slots, and are checked there
+        return as_text(typed)
+    if kind == "amount":
+        with suppress(TypeError, ValueError):
+            if 0 <= float(typed) < math.inf:
+                return float(typed)
+        raise UsageError(f"{flag} must be a number of at least 0, not {typed!r}.")
     if kind == "share":
         with suppress(TypeError, ValueError):
             if 0 <= float(typed) <= 1:

@@ -140,3 +140,20 @@ ORDER BY t, edge_id;
 
 -- name: copy
 COPY (SELECT {{columns}} FROM ({{rows}})) TO {{file}} ({{options}}, USE_TMP_FILE false);
+
+-- name: record_inputs
+INSERT INTO _tcq.input_files SELECT unnest($paths::VARCHAR[]) EXCEPT FROM _tcq.input_files;
+
+-- name: inputs
+SELECT path FROM _tcq.input_files;
+
+-- name: input_names
+SELECT DISTINCT source FROM _tcq.loads WHERE source IS NOT NULL;
+
+-- name: word_replaced
+-- In JSON, wherever it stands outside of strings. The word that is added at the end ensures a match
+-- there, without which the search would go on from inside a string.
+left(
+    regexp_replace({{json}} || '{{word}}', '((?:"(?:[^"\\]|\\.)*"|[^"])*?){{word}}', '\1{{by}}', 'g'),
+    -length('{{by}}')
+);

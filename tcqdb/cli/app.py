@@ -88,6 +88,16 @@ class _Notices(logging.Handler):
         notice(record.getMessage(), "yellow")
 
 
+def _with_commands(error: TcqError, graph: str | None) -> str:
+    """Narrower queries are offered as whole commands, ready to paste."""
+    if not isinstance(error, TooManyCoresError) or graph is None:
+        return str(error)
+    lines = [f"{error.args[0]} These would fit:"]
+    for flags, n_cores in error.narrower:
+        lines += [shell.comment(f"{n_cores:,} cores"), f"{shell.command('query', graph)} {flags}"]
+    return "\n  ".join(lines)
+
+
 @contextmanager
 def _reporting(graph: str | None) -> Iterator[None]:
     log, handler = logging.getLogger("tcqdb"), _Notices(logging.WARNING)
@@ -96,10 +106,7 @@ def _reporting(graph: str | None) -> Iterator[None]:
     try:
         yield
     except TcqError as error:
-        text = str(error)
-        if isinstance(error, TooManyCoresError) and graph is not None:
-            text = error.with_command(shell.command("query", graph) + " ")
-        notice(f"Error: {text}", "red")
+        notice(f"Error: {_with_commands(error, graph)}", "red")
         raise typer.Exit(2 if isinstance(error, UsageError) else 1) from None
     except KeyboardInterrupt:
         notice(saving.outcome())

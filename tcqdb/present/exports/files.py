@@ -11,7 +11,8 @@ from tcqdb.base.atomic_file import draft_of
 from tcqdb.errors import TcqError, UsageError
 from tcqdb.query.options import Statuses, whole_number
 from tcqdb.running.stored import StoredResult
-from tcqdb.store.connection import is_database, run
+from tcqdb.store import input_files
+from tcqdb.store.connection import is_database
 from tcqdb.store.session import Session
 from tcqdb.store.staleness import list_queries
 from tcqdb.store.summary import summarise
@@ -46,7 +47,8 @@ def write_report(
 ) -> Path:
     from tcqdb.present.html.page import render
 
-    session, path = result.session, destination(output, (".html", ".htm"))
+    session = result.session
+    path = _not_an_input(session, output, (".html", ".htm"))
     limit = None if limit is None else whole_number(limit, "--limit", 1)
     is_behind = list_queries(session).filter(query_id=result.query_id)["behind"].item()
     with session.transaction() as graph:
@@ -69,7 +71,7 @@ def export(
     """Write a table or a network, as the name's ending says. See `Database.export`."""
     from tcqdb.present.exports import choice, networks, tables
 
-    path = table_destination(session, output, (*tables.FORMATS, *networks.FORMATS))
+    path = _not_an_input(session, output, (*tables.FORMATS, *networks.FORMATS))
     form = path.suffix.lower()
     limit = MAX_ROWS if max_rows is None else whole_number(max_rows, "--max-rows", 0)
     if form in networks.FORMATS and rows not in (None, "edges"):
@@ -128,9 +130,10 @@ def write_frame(
     session: Session, frame: pl.DataFrame, output: str | os.PathLike[str], title: str
 ) -> Path:
     """Write rows that are not stored, in any format of tables. `title` names a sheet."""
+    from tcqdb.present.exports.tables import FORMATS
     from tcqdb.store.arrow import registered
 
-    path = table_destination(session, output)
+    path = _not_an_input(session, output, FORMATS)
     _check_size(len(frame), 0, path)
     with session.transaction(), registered(session.con, frame.to_arrow()) as rows:
         _write_rows(session, f"FROM {rows}", title, path)
@@ -162,18 +165,16 @@ def _check_size(n_rows: int, limit: int, path: Path, advice: str = "") -> None:
         )
 
 
-def table_destination(
-    session: Session, output: str | os.PathLike[str], endings: Collection[str] = ()
+def _not_an_input(
+    session: Session, output: str | os.PathLike[str], endings: Collection[str]
 ) -> Path:
-    """Where rows may go: neither over a database, nor over the graph's input."""
-    from tcqdb.present.exports.tables import FORMATS
-
-    path = destination(output, endings or FORMATS)
-    with session.transaction():
-        if path.exists() and run(session.con, "load/was_loaded", source=path.name):
+    """Like `destination`, and not over a file that the graph was loaded from."""
+    path = destination(output, endings)
+    with session.transaction() as graph:
+        if input_files.was_loaded(session.con, graph, path):
             raise TcqError(
-                f"{path} has the name of a file that this graph was loaded from, so it is "
-                "not overwritten. Give -o another name."
+                f"This graph was loaded from {path}, so it is not overwritten. "
+                "Give -o another name."
             )
     return path
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection
 from pathlib import Path
 
+from tcqdb.base.relations import fit_for_json
 from tcqdb.base.resources import identifier, literal, statement
 from tcqdb.store.connection import Connection, run
 
@@ -40,7 +41,5 @@ def write(
 
 def _for_json(column: str, kind: str) -> str:
     """What a JSON number cannot hold becomes a string."""
-    if kind in ("DOUBLE", "FLOAT"):
-        return f"if(isfinite({column}), to_json({column}), to_json({column}::VARCHAR))"
     is_wide = re.fullmatch(r"DECIMAL\(.*\)|U?HUGEINT", kind)
-    return f"{column}::VARCHAR" if is_wide else column
+    return f"{column}::VARCHAR" if is_wide else fit_for_json(column, kind, as_text=True)

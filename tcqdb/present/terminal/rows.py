@@ -13,6 +13,7 @@ from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
 from tcqdb.base.duckdb_files import connect_in_memory
+from tcqdb.base.relations import fit_for_json
 from tcqdb.base.resources import literal
 from tcqdb.errors import UsageError
 from tcqdb.present import terminal
@@ -79,7 +80,8 @@ def print_record(record: Mapping[str, Any], output: Output) -> None:
     """One row."""
     records = [record][: output.limit]
     if output.format == "json":
-        _write(json.dumps(records, ensure_ascii=False) + "\n")
+        finite = json.loads(json.dumps(records), parse_constant=lambda _: None)  # JSON has no NaN
+        _write(json.dumps(finite, ensure_ascii=False) + "\n")
     elif output.format == "csv":
         _write("".join(map(_csv_line, [record, *(one.values() for one in records)])))
     else:
@@ -132,11 +134,7 @@ def _csv(rows: Relation) -> Iterator[str]:
 def _json_object(rows: Relation) -> str:
     members = []
     for i, (name, kind) in enumerate(zip(rows.columns, rows.types, strict=True), 1):
-        is_float = str(kind) in ("DOUBLE", "FLOAT")  # JSON has no NaN
-        members += [
-            literal(name),
-            f"CASE WHEN isfinite(#{i}) THEN #{i} END" if is_float else f"#{i}",
-        ]
+        members += [literal(name), fit_for_json(f"#{i}", str(kind), as_text=False)]
     return f"json_object({', '.join(members)})"
 
 

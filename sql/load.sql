@@ -71,6 +71,3 @@ INSERT INTO bad_rows SELECT source, line, reason, text FROM {{bad_rows}};
 
 -- name: self_loops
 SELECT count(*) FROM edges WHERE edge_id > $last_edge_id AND src = dst;
-
--- name: was_loaded
-SELECT EXISTS (FROM _tcq.loads WHERE source = $source);

@@ -111,6 +111,9 @@ CREATE TABLE IF NOT EXISTS _tcq.marked_edges (mark_id BIGINT, src VARCHAR, dst V
 ALTER TABLE _tcq.graph ADD COLUMN ignore_case BOOLEAN;
 
 -- name: to_format_4
+-- The files that were loaded, which no output may replace. It outlives the graph, as `vertices` does.
+CREATE TABLE IF NOT EXISTS _tcq.input_files (path VARCHAR);
+
 -- The name that --name gave a query.
 ALTER TABLE queries ADD COLUMN IF NOT EXISTS name VARCHAR;
 

@@ -30,11 +30,10 @@ def check_file(
     if file is None:
         return
     from tcqdb.present.exports.files import destination
+    from tcqdb.store.input_files import files_of, is_among
 
-    path = destination(file, endings).resolve()
-    if path in (
-        Path(one).expanduser().resolve() for one in (graph, reading.get("vertices", graph))
-    ):
+    path, read = destination(file, endings), [graph, reading.get("vertices")]
+    if path.exists() and is_among(path, files_of(read)):
         raise TcqError(
             f"{file} is read by this command, so it is not overwritten. Give -o another name."
         )

@@ -9,7 +9,7 @@ from tcqdb import catalog
 from tcqdb.base.keywords import check_keywords
 from tcqdb.errors import TcqError, UsageError
 from tcqdb.ingest import ReadOptions, stage, stage_vertices
-from tcqdb.store import loading, vertices
+from tcqdb.store import input_files, loading, vertices
 from tcqdb.store.connection import Connection, transaction, translated
 from tcqdb.store.repair import prepare_write
 from tcqdb.store.schema import Graph, read_graph
@@ -80,6 +80,7 @@ def _load(
             is_file = isinstance(source, str | os.PathLike | list) and source not in ("-", ["-"])
             unit_given = options.time_unit is not None
             loading.prepare_append(con, staged, graph, unit_given, is_file, allow_duplicates)
+        input_files.record(con, source)
         return loading.finish(con, staged)
 
 
@@ -100,4 +101,5 @@ def load_vertices(
             stage_vertices(session.con, _located(source), options, vertex_name, ids) as staged,
             session.transaction(write=True),
         ):
+            input_files.record(session.con, source)
             return vertices.store(session.con, staged)

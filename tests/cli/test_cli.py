@@ -117,9 +117,9 @@ def test_the_guard_offers_commands_that_work(cli):
     ).stderr
     assert f"has {counted['n_cores']:,} cores" in refusal
     assert rows(cli("queries", "b.duckdb", "--format", "json")) == []
-    offers = re.findall(r"  tcqdb (.*)   # ([\d,]+) cores", refusal)
+    offers = re.findall(r"  # ([\d,]+) cores\n  tcqdb (.*)", refusal)
     assert len(offers) == 3
-    for command, n_cores in offers:
+    for n_cores, command in offers:
         assert len(rows(cli(*shlex.split(command), "--format", "json"))) == int(n_cores) <= 500
 
 

@@ -15,7 +15,7 @@ from tcqdb.cli.flags.shared import (
     StatusFlag,
 )
 from tcqdb.cli.opening import open_graph
-from tcqdb.cli.results import chosen_result
+from tcqdb.cli.results import check_file, chosen_result
 from tcqdb.errors import UsageError
 from tcqdb.present.terminal import say
 from tcqdb.wording.text import one_line
@@ -58,7 +58,7 @@ def plot(
     """
     from tcqdb.present.pictures.canvas import target
 
-    target(path)
+    check_file(path, graph, reading, (target(path).suffix.lower(),))
     options |= rule | minimal
     with open_graph(graph, reading) as db:
         if kind in ("map", "spans") and db.path is None:

@@ -1,4 +1,4 @@
--- Stored episodes: writing and reading them. tcqdb/store/episode_tables.py describes the slots.
+-- Stored episodes: writing and reading them. tcqdb/episodes/tables.py describes the slots.
 
 -- name: set_last_ids
 UPDATE _tcq.graph SET last_episode_id = $last_episode_id, last_crew_id = $last_crew_id;
@@ -34,12 +34,36 @@ ORDER BY episode;
 
 -- name: chosen_episodes
 FROM (
-    SELECT {{columns}}, {{total}} AS total, note
+    SELECT {{columns}}, {{aliases}}note
     FROM (SELECT {{stored}} FROM _tcq.episodes WHERE {{chosen}})
     LEFT JOIN (SELECT mark_id, note FROM {{marks}}) USING (mark_id)
     {{totals}}
 )
 WHERE {{statuses}};
+
+-- name: join_totals
+LEFT JOIN {{rows}} totals(episode_id, {{aliases}}) USING (episode_id);
+
+-- name: rerank
+-- `rows` has the episodes that stay, with all their columns.
+UPDATE _tcq.episodes stored SET rank = ranked.place
+FROM (
+    SELECT episode_id, row_number() OVER (ORDER BY {{order}}) AS place FROM ({{rows}}) episodes
+) ranked
+WHERE stored.episode_id = ranked.episode_id;
+
+-- name: remove_unwanted
+DELETE FROM _tcq.episodes
+WHERE query_id = {{query_id}}
+  AND episode_id NOT IN (SELECT episode_id FROM ({{rows}}) episodes WHERE {{wanted}});
+
+-- name: remove_orphans
+DELETE FROM {{table}}
+WHERE {{chosen}} AND episode_id NOT IN (SELECT episode_id FROM _tcq.episodes);
+
+-- name: count_old_and_new
+SELECT count(*) FILTER (episode_id <= $last_id), count(*) FILTER (episode_id > $last_id)
+FROM _tcq.episodes WHERE query_id = $query_id;
 
 -- name: chosen_members
 SELECT {{columns}} FROM _tcq.episode_vertices WHERE {{chosen}};

@@ -3,6 +3,7 @@
 -- name: insert
 -- Each episode gives a member its share of the evidence, weighted by how many of all the member's
 -- partners are in it. Ties go by what a renamed vertex keeps, and only then by id.
+-- Under --by, `own_order` puts the rank of a member's best episode before all that.
 INSERT INTO _tcq.leads
 WITH inside AS (
     -- Not `degree`, which under a rule with direction counts a mutual partner twice.
@@ -41,7 +42,7 @@ WITH inside AS (
     GROUP BY vertex, n_partners, first
 )
 SELECT $query_id, vertex,
-       row_number() OVER (ORDER BY round(score, 9) DESC, best, n_edges DESC, first, vertex) AS rank,
+       row_number() OVER (ORDER BY {{own_order}}round(score, 9) DESC, best, n_edges DESC, first, vertex) AS rank,
        score, n_episodes
 FROM scored
 ORDER BY rank;

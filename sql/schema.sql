@@ -93,7 +93,7 @@ ALTER TABLE _tcq.graph ADD COLUMN last_crew_id BIGINT DEFAULT 0;
 
 -- name: to_format_3
 -- `options` is a JSON object of those that have no column here. `sum_type` is the type of the totals.
--- The new columns of episodes come from their declaration, in tcqdb/store/episode_columns.py.
+-- The new columns of episodes come from their declaration, in tcqdb/episodes/columns.py.
 ALTER TABLE queries ADD COLUMN IF NOT EXISTS options VARCHAR;
 ALTER TABLE queries ADD COLUMN IF NOT EXISTS sum_type VARCHAR;
 

@@ -24,20 +24,11 @@ nullif(regexp_extract({}, '^-?[0-9]+$'), '')
 SELECT sum(abs(number)) FROM (SELECT TRY_CAST({{column}} AS DOUBLE) AS number FROM {{rows}})
 WHERE isfinite(number);
 
--- name: by_episode
-SELECT m.episode_id, {{sum}} AS summed
+-- name: of_format_2
+SELECT m.episode_id, {{sum}} AS {{name}}
 FROM _tcq.episode_edges m JOIN edges ON edges.edge_id = m.edge_id
 WHERE m.query_id = {{query_id}}
 GROUP BY m.episode_id;
 
--- name: keep
-UPDATE _tcq.episodes e SET total = s.summed::VARCHAR
-FROM ({{totals}}) s
-WHERE e.episode_id = s.episode_id;
-
--- name: copy_episodes
--- DuckDB 1 can alter a table whose rows the transaction has changed only if it has also made it.
-CREATE OR REPLACE TABLE _tcq.episodes AS FROM _tcq.episodes;
-
--- name: set_type
-UPDATE queries SET sum_type = $type WHERE query_id = $query_id;
+-- name: of_format_3
+SELECT episode_id, total::{{type}} AS {{name}} FROM _tcq.episodes WHERE query_id = {{query_id}};

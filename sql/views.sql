@@ -1,4 +1,4 @@
--- The public views of episodes, leads, marks and vertices.
+-- The public views of episodes, leads, marks and vertices, and those of the schema `results`.
 
 -- name: ours
 -- Those that tcqdb made, which it knows by the private tables that they read.
@@ -41,3 +41,23 @@ CREATE OR REPLACE VIEW {{name}} AS FROM _tcq.marks;
 
 -- name: view_vertices
 CREATE OR REPLACE VIEW {{name}} AS FROM _tcq.vertices;
+
+-- name: database
+SELECT current_database();
+
+-- name: in_results
+SELECT view_name,
+       CASE WHEN starts_with(comment, {{comment}}) THEN TRY_CAST(replace(comment, {{comment}}, '') AS INTEGER) END,
+       sql
+FROM duckdb_views() WHERE database_name = current_database() AND lower(schema_name) = 'results'
+UNION ALL
+SELECT table_name, NULL, ''
+FROM duckdb_tables() WHERE database_name = current_database() AND lower(schema_name) = 'results';
+
+-- name: make_result
+CREATE SCHEMA IF NOT EXISTS {{database}}.results;
+CREATE OR REPLACE VIEW {{database}}.results.{{name}} AS {{select}};
+COMMENT ON VIEW {{database}}.results.{{name}} IS {{comment}};
+
+-- name: drop_result
+DROP VIEW {{database}}.results.{{name}};

@@ -31,7 +31,7 @@ from tcqdb.query import (
     Vertices,
 )
 from tcqdb.query.measures import Measures, Sums
-from tcqdb.query.options import Statuses
+from tcqdb.query.options import QueryRef, Statuses
 from tcqdb.store.connection import Connection, Relation, translated
 from tcqdb.store.session import Parameters, Session
 from tcqdb.store.summary import Info, summarise
@@ -311,9 +311,14 @@ class Database:
         resolution: Duration | None = None,
         min_strength: int = 1,
         contains: Vertices | None = None,
-        sum: str | None = None,
+        sum: Sums | None = None,
         threads: int | None = None,
         spark: Any = None,
+        sum_members: Sums | None = None,
+        having: str | None = None,
+        top: int | None = None,
+        by: str | None = None,
+        name: str | None = None,
     ) -> Result:
         """Find the groups that chance does not explain, and store them as episodes, by evidence.
 
@@ -336,7 +341,8 @@ class Database:
             max_span=max_span,
             contains=contains,
             threads=threads,
-            measures=Measures.of(sum),
+            measures=Measures.of(sum, sum_members, having, top, by),
+            name=name,
             direction=direction,
             copies=copies,
             seed=seed,
@@ -359,9 +365,14 @@ class Database:
         resolution: Duration | None = None,
         min_strength: int = 1,
         contains: Vertices | None = None,
-        sum: str | None = None,
+        sum: Sums | None = None,
         threads: int | None = None,
         spark: Any = None,
+        sum_members: Sums | None = None,
+        having: str | None = None,
+        top: int | None = None,
+        by: str | None = None,
+        name: str | None = None,
     ) -> Result:
         """Find who was tightly knit within `max_span`, and store one row for each episode.
 
@@ -372,7 +383,7 @@ class Database:
 
         Args:
             contains: Keep the episodes that hold all of these vertices.
-            sum: A column of the edges, whose total is shown for each episode.
+            by: Ranks the episodes by this, in place of their usual order.
 
         Examples:
             >>> db.episodes(k=3, max_span="6h").episodes()["n_vertices"].to_list()
@@ -382,7 +393,13 @@ class Database:
         degrees = Degrees.of(k, k_out, k_in).required()
         edges = EdgeChoice.of(start, end, where, without, resolution, min_strength)
         query = EpisodeQuery.of(
-            degrees, edges, max_span, contains, threads, measures=Measures.of(sum)
+            degrees,
+            edges,
+            max_span,
+            contains,
+            threads,
+            measures=Measures.of(sum, sum_members, having, top, by),
+            name=name,
         )
         return self._store_episodes(query, spark)
 
@@ -401,8 +418,13 @@ class Database:
         resolution: Duration | None = None,
         min_strength: int = 1,
         contains: Vertices | None = None,
-        sum: str | None = None,
+        sum: Sums | None = None,
         threads: int | None = None,
+        sum_members: Sums | None = None,
+        having: str | None = None,
+        top: int | None = None,
+        by: str | None = None,
+        name: str | None = None,
     ) -> Result:
         """Find the hubs that gained many new partners in a short while, and store each such fan.
 
@@ -429,13 +451,14 @@ class Database:
             threads,
             out,
             newcomers,
-            measures=Measures.of(sum),
+            measures=Measures.of(sum, sum_members, having, top, by),
+            name=name,
         )
         return self._store_episodes(query)
 
     def _store_episodes(self, query: EpisodeQuery, spark: Any = None) -> Result:
         from tcqdb.episodes.storing import store_new
-        from tcqdb.kinds import KINDS
+        from tcqdb.kinds import KINDS, result_of, storing
         from tcqdb.result import Result
 
         finder = None
@@ -443,7 +466,9 @@ class Database:
             from tcqdb.spark.stored import find_episodes
 
             finder = partial(find_episodes, spark=spark)
-        return Result(store_new(KINDS[type(query)], self._session, query, finder))
+        with storing(self._session, query) as run:
+            stored = store_new(KINDS[type(query)], run, finder)
+        return Result(result_of(self._session, stored, run.graph))
 
     # Following up
 
@@ -466,7 +491,7 @@ class Database:
         vertex: Vertex,
         *,
         sum: str | None = None,
-        query: int | None = None,
+        query: QueryRef | None = None,
         status: Statuses = None,
     ) -> VertexSummary:
         """All about one vertex: who it is, what it sent and received, and its episodes.
@@ -574,6 +599,7 @@ class Database:
         sum: Sums | None = None,
         sum_members: Sums | None = None,
         having: str | None = None,
+        name: str | None = None,
     ) -> Result:
         """Find every distinct core of every window in the range, and store them.
 
@@ -607,6 +633,8 @@ class Database:
             sum_members: The same over its members. It sees `vertex`, the columns of `vertices`,
                 and your own tables.
             having: Keep the cores that meet this SQL condition on their columns and totals.
+            name: SQL then has it as `results.NAME`, and whatever takes a query's id takes this. It
+                replaces an earlier query of that name.
 
         Examples:
             >>> db.query(k=3, max_span="6h")
@@ -614,8 +642,8 @@ class Database:
         """
         from tcqdb.cores import finding
         from tcqdb.cores.stored import CoreResult
+        from tcqdb.kinds import storing
         from tcqdb.result import Result
-        from tcqdb.running.run import running
 
         query = CoreQuery.of(
             Degrees.of(k, k_out, k_in).required(),
@@ -629,9 +657,10 @@ class Database:
             components=components,
             algorithm=algorithm,
             max_cores=max_cores,
+            name=name,
         )
         cells: dict[str, int] = {}
-        with running(self._session, query, write=True) as run:
+        with storing(self._session, query) as run:
             if spark is None:
                 stored, cells = finding.store(run, stats)
             else:
@@ -890,8 +919,8 @@ class Database:
     # Stored results
 
     @checked
-    def result(self, query_id: int | None = None, *, status: Statuses = None) -> Result:
-        """A stored query, by default the latest.
+    def result(self, query_id: QueryRef | None = None, *, status: Statuses = None) -> Result:
+        """A stored query by its id or its name, or else the latest.
 
         Args:
             status: Keep only the episodes that are "new", "seen", "confirmed" or "dismissed". It
@@ -922,7 +951,7 @@ class Database:
     @checked
     def refresh(
         self,
-        query_id: int | None = None,
+        query_id: QueryRef | None = None,
         *,
         max_cores: int | None = None,
         threads: int | None = None,
@@ -941,7 +970,7 @@ class Database:
 
         return refresh_all(self._session, query_id, max_cores, threads)
 
-    def drop(self, query_id: int) -> None:
+    def drop(self, query_id: QueryRef) -> None:
         """Remove a stored query and what it found.
 
         Examples:
@@ -1005,7 +1034,7 @@ class Database:
         self,
         output: PathLike = "report.html",
         *,
-        query: int | None = None,
+        query: QueryRef | None = None,
         limit: int | None = None,
         status: Statuses = None,
         title: str | None = None,
@@ -1016,7 +1045,7 @@ class Database:
 
         Args:
             output: The file to write.
-            query: The id of a stored query.
+            query: The id or name of a stored query.
             limit: How many leading cores (200) or episodes (2,000) it lists, with their networks.
             status: As for `result`.
             title: What the page calls the graph. By default that is the database's name.
@@ -1039,7 +1068,7 @@ class Database:
         output: PathLike,
         *,
         rows: str | pl.DataFrame | None = None,
-        query: int | None = None,
+        query: QueryRef | None = None,
         core: int | Iterable[int] | None = None,
         episode: int | Iterable[int] | None = None,
         max_rows: int | None = None,
@@ -1076,7 +1105,7 @@ class Database:
         kind: str,
         path: PathLike | None = None,
         *,
-        query: int | None = None,
+        query: QueryRef | None = None,
         core: int | None = None,
         episode: int | None = None,
         vertex: Vertex | None = None,

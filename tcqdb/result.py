@@ -28,6 +28,7 @@ class Result:
 
     Attributes:
         query_id: Its number in the database.
+        name: The name that it was given, or None.
         kind: What made it: "cores" for `query`, or "episodes", "scan" or "fans".
         options: What was asked, as it is typed in a shell.
         status: The statuses that its episodes are limited to, or None.
@@ -44,6 +45,7 @@ class Result:
 
     def __init__(self, found: StoredResult, stats: dict[str, float] | None = None) -> None:
         self.query_id, self.kind, self.options = found.query_id, found.query.kind, found.asked
+        self.name = found.query.name
         self.status = found.statuses or None
         self.k, self.k_out, self.k_in = found.query.degrees.keywords().values()
         self.algorithm = found.query.keywords().get("algorithm", "auto")
@@ -83,7 +85,7 @@ class Result:
         return _frame(self._found, limit)
 
     def episodes(self, limit: int | None = None, *, status: Statuses = None) -> pl.DataFrame:
-        """This query's rows of the table `episodes` by rank, with the total of `sum`.
+        """This query's rows of the table `episodes` by rank, with its totals.
 
         Args:
             limit: Give only so many.

@@ -13,7 +13,7 @@ from tcqdb.kinds import stored_result
 from tcqdb.present.terminal import print_blocks
 from tcqdb.present.terminal.rows import Output, print_frame
 from tcqdb.query import Vertex
-from tcqdb.query.options import Statuses
+from tcqdb.query.options import QueryRef, Statuses
 from tcqdb.store.session import Session
 
 
@@ -70,7 +70,7 @@ def summarised(
     session: Session,
     vertex: Vertex,
     column: str | None,
-    query_id: int | None,
+    query_id: QueryRef | None,
     status: Statuses,
     start: Bound | None = None,
     end: Bound | None = None,

@@ -9,6 +9,7 @@ from tcqdb.cli.flags.declaring import Keywords
 from tcqdb.errors import TcqError
 from tcqdb.present.terminal import notice
 from tcqdb.present.terminal.rows import Output
+from tcqdb.query.options import QueryRef
 from tcqdb.wording.text import counted, one_line
 
 if TYPE_CHECKING:
@@ -70,7 +71,9 @@ def _write(db: Database, result: Result, graph: str, file: str) -> str:
     return wrote(file, db.export(file, query=result.query_id, status=result.status).what)
 
 
-def chosen_result(db: Database, query_id: int | None, status: tuple[str, ...] | None) -> Result:
+def chosen_result(
+    db: Database, query_id: QueryRef | None, status: tuple[str, ...] | None
+) -> Result:
     """A stored query. Say so if it is behind the edges, or is taken in place of a fuller one."""
     result = db.result(query_id, status=status)
     with db.stream("FROM queries ORDER BY query_id") as rows:

@@ -14,7 +14,7 @@ from tcqdb.base.times import Ticks
 from tcqdb.cores.tables import BY_IDS, drop_cores, membership
 from tcqdb.query import CoreQuery, EpisodeQuery, ScanQuery
 from tcqdb.running.stored import Steps, StoredResult, core_meaning, why_no_core
-from tcqdb.store.connection import Relation
+from tcqdb.store.connection import Connection, Relation
 from tcqdb.store.queries import Stored
 from tcqdb.store.schema import ranking_sql
 from tcqdb.store.vertices import names_of
@@ -72,6 +72,9 @@ class CoreResult(StoredResult[CoreQuery]):
     def rows(self) -> AbstractContextManager[Relation]:
         return self.session.stream(statement("cores/cores"), {"query_id": self.query_id})
 
+    def select(self, con: Connection) -> str:
+        return f"FROM main.cores WHERE query_id = {self.query_id} ORDER BY core_id"
+
     def best(self, by: str, limit: int) -> list[CoreRow]:
         slots = self.time_slots | {"ranking": ranking_sql(self.clock, by)}
         limit = min(limit, self.size)
@@ -116,7 +119,7 @@ class CoreResult(StoredResult[CoreQuery]):
         if not self.size:  # the command says what would have a core
             return
         how = f"{self.query.algorithm}, {self.stored.seconds:.2f} s"
-        yield Heading(f"Query {self.query_id}: {self.headline} ({how})")
+        yield Heading(f"{self.label}: {self.headline} ({how})")
         yield self._spans()
         yield from self._leaders(_LEADERS if limit is None else limit)
 

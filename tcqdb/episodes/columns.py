@@ -76,7 +76,7 @@ EPISODE_COLUMNS = (
     Column("verdict", "VARCHAR", "word", since=3),
     Column("mark_id", "BIGINT", "id", since=3),  # the latest mark that covers it
     Column("is_seen", "BOOLEAN", "word", since=3),
-    Column("total", "VARCHAR", "word", since=3),  # of --sum, as text, so that it fits any type
+    Column("total", "VARCHAR", "word", since=3),  # where format 3 kept that of --sum
 )
 
 MEMBER_COLUMNS = (
@@ -129,7 +129,7 @@ def of_type(kind: str) -> dict[str, list[str]]:
     }
 
 
-def with_total(names: list[str], total: str) -> list[str]:
-    """The columns of episodes with that of `--sum`. Programs expect it right after `chance`."""
+def with_total(names: list[str], *totals: str) -> list[str]:
+    """The columns of episodes with a query's totals. Programs expect these after `chance`."""
     place = names.index("chance") + 1
-    return [*names[:place], total, *names[place:]]
+    return [*names[:place], *totals, *names[place:]]

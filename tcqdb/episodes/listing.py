@@ -28,7 +28,7 @@ _BY_USE = [
     "rank", "episode_id", "hub", "members", "ts", "role", "status", "total", "evidence", "met",
     "span", "n_vertices", "other", "n_edges", "inside", "max_k", "odds",
 ]  # fmt: skip
-_NEED_NO_LEGEND = ("rank", "episode_id", "ts", "span", "n_vertices", "n_edges", "total")
+_NEED_NO_LEGEND = ("rank", "episode_id", "ts", "span", "n_vertices", "n_edges")
 _LEAST_FOR_MEMBERS, _LEAST_FOR_HUB = 24, 18
 _ARROW = "those after -> only received in this episode"
 
@@ -115,17 +115,20 @@ def episode_table(
         "members": Column(result.members_are, members, least=_LEAST_FOR_MEMBERS, meaning=arrow),
     }
     ranked = [
-        replace(one, priority=-_BY_USE.index(name if name in _BY_USE else "other"))
-        for name, one in columns.items()
-        if any(one.cells)
+        replace(one, priority=_priority(name)) for name, one in columns.items() if any(one.cells)
     ]
     return Table(ranked, whole)
+
+
+def _priority(name: str) -> int:
+    name = "total" if name.startswith("total_") else name
+    return -_BY_USE.index(name if name in _BY_USE else "other")
 
 
 def _column(one: Declared, shown: Sequence[ListedEpisode], clock: Clock, labels: Labels) -> Column:
     values, longest = [row[one.name] for row in shown], max(row.te - row.ts for row in shown)
     texts = [cell(one, value, clock, longest) for value in values]
-    meaning = "" if one.name in _NEED_NO_LEGEND else one.meaning
+    meaning = "" if one.name in _NEED_NO_LEGEND or one.style == "amount" else one.meaning
     column = Column(one.heading, texts, one.style != "word", meaning=meaning)
     if one.style == "vertex":
         cells = list(map(labels.vertex, values))

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 from tcqdb.base import shell
 from tcqdb.base.resources import literal, statement
 from tcqdb.episodes import tables
-from tcqdb.episodes.columns import EPISODE_COLUMNS, public, with_total
+from tcqdb.episodes.columns import EPISODE_COLUMNS
 from tcqdb.episodes.columns import Column as Declared
 from tcqdb.episodes.giant import Giant, find_giant
 from tcqdb.episodes.listing import ListedEpisode, episode_table, listed
@@ -23,11 +23,10 @@ from tcqdb.query import Degrees, EpisodeQuery, ScanQuery, Vertex
 from tcqdb.query.measures import Measures
 from tcqdb.query.options import STATUSES, Statuses, statuses_of
 from tcqdb.running.stored import Steps, StoredResult, core_meaning, demand, why_no_core
-from tcqdb.store import sums
-from tcqdb.store.connection import Relation, fetch, run, translated
+from tcqdb.store.connection import Connection, Relation, fetch, run, translated
 from tcqdb.store.queries import Stored
 from tcqdb.wording.blocks import Block, Column, Heading, Offer, Prose, Whole
-from tcqdb.wording.text import counted, joined
+from tcqdb.wording.text import counted, joined, sentence, total_heading
 from tcqdb.wording.vertices import MEMBERS
 
 if TYPE_CHECKING:
@@ -38,6 +37,12 @@ if TYPE_CHECKING:
 
 NO_PROOF = "That is a reason to look, and no proof of wrongdoing."
 _ROWS = 20
+_ORDERS = {
+    "span": "the shortest first",
+    "vertices": "those with the most vertices first",
+    "edges": "those with the most edges first",
+    "density": "the densest first",
+}
 
 
 @dataclass(frozen=True)
@@ -86,10 +91,9 @@ class EpisodeResult(StoredResult[EpisodeQuery]):
         return dict.fromkeys(STATUSES, 0) | dict(self.with_status(None).fetch("episodes/statuses"))
 
     @cached_property
-    def totals(self) -> sums.Totals | None:
-        """Of the column that `--sum` named, if any."""
+    def totals(self) -> tables.Totals:
         with translated(self.session.path), self.session.con.cursor() as con:
-            return sums.totals_of(con, self.stored)
+            return tables.totals_of(con, self.stored)
 
     @cached_property
     def tables(self) -> dict[str, str]:
@@ -106,14 +110,17 @@ class EpisodeResult(StoredResult[EpisodeQuery]):
     @property
     def columns(self) -> list[str]:
         """The select list of its public rows, from `{{episodes}}`."""
-        names = [column.name for column in public(EPISODE_COLUMNS)]
-        if self.totals is None:
-            return names
-        return with_total(names, f"total AS {self.totals.name_sql}")
+        return tables.public_columns(self.totals)
 
     def rows(self) -> AbstractContextManager[Relation]:
         sql = statement("episodes/episodes", **self.tables, columns=", ".join(self.columns))
         return self.session.stream(sql)
+
+    def select(self, con: Connection) -> str:
+        added = tables.totals_of(con, self.stored)
+        slots = tables.slots(con, self.graph, f"query_id = {self.query_id}", added=added)
+        columns = ", ".join(tables.public_columns(added))
+        return statement("episodes/episodes", **slots, columns=columns)
 
     def fetch(self, name: str, slots: dict[str, Any] | None = None, **values: Any) -> list[Any]:
         """The rows of a named statement, which may use the slots of `tables`."""
@@ -147,7 +154,7 @@ class EpisodeResult(StoredResult[EpisodeQuery]):
 
     @property
     def meaning(self) -> str:
-        if not self.stored.size:
+        if not (self.stored.size or self.query.measures.having):
             return why_no_core(self.rule)
         return (
             f"{core_meaning(self.rule)} An episode joins such groups wherever they share an edge."
@@ -155,7 +162,18 @@ class EpisodeResult(StoredResult[EpisodeQuery]):
 
     def conditions(self) -> dict[str, object]:
         some = f"only {' and '.join(self.statuses)}: {self.size:,} of them"
-        return super().conditions() | {"Status": self.statuses and some}
+        return super().conditions() | {"Status": self.statuses and some, "Listed": self._kept()}
+
+    def _kept(self) -> str:
+        """What the user's own measures have made of the list, if anything."""
+        asked = self.query.measures
+        order = _ORDERS.get(asked.by or "", f"the largest {asked.by} first")
+        parts = [
+            asked.having and f"only those with {asked.having}",
+            asked.by and order,
+            asked.top and f"at most {asked.top:,}",
+        ]
+        return ", ".join(part for part in parts if part)
 
     def notes(self) -> list[str]:
         """What a reader must know about it, in sentences."""
@@ -170,10 +188,10 @@ class EpisodeResult(StoredResult[EpisodeQuery]):
     def listed_columns(self) -> list[Declared]:
         """Those that lists show, with what they mean for this kind of query."""
         columns = [column for column in EPISODE_COLUMNS if column.heading]
-        if self.totals is not None:
-            name = self.totals.column
-            meaning = f"the sum of {name} over its edges"
-            columns.append(Declared("total", "DOUBLE", "amount", meaning, f"sum {name}"))
+        n_of_edges = len(self.query.measures.sum)
+        for i, (alias, name) in enumerate(zip(self.totals.aliases, self.totals.names, strict=True)):
+            meaning = f"a total over its {'edges' if i < n_of_edges else 'members'}"
+            columns.append(Declared(alias, "DOUBLE", "amount", meaning, total_heading(name)))
         return columns
 
     def columns_beside(self, name: str, shown: Sequence[ListedEpisode]) -> dict[str, Column]:
@@ -201,6 +219,8 @@ class EpisodeResult(StoredResult[EpisodeQuery]):
             yield Heading(f"Query {self.query_id} ({self.asked}): {found} of {n_all:,}")
         else:
             yield from self._opening()
+        if kept := self._kept():
+            yield Prose(f"{sentence(kept)}.")
         if with_status := counts["new"] < n_all:
             parts = (f"{n:,} {status}" for status, n in counts.items() if n)
             yield Prose(f"By status: {', '.join(parts)}.")
@@ -214,7 +234,7 @@ class EpisodeResult(StoredResult[EpisodeQuery]):
             yield from self._closing(counts)
 
     def _title(self, found: str) -> Heading:
-        return Heading(f"Query {self.query_id}: {found} ({self.stored.seconds:.2f} s)")
+        return Heading(f"{self.label}: {found} ({self.stored.seconds:.2f} s)")
 
     def _opening(self) -> Iterator[Block]:
         """What stands above the list of all its episodes."""

@@ -13,17 +13,18 @@ from tcqdb.base.arrays import Array
 from tcqdb.base.arrow_columns import time_type, to_arrow, to_numpy
 from tcqdb.engine.groups.crews import crews_of
 from tcqdb.engine.groups.episode_sizes import Episodes
-from tcqdb.episodes import verdicts
+from tcqdb.episodes import measuring, verdicts
 from tcqdb.episodes.finding import Found, tables
 from tcqdb.episodes.tables import drop_episodes
 from tcqdb.query import EpisodeQuery
-from tcqdb.running.run import Run, running
-from tcqdb.store import queries, sums, views
+from tcqdb.running.run import Run
+from tcqdb.store import queries, views
 from tcqdb.store.arrow import fetch_table, insert_batches, registered
+from tcqdb.store.connection import fetch
 from tcqdb.store.connection import run as execute
+from tcqdb.store.measures import Measured
 from tcqdb.store.queries import Stored
 from tcqdb.store.schema import stored_span_sql
-from tcqdb.store.session import Session
 from tcqdb.store.staleness import is_behind
 
 if TYPE_CHECKING:
@@ -33,39 +34,40 @@ Finder = Callable[[Run[Any]], Found]
 
 
 def store_new(
-    kind: type[EpisodeResult], session: Session, query: EpisodeQuery, finder: Finder | None = None
-) -> EpisodeResult:
-    """Run a query and store it, in one transaction. By default it runs on this machine."""
-    with running(session, query, write=True) as run:
-        con, graph = run.con, run.graph
-        adding = None if query.sum is None else sums.checked_sum(con, query.sum)
-        found = (finder or kind.find)(run)
-        with verdicts.remembering(con, query.kind):
-            _write(kind, run, graph.last_query_id + 1, found, adding, is_rerun=False)
-        outcome = len(found), run.seconds(), found.findings, adding and adding.type
-        stored = queries.record(con, graph, query, *outcome)
-    return kind(session, stored, graph)
+    kind: type[EpisodeResult], run: Run[EpisodeQuery], finder: Finder | None = None
+) -> Stored[EpisodeQuery]:
+    """Run a query and store it. By default it runs on this machine."""
+    con, graph, query = run.con, run.graph, run.query
+    measured = measuring.checked(run, is_stored=False)
+    found = (finder or kind.find)(run)
+    with verdicts.remembering(con, query.kind):
+        _, size = _write(kind, run, graph.last_query_id + 1, found, measured, is_rerun=False)
+    return queries.record(con, graph, query, size, run.seconds(), found.findings, _type(measured))
 
 
 def refresh(
     kind: type[EpisodeResult], run: Run[EpisodeQuery], stored: Stored[Any]
 ) -> tuple[int, int]:
     """Inside `verdicts.remembering`. New edges can merge old episodes, so all are redone."""
-    con, column, n_kept = run.con, run.query.sum, stored.size
+    con, n_kept, n_new = run.con, stored.size, 0
     is_rerun = stored.last_edge_id == run.graph.last_edge_id
-    if stored.is_unsettled or is_behind(con, run.graph, stored):
-        adding = None
-        if column is not None:
-            adding = sums.sum_of(con, column) or sums.checked_sum(con, column)
+    is_unsettled = stored.is_unsettled or measuring.may_change(con, run.query.measures)
+    if is_unsettled or is_behind(con, run.graph, stored):
+        measured = measuring.checked(run, is_stored=True)
         found = kind.find(run)
-        n_kept = _write(kind, run, stored.query_id, found, adding, is_rerun)
-        stored = replace(stored, size=len(found), seconds=round(run.seconds(), 4))
-        stored = replace(stored, findings=found.findings, sum_type=adding and adding.type)
+        n_kept, n_new = _write(kind, run, stored.query_id, found, measured, is_rerun)
+        stored = replace(stored, size=n_kept + n_new, seconds=round(run.seconds(), 4))
+        stored = replace(stored, findings=found.findings, sum_type=_type(measured))
         verdicts.tell_of_replaced(con, stored.query_id)
     elif not is_rerun:  # the query chooses none of the new edges
         execute(con, "marks/all_seen", query_id=stored.query_id)
     queries.update(con, replace(stored, last_edge_id=run.graph.last_edge_id))
-    return n_kept, stored.size - n_kept
+    return n_kept, n_new
+
+
+def _type(measured: Measured) -> str | None:
+    """For the column `sum_type` of `queries`."""
+    return measured.totals[0].type if len(measured.totals) == 1 else None
 
 
 def _write(
@@ -73,10 +75,10 @@ def _write(
     run: Run[EpisodeQuery],
     query_id: int,
     found: Found,
-    adding: sums.Sum | None,
+    measured: Measured,
     is_rerun: bool,
-) -> int:
-    """In place of what the query had. Returns how many episodes have kept their ids."""
+) -> tuple[int, int]:
+    """In place of what the query had. Returns how many episodes are kept, and how many new."""
     con, graph, episodes = run.con, run.graph, found.episodes
     with run.meter.phase("store episodes"):
         edge_id, unchanged = to_arrow(episodes.edge_id), None
@@ -91,11 +93,12 @@ def _write(
         rows, members = tables(found, graph.clock, time_type(graph.clock), episode_id, crew_id)
         edges = pa.table({"episode_id": to_arrow(episode_id[episodes.episode]), "edge_id": edge_id})
         _insert(run, query_id, rows, members, edges)
-        if adding is not None:
-            sums.keep_totals(con, query_id, adding)
+        measuring.keep_totals(run, query_id, measured)
         verdicts.assign(con, graph, query_id, run.query.kind, is_rerun)
+        measuring.keep_wanted(run, query_id, measured)
     kind.store_more(run, query_id)
-    return 0 if unchanged is None else len(unchanged)
+    ids = {"query_id": query_id, "last_id": graph.last_episode_id}
+    return fetch(con, "episodes/count_old_and_new", {}, **ids)[0]
 
 
 def _insert(

@@ -16,7 +16,7 @@ from tcqdb.episodes.stored import EpisodeResult
 from tcqdb.errors import UsageError
 from tcqdb.kinds import latest_episodes, stored_result
 from tcqdb.query import Selection, Vertex, vertex_name
-from tcqdb.query.options import Statuses, statuses_of
+from tcqdb.query.options import QueryRef, Statuses, statuses_of
 from tcqdb.store import vertices
 from tcqdb.store.arrow import fetch_table
 from tcqdb.store.connection import Connection, run
@@ -111,7 +111,7 @@ def summary_of(
     session: Session,
     typed: Vertex,
     column: str | None,
-    query_id: int | None,
+    query_id: QueryRef | None,
     status: Statuses,
     start: Bound | None = None,
     end: Bound | None = None,
@@ -166,7 +166,7 @@ def summary_of(
     )
 
 
-def _result(session: Session, query_id: int | None, status: Statuses) -> EpisodeResult | None:
+def _result(session: Session, query_id: QueryRef | None, status: Statuses) -> EpisodeResult | None:
     statuses = statuses_of(status)
     result = latest_episodes(session) if query_id is None else stored_result(session, query_id)
     if result is None:

@@ -19,6 +19,7 @@ from tcqdb.query.options import (
     flag,
     one_of,
     option,
+    query_name,
     switch,
     time_text,
     vertex_list,
@@ -29,7 +30,7 @@ MAX_CORES = 50_000_000
 MAX_CHANCE = 0.1
 FAN_SPOKES = 5
 _MOST_THREADS = 256
-_SAME_RESULT = ("algorithm", "threads")  # these options change only how it is found
+_SAME_RESULT = ("algorithm", "threads", "name")  # these change only how it is found or called
 
 
 @dataclass(frozen=True)
@@ -79,6 +80,7 @@ class Query(Options):
     contains: tuple[str, ...] = option((), vertex_list)
     threads: int | None = option(None, at_least(1))
     measures: Measures = field(default=Measures(), kw_only=True)
+    name: str | None = field(default=None, kw_only=True, metadata={"read": query_name})
 
     @classmethod
     def among(cls, keywords: Mapping[str, Any]) -> Self:
@@ -184,7 +186,8 @@ class EpisodeQuery(Query):
 
     @property
     def sum(self) -> str | None:
-        return next(iter(self.measures.sum), None)
+        """The column that following up an episode adds up: the first of `--sum`."""
+        return min(self.measures.sum, key=lambda typed: "=" in typed, default=None)
 
 
 def _small_share(value: Any, name: str) -> float:

@@ -1,6 +1,7 @@
 """How an option is declared: its default, how a value is checked, and its flag."""
 
 import operator
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
@@ -12,6 +13,8 @@ from tcqdb.option_names import flag
 Vertex = int | str
 Vertices = Vertex | Iterable[Vertex]
 Statuses = str | Iterable[str] | None
+QueryRef = int | str
+"""A stored query, by its id or its name."""
 Reader = Callable[[Any, str], Any]
 """Takes a value and the name of its flag. Returns the value in its usual form, or raises."""
 
@@ -81,6 +84,14 @@ def switch(value: Any, name: str) -> bool:
 def text(value: Any, name: str) -> str:
     if not isinstance(value, str):
         raise UsageError(f"{name} must be text, not {value!r}.")
+    return value
+
+
+def query_name(value: Any, name: str) -> str:
+    if not text(value, name).strip() or not value.isprintable():
+        raise UsageError(f"{name} takes a name such as rings, not {value!r}.")
+    if re.fullmatch(r"[-+q]?\d+|latest", value.strip(), re.IGNORECASE):
+        raise UsageError(f"{name} cannot be {value!r}, which already stands for a query.")
     return value
 
 

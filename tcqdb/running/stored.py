@@ -112,6 +112,10 @@ class StoredResult(ABC, Generic[AnyQuery]):
     def rows(self) -> AbstractContextManager[Relation]:
         """Its public rows, in a transaction of their own."""
 
+    @abstractmethod
+    def select(self, con: Connection) -> str:
+        """The SQL of all its rows and columns, in its order: its view in the schema `results`."""
+
     @property
     def time_slots(self) -> dict[str, str]:
         """The SQL for its table, and for a row's start, end and span in ticks."""
@@ -142,6 +146,11 @@ class StoredResult(ABC, Generic[AnyQuery]):
         ]
 
     # Its description
+
+    @property
+    def label(self) -> str:
+        """`Query 3`, or `Query 3 (rings)`."""
+        return f"Query {self.stored.label}"
 
     @property
     def asked(self) -> str:

@@ -60,7 +60,9 @@ class ScanResult(EpisodeResult):
     @staticmethod
     def store_more(run: Run[ScanQuery], query_id: int) -> None:
         with run.meter.phase("rank the leads"):
-            execute(run.con, "leads/insert", run.selection.slots, query_id=query_id)
+            own_order = "best, " if run.query.measures.by else ""
+            slots = run.selection.slots | {"own_order": own_order}
+            execute(run.con, "leads/insert", slots, query_id=query_id)
             views.make(run.con, ["leads"])
 
     @cached_property
@@ -88,12 +90,17 @@ class ScanResult(EpisodeResult):
 
     @property
     def headline(self) -> str:
-        if size := self.stored.size:
+        asked, size = self.query.measures, self.stored.size
+        if size and (asked.having or asked.top):
+            return f"{size:,} of the {self.findings.n_standing_out:,} that stand out from chance"
+        if size:
             return (
                 f"{counted(size, 'episode')} {'stands' if size == 1 else 'stand'} out from chance"
             )
         if held := self.query.contains:
             return f"nothing that holds {' and '.join(held)} stands out"
+        if self.query.measures.having:
+            return "nothing that meets your condition stands out"
         return "nothing stands out"
 
     @property
@@ -112,9 +119,9 @@ class ScanResult(EpisodeResult):
                 "An earlier release stored this scan. Run it again to see the strongest candidates."
             )
         if findings.n_standing_out:
-            return (
-                f"Without --contains, the scan lists {counted(findings.n_standing_out, 'episode')}."
-            )
+            given = {"--contains": self.query.contains, "--having": self.query.measures.having}
+            flags = " and ".join(flag for flag, value in given.items() if value)
+            return f"Without {flags}, the scan lists {counted(findings.n_standing_out, 'episode')}."
         fans = "Many vertices that deal with one are no group: `tcqdb fans` finds those."
         if not findings.too_weak:
             return f"No group comes near to standing out, at any span. {fans}"
@@ -127,7 +134,10 @@ class ScanResult(EpisodeResult):
     def notes(self) -> list[str]:
         if not self.findings.has_evidence and self.stored.size:
             return ["An earlier release stored this scan. Run it again for evidence and leads."]
-        return notes_on(self.findings, self.clock)
+        asked, findings = self.query.measures, self.findings
+        if asked.by or asked.having or (findings.first_weak or 0) > self.stored.size:
+            findings = replace(findings, first_weak=None)  # a rank in the list as the scan made it
+        return notes_on(findings, self.clock)
 
     def columns_beside(self, name: str, shown: Sequence[ListedEpisode]) -> dict[str, Column]:
         if name != "evidence":
@@ -199,7 +209,10 @@ class ScanResult(EpisodeResult):
         ]
         if cells:
             of_each = ", the first of each side" if self.graph.bipartite else ""
-            yield Heading(f"Leads: members of strong episodes who do little else{of_each}")
+            who = "strong episodes who do little else"
+            if self.query.measures.by:
+                who = "the first episodes in your order"
+            yield Heading(f"Leads: members of {who}{of_each}")
             header = ["rank", "vertex", "score", "episodes"]
             yield Table.of_rows(header, cells, [True, False, True, True])
 

@@ -9,6 +9,7 @@ from tcqdb.base.resources import identifier, statement
 from tcqdb.base.times import utc_now
 from tcqdb.errors import TcqError
 from tcqdb.query import BY_KIND, CoreQuery, Query
+from tcqdb.query.options import QueryRef, whole_number
 from tcqdb.store.connection import Connection, run
 from tcqdb.store.schema import Graph, column_types
 
@@ -34,6 +35,16 @@ class Stored(Generic[AnyQuery]):
     last_edge_id: int
     findings: str | None = None  # what a scan measured besides its episodes, as JSON
     sum_type: str | None = None  # of the stored totals of --sum
+
+    @property
+    def names(self) -> list[str]:
+        """Those of its views in the schema `results`."""
+        return [f"q{self.query_id}", *filter(None, [self.query.name])]
+
+    @property
+    def label(self) -> str:
+        """`3`, or `3 (rings)`."""
+        return str(self.query_id) + (f" ({self.query.name})" if self.query.name else "")
 
     @property
     def is_unsettled(self) -> bool:
@@ -67,16 +78,20 @@ def _query_of(row: dict[str, Any]) -> Query:
     return kind.among(keywords | further)
 
 
-def stored_query(con: Connection, query_id: int | None) -> Stored[Any]:
-    """The latest if `query_id` is None."""
+def stored_query(con: Connection, wanted: QueryRef | None) -> Stored[Any]:
+    """By its id or its name, also as the schema `results` spells those. None is the latest."""
     stored = stored_queries(con)
-    if matches := [one for one in stored if query_id in (None, one.query_id)]:
-        return matches[-1]
-    missing = "No query is stored" if query_id is None else f"There is no query {query_id}"
-    ids = ", ".join(str(one.query_id) for one in stored[-20:])
+    if not isinstance(wanted, str | None):
+        wanted = whole_number(wanted, "A query id", 0)
+    typed = "latest" if wanted is None else str(wanted).lower()
+    for one in reversed(stored):
+        if typed in ("latest", str(one.query_id), *map(str.lower, one.names)):
+            return one
+    missing = "No query is stored" if wanted is None else f"There is no query {wanted}"
+    known = ", ".join(one.label for one in stored[-20:])
     raise TcqError(
         f"{missing}. "
-        + (f"Stored queries: {ids}." if ids else "`tcqdb scan` or `tcqdb query` stores one.")
+        + (f"Stored queries: {known}." if known else "`tcqdb query` or `tcqdb scan` stores one.")
     )
 
 

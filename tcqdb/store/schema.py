@@ -9,7 +9,7 @@ from tcqdb.base.times import Clock
 from tcqdb.episodes import columns as episode_columns
 from tcqdb.errors import TcqError
 from tcqdb.query.vertex_ids import IdKind
-from tcqdb.store import totals, views
+from tcqdb.store import result_views, totals, views
 from tcqdb.store.connection import Connection, fetch, run
 
 FORMAT_VERSION = 4
@@ -90,6 +90,7 @@ def create(
 ) -> None:
     """Empty tables for edges like `staged`. Ids go on from those of a replaced graph."""
     if replaced:
+        result_views.drop_all(con)
         run(con, "schema/drop")
         totals.drop(con)
     taken = [name for schema, name in fetch(con, "connection/tables") if schema == "main"]

@@ -108,7 +108,7 @@ class Session:
             if write:
                 self.check_writable()
                 self._forget_counts_if_edges_change(statement)
-                views.give_way(con, statement)
+                statement = views.give_way(con, statement)
             elif any(one.type.name == "TRANSACTION" for one in con.extract_statements(statement)):
                 raise TcqError(
                     "Ending a transaction could change the database. `sql` takes --write."

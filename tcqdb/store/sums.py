@@ -1,16 +1,13 @@
-"""Sums of a column, exact where its type allows.
-
-An episode's total is stored with it, as text, so that nothing that is appended later changes it.
-"""
+"""Sums of a column, exact where its type allows."""
 
 import logging
 import re
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from tcqdb.base.resources import identifier, statement
 from tcqdb.errors import UsageError
-from tcqdb.query import EpisodeQuery
 from tcqdb.query.options import text
+from tcqdb.store import totals
 from tcqdb.store.connection import Connection, fetch, run
 from tcqdb.store.queries import Stored, stored_queries
 from tcqdb.store.schema import column_types
@@ -58,18 +55,6 @@ class Sum(NamedTuple):
             logging.getLogger("tcqdb").warning(
                 f"Sums leave out the values of {self.column} that are not numbers: {n_left_out:,}."
             )
-
-
-class Totals(NamedTuple):
-    """How the totals of a stored query are read, in a statement on `_tcq.episodes`."""
-
-    column: str
-    sql: str
-    join: str = ""
-
-    @property
-    def name_sql(self) -> str:
-        return identifier(f"sum_{self.column}")
 
 
 def summable(con: Connection, rows: str = "edges") -> list[str]:
@@ -144,45 +129,36 @@ def _same(name: str, typed: str) -> bool:
     return name.lower() == typed.lower()
 
 
-def keep_totals(con: Connection, query_id: int, adding: Sum) -> None:
-    """Store the total of each of the query's episodes."""
-    run(con, "sums/keep", {"totals": _by_episode(adding, query_id)})
-    adding.warn_of_text()
-
-
-def keep_older_totals(con: Connection) -> None:
-    """For the queries of a file that was of format 2, which stored none."""
-    run(con, "sums/copy_episodes")
-    for stored in stored_queries(con):
-        column = stored.query.sum if isinstance(stored.query, EpisodeQuery) else None
-        if column is not None and (adding := sum_of(con, column)):
-            keep_totals(con, stored.query_id, adding)
-            run(con, "sums/set_type", query_id=stored.query_id, type=adding.type)
-
-
-def totals_of(con: Connection, stored: Stored[EpisodeQuery]) -> Totals | None:
-    if (column := stored.query.sum) is None:
-        return None
-    name = next((name for name in column_types(con, "edges") if _same(name, column)), column)
-    if stored.sum_type is not None:
-        return Totals(name, f"total::{stored.sum_type}")
-    if (adding := sum_of(con, column)) is None:
-        return Totals(name, "NULL::DOUBLE")
-    by_episode = _by_episode(adding, stored.query_id)
-    return Totals(name, "summed", f"LEFT JOIN ({by_episode}) USING (episode_id)")
-
-
-def _by_episode(adding: Sum, query_id: int) -> str:
-    return statement("sums/by_episode", sum=adding.sql(), query_id=query_id)
-
-
 def amount_to_sum(con: Connection, named: str | None, of_result: str | None) -> Sum | None:
     """The named column; or else that of the result's `--sum`, or the first that holds amounts."""
     from tcqdb.ingest.columns.vocabulary import is_amount
 
     if named is not None:
         return checked_sum(con, text(named, "--sum"))
-    if of_result is not None:
-        return sum_of(con, of_result)
+    if of_result is not None and (adding := sum_of(con, of_result)):
+        return adding
     amounts = [name for name in summable(con) if is_amount(name) or name.lower() == "value"]
     return sum_of(con, amounts[0]) if amounts else None
+
+
+def older_totals(con: Connection, stored: Stored[Any]) -> str | None:
+    """A SELECT of `episode_id` and its total, for a `--sum` that an older format stored.
+
+    Format 3 kept the total with the episode, as text. Format 2 kept none.
+    """
+    if not stored.query.measures.sum:
+        return None
+    [column] = stored.query.measures.sum
+    name = next((name for name in column_types(con, "edges") if _same(name, column)), column)
+    slots = {"name": identifier(f"sum_{name}"), "query_id": stored.query_id}
+    if stored.sum_type is not None:
+        return statement("sums/of_format_3", **slots, type=stored.sum_type)
+    adding = sum_of(con, column)
+    return statement("sums/of_format_2", **slots, sum=adding.sql() if adding else "NULL::DOUBLE")
+
+
+def keep_older_totals(con: Connection) -> None:
+    """For the queries of a file that was of format 2, so that no append changes their totals."""
+    for stored in stored_queries(con):
+        if rows := older_totals(con, stored):
+            totals.keep(con, stored.query_id, rows)

@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterable
 
 from tcqdb.episodes.columns import TABLES, select_list
+from tcqdb.store import result_views
 from tcqdb.store.connection import Connection, fetch, run
 
 OF_EPISODES = ("episodes", "episode_vertices", "episode_edges", "crews")
@@ -45,16 +46,19 @@ def make(con: Connection, views: Iterable[str], reserved: Iterable[str] = ()) ->
 def renew(con: Connection) -> None:
     """Make every view anew, as views keep the columns and types that their tables had."""
     run(con, "members/views")
+    result_views.renew(con)
     if made := ours(con):
         make(con, made)
 
 
-def give_way(con: Connection, sql: str) -> None:
+def give_way(con: Connection, sql: str) -> str:
     """Free a name that the user's `sql` creates, if only a view of format 3 holds it.
 
-    Programs that were written before those views existed may use their names.
+    Programs that were written before those views existed may use their names. Returns the
+    statement to run.
     """
     wanted = {name.lower() for name in _CREATED.findall(sql)} & set(VIEWS) - set(OF_EPISODES)
     for view in wanted & set(ours(con).values()) if wanted else ():
         run(con, "views/drop", {"name": view})
         make(con, [view], reserved=[view])
+    return result_views.give_way(con, sql)

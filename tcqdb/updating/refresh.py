@@ -6,8 +6,9 @@ import polars as pl
 
 from tcqdb.episodes import verdicts
 from tcqdb.errors import TcqError, UsageError
-from tcqdb.kinds import KINDS
+from tcqdb.kinds import KINDS, publish
 from tcqdb.query import CoreQuery
+from tcqdb.query.options import QueryRef
 from tcqdb.running.run import Run
 from tcqdb.store import queries
 from tcqdb.store.selection import blaming_where
@@ -17,7 +18,7 @@ _COLUMNS = ("query_id", "n_cores", "n_kept", "n_new", "n_episodes")
 
 
 def refresh_all(
-    session: Session, query_id: int | None, max_cores: int | None, threads: int | None
+    session: Session, query_id: QueryRef | None, max_cores: int | None, threads: int | None
 ) -> pl.DataFrame:
     """One stored query, or all, in one transaction."""
     con, rows = session.con, []
@@ -37,5 +38,6 @@ def refresh_all(
                 ) from None
             sizes = {f"n_{query.thing}s": n_kept + n_new, "n_kept": n_kept, "n_new": n_new}
             rows.append({"query_id": stored.query_id, **sizes})
+        publish(session, [row["query_id"] for row in rows])
     frame = pl.DataFrame(rows, dict.fromkeys(_COLUMNS, pl.Int64))
     return frame if frame["n_episodes"].count() else frame.drop("n_episodes")

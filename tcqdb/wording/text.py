@@ -127,3 +127,8 @@ def sentence(text: str) -> str:
 def joined(parts: Sequence[str]) -> str:
     """`a, b and c`."""
     return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+
+
+def total_heading(name: str) -> str:
+    """`sum amount` for the column sum_amount."""
+    return re.sub("^sum_", "sum ", name)

@@ -96,14 +96,14 @@ def test_users_own_episodes_and_crews_are_left_alone(cli, tmp_path):
 )
 def test_the_oldest_client_reads_every_table(tmp_path):
     names = "edges queries cores core_vertices core_edges episodes episode_vertices episode_edges"
-    names += " crews marks vertices leads"
+    names += " crews marks vertices leads results.q1 results.q2"
     edges = frame(EXAMPLE).with_columns(
         pl.col("t").cast(pl.Datetime("ns")), tags=pl.lit([], pl.List(pl.String))
     )
     with tcqdb.connect(path := tmp_path / "g.duckdb") as db:
         db.load(edges)
         db.query(2)
-        db.episodes(2, max_span="1s")
+        db.episodes(2, max_span="1s", sum="position")
         db.mark(1, "confirmed")
         db.load_vertices(pl.DataFrame({"id": ["a"], "name": ["First"]}))
         db.scan()
@@ -137,3 +137,19 @@ def test_the_write_that_upgrades_a_file_may_also_change_its_types(tmp_path, vers
         db.load(row.with_columns(t=later, src=pl.lit("new")), append=not replace, replace=replace)
         db.refresh()
         assert db.info().n_edges == (1 if replace else n_before + 1)
+
+
+@pytest.mark.parametrize("version", [1, 2, "2-scan", 3])
+def test_an_upgrade_keeps_every_row_and_gives_the_views_of_today(tmp_path, version):
+    path = unpacked(version, tmp_path)
+    if version == "2-scan":
+        with duckdb.connect(path) as con:
+            con.execute("UPDATE queries SET sum = 'position'")
+    with tcqdb.connect(path) as db:
+        results = [db.result(one) for one in db.queries()["query_id"]]
+        rows = [one.cores() if one.kind == "cores" else one.episodes() for one in results]
+        db.index()  # a write that stores no query
+        assert version == 1 or {"status", "evidence"} <= set(db.sql("FROM episodes").columns)
+        db.query(99)
+        for result, before in zip(results, rows, strict=True):
+            assert db.sql(f"FROM results.q{result.query_id}").equals(before)

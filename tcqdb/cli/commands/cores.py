@@ -4,8 +4,9 @@ from typing import Annotated
 
 from typer import Option
 
-from tcqdb.cli.flags.declaring import Keywords, say_unused
+from tcqdb.cli.flags.declaring import Group, Keywords, say_unused
 from tcqdb.cli.flags.shared import (
+    NAME,
     EdgeFlags,
     FileOption,
     GraphArgument,
@@ -30,6 +31,7 @@ def query(
     graph: GraphArgument,
     rule: RuleFlags,
     options: QueryFlags,
+    named: Annotated[Keywords, Group([NAME])],
     *,
     file: FileOption = None,
     stats: Annotated[
@@ -41,15 +43,15 @@ def query(
 ) -> None:
     """Find every distinct k-core of every window in a range, and store them."""
     if is_spark_folder(file, spark):
-        if stats:
-            say_unused("--stats", "on a result that Spark leaves in a folder")
+        for unused in ["--stats"] * stats + ["--name"] * bool(named):
+            say_unused(unused, "on a result that Spark leaves in a folder")
         n_cores = write_on_spark("query", graph, spark, file, rule | options, reading)
         output.say(f"The result is in {file}: cores, vertex_steps, edge_steps and edges.")
         print_record(_counted(rule, n_cores), output)
         return
     check_file(file, graph, reading)
     with open_graph(graph, reading, write=True) as db:
-        result = db.query(**rule, **options, stats=stats, spark=spark)
+        result = db.query(**rule, **options, **named, stats=stats, spark=spark)
         write_and_show(db, result, graph, as_typed(graph, reading), file, output)
         if not len(result):
             say_no_core(db, rule | options, output)

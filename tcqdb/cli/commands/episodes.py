@@ -6,6 +6,8 @@ from typer import Option
 
 from tcqdb.cli.flags.declaring import Group, Keywords, say_unused, switch, valued
 from tcqdb.cli.flags.shared import (
+    MEASURES,
+    NAME,
     RULE,
     THREADS,
     EdgeFlags,
@@ -30,7 +32,8 @@ if TYPE_CHECKING:
 
 _OF_EPISODES = [
     valued("contains", list[str], "V", "Keep episodes that hold V. Repeat it to ask for all."),
-    valued("sum", str, "COLUMN", "Show this column's total for each episode, such as amount."),
+    *MEASURES,
+    NAME,
     THREADS,
 ]
 _SCAN = [
@@ -143,6 +146,8 @@ def _leave_on_spark(
 ) -> None:
     if status is not None:
         raise UsageError("--status needs a database, and Spark's folder is none. Leave out one.")
+    if options.pop("name", None):
+        say_unused("--name", "on a result that Spark leaves in a folder")
     n_episodes = write_on_spark(command, graph, master, folder, options, reading)
     output.say(f"The result is in {folder}: episodes, episode_vertices, episode_edges and crews.")
     print_record({"n_episodes": n_episodes}, output)
@@ -150,7 +155,10 @@ def _leave_on_spark(
 
 def _say_no_episode(db: "Database", options: Keywords, output: Output) -> None:
     """Members of one episode need not be in one core."""
-    options = {name: value for name, value in options.items() if name != "sum"}
+    has_condition, own = "having" in options, [one.name for one in (*MEASURES, NAME)]
+    options = {name: value for name, value in options.items() if name not in own}
+    if has_condition and db.count(**options):  # a warning has said so
+        return
     held = options.get("contains") or []
     if len(held) > 1 and all(db.count(**(options | {"contains": v})) for v in held):
         text = f"No episode holds {' and '.join(held)}, though each is in one."

@@ -29,7 +29,7 @@ def plot(
     *,
     path: Annotated[str, Option("-o", "--output", metavar="FILE", help="A .png, .svg or .pdf.")],
     query: Annotated[
-        int | None, Option(metavar="ID", help="For map and spans. Default: the latest query.")
+        str | None, Option(metavar="ID", help="For map and spans. Default: the latest query.")
     ] = None,
     status: StatusFlag,
     core: Annotated[int | None, Option(metavar="ID", help="For core: a stored core.")] = None,
@@ -67,7 +67,7 @@ def plot(
             db.query(**options)
             options = {}
         elif kind in ("map", "spans") and not options:
-            query = chosen_result(db, query, status).query_id
+            query = str(chosen_result(db, query, status).query_id)
         chosen: Keywords = {
             "query": query,
             "status": status,

@@ -59,15 +59,16 @@ def queries(db: DbArgument, output: OutputFlags) -> None:
             sizes = ["n_cores"]
             if any(one.kind != "cores" for one in results):
                 sizes.append("n_episodes")
+            named = ["name"] if any(one.name for one in results) else []
             rows = rows.select(
-                "query_id", options, *sizes, "behind", "algorithm", "seconds", "ran_at"
+                "query_id", *named, options, *sizes, "behind", "algorithm", "seconds", "ran_at"
             )
         print_frame(rows, output, clock_of(database.info()))
 
 
 def drop(
     db: DbArgument,
-    query_id: Annotated[int, Argument(metavar="QUERY_ID", help="From `tcqdb queries`.")],
+    query_id: Annotated[str, Argument(metavar="QUERY_ID", help="From `tcqdb queries`, or a name.")],
 ) -> None:
     """Remove a stored query and what it found."""
     with open_database(db, write=True) as database:
@@ -79,7 +80,7 @@ def drop(
 def refresh(
     db: DbArgument,
     query_id: Annotated[
-        int | None, Argument(metavar="[QUERY_ID]", help="By default, every stored query.")
+        str | None, Argument(metavar="[QUERY_ID]", help="Or its name. By default, every query.")
     ] = None,
     *,
     options: Annotated[Keywords, Group([MAX_CORES, THREADS])],

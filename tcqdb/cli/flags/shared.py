@@ -101,6 +101,7 @@ MEASURES = under(
         "What is best: its largest value. Or span (the shortest), vertices, edges or density.",
     ),
 )
+NAME = valued("name", str, "NAME", "Call it results.NAME in SQL. It replaces one of that name.")
 _STATUS = valued(
     "status",
     list[str],
@@ -133,7 +134,8 @@ RecordFlags = Annotated[Output, Group(PRINTING, _record_output)]
 StatusFlag = Annotated[tuple[str, ...] | None, Group([_STATUS], _statuses)]
 
 QueryOption = Annotated[
-    int | None, Option("--query", metavar="ID", help="A stored query. Default: the latest.")
+    str | None,
+    Option("--query", metavar="ID", help="A stored query, by id or name. Default: the latest."),
 ]
 FileOption = Annotated[
     str | None,

@@ -20,7 +20,7 @@ from tcqdb.episodes.verdicts import NONE_STORED, queries_of
 from tcqdb.errors import TcqError, UsageError
 from tcqdb.kinds import latest_episodes, result_of, stored_result
 from tcqdb.present.exports.columns import ROW, Rows
-from tcqdb.query.options import Statuses, statuses_of, whole_numbers
+from tcqdb.query.options import QueryRef, Statuses, statuses_of, whole_numbers
 from tcqdb.running.stored import StoredResult
 from tcqdb.running.subgraph import Subgraph
 from tcqdb.store import queries, vertices
@@ -221,12 +221,12 @@ class EpisodeChoice(Choice):
     def _slots_of(self, condition: str, summed: EpisodeResult | None = None) -> dict[str, str]:
         words = ", ".join(map(literal, self.statuses))
         statuses = f"status IN ({words})" if words else ""
-        totals = summed.totals if summed else None
-        return episode_tables.slots(self.session.con, self.graph, condition, statuses, totals)
+        added = [summed.totals] if summed else []
+        return episode_tables.slots(self.session.con, self.graph, condition, statuses, *added)
 
 
 def choose(
-    session: Session, query: int | None, core: Ids, episode: Ids, status: Statuses = None
+    session: Session, query: QueryRef | None, core: Ids, episode: Ids, status: Statuses = None
 ) -> Choice:
     """What the flags of `export` choose: by default, all of the latest query."""
     flags = {"--query": query, "--core": core, "--episode": episode}

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Self
 
 from tcqdb.base.atomic_file import draft_of
 from tcqdb.errors import TcqError, UsageError
-from tcqdb.query.options import Statuses, whole_number
+from tcqdb.query.options import QueryRef, Statuses, whole_number
 from tcqdb.running.stored import StoredResult
 from tcqdb.store import input_files
 from tcqdb.store.connection import is_database
@@ -62,7 +62,7 @@ def export(
     session: Session,
     output: str | os.PathLike[str],
     rows: str | None,
-    query: int | None,
+    query: QueryRef | None,
     core: Ids,
     max_rows: int | None,
     episode: Ids = None,

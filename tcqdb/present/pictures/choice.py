@@ -17,7 +17,7 @@ from tcqdb.follow_up.episode import find_episode
 from tcqdb.kinds import stored_result
 from tcqdb.present.pictures import bursts, canvas, cores, ego, episodes, fan, network, profile
 from tcqdb.query import CoreQuery, Degrees, EdgeChoice, Vertex, flag, whole_number
-from tcqdb.query.options import Statuses
+from tcqdb.query.options import QueryRef, Statuses
 from tcqdb.running.stored import StoredResult
 from tcqdb.store.session import Session
 from tcqdb.store.vertices import names_of
@@ -31,7 +31,7 @@ Options = Mapping[str, Any]
 class Subject(NamedTuple):
     """What a picture is of. Each kind takes only some of these."""
 
-    query: int | None = None
+    query: QueryRef | None = None
     status: Statuses = None
     core: int | None = None
     episode: int | None = None

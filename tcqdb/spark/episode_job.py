@@ -15,7 +15,7 @@ from tcqdb.base.arrays import NONE, Array, ints
 from tcqdb.base.arrow_columns import Names, numbered, to_arrow, to_numpy
 from tcqdb.base.progress import Meter
 from tcqdb.engine.groups.components import component_roots
-from tcqdb.engine.groups.episode_sizes import Episodes, Members
+from tcqdb.engine.groups.episode_sizes import Episodes, EpisodeVertices
 from tcqdb.engine.groups.episodes import label_edges
 from tcqdb.episodes.finding import Found, Setting, count_touching
 from tcqdb.query import Resolved
@@ -104,7 +104,9 @@ def _measured(own: DataFrame, is_directed: bool) -> tuple[Episodes, Names]:
     episode = by_first_edge[np.searchsorted(first_edge[by_first_edge], to_numpy(rows.column(0)))]
     vertex, _, names = numbered(rows["vertex"], rows["vertex"])
     order = np.lexsort((vertex, episode))
-    members = Members(*(one[order] for one in (episode, vertex, *map(to_numpy, rows.columns[2:]))))
+    members = EpisodeVertices(
+        *(one[order] for one in (episode, vertex, *map(to_numpy, rows.columns[2:])))
+    )
     n_links = np.bincount(members.episode, members.degree).astype(np.int64) // 2
     sizes_of = np.bincount(members.episode), n_links, n_edges, max_k
     return Episodes(ts, te, first_edge, *sizes_of, ints(0), members, ints(0), ints(0)), names

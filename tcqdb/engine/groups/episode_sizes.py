@@ -9,8 +9,8 @@ from tcqdb.engine.groups.episodes import Labels
 from tcqdb.engine.slices import Slice
 
 
-class Members(NamedTuple):
-    """The vertices of episodes, in order of episode and in the caller's numbers."""
+class EpisodeVertices(NamedTuple):
+    """The rows of `episode_vertices`, in order of episode and in the caller's numbers."""
 
     episode: Array
     vertex: Array
@@ -30,7 +30,7 @@ class Episodes(NamedTuple):
     n_edges: Array
     max_k: Array  # 0 under a rule with direction
     root: Array  # its label
-    members: Members
+    members: EpisodeVertices
     edge_id: Array  # per edge, in order of episode
     episode: Array  # per edge
 
@@ -73,7 +73,7 @@ def measured(edges: Slice, edge_ids: Array, labels: Labels, is_directed: Array |
         np.bincount(some, minlength=len(keys))
         for some in (np.concatenate([links >> 32, links % 2**32]), src, dst)
     )
-    members = Members(keys >> 32, edges.vertices[keys % 2**32], *counts)
+    members = EpisodeVertices(keys >> 32, edges.vertices[keys % 2**32], *counts)
     by_episode = np.argsort(episode, kind="stable")
     return Episodes(
         edges.times[edges.rank[roots[order]]],

@@ -1,17 +1,21 @@
 """The report of episodes, of a scan and of fans, in a browser."""
 
+import random
 import re
 import shlex
+from datetime import UTC, datetime, timedelta
 from itertools import combinations
 
 import polars as pl
 import pytest
 
 import tcqdb
-from present.browser_support import column, data_of, point_at, texts
+from present.browser_support import column, copied, data_of, drag, drag_over, point_at, texts
 from support import ROOT, loaded
+from tcqdb.base import shell
 from tcqdb.episodes import columns as episode_columns
 from tcqdb.episodes.columns import EPISODE_COLUMNS
+from tcqdb.present.html import episodes as page_of_episodes
 from tcqdb.present.html import limits
 
 pytestmark = pytest.mark.slow
@@ -41,13 +45,7 @@ def centres(page):
     return page.evaluate("network.nodes.map(({ x, y }) => [Math.round(x), Math.round(y)])")
 
 
-def drag(page, start, end):
-    page.mouse.move(*start)
-    page.mouse.down()
-    page.mouse.move(*end, steps=2)
-    page.mouse.up()
-
-
+@pytest.mark.firefox
 def test_a_ring_can_be_found_opened_and_played(visit, bank):
     bank.episodes(3, max_span="6h", sum="amount")
     page = visit(bank)
@@ -87,7 +85,7 @@ def test_a_scan_gives_evidence_leads_and_crews(visit, scanned):
     assert texts(page, "#first-leads .id")[:3] == result.leads(3)["vertex"].to_list()
     said = page.inner_text("#evidence")
     assert "not guilt" in said and "too weak to be listed" in said
-    assert page.evaluate("document.documentElement.scrollWidth") <= 1366
+    assert page.evaluate("document.documentElement.scrollWidth") <= 1280
 
     page.click("#list-tabs >> text=Crews")
     assert len(column(page, "crews", "crew")) == episodes["crew_id"].n_unique()
@@ -98,21 +96,21 @@ def test_a_scan_gives_evidence_leads_and_crews(visit, scanned):
 def test_a_vertex_has_a_page_and_an_address(visit, scanned):
     summary, page = scanned.vertex("A17"), visit(scanned, "#vertex=A17")
     assert page.inner_text("#sheet-title") == f"{summary.name} (A17)"
-    assert texts(page, "#attributes dd") == [summary.attributes[one] for one in ("branch", "kind")]
-    assert f"{summary.n_sent} edges, amount {summary.sum_sent:,.2f}" in texts(page, "#dealings dd")
+    assert texts(page, ".attributes dd") == [summary.attributes[one] for one in ("branch", "kind")]
+    assert f"{summary.n_sent} edges, amount {summary.sum_sent:,.2f}" in texts(page, ".dealings dd")
     own = list(map(str, summary.episodes["episode_id"]))
     assert column(page, "its-episodes", "episode") == own
     companions = summary.companions["vertex"].to_list()
     assert sorted(ids_in(page, "companions", "vertex")) == sorted(companions)
     outside = [one for one in summary.partners["partner"] if one not in companions]
     assert ids_in(page, "partners", "partner") == outside[:5] != []
+    assert summary.partners["partner"][0] in texts(page, ".dealings dd")[-1]
 
     page.click("#partners a")
     assert "A17" in ids_in(page, "partners", "partner")
     page.go_back()
     page.click("#its-episodes td")
-    page.click("#group >> text=Copy link")
-    assert page.evaluate("navigator.clipboard.readText()").endswith(f"#episode={own[0]}")
+    assert copied(page, "#group >> text=Copy link").endswith(f"#episode={own[0]}")
     page.go_back()
     page.wait_for_selector("#sheet-title:has-text('(A17)')")
 
@@ -160,7 +158,8 @@ def test_the_keyboard_reaches_episodes_and_vertices(visit, scanned):
     assert page.inner_text("#sheet-title").endswith("(A17)")
 
 
-def test_filters_and_the_command_that_marks(visit, cli, tmp_path):
+@pytest.mark.firefox
+def test_filters_and_the_command_that_marks(visit, cli, tmp_path, monkeypatch):
     five = [(u, v, 900 + u) for u, v in combinations(range(50, 55), 2)]
     with loaded(rings(4) + five, tmp_path / "my graph.duckdb") as db:
         db.episodes(3, max_span=10)
@@ -172,7 +171,7 @@ def test_filters_and_the_command_that_marks(visit, cli, tmp_path):
         assert page.locator("#timeline .bar").count() == len(listed)
         return listed
 
-    assert page.inner_text("#note") == "Note: <b>payroll"
+    assert page.inner_text(".marks").endswith(": <b>payroll")
     page.uncheck("#statuses [value=dismissed]")
     assert shown() == [1, 3, 4, 5]
     page.fill("#most", "4")
@@ -180,17 +179,15 @@ def test_filters_and_the_command_that_marks(visit, cli, tmp_path):
     page.fill("#from", "200")
     assert shown() == [3, 4]
     page.click("#clear")
-    _, y = point_at(page, page.locator("#timeline"))
-    ends = page.evaluate(
-        "[50, 250].map((t) => timeline.axis.x(t) + timeline.svg.getBoundingClientRect().x)"
-    )
-    drag(page, (ends[0], y), (ends[1], y))
+    drag_over(page, "timeline", [50, 250])
     assert shown() == [2, 3]
 
     note = """it's "$HOME"; no"""
     page.fill("#verdict-note", note)
-    page.click("#mark button")
-    cli(*shlex.split(page.evaluate("navigator.clipboard.readText()"))[1:])
+    page.select_option("#verdict", "confirmed")
+    (tmp_path / "elsewhere").mkdir()
+    monkeypatch.chdir(tmp_path / "elsewhere")
+    cli(*shlex.split(copied(page, "#mark button"))[1:])
     with tcqdb.connect(tmp_path / "my graph.duckdb") as db:
         assert (db.episode(2).status, db.episode(2).note) == ("confirmed", note)
         assert column(visit(db, status="confirmed"), "episodes", "episode") == ["2"]
@@ -201,8 +198,11 @@ def test_search_takes_exact_ids_and_covers_what_is_not_listed(visit):
         db.episodes(3, max_span=10)
         page = visit(db, limit=150)
     assert "The first 150 of 200 are listed" in page.inner_text("#listed")
+    assert page.text_content("#episodes caption") == "This printout has the first 60 of 150 rows."
     page.evaluate("byId('episodes').scrollTop = 1e6")
     page.wait_for_selector("#episodes tbody tr:nth-child(100)", state="attached")
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert len(column(page, "episodes", "episode")) == 150
     page.fill("#search", "35")
     assert column(page, "episodes", "episode") == ["9"]
     assert texts(page, "#matches .member")[:2] == ["35", "350"]
@@ -249,6 +249,8 @@ def test_a_large_episode_is_drawn_from_all_of_its_edges(visit):
     assert page.locator("#network .vertex").count() == 298
     assert page.evaluate("network.links.map((link) => link.nEdges)") == [5] * 596
     assert page.evaluate("lockstep.dots.reduce((n, dot) => n + dot.n, 0)") == 2 * 2980
+    page.fill("#moment", page.evaluate("String(byId('moment').max - 1)"))
+    assert page.inner_text("#now") == "297: 2,980 of 2,980 edges"
     assert len(texts(page, "#network .name")) > 10
     assert "Numbers on arrows" not in page.inner_text("#network-note")
 
@@ -289,10 +291,8 @@ def test_two_sides_show_their_lockstep(visit):
     page.check("#all-edges")
     shown = page.evaluate("lockstep.dots.map((dot) => [idOf(dot.vertex), dot.moment])")
     origin = page.evaluate("report.time.origin")
-    marks = {(vertex, origin + moment) for vertex, moment in shown}
-    assert marks <= set(theirs)
-    # Every edge has a mark within a 500th of the four weeks.
-    assert all(any(v == u and abs(t - at) < 4840 for u, at in marks) for v, t in theirs)
+    marks = sorted((vertex, origin + moment) for vertex, moment in shown)
+    assert marks == sorted(theirs)  # each edge once, be it the episode's or not
     page.locator("#lockstep .row").first.click()
     assert page.inner_text("#sheet-title") == first.edges["src"][0]
 
@@ -332,7 +332,7 @@ def test_invisible_characters_are_spelled_out_and_long_text_keeps_its_place(visi
         db.mark(1, "confirmed", note="n" * 3000)
         page = visit(db)
     assert {r"\u202eevil.exe", r"two\nlines"} < set(column(page, "members", "member"))
-    assert page.locator("#note").bounding_box()["height"] < 120
+    assert page.locator(".marks").bounding_box()["height"] < 120
     assert page.evaluate("byId('episodes').scrollWidth <= byId('episodes').clientWidth")
     page.click("#members a:has-text('WWW')")
     assert page.evaluate("byId('sheet').scrollWidth <= byId('sheet').clientWidth")
@@ -385,10 +385,194 @@ def test_a_column_with_a_heading_reaches_the_page(visit, scanned, monkeypatch):
 def test_a_page_with_nothing_to_show(visit):
     with loaded([(1, 2, 1), (2, 3, 1), (1, 3, 1)]) as db:
         db.scan()
-        assert visit(db).inner_text("h1") == "Nothing stands out"
+        page = visit(db)
+        assert page.inner_text("h1") == "Nothing stands out"
+        assert texts(page, ".lead code") == ["tcqdb fans"] and "`" not in page.inner_text("body")
         db.episodes(3, max_span=1)
         assert visit(db).inner_text("h1") == "No episode of 3-cores"
         db.fans(max_span=1)
         assert visit(db).inner_text("h1") == "No fan"
         db.episodes(2, max_span=1)
         assert "only dismissed: 0 of them" in visit(db, status="dismissed").inner_text("header")
+
+
+def paying(rows):
+    db = tcqdb.connect()
+    db.load(pl.DataFrame(rows, ["src", "dst", "t", "amount"], orient="row"))
+    return db
+
+
+@pytest.mark.parametrize("most_edges", [1000, 2], ids=["all edges held", "some edges held"])
+def test_arrows_carry_their_totals_so_far(visit, monkeypatch, most_edges):
+    monkeypatch.setattr(limits, "MOST_EDGES", most_edges)
+    rows = [(1, 2, 1, 10), (2, 3, 2, 7), (3, 1, 3, 8), (1, 2, 4, 1000), (1, 2, 5, 50_000)]
+    with paying(rows) as db:
+        db.episodes(2, max_span=9)
+        page = visit(db)
+    played = []
+    for step in range(1, 7):
+        page.fill("#moment", str(step))
+        played.append((texts(page, "#network .amount")[0], page.inner_text("#now")))
+    assert [amount for amount, _ in played] == ["10", "10", "10", "1,010", "51,010", "51,010"]
+    assert played[4][1] == "5: 5 of 5 edges"
+
+
+def test_only_a_busy_members_other_edges_share_marks(visit, monkeypatch):
+    monkeypatch.setattr(limits, "MOST_MOMENTS", 10)
+    close = [(1, 9, 5000 + i) for i in range(6)] + [(2, 8, 5000 + i) for i in range(30)]
+    with loaded(rings(1) + close) as db:
+        db.episodes(3, max_span=10)
+        page = visit(db)
+    page.check("#all-edges")
+    grey = page.evaluate(
+        "lockstep.dots.filter((dot) => !dot.edge).map((dot) => [idOf(dot.vertex), dot.moment])"
+    )
+    assert [t for vertex, t in grey if vertex == "1"] == list(range(5000, 5006))
+    assert {vertex for vertex, _ in grey} == {"1", "2"} and len(grey) < 10
+    assert "In 1 row with over 10 edges" in page.inner_text("#lockstep-note")
+
+
+def test_a_fan_keeps_its_largest_spokes_and_shows_where_its_hub_paid(visit, monkeypatch):
+    monkeypatch.setattr(limits, "MOST_VERTICES", 4)
+    quiet = [(1000 + i, 2000 + i, 10 * i, 1) for i in range(200)]
+    fan = [(v, 0, 500 + v, v) for v in range(1, 31)]
+    others = [(0, 98, 520, 300), (0, 7, 900, 400), (5, 99, 510, 2)]  # the spoke 7 gets most
+    with paying(quiet + fan + others) as db:
+        db.fans(max_span=40)
+        page = visit(db)
+    assert column(page, "members", "member") == ["0", "28", "29", "30"]
+    assert "3 of its 30 spokes with the largest total amount" in page.inner_text("#left-out")
+    rows = zip(column(page, "during", ""), column(page, "during", "amount"), strict=True)
+    assert list(rows) == [
+        ("Out of the hub", "300"),
+        ("Out of its spokes", "2"),
+    ]
+    page.click("#group-facts .member")
+    assert column(page, "partners", "partner") == ["7", "98"]
+    assert column(page, "partners", "amount sent") == ["400", "300"]
+    assert column(page, "partners", "received") == ["0", "0"]  # the edge from 7 is the fan's
+
+
+@pytest.mark.firefox
+def test_verdicts_and_filters_outlive_a_step_back(visit, tmp_path):
+    with loaded(rings(3), tmp_path / "graph.duckdb") as db:
+        db.episodes(3, max_span=10)
+        db.mark(2, "confirmed", note="first")
+        db.mark(2, "dismissed", note="second")
+        page = visit(db, "#episode=1")
+
+    def verdict_after(key):
+        page.focus("#detail")
+        page.keyboard.press(key)
+        return page.input_value("#verdict"), page.input_value("#verdict-note")
+
+    assert page.inner_text("#mark") == ""
+    page.select_option("#verdict", "confirmed")
+    page.fill("#verdict-note", "half a thought")
+    assert verdict_after("j") == ("dismissed", "")
+    assert [line.split(": ")[-1] for line in texts(page, ".marks p")] == ["first", "second"]
+    assert verdict_after("j") == ("", "")
+    page.go_back()
+    page.go_back()
+    page.wait_for_selector("#mark:has-text('--as confirmed --note')")
+
+    page.fill("#from", "150")
+    (other := tmp_path / "other.html").write_text("<p>Another page")
+    page.goto(other.as_uri())
+    page.evaluate("setTimeout(() => history.back())")
+    page.wait_for_function("() => document.body?.dataset.ready")
+    # Playwright's locators would wait for a load, and Firefox has kept the page alive.
+    state = (
+        "[byId('from').value, episodeTable.rows.map((one) => one.id), byId('verdict-note').value]"
+    )
+    assert page.evaluate(state) == ["150", ["3"], "half a thought"]
+
+
+@pytest.mark.firefox
+def test_the_fields_of_time_say_what_is_listed(visit):
+    noon = datetime(2024, 3, 1, 12, tzinfo=UTC)
+    with tcqdb.connect() as db:
+        rows = [(u, v, noon + timedelta(minutes=t)) for u, v, t in rings(6)]
+        db.load(pl.DataFrame(rows, ["src", "dst", "t"], orient="row"))
+        db.episodes(3, max_span="10m")
+        page = visit(db, limit=4)
+    assert "in UTC" in page.inner_text("header")
+
+    def shown(start, end):
+        page.fill("#from", start)
+        page.fill("#to", end)
+        return column(page, "episodes", "episode"), texts(page, "#found a")
+
+    drag_over(page, "timeline", [90 * 60, 210 * 60])
+    start, end = page.input_value("#from"), page.input_value("#to")
+    assert start.startswith("2024-03-01 13:3") and end.startswith("2024-03-01 15:3")
+    assert column(page, "episodes", "episode") == ["2", "3"] == shown(start, end)[0]
+    assert shown("2024-03-01 17:00", "2024-03-01") == (["4"], ["5", "6"])
+    assert shown("2024-03-02", "2024-03-01") == ([], [])
+    assert "later than To" in page.inner_text("#period-fault")
+    assert len(shown("2024-02-30", "")[0]) == 4
+    assert "From must be a time" in page.inner_text("#period-fault")
+    page.fill("#search", "23")  # a member of episode 6
+    assert (shown("", ""), shown("", "2024-03-01 19:00")) == (([], ["6"]), ([], []))
+
+
+def test_leads_say_where_they_stop_and_count_as_the_terminal_does(visit, bank, monkeypatch):
+    monkeypatch.setattr(page_of_episodes, "MOST_LEADS", 3)
+    bank.scan()
+    bank.mark(bank.vertex("A17").episodes["episode_id"][0], "confirmed")
+    leads = bank.result(status="confirmed").leads()
+    page = visit(bank, status="confirmed")
+    assert column(page, "leads", "episodes") == list(map(str, leads["n_episodes"][:3])) == ["2"] * 3
+    assert "The leads are the first 3 of 5." in page.inner_text("#listed")
+
+
+@pytest.mark.firefox
+def test_addresses_keys_and_numbers_lead_where_they_say(visit, scanned):
+    ids, leads = scanned.result().episodes()["episode_id"], scanned.result().leads()["vertex"]
+    page = visit(scanned, "#episod=3")
+    assert page.inner_text("#sheet-title") == "No such address"
+    page.evaluate(f"scrollTo(0, 0); location.hash = '#episode={ids[2]}'")
+    page.wait_for_function("() => Math.abs(byId('detail').getBoundingClientRect().top) < 20")
+    page.click("#group-tabs >> text=Edges")
+    amounts = page.locator("#edges td:nth-child(4)").first.bounding_box()
+    box = page.locator("#edges").bounding_box()
+    assert amounts["x"] + amounts["width"] <= box["x"] + box["width"] + 0.5
+
+    page.click("#edges .member")
+    page.keyboard.press("j")
+    assert page.inner_text("#group-title").startswith(f"Episode {ids[3]} ")
+    page.click("#list-tabs >> text=Leads")
+    page.click("#leads tbody tr:nth-child(2) td")
+    page.keyboard.press("j")
+    assert page.inner_text("#sheet-title").endswith(f"({leads[2]})")
+
+    page.fill("#search", str(ids[1]))
+    assert column(page, "episodes", "episode") == [str(ids[1])]
+    page.keyboard.press("Enter")
+    assert page.inner_text("#group-title").startswith(f"Episode {ids[1]} ")
+
+
+def test_ids_that_differ_in_the_middle_look_different(visit):
+    ids = [f"DE89370{a}0000000000{b}000000000000XXXX" for a in "12" for b in "34"]
+    ids += [f"customer-{n}-of-branch-north-0001" for n in (17, 18)]
+    with loaded([(u, v, 1) for u, v in combinations(ids, 2)]) as db:
+        db.episodes(2, max_span=1)
+        page = visit(db)
+    assert (
+        len(set(column(page, "members", "member"))) == len(set(texts(page, "#lockstep .row"))) == 6
+    )
+    assert sorted(column(page, "leads", "vertex")) == sorted(ids)
+
+
+def test_commands_are_quoted_as_in_the_terminal(visit, monkeypatch):
+    monkeypatch.setenv("TCQDB_SHELL", "cmd")
+    draw = random.Random(1)
+    signs = "a1 -=@%'\"\\$`!>&;,.\n\t\x00\u2019\u201cé"
+    words = ["".join(draw.choices(signs, k=draw.randrange(5))) for _ in range(2000)]
+    with loaded(rings(1)) as db:
+        db.episodes(3, max_span=10)
+        page = visit(db, "#vertex=sum >9000")
+    assert page.inner_text("#sheet code").endswith('--vertex "sum >9000"')
+    for name in shell.SHELLS:
+        quoted = page.evaluate(f"(words) => words.map((word) => quoted(word, '{name}'))", words)
+        assert quoted == [shell.quote(word, name) for word in words]

@@ -1,14 +1,16 @@
 """The report of cores, in a browser."""
 
 import json
-import sys
+import re
+import shlex
 from datetime import datetime
+from itertools import pairwise
 
 import polars as pl
 import pytest
 
 import tcqdb
-from present.browser_support import column, data_of, point_at, texts
+from present.browser_support import column, data_of, drag_over, point_at, texts
 from support import EXAMPLE, frame, loaded
 from tcqdb.present.html import cores as page_of_cores
 from tcqdb.present.html import limits
@@ -18,7 +20,7 @@ BIG = 9007199254740993
 
 @pytest.mark.parametrize(
     "names",
-    [["</script><b>", str(BIG), "<!--&amp; {{plotly}} %{x}", "007"], [BIG, BIG - 1, -BIG, 7]],
+    [["</script><b>", str(BIG), "<!--&amp; {{script}} %{x}", "007"], [BIG, BIG - 1, -BIG, 7]],
     ids=["text", "integers"],
 )
 def test_names_are_shown_as_typed(visit, names):
@@ -44,6 +46,7 @@ def test_names_are_shown_as_typed(visit, names):
     assert column(page, "its-cores", "core") == ["1"]
 
 
+@pytest.mark.firefox
 def test_sorting_searching_and_opening(visit, bank):
     cores = bank.query(k=3, max_span="6h").cores()
     bank.query(k=4, max_span="6h")
@@ -57,8 +60,9 @@ def test_sorting_searching_and_opening(visit, bank):
     assert page.inner_text("#for-groups code") == "tcqdb episodes graph.duckdb -k 3 --max-span 6h"
     page.uncheck("#fold")
     assert column(page, "cores", "core") == [str(i) for i in cores.sort("span", "ts")["core_id"]]
-    assert page.evaluate("byId('histogram').data[0].y.reduce((a, b) => a + b)") == len(cores)
-    assert page.locator("[data-title*='Cloud' i], [data-title*='Share' i]").count() == 0
+    assert page.evaluate("sum(report.histogram.bins.map((bin) => bin.n))") == len(cores)
+    point_at(page, page.locator("#histogram .bin").first)
+    assert " to under " in page.inner_text("#tip")
 
     for descending in (True, False):
         page.locator("#cores").get_by_role("button", name="edges").click()
@@ -75,31 +79,57 @@ def test_sorting_searching_and_opening(visit, bank):
 
     page.fill("#search", "a471")
     [lone] = column(page, "cores", "core")
-    page.get_by_role("button", name="End", exact=True).click()
-    place = page.evaluate("id => byId('map').data[0].customdata.indexOf(id)", lone)
-    assert page.evaluate("i => byId('map').data[0].y[i]", place) == str(bank.core(int(lone)).te)
-    x, y = point_at(page, page.locator("#map .point").nth(place))
-    page.wait_for_selector("#map .hovertext")
-    page.mouse.click(x, y)
-    page.wait_for_selector(f"#group-title:text-is('Core {lone}')")
+    page.mouse.click(*point_at(page, page.locator(f'#map .point[data-id="{lone}"]')))
+    assert page.inner_text("#group-title") == f"Core {lone}"
+    page.fill("#search", "")
+    start = page.evaluate("(id) => coreById.get(id).ts", lone)
+    drag_over(page, "map", [start - 86400, start + 86400])
+    assert column(page, "cores", "core") == [lone]
 
 
-def test_a_large_result_says_what_it_leaves_out(visit):
-    with loaded([(i // 8, i // 8 + 1, i // 8) for i in range(1200)]) as db:
-        result = db.query(k=1)
+def test_every_mark_of_a_large_result_leads_to_a_core(visit, cli, tmp_path):
+    with loaded([(i // 8, i // 8 + 1, i // 8) for i in range(1200)], tmp_path / "g.duckdb") as db:
+        cores = db.query(k=1).cores()
         page = visit(db, limit=5)
-    assert f"the 5 shortest of {result.n_cores:,} cores, and the largest" in page.inner_text(
-        "#listed"
-    )
-    for view in ("End", "Span"):
+    said = f"the 5 shortest of {len(cores):,} cores, the largest, and 5 from all over the map"
+    assert said in page.inner_text("#listed")
+    starts = sorted(map(int, column(page, "cores", "start")))
+    assert max(b - a for a, b in pairwise([*starts, 150])) < 50
+    for view in ("Span", "End"):
         page.locator("#views").get_by_text(view).click()
-        counts = page.evaluate("byId('map').data[0].customdata.flat()")
-        assert sum(counts) == result.n_cores == 150 * 151 // 2
-    page.locator("#cores tbody td:first-child").last.click()
-    said = page.inner_text("#left-out")
+        cells = page.locator("#map .cell")
+        counts = cells.evaluate_all("all => all.map((cell) => Number(cell.dataset.n))")
+        assert sum(counts) == len(cores) == 150 * 151 // 2
+    page.mouse.click(*point_at(page, cells.nth(200)))
+    core = cores.row(int(page.inner_text("#sheet-title").split()[1]) - 1, named=True)
+    assert f"{core['n_edges']} edges, from {core['ts']} to {core['te']}" in page.inner_text(
+        "#sheet"
+    )
+    shown = cli(*shlex.split(page.inner_text("#sheet code"))[1:]).stdout
+    assert f"{core['n_vertices']} vertices" in shown
+
+    page.click("#cores tbody tr:nth-child(6) td")
     assert page.locator("#network .vertex").count() == 151
-    assert "the first 1,000 of its 1,200 edges" in said
+    assert "the first 1,000 of its 1,200 edges" in page.inner_text("#left-out")
     assert page.evaluate("edgeTable.rows.length") == 1000
+
+
+def test_commands_read_a_file_as_the_query_did(visit, cli, tmp_path, monkeypatch):
+    frame([(1, 2, 1), (1, 3, 2), (3, 2, 3)]).rename({"src": "a", "dst": "b"}).write_csv(
+        tmp_path / "e.csv"
+    )
+    (tmp_path / "out").mkdir()
+    cli("query", "e.csv", "--src", "b", "--dst", "a", "-k", 2, "-o", "out/page.html")
+    page = visit(tmp_path / "out" / "page.html", "#vertex=1")
+    assert page.inner_text("#command") == "tcqdb query ../e.csv --src b --dst a -k 2"
+    monkeypatch.chdir(tmp_path / "out")
+    shown = cli(*shlex.split(page.inner_text("#sheet code"))[1:], "--format", "json").stdout
+    assert re.search(r'"n_sent": ?0, ?"n_received": ?2', shown)
+    assert texts(page, ".dealings dd")[:2] == ["0 edges", "2 edges"]
+    *steps, show = (shlex.split(one)[1:] for one in page.evaluate("commandsToShow('1')"))
+    for step in steps:
+        cli(*step)
+    assert "3 vertices" in cli(*show).stdout
 
 
 @pytest.mark.slow
@@ -118,7 +148,7 @@ def test_budgets_bound_the_work_and_the_size(visit, tmp_path, monkeypatch):
     assert "100 best linked of its 121 vertices" in page.inner_text("#left-out")
     assert "only 2 of them come with their networks" in page.inner_text("#listed")
     page.locator("#cores tbody td:first-child").last.click()
-    assert "does not hold this core" in page.inner_text("#sheet")
+    assert "holds only its figures" in page.inner_text("#sheet")
     assert page.locator("#network").is_hidden()
 
 
@@ -132,32 +162,28 @@ def test_no_core(visit, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("times", "start", "axis"),
+    ("times", "start", "span"),
     [
-        (pl.Series([0.5, 1.25, 2.0]), "0.5", "Start"),
-        (pl.Series([7, 7, 7]), "7", "Start"),
-        (pl.Series([BIG, BIG + 1, BIG + 2]), str(BIG), f"Start after {BIG}"),
-        (pl.Series([1_700_000_000 + i for i in range(3)]), "2023-11-14 22:13:20", "Start"),
-        (pl.Series([datetime(2024, 3, day) for day in (1, 2, 3)]), "2024-03-01 00:00:00", "Start"),
-        (
-            pl.Series([1, 2, 3]).cast(pl.Datetime("ns")),
-            "1970-01-01 00:00:00.000000001",
-            "Start (µs) after 1970-01-01 00:00:00.000000001",
-        ),
+        (pl.Series([0.5, 1.25, 2.0]), "0.5", 1.5),
+        (pl.Series([7, 7, 7]), "7", 0),
+        (pl.Series([BIG, BIG + 1, BIG + 2]), str(BIG), 2),
+        (pl.Series([1_700_000_000 + i for i in range(3)]), "2023-11-14 22:13:20", 2),
+        (pl.Series([datetime(2024, 3, day) for day in (1, 2, 3)]), "2024-03-01 00:00:00", 172800),
+        (pl.Series([1, 2, 3]).cast(pl.Datetime("ns")), "1970-01-01 00:00:00.000000001", 2e-9),
     ],
 )
 @pytest.mark.formats
-def test_every_kind_of_time(tmp_path, times, start, axis):
+def test_every_kind_of_time(tmp_path, times, start, span):
     with tcqdb.connect() as db:
         db.load(pl.DataFrame({"src": [1, 2, 3], "dst": [2, 3, 1], "t": times}))
         db.query(k=2)
         data = data_of(db.report(tmp_path / "report.html"))
-    assert data["cores"][0]["start"] == data["edges"]["rows"][0][1] == start
-    assert data["map"]["te"]["xaxis"]["title"]["text"] == axis
-    assert data["histogram"]["y"] == [1]
+    assert data["cores"][0][1] == data["edges"]["rows"][0][1] == start
+    [only] = data["histogram"]["bins"]
+    assert only["n"] == 1 and only["low"] <= span == data["map"]["span"]["high"] < only["high"]
 
 
-def test_command(cli, example, tmp_path, monkeypatch):
+def test_command(cli, example, tmp_path):
     assert "No query is stored" in cli("report", example, status=1).stderr
     cli("query", example, "-k", 2)
     assert "never overwritten" in cli("report", example, "-o", example, status=1).stderr
@@ -169,7 +195,5 @@ def test_command(cli, example, tmp_path, monkeypatch):
     page = (tmp_path / "report.html").read_text("utf-8")
     assert "Edges were appended after this query ran" in page
     assert str(tmp_path) not in page
-
-    monkeypatch.setitem(sys.modules, "plotly.offline", None)
-    assert 'pip install ".[plot]"' in cli("report", example, status=1).stderr
+    assert len(page) < 150_000
     assert sorted(one.name for one in tmp_path.iterdir()) == ["example.duckdb", "report.html"]

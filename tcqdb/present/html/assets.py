@@ -7,7 +7,7 @@ from importlib.resources import files
 from typing import Any
 
 _SHARED_SCRIPTS = (
-    *("common", "vertices", "tables", "routes", "axes", "gestures", "colours"),
+    *("common", "commands", "vertices", "tables", "routes", "axes", "gestures", "colours"),
     *("labels", "network", "lockstep", "player", "group", "vertex"),
 )
 
@@ -28,6 +28,11 @@ def filled(name: str, slots: dict[str, str]) -> str:
 
 def terms(pairs: list[tuple[str, str]]) -> str:
     return "".join(f"<div><dt>{escape(a)}</dt><dd>{escape(b)}</dd></div>" for a, b in pairs)
+
+
+def prose(text: str) -> str:
+    """What stands between backticks is code."""
+    return re.sub(r"`([^`]+)`", r"<code>\1</code>", escape(text))
 
 
 def script_data(data: dict[str, Any]) -> str:

@@ -1,149 +1,135 @@
-"""The data of the span histogram and of the map of cores. charts.js draws them with Plotly."""
+"""The data of the map of cores and of the histogram of their spans, which charts.js draws."""
 
-from __future__ import annotations
+import math
+from typing import Any
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+import numpy as np
 
 from tcqdb.base.times import Clock, Ticks
+from tcqdb.cores.stored import CoreResult, CoreRow
+from tcqdb.present.html.timescale import Timescale
 from tcqdb.running.stored import Extent, Range
-from tcqdb.wording.text import counted
-
-if TYPE_CHECKING:
-    from tcqdb.cores.stored import CoreResult
 
 MOST_POINTS = 2_000
-_BINS, _CELLS = 30, 90
-_UNITS = {"days": 86400, "hours": 3600, "minutes": 60, "seconds": 1, "ms": 1e-3, "µs": 1e-6}
+_BINS, _COLUMNS, _LINES, _SPAN_TICKS = 30, 100, 30, 5
 
 
-@dataclass(frozen=True)
-class Axis:
-    """Puts ticks on a chart: as dates if it has a calendar, else as units after `origin`."""
+class CoreMap:
+    """Two views, `te` and `span`, each against the start. Too many cores are gathered in cells."""
 
-    title: str
-    calendar: Clock | None = None
-    origin: Ticks = 0
-    unit: float = 1
-
-    def at(self, ticks: Ticks, plus: float = 0) -> str | float:
-        if self.calendar:
-            return self.calendar.time_text(ticks + plus)[: len("2024-03-01 14:30:00.0000")]
-        return (ticks - self.origin + plus) / self.unit
+    def __init__(self, result: CoreResult, extent: Extent, scale: Timescale) -> None:
+        self._result, self._extent, self._scale = result, extent, scale
+        self.is_gathered = result.size > MOST_POINTS
+        # Against their ends, cores that are short for their range would all lie on the diagonal.
+        self.first_view = (
+            "span" if extent.span.high < (extent.te.high - extent.ts.low) / 20 else "te"
+        )
+        self._views = {name: self._view(name) for name in ("te", "span")}
+        self.cores = self._shown_cores()
+        """A point each, or else the largest of each cell."""
 
     @property
-    def layout(self) -> dict[str, Any]:
-        return {"title": {"text": self.title}, "type": "date" if self.calendar else "linear"}
+    def data(self) -> dict[str, Any]:
+        last = self._extent.ts.high
+        if self.is_gathered:
+            last += _cell_width(self._result.clock, self._extent.ts, _COLUMNS)
+        return self._views | {
+            "starts": [self._scale.moment(self._extent.ts.low), self._scale.moment(last)]
+        }
+
+    def spread(self, taken: list[CoreRow], n: int) -> list[CoreRow]:
+        """Up to `n` more of its cores, each as far on the map as can be from all before it."""
+        taken_ids = {core.core_id for core in taken}
+        others = [core for core in self.cores if core.core_id not in taken_ids]
+        if len(others) <= n:
+            return others
+        places = self._places(others)
+        nearest = np.abs(places[:, None] - self._places(taken)).min(axis=1)
+        chosen = []
+        for _ in range(n):
+            chosen.append(farthest := int(nearest.argmax()))
+            nearest = np.minimum(nearest, np.abs(places - places[farthest]))
+            nearest[farthest] = -1  # two connected cores can lie on one spot
+        return [others[i] for i in sorted(chosen)]
+
+    def _places(self, cores: list[CoreRow]) -> Any:
+        """In the first view, counted in cells, as complex numbers."""
+
+        def share(value: Ticks, values: Range) -> float:
+            return (value - values.low) / (values.high - values.low or 1)
+
+        heights = getattr(self._extent, self.first_view)
+        across = [share(core.ts, self._extent.ts) for core in cores]
+        up = [share(core.te - core.ts * (self.first_view == "span"), heights) for core in cores]
+        return _COLUMNS * np.array(across) + 1j * _LINES * np.array(up)
+
+    def _view(self, name: str) -> dict[str, Any]:
+        """A cell is its largest core, how many it holds, and its left, right, bottom and top."""
+        result, scale, starts = self._result, self._scale, self._extent.ts
+        heights = self._extent.te if name == "te" else Range(0, self._extent.span.high)
+        up = scale.moment if name == "te" else scale.length
+        view: dict[str, Any] = {"low": up(heights.low), "high": up(heights.high)}
+        if name == "span":
+            view["ticks"] = _span_ticks(scale, heights)
+        if not self.is_gathered:
+            return view
+        slots = result.time_slots
+        width = _cell_width(result.clock, starts, _COLUMNS)
+        height = _cell_width(result.clock, heights, _LINES)
+        cells = result.read(
+            "report/cells",
+            {"x": slots["ts"], "y": slots[name]},
+            query_id=result.query_id,
+            n_columns=_COLUMNS,
+            n_lines=_LINES,
+            x_low=starts.low,
+            x_width=width,
+            y_low=heights.low,
+            y_width=height,
+        )
+        xs = [_short(scale.moment(starts.low + i * width)) for i in range(_COLUMNS + 1)]
+        ys = [_short(up(heights.low + i * height)) for i in range(_LINES + 1)]
+        return view | {
+            "high": ys[max(cell[1] for cell in cells) + 1],
+            "cells": [
+                [str(core_id), n, *xs[x : x + 2], *ys[y : y + 2]] for x, y, n, core_id in cells
+            ],
+        }
+
+    def _shown_cores(self) -> list[CoreRow]:
+        if not self.is_gathered:
+            return sorted(self._result.best("vertices", MOST_POINTS))
+        core_ids = {int(cell[0]) for view in self._views.values() for cell in view["cells"]}
+        slots = self._result.time_slots
+        rows = self._result.read("report/cores", slots, core_ids=list(core_ids))
+        return [CoreRow(*row) for row in rows]
 
 
-def histogram(result: CoreResult, extent: Extent) -> dict[str, Any]:
-    text, axis = (
-        result.clock.duration_text,
-        _duration_axis(result.clock, "Span", extent.span.high),
-    )
+def histogram(result: CoreResult, extent: Extent, scale: Timescale) -> dict[str, Any]:
+    text = result.clock.duration_text
     bins = result.span_histogram(extent.span, _BINS if result.size > 200 else _BINS // 2)
     return {
-        "xaxis": axis.layout,
-        "x": [axis.at(low, (high - low) / 2) for low, high, _ in bins],
-        "y": [one.n_cores for one in bins],
-        "width": axis.at(bins[0].high - bins[0].low),
-        "hover": [
-            f"{text(low)} to under {text(high)}<br>{counted(n_cores, 'core')}"
+        "bins": [
+            {"low": scale.length(low), "high": scale.length(high), "n": n_cores}
+            | {"text": f"{text(low)} to under {text(high)}"}
             for low, high, n_cores in bins
         ],
+        "ticks": _span_ticks(scale, Range(bins[0].low, bins[-1].high)),
     }
 
 
-def core_map(result: CoreResult, extent: Extent) -> dict[str, Any]:
-    """Two views, `te` and `span`, each against the start."""
-    clock, whole = result.clock, Range(extent.ts.low, extent.te.high)
-    across = _time_axis(clock, "Start", whole)
-    ups = {
-        "te": _time_axis(clock, "End", whole),
-        "span": _duration_axis(clock, "Span", extent.span.high),
-    }
-    if result.size <= MOST_POINTS:
-        views = _points(result, across, ups)
-    else:
-        views = {name: _cells(result, extent, across, name, up) for name, up in ups.items()}
-    return {
-        name: view | {"xaxis": across.layout, "yaxis": ups[name].layout}
-        for name, view in views.items()
-    }
+def _span_ticks(scale: Timescale, spans: Range) -> list[tuple[float, str]]:
+    """Round spans, each with its label."""
+    step = scale.clock.round_durations((spans.high - spans.low) / _SPAN_TICKS)[-1]
+    multiples = range(math.ceil(spans.low / step), math.floor(spans.high / step) + 1)
+    return [(scale.length(i * step), scale.clock.duration_text(i * step)) for i in multiples]
 
 
-def first_view(extent: Extent) -> str:
-    """Against their ends, cores that are short for their range would all lie on the diagonal."""
-    return "span" if extent.span.high < (extent.te.high - extent.ts.low) / 20 else "te"
-
-
-def _points(result: CoreResult, across: Axis, ups: dict[str, Axis]) -> dict[str, dict[str, Any]]:
-    clock = result.clock
-    cores = result.best("vertices", MOST_POINTS)[::-1]  # the largest are drawn on top
-    shared = {
-        "x": [across.at(core.ts) for core in cores],
-        "size": [core.n_vertices for core in cores],
-        "ids": [str(core.core_id) for core in cores],
-        "hover": [
-            f"Core {core.core_id}: {core.n_vertices:,} vertices, {counted(core.n_edges, 'edge')}"
-            f"<br>{clock.duration_text(core.te - core.ts)} from {clock.time_text(core.ts)}"
-            for core in cores
-        ],
-    }
-    return {
-        "te": shared | {"y": [ups["te"].at(core.te) for core in cores]},
-        "span": shared | {"y": [ups["span"].at(core.te - core.ts) for core in cores]},
-    }
-
-
-def _cells(result: CoreResult, extent: Extent, across: Axis, name: str, up: Axis) -> dict[str, Any]:
-    slots, x, y = result.time_slots, extent.ts, getattr(extent, name)
-    x_width, y_width = (_cell_width(result.clock, one) for one in (x, y))
-    cells = result.read(
-        "report/cells",
-        {"x": slots["ts"], "y": slots[name]},
-        query_id=result.query_id,
-        n_cells=_CELLS,
-        x_low=x.low,
-        x_width=x_width,
-        y_low=y.low,
-        y_width=y_width,
-    )
-    n_columns, n_lines = (max(cell[i] for cell in cells) + 1 for i in (0, 1))
-    sizes: list[list[int | None]] = [[None] * n_columns for _ in range(n_lines)]
-    counts = [[0] * n_columns for _ in range(n_lines)]
-    for column, line, n_cores, most_vertices in cells:
-        sizes[line][column], counts[line][column] = most_vertices, n_cores
-    return {
-        "x": [across.at(x.low, i * x_width) for i in range(n_columns + 1)],
-        "y": [up.at(y.low, i * y_width) for i in range(n_lines + 1)],
-        "size": sizes,
-        "counts": counts,
-    }
-
-
-def _cell_width(clock: Clock, values: Range) -> Ticks:
+def _cell_width(clock: Clock, values: Range, n_cells: int) -> Ticks:
     """Whole where ticks are, so that each cell covers as many times as the next."""
     length = values.high - values.low
-    return (length / _CELLS or 1) if clock.type == "DOUBLE" else length // _CELLS + 1
+    return (length / n_cells or 1) if clock.type == "DOUBLE" else length // n_cells + 1
 
 
-def _duration_axis(clock: Clock, title: str, longest: Ticks) -> Axis:
-    if clock.per_second is None:
-        return Axis(title)
-    seconds = longest / clock.per_second or 2
-    name = next((name for name, unit in _UNITS.items() if seconds >= 2 * unit), "µs")
-    return Axis(f"{title} ({name})", unit=_UNITS[name] * clock.per_second)
-
-
-def _time_axis(clock: Clock, title: str, times: Range) -> Axis:
-    """Times that are too close for a browser's dates or numbers count from the first."""
-    length = times.high - times.low
-    if clock.per_second and all(map(clock.moment, times)):
-        if not 0 < length < clock.per_second:
-            return Axis(title, calendar=clock)
-        unit = _duration_axis(clock, title, length)
-        return Axis(f"{unit.title} after {clock.time_text(times.low)}", None, times.low, unit.unit)
-    if abs(times.low) > 1e9 * (length or 1):
-        return Axis(f"{title} after {times.low}", origin=times.low)
-    return Axis(title)
+def _short(moment: float) -> float:
+    return float(f"{moment:.14g}")

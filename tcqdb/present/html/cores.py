@@ -3,13 +3,14 @@
 from html import escape
 from typing import Any
 
-from tcqdb.base.times import Clock
-from tcqdb.cores.stored import WHY_GROUPS, CoreResult, CoreRow
-from tcqdb.errors import needs_extra
+from tcqdb.base.resources import statement
+from tcqdb.cores.stored import WHY_GROUPS, CoreResult, CoreRow, MemberSample
+from tcqdb.cores.tables import membership
 from tcqdb.present.html import charts, wording
 from tcqdb.present.html.assets import asset, filled, script_data, scripts, terms
-from tcqdb.present.html.groups import GroupReader
+from tcqdb.present.html.groups import GroupReader, GroupSource, counted_members
 from tcqdb.present.html.limits import Size
+from tcqdb.present.html.naming import Naming
 from tcqdb.present.html.timescale import Timescale
 from tcqdb.present.html.vertices import VertexNumbers, vertex_data
 from tcqdb.store.sums import amount_to_sum
@@ -17,49 +18,55 @@ from tcqdb.store.sums import amount_to_sum
 EDGES_READ = 10_000_000
 
 
-def findings(result: CoreResult, limit: int, graph: str) -> str:
-    with needs_extra("plot"):
-        from plotly.offline import get_plotlyjs
-
+def findings(result: CoreResult, limit: int, naming: Naming) -> str:
     extent = result.extent()
+    scale, numbers = Timescale.of(result.clock, extent.ts.low, extent.te.high), VertexNumbers()
+    core_map = charts.CoreMap(result, extent, scale)
     leading = result.best(result.query.by, limit)
     has_largest = max(core.n_vertices for core in leading) < extent.n_vertices.high
     cores = leading + (result.best("vertices", 1) if has_largest else [])
+    cores += core_map.spread(cores, limit)
     opened = _affordable(cores)
-    scale, numbers = Timescale.of(result.clock, extent.ts.low, extent.te.high), VertexNumbers()
-    adding = amount_to_sum(result.session.con, None, None)
+    con = result.session.con
+    adding = amount_to_sum(con, None, None)
     sizes = [Size(one.core_id, one.n_vertices, one.n_links, one.n_edges) for one in opened]
     members = result.some_members(cores, 1)
+    listed = [
+        [*_figures(core, scale), _listed_facts(core, members[core.core_id])] for core in cores
+    ]
+    unlisted = [_figures(core, scale) for core in core_map.cores if core.core_id not in members]
     data = {
-        **wording.shared_data(result, graph),
-        **GroupReader(result, scale, numbers, adding and adding.column).read(sizes),
+        **wording.shared_data(result, naming),
+        **GroupReader(con, result.graph, _source(result), scale, numbers, adding).read(sizes),
         "time": scale.data,
+        "flags": result.query.flags(),
         "isDirected": result.rule.is_directed,
-        "histogram": charts.histogram(result, extent),
-        "map": charts.core_map(result, extent),
-        "view": charts.first_view(extent),
-        "cores": [
-            core
-            | {"alike": str(members[row.core_id].key), "nSources": members[row.core_id].n_sources}
-            for row, core in zip(cores, _described(cores, result.clock), strict=True)
-        ],
+        "histogram": charts.histogram(result, extent, scale),
+        "map": core_map.data,
+        "view": core_map.first_view,
+        "cores": listed + unlisted,
         "vertices": vertex_data(result, numbers, adding),
     }
-    is_binned = result.size > charts.MOST_POINTS
+    said = wording.listed(result, len(leading), has_largest, len(cores), len(opened))
     slots = {
         "figures": terms(wording.figures(result, extent)),
-        "map_note": "All cores, gathered into cells. A cell has the colour of its largest core."
-        if is_binned
-        else "Each point is a core, coloured by its size. Click one to open it.",
-        "listed": escape(wording.listed(result, len(leading), has_largest, len(opened))),
+        "map_note": "All cores, gathered into cells. A cell has the colour of its largest core, "
+        "and a click opens that. Drag to zoom."
+        if core_map.is_gathered
+        else "Each point is a core. Click one to open it, or drag to zoom.",
+        "listed": escape(said),
         "data": script_data(data),
         "why_groups": WHY_GROUPS,
-        "for_groups": escape(result.for_groups(graph)),
-        "plotly": get_plotlyjs(),
+        "for_groups": escape(result.for_groups(naming.typed)),
         "script": scripts("search", "charts", "cores"),
         "group": asset("group.html"),
     }
     return filled("cores.html", slots)
+
+
+def _source(result: CoreResult) -> GroupSource:
+    edge_ids = statement("report/core_edge_ids", **membership(statement("report/chosen_cores")))
+    return GroupSource(edge_ids, counted_members(result.rule.is_directed), result.query.contains)
 
 
 def _affordable(cores: list[CoreRow]) -> list[CoreRow]:
@@ -72,21 +79,17 @@ def _affordable(cores: list[CoreRow]) -> list[CoreRow]:
     return taken
 
 
-def _described(cores: list[CoreRow], clock: Clock) -> list[dict[str, Any]]:
-    """Times go as text and as ranks to sort by, since JavaScript would round their ticks."""
-    ticks = {one for core in cores for one in (core.ts, core.te, core.te - core.ts)}
-    rank = {value: i for i, value in enumerate(sorted(ticks))}
+def _figures(core: CoreRow, scale: Timescale) -> list[Any]:
+    """In the order in which cores.js reads them."""
+    clock, span = scale.clock, core.te - core.ts
     return [
-        {
-            "id": str(core.core_id),
-            "start": clock.time_text(core.ts),
-            "end": clock.time_text(core.te),
-            "span": clock.duration_text(core.te - core.ts),
-            "ranks": {"start": rank[core.ts], "span": rank[core.te - core.ts]},
-            "nVertices": core.n_vertices,
-            "nLinks": core.n_links,
-            "nEdges": core.n_edges,
-            "nComponents": core.n_components,
-        }
-        for core in cores
+        str(core.core_id),
+        *(clock.time_text(core.ts), clock.time_text(core.te), clock.duration_text(span)),
+        *(scale.moment(core.ts), scale.moment(core.te), scale.length(span)),
+        *(core.n_vertices, core.n_links, core.n_edges),
     ]
+
+
+def _listed_facts(core: CoreRow, members: MemberSample) -> dict[str, Any]:
+    facts = {"alike": str(members.key), "nSources": members.n_sources}
+    return facts | {"nComponents": core.n_components}

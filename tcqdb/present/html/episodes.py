@@ -1,9 +1,10 @@
 """The part of a page that shows episodes or fans: episodes.html, with its data and scripts."""
 
 import math
-from html import escape
+from collections import defaultdict
 from typing import Any
 
+from tcqdb.base.resources import statement
 from tcqdb.episodes import listing
 from tcqdb.episodes.columns import Column
 from tcqdb.episodes.listing import (
@@ -12,13 +13,17 @@ from tcqdb.episodes.listing import (
     meeting_text,
 )
 from tcqdb.episodes.stored import EpisodeResult
+from tcqdb.episodes.verdicts import covered_sql
 from tcqdb.present.html import evidence, wording
-from tcqdb.present.html.assets import asset, filled, script_data, scripts
-from tcqdb.present.html.groups import GroupReader
+from tcqdb.present.html.assets import asset, filled, prose, script_data, scripts
+from tcqdb.present.html.groups import GroupReader, GroupSource
 from tcqdb.present.html.limits import Size
+from tcqdb.present.html.naming import Naming
 from tcqdb.present.html.timescale import Timescale
 from tcqdb.present.html.vertices import VertexNumbers, vertex_data
 from tcqdb.query.options import STATUSES
+from tcqdb.store.connection import Connection, fetch
+from tcqdb.store.schema import Graph
 from tcqdb.store.sums import amount_to_sum
 
 MOST_SEARCHED, ALL_SEARCHED = 50_000, 200_000
@@ -28,18 +33,19 @@ _WORDS = ("vertex", "word")
 _SCRIPTS = ("search", "filters", "timeline", "lists", "episode", "episodes")
 
 
-def findings(result: EpisodeResult, limit: int, graph: str) -> str:
+def findings(result: EpisodeResult, limit: int, naming: Naming) -> str:
     notes = result.notes()
     warnings = "".join(
-        f'<p class="warning">{escape(note)}</p>' for note in [*notes, _giant(result)] if note
+        f'<p class="warning">{prose(note)}</p>' for note in [*notes, _giant(result)] if note
     )
     if not result.size:
         return warnings + evidence.section(result)
-    data = _data(result, listing.listed(result, limit), graph)
+    data = _data(result, listing.listed(result, limit), naming)
     slots = {
         "warnings": warnings,
         "totals": result.totals_text(),
-        "listed": wording.listed_episodes(result.size, len(data["episodes"]), len(data["index"])),
+        "listed": wording.listed_episodes(result.size, len(data["episodes"]), len(data["index"]))
+        + wording.listed_leads(len(data["leads"]), data["nLeads"]),
         "group": asset("group.html"),
         "evidence": evidence.section(result),
         "data": script_data(data),
@@ -48,7 +54,7 @@ def findings(result: EpisodeResult, limit: int, graph: str) -> str:
     return filled("episodes.html", slots)
 
 
-def _data(result: EpisodeResult, listed: list[ListedEpisode], graph: str) -> dict[str, Any]:
+def _data(result: EpisodeResult, listed: list[ListedEpisode], naming: Naming) -> dict[str, Any]:
     first, last = min(one.ts for one in listed), max(one.te for one in listed)
     scale, numbers = Timescale.of(result.clock, first, last), VertexNumbers()
     adding = amount_to_sum(result.session.con, None, result.query.sum)
@@ -58,22 +64,25 @@ def _data(result: EpisodeResult, listed: list[ListedEpisode], graph: str) -> dic
     longest = max(one.te - one.ts for one in listed)
     # The order matters: the vertices that are numbered first come with their dealings.
     leads = result.fetch("report/leads", limit=MOST_LEADS)
-    lead_rows = [[numbers[vertex], *rest] for vertex, *rest in leads]
+    lead_rows = [[numbers[vertex], *rest] for _, vertex, *rest in leads]
     hubs = [None if one.hub is None else numbers[str(one.hub)] for one in listed]
     sizes = [Size(one.episode_id, one.n_vertices, one.n_links, one.n_edges) for one in listed]
-    groups = GroupReader(result, scale, numbers, adding and adding.column).read(sizes)
-    index = [
-        [str(episode_id), rank, [numbers[one] for one in members], "".join(r[0] for r in roles)]
-        for episode_id, rank, members, roles in result.fetch(
-            "report/memberships", most=MOST_SEARCHED, budget=ALL_SEARCHED
-        )
-    ]
+    members = statement("report/episode_members", **result.tables)
+    source = GroupSource(
+        statement("report/episode_edge_ids"), members, result.query.contains, result.tables
+    )
+    groups = GroupReader(result.session.con, result.graph, source, scale, numbers, adding).read(
+        sizes
+    )
+    index = _index(result, scale, numbers)
+    marks = marks_of(result.session.con, result.graph, [one.episode_id for one in listed])
     return {
-        **wording.shared_data(result, graph),
+        **wording.shared_data(result, naming),
         **groups,
         "time": scale.data,
         "size": result.stored.size,
         "statuses": STATUSES,
+        "ofStatus": " of the chosen status" if result.statuses else "",
         "metMeaning": meeting_meaning(listed),
         "columns": [
             {"name": one.name, "heading": one.heading, "meaning": one.meaning}
@@ -81,7 +90,7 @@ def _data(result: EpisodeResult, listed: list[ListedEpisode], graph: str) -> dic
             for one in columns
         ],
         "episodes": [
-            _described(result, one, scale)
+            _described(result, one, scale, marks)
             | {
                 "hub": hub,
                 "cells": [
@@ -94,8 +103,33 @@ def _data(result: EpisodeResult, listed: list[ListedEpisode], graph: str) -> dic
         ],
         "index": index,
         "leads": lead_rows,
+        "nLeads": leads[0][0] if leads else 0,
         "vertices": vertex_data(result, numbers, adding),
     }
+
+
+def _index(result: EpisodeResult, scale: Timescale, numbers: VertexNumbers) -> list[Any]:
+    """What the search and the filters need of each episode, also beyond the list."""
+    slots = result.time_slots
+    rows = result.fetch("report/memberships", slots, most=MOST_SEARCHED, budget=ALL_SEARCHED)
+    return [
+        [
+            *(str(episode_id), *facts, [scale.moment(ts), scale.moment(te)]),
+            *([numbers[one] for one in members], "".join(role[0] for role in roles)),
+        ]
+        for episode_id, *facts, ts, te, members, roles in rows
+    ]
+
+
+def marks_of(con: Connection, graph: Graph, episode_ids: list[int]) -> dict[int, list[Any]]:
+    """By episode: each verdict on it with its time, author and note, the oldest first."""
+    found = defaultdict(list)
+    if graph.format_version >= 3 and episode_ids:
+        chosen = f"episode_id IN ({', '.join(map(str, episode_ids))})"
+        slots = {"covered": covered_sql(graph, chosen), "author": "NULL"}
+        for episode_id, *mark in fetch(con, "report/marks", slots):
+            found[episode_id].append(mark)
+    return found
 
 
 def _key(one: ListedEpisode, column: Column, scale: Timescale) -> float | None:
@@ -107,7 +141,9 @@ def _key(one: ListedEpisode, column: Column, scale: Timescale) -> float | None:
     return number if math.isfinite(number) else None
 
 
-def _described(result: EpisodeResult, one: ListedEpisode, scale: Timescale) -> dict[str, Any]:
+def _described(
+    result: EpisodeResult, one: ListedEpisode, scale: Timescale, marks: dict[int, list[Any]]
+) -> dict[str, Any]:
     clock = result.clock
     return {
         "id": str(one.episode_id),
@@ -124,7 +160,7 @@ def _described(result: EpisodeResult, one: ListedEpisode, scale: Timescale) -> d
         "nMeetings": one.n_meetings,
         "alike": list(map(str, one.alike)),
         "status": one.status,
-        "note": one.note,
+        "marks": marks.get(one.episode_id, []),
         "why": result.why_listed(one),
     }
 

@@ -10,7 +10,7 @@ MOST_VERTICES, MOST_LINKS, MOST_EDGES = 400, 4_000, 1_000
 ALL_VERTICES, ALL_LINKS, EDGE_BYTES = 30_000, 100_000, 2_500_000
 """For the groups after the leading ones together."""
 MOST_MOMENTS, ALL_MOMENTS = 500, 60_000
-"""Times of members' edges in the whole graph: about so many for each member, and for all."""
+"""Times of members' edges in the whole graph: so many for each member, and for all."""
 LEADING = 10
 """So many groups get all that a group may have."""
 

@@ -7,6 +7,7 @@ from tcqdb.base.times import Clock, Ticks
 from tcqdb.store.schema import ticks_sql
 
 _EXACT_IN_JAVASCRIPT = 2**50
+_TWO_WEEKS = 14 * 86400
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,10 @@ class Timescale:
     def moment(self, ticks: Ticks) -> float:
         return (ticks - self.origin) / self._unit
 
+    def length(self, ticks: Ticks) -> float:
+        """A duration, as a difference of moments."""
+        return ticks / self._unit
+
     @property
     def sql(self) -> str:
         """The moment of a row of `edges`."""
@@ -38,5 +43,8 @@ class Timescale:
 
     @property
     def data(self) -> dict[str, Any]:
-        origin = self.origin // self._unit if self.has_calendar else str(self.origin)
-        return {"hasCalendar": self.has_calendar, "origin": origin}
+        """`steps` may lie between the ticks of an axis. Above them come months."""
+        if not self.has_calendar:
+            return {"hasCalendar": False, "origin": str(self.origin)}
+        steps = list(map(self.length, self.clock.round_durations(_TWO_WEEKS * self._unit)))
+        return {"hasCalendar": True, "origin": self.origin // self._unit, "steps": steps}

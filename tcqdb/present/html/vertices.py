@@ -41,7 +41,9 @@ def as_table(ids: list[str]) -> pa.Table:
 
 
 def _dealings(result: StoredResult, numbers: VertexNumbers, adding: Sum | None) -> dict[int, Any]:
-    """By number: edges and sums sent and received, partners, first and last time, main partners."""
+    """By number: edges and sums sent and received, partners, first and last time, the largest
+    partner, and the main ones by the edges that are in no episode.
+    """
     con, clock = result.session.con, result.clock
     renamed = adding and adding._replace(column="amount")
     slots = {
@@ -50,20 +52,22 @@ def _dealings(result: StoredResult, numbers: VertexNumbers, adding: Sum | None) 
         "amount": identifier(adding.column) if adding else "NULL",
         "sum_sent": renamed.sql("is_sent") if renamed else "NULL",
         "sum_received": renamed.sql("NOT is_sent") if renamed else "NULL",
-        "episode_vertices": result.with_status(None).tables["episode_vertices"]
+        "episode_edges": result.with_status(None).tables["episode_edges"]
         if isinstance(result, EpisodeResult)
         else statement("report/no_episodes"),
     }
     with registered(con, as_table(list(numbers)[:MOST_WITH_DEALINGS]), "_tcq_wanted"):
         rows = fetch(con, "report/dealings", slots, n_partners=PARTNERS)
     found: dict[int, Any] = {}
-    for vertex, partner, n_sent, n_received, *sums, n_partners, first, last in rows:
+    for vertex, partner, is_outside, n_sent, n_received, *sums, n_partners, first, last in rows:
         flows = [n_sent, n_received, *map(amount_text, sums if adding else [])]
         if partner is None:
             times = clock.time_text(first), clock.time_text(last)
-            found[numbers[vertex]] = [flows, n_partners, *times, []]
-        else:
+            found[numbers[vertex]] = [flows, n_partners, *times, None, []]
+        elif is_outside:
             found[numbers[vertex]][-1].append([numbers[partner], *flows])
+        else:
+            found[numbers[vertex]][-2] = [numbers[partner], *flows]
     return found
 
 

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from typing import TYPE_CHECKING
+from uuid import uuid4
 
 from tcqdb.base.sides import SOURCE_PREFIX
 from tcqdb.cores.stored import LEADING, CoreResult
+from tcqdb.present.html.naming import Naming
 from tcqdb.running.stored import Extent, Range, StoredResult
 from tcqdb.wording.text import counted
+from tcqdb.wording.vertices import ROLES
 
 if TYPE_CHECKING:
     from tcqdb.store.summary import Info
@@ -23,11 +26,18 @@ def listed_episodes(size: int, n_listed: int, n_searched: int) -> str:
     return said if n_listed == size else f"{said} The search covers them all."
 
 
-def shared_data(result: StoredResult, graph: str) -> dict[str, str | None]:
-    """What the scripts of every page need in order to name things. `graph` is for commands."""
-    return {
-        "graph": graph,
-        "db": graph if result.session.path else None,
+def listed_leads(n_listed: int, size: int) -> str:
+    return f" The leads are the first {n_listed:,} of {size:,}." if n_listed < size else ""
+
+
+def shared_data(result: StoredResult, naming: Naming) -> dict[str, object]:
+    """What the scripts of every page need in order to name things."""
+    return naming.data | {
+        "made": uuid4().hex,
+        "roles": {
+            "words": {name: role.does for name, role in ROLES.items()},
+            "colours": {name: role.colour for name, role in ROLES.items()},
+        },
         "kind": result.query.kind,
         "thing": result.noun,
         "sourcePrefix": SOURCE_PREFIX if result.graph.bipartite else None,
@@ -39,9 +49,16 @@ def conditions(result: StoredResult, info: Info) -> list[tuple[str, str]]:
     facts = {
         "Graph": "{} among {}".format(*sizes),
         "Two sides": info.bipartite and "sources (L:) and targets (R:)",
-        "Times": info.time_unit and "Unix time, shown as dates in UTC",
+        "Times": _times(info),
     }
     return [(name, str(text)) for name, text in (facts | result.conditions()).items() if text]
+
+
+def _times(info: Info) -> str | None:
+    """A graph does not remember whether its times came with a zone."""
+    if info.time_type.startswith("TIMESTAMP"):
+        return "in UTC if they came with a zone, or else as written"
+    return "Unix time, shown as dates in UTC" if info.time_unit else None
 
 
 def figures(result: StoredResult, extent: Extent) -> list[tuple[str, str]]:
@@ -61,14 +78,16 @@ def figures(result: StoredResult, extent: Extent) -> list[tuple[str, str]]:
     ]
 
 
-def listed(result: CoreResult, n_leading: int, has_largest: bool, n_opened: int) -> str:
-    n_listed = n_leading + has_largest
+def listed(
+    result: CoreResult, n_leading: int, has_largest: bool, n_listed: int, n_opened: int
+) -> str:
     if n_listed == result.size:
         text = "Every core is listed."
     else:
         text = (
             f"Listed are the {n_leading:,} {LEADING[result.query.by]} of {result.size:,} cores"
-            f"{', and the largest' if has_largest else ''}. Sorting and searching cover only these."
+            f"{', the largest,' if has_largest else ''} and {n_listed - n_leading - has_largest:,} "
+            "from all over the map. Sorting and searching cover only these."
         )
     if n_opened < n_listed:
         text += f" The cores are so large that only {n_opened:,} of them come with their networks."

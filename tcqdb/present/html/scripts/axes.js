@@ -1,22 +1,19 @@
-// The axis of time. A moment counts from the page's origin: in seconds, if times have a calendar.
+// Axes, above all that of time. A moment counts from the page's origin: in seconds, if times have a calendar.
 
 const [MINUTE, HOUR, DAY] = [60, 3600, 86400];
 const MONTH = 30.44 * DAY;
-const ROUND_SECONDS = [
-  ...[1, 2, 5, 15, 30].flatMap((n) => [n, n * MINUTE]),
-  ...[1, 3, 6, 12].map((n) => n * HOUR),
-  ...[1, 2, 7, 14].map((n) => n * DAY),
-].sort((a, b) => a - b);
 
 const dateOf = (moment) => new Date(Math.round((report.time.origin + moment) * 1000));
 const momentOf = (milliseconds) => milliseconds / 1000 - report.time.origin;
 const plainText = (value) => String(Number(value.toPrecision(15)));
 
-function momentText(moment) {
+// A plain number gets only the decimals that matter in a stretch of this `length`, if one is given.
+function momentText(moment, length = 0) {
   const { hasCalendar, origin } = report.time;
   if (hasCalendar) return dateOf(moment).toISOString().slice(0, 19).replace("T", " ");
   if (/^-?\d+$/.test(origin) && origin !== "0") return String(BigInt(origin) + BigInt(Math.round(moment)));
-  return plainText(Number(origin) + moment);
+  const decimals = clamp(Math.ceil(2 - Math.log10(length)), 0, 100);
+  return plainText(Number((Number(origin) + moment).toFixed(decimals)));
 }
 
 // The first of 1, 2, 5, 10, 20 and so on that is large enough.
@@ -30,21 +27,28 @@ function multiples(step, low, high) {
   return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, i) => (first + i) * step);
 }
 
+// Lines across a chart, from pairs of a value and its label.
+const levels = (ticks, y, left, right) =>
+  ticks.map(([value, text]) => [
+    shape("line", { class: "grid faint", x1: left, x2: right, y1: y(value), y2: y(value) }),
+    words(left - 8, y(value) + 4, text, "end"),
+  ]);
+
 // At most about `most` pairs of a moment and its label.
 function timeTicks(low, high, most) {
-  const [least, { hasCalendar, origin }] = [(high - low) / most, report.time];
+  const [least, { hasCalendar, origin, steps }] = [(high - low) / most, report.time];
   if (!hasCalendar) {
     const step = roundStep(origin === "0" ? least : Math.max(least, 1));
     return multiples(step, low, high).map((moment) => [moment, momentText(moment)]);
   }
-  if (least < 0.5) {
-    const ticks = multiples(roundStep(least), low, high);
-    const decimals = Math.ceil(-Math.log10(roundStep(least)));
+  const step = steps.find((one) => one >= least);
+  if (!step) return monthTicks(low, high, least / MONTH);
+  if (step < 1) {
+    const ticks = multiples(step, low, high);
+    const decimals = Math.ceil(-Math.log10(step) - 1e-9);
     const fraction = (moment) => (moment - Math.floor(moment)).toFixed(decimals).slice(1);
     return ticks.map((moment) => [moment, momentText(Math.floor(moment)).slice(11) + fraction(moment)]);
   }
-  const step = ROUND_SECONDS.find((one) => one >= least);
-  if (!step) return monthTicks(low, high, least / MONTH);
   const length = step >= DAY ? "2024-03-01".length : step >= MINUTE ? "2024-03-01 14:30".length : undefined;
   return multiples(step, origin + low, origin + high).map((time, i) => {
     const hasDate = i === 0 || time % DAY === 0;
@@ -84,6 +88,7 @@ class TimeAxis {
   }
 
   isWhole = () => this.low <= this.whole[0] && this.high >= this.whole[1];
+  holds = (moment) => this.low <= moment && moment <= this.high;
   x = (moment) => this.left + ((moment - this.low) / (this.high - this.low)) * (this.right - this.left);
   at = (x) => this.low + ((x - this.left) / (this.right - this.left)) * (this.high - this.low);
 

@@ -1,6 +1,6 @@
 // Colours for values, each with its legend. They stay apart for the colour-blind.
 
-const [ACCENT, WARM, NO_VALUE, PLAIN_LINK] = ["#1f6f8b", "#c2571a", "#b9c2cc", "#7f97a8"];
+const [ACCENT, INK, NO_VALUE, PLAIN_LINK] = ["#1f6f8b", "#1c2733", "#b9c2cc", "#7f97a8"];
 const PALETTE = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#5b4b9e"];
 const RISING = [[140, 200, 190], [47, 140, 175], [43, 26, 94]];
 const NEGATIVE = [[232, 170, 130], [178, 50, 10]];

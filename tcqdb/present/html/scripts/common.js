@@ -9,6 +9,8 @@ const counted = (n, one, many = one + "s") => `${number(n)} ${n === 1 ? one : ma
 const capital = (text) => text[0].toUpperCase() + text.slice(1);
 const joined = (parts) => new Intl.ListFormat("en-GB").format(parts);
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+const sum = (values) => values.reduce((a, b) => a + b, 0);
+const compact = (value) => value.toLocaleString("en-US", { notation: "compact", maximumSignificantDigits: 3 });
 const sizeText = ({ nVertices, nSources }) =>
   nSources === null
     ? counted(nVertices, "vertex", "vertices")
@@ -94,26 +96,26 @@ function tabs(bar, onChoice = () => {}) {
   for (const button of bar.children) button.onclick = () => choose(button);
 }
 
-// As one word for a POSIX shell.
-const quoted = (text) => (/^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", `'"'"'`)}'`);
+// What the reader typed, which outlives a visit to another page while the tab is open.
+const memory = { fields: {}, verdicts: {} };
+const keptFields = [];
+const valueName = (field) => (field.type === "checkbox" ? "checked" : "value");
 
-// `otherwise` is what the button says where the browser refuses, as it may in a notebook's frame.
-function copyButton(label, textToCopy, otherwise) {
-  const button = element("button", {}, label);
-  button.onclick = async () => {
-    try {
-      await navigator.clipboard.writeText(textToCopy());
-      button.textContent = "Copied";
-    } catch {
-      button.textContent = otherwise;
-    }
-    setTimeout(() => (button.textContent = label), 3000);
-  };
-  return button;
+// The browser would fill fields again by itself, without a word to the scripts.
+for (const field of document.querySelectorAll("input, select")) field.autocomplete = "off";
+try {
+  const [store, name] = [sessionStorage, `${location.pathname}${location.search} ${report.made}`];
+  Object.assign(memory, JSON.parse(store.getItem(name)));
+  addEventListener("pagehide", () => {
+    for (const field of keptFields) memory.fields[field.id] = field[valueName(field)];
+    store.setItem(name, JSON.stringify(memory));
+  });
+} catch {
+  // A notebook's frame has no such store.
 }
 
-function commandBox(command) {
-  const [code, button] = [element("code", {}, command), copyButton("Copy", () => command, "Press Ctrl+C")];
-  button.addEventListener("click", () => getSelection().selectAllChildren(code));
-  return element("span", { class: "command" }, code, button);
+function keptField(field) {
+  keptFields.push(setAttributes(field, { autocomplete: "off" }));
+  field[valueName(field)] = memory.fields[field.id] ?? field[valueName(field)];
+  return field;
 }

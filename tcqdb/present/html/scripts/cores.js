@@ -1,5 +1,11 @@
 // Starts a page of cores, and keeps its list.
 
+// Every core that the page knows: the listed ones, and the others that the map shows.
+const allCores = report.cores.map(([id, start, end, lasts, ts, te, span, nVertices, nLinks, nEdges, listed]) => (
+  { id, start, end, lasts, ts, te, span, nVertices, nLinks, nEdges, nSources: null, ...listed }));
+const listedCores = allCores.filter((core) => core.alike);
+const coreById = new Map(allCores.map((core) => [core.id, core]));
+const isHeld = (core) => core.id in report.groups;
 let alike = new Map(); // the chosen cores, by their members
 
 function density({ nVertices, nLinks, nSources }) {
@@ -12,8 +18,8 @@ const drawnMembers = (core) => searched.get(core.id)?.members ?? [];
 const nAlike = (core) => alike.get(core.alike).length - 1;
 const CORE_COLUMNS = [
   { heading: "core", isNumber: true, key: (core) => Number(core.id), cell: (core) => core.id },
-  { heading: "start", key: (core) => core.ranks.start, cell: (core) => core.start },
-  { heading: "span", isNumber: true, key: (core) => core.ranks.span, cell: (core) => core.span },
+  { heading: "start", key: (core) => core.ts, cell: (core) => core.start },
+  { heading: "span", isNumber: true, key: (core) => core.span, cell: (core) => core.lasts },
   ...(report.sourcePrefix === null
     ? [countColumn("vertices", (core) => core.nVertices)]
     : [countColumn("sources", (core) => core.nSources), countColumn("targets", (core) => core.nVertices - core.nSources)]),
@@ -23,7 +29,7 @@ const CORE_COLUMNS = [
     heading: "density", meaning: "the share of all possible links that it has", isNumber: true, isFalling: true,
     key: density, cell: (core) => density(core).toFixed(2),
   },
-  report.cores[0].nComponents !== null && countColumn("components", (core) => core.nComponents),
+  listedCores[0].nComponents !== null && countColumn("components", (core) => core.nComponents),
 ];
 const coreTable = new Table(byId("cores"), [
   ...CORE_COLUMNS,
@@ -31,57 +37,61 @@ const coreTable = new Table(byId("cores"), [
   membersColumn("members", (core) => chips(drawnMembers(core), core.nVertices, nameOf(drawnMembers(core)[0]) ? 3 : 6)),
 ], coreAddress);
 
+const map = new CoreMap(() => {
+  map.draw();
+  listCores();
+});
+
+// Those that the search finds, and that start in the time which the map shows.
 function listCores() {
   const found = search.found && foundGroups();
-  const cores = report.cores.filter((core) => !found || found.has(core.id));
+  const cores = listedCores.filter((core) => (!found || found.has(core.id)) && map.axis.holds(core.ts));
   alike = grouped(cores, (core) => core.alike);
   coreTable.show(byId("fold").checked ? [...alike.values()].map(([first]) => first) : cores);
-  const isPartial = report.cores.some((core) => drawnMembers(core).length !== core.nVertices);
-  fill(byId("found"), found && [
-    `Found in ${number(cores.length)} of ${counted(report.cores.length, "listed core")}.`,
+  const isPartial = found && listedCores.some((core) => drawnMembers(core).length !== core.nVertices);
+  const tests = [found && "the search", !map.axis.isWhole() && "the time on the map"].filter(Boolean);
+  fill(byId("found"), tests.length > 0 && [
+    `${number(cores.length)} of ${counted(listedCores.length, "listed core")} ${cores.length === 1 ? "fits" : "fit"} ${joined(tests)}.`,
     isPartial && " In large cores only the drawn members are searched.",
   ]);
 }
 
+// A new database gives the cores the same ids.
+function commandsToShow(id) {
+  if (report.hasDatabase) return [command("show", GRAPH, "--core", id)];
+  return [command("load", "cores.duckdb", GRAPH), `tcqdb query cores.duckdb ${report.flags}`, command("show", "cores.duckdb", "--core", id)];
+}
+
 function showCore(id) {
-  const core = report.cores.find((one) => one.id === id);
-  if (!core || !report.groups[id]) {
-    const advice = /^\d+$/.test(id) && exportAdvice("core", id);
-    return showSheet(`Core ${id}`, element("p", { class: "note" }, "This page does not hold this core's network or edges.", advice));
-  }
-  showGroup("core", core, `Core ${id}`,
+  const core = coreById.get(id);
+  map.draw(core ?? null);
+  const facts = core &&
     `${sizeText(core)}, ${counted(core.nLinks, "link")} and ${counted(core.nEdges, "edge")}, ` +
-    `from ${core.start} to ${core.end} (${core.span}).`);
-  coreTable.reveal(core);
+    `from ${core.start} to ${core.end} (${core.lasts}).`;
+  if (core && isHeld(core)) {
+    showGroup("core", core, `Core ${id}`, facts);
+    return coreTable.reveal(core);
+  }
+  const said = `This page holds ${core ? "only its figures" : "no such core"}.`;
+  showSheet(`Core ${id}`, element("p", {}, facts), /^\d+$/.test(id)
+    ? [element("p", { class: "note" }, `${said} To see its members:`), commandsToShow(id).map((one) => element("p", { class: "line" }, commandBox(one)))]
+    : element("p", {}, said));
 }
 
 function coresOfVertex(vertex) {
-  const cores = report.cores.filter((core) => drawnMembers(core).includes(vertex));
+  const cores = listedCores.filter((core) => drawnMembers(core).includes(vertex));
   const title = `Drawn in ${counted(cores.length, "listed core")}`;
   return titledTable("its-cores", title, CORE_COLUMNS, cores, "", coreAddress);
 }
 
-function stepAlongList(by) {
-  const { rows } = coreTable;
-  const next = rows[rows.findIndex((one) => coreAddress(one) === currentAddress) + by];
-  if (next) go(coreAddress(next));
-}
-
-function showView(view) {
-  for (const button of byId("views").children) button.setAttribute("aria-pressed", button.dataset.view === view);
-  return drawMap(report.map[view]);
-}
-
-async function start() {
-  byId("fold").onchange = listCores;
-  for (const button of byId("views").children) button.onclick = () => showView(button.dataset.view);
-  startGroups(stepAlongList);
-  startSearch(listCores);
-  listCores();
-  startRoutes({ core: showCore, vertex: (id) => showVertex(id, coresOfVertex) }, coreAddress(report.cores[0]));
-  await Promise.all([showView(report.view), drawHistogram(report.histogram)]);
-  if (report.map.te.ids) byId("map").on("plotly_click", ({ points }) => go(address("core", points[0].customdata)));
-  document.body.dataset.ready = "true";
-}
-
-start();
+keptField(byId("fold")).onchange = listCores;
+startGroups(() => coreTable);
+startSearch((id) => coreById.has(id), listCores);
+listCores();
+drawHistogram();
+addEventListener("resize", () => {
+  map.draw();
+  drawHistogram();
+});
+startRoutes({ core: showCore, vertex: (id) => showVertex(id, coresOfVertex) }, coreAddress(listedCores[0]));
+document.body.dataset.ready = "true";

@@ -17,23 +17,27 @@ function showEpisode(id) {
         one.alike.map((id, i) => [i > 0 && ", ", element("a", { href: address("episode", id) }, id)]), ".",
       ]),
     element("p", { class: "note" }, one.why),
-    one.note && element("p", { class: "hint", id: "note" }, element("b", {}, "Note: "),
-      one.note.split(/\r?\n/).map((line, i) => [i > 0 && element("br", {}), line])),
+    markList(one.marks),
   ]);
   offerVerdict(one);
   episodeTable.reveal(one);
 }
 
-// The page cannot write to the database, so it writes the command that does.
-function offerVerdict(episode) {
+// The page cannot write to the database, so it writes the command that does. Each episode has its own draft.
+function offerVerdict({ id, status }) {
   const [verdict, note] = [byId("verdict"), byId("verdict-note")];
   const write = () => {
-    const noted = note.value.trim() ? ` --note ${quoted(note.value.trim())}` : "";
-    fill(byId("mark"), commandBox(`tcqdb mark ${report.db} ${episode.id} --as ${verdict.value}${noted}`));
+    memory.verdicts[id] = [verdict.value, note.value];
+    const noted = note.value.trim() ? ["--note", note.value.trim()] : [];
+    fill(byId("mark"), verdict.value && [
+      commandBox(command("mark", GRAPH, id, "--as", verdict.value, noted)),
+      element("span", { class: "note" }, " Run this to store it. The page itself stores nothing."),
+    ]);
   };
-  note.value = "";
+  const isJudged = status === "confirmed" || status === "dismissed";
+  [verdict.value, note.value] = memory.verdicts[id] ?? [isJudged ? status : "", ""];
   verdict.onchange = note.oninput = write;
-  [byId("verdict-form").hidden, byId("no-verdict").hidden] = [report.db === null, report.db !== null];
+  [byId("verdict-form").hidden, byId("no-verdict").hidden] = [!report.hasDatabase, report.hasDatabase];
   write();
 }
 
@@ -52,7 +56,7 @@ function attendanceTable(id, title, rows, whenEmpty) {
     countColumn("times", ([, episodes]) => episodes.length),
     { heading: `in ${THINGS}`, cell: ([, episodes]) => [episodes.slice(0, 8).map(episodeLink), episodes.length > 8 && "…"] },
   ];
-  return titledTable(id, title, columns, rows, whenEmpty, ([vertex]) => address("vertex", idOf(vertex)));
+  return titledTable(id, title, columns, rows, whenEmpty, ([vertex]) => vertexAddress(vertex));
 }
 
 function showCrew(id) {
@@ -73,7 +77,7 @@ function episodesOfVertex(vertex) {
   const unlisted = own.map(({ group }) => group).filter(({ id }) => !episodeById.has(id));
   const role = { heading: "its role", key: (one) => roles.get(one.id), cell: (one) => ROLES[roles.get(one.id)] };
   const lead = leadOf.has(vertex) ? `. It is lead ${number(leadOf.get(vertex).rank)}` : "";
-  const episodes = titledTable("its-episodes", `In ${counted(own.length, report.thing)}${lead}`,
+  const episodes = titledTable("its-episodes", `In ${counted(own.length, report.thing)}${report.ofStatus}${lead}`,
     [...declaredColumns(), role], listed, own.length ? "" : "It is on this page as a partner of members.", episodeAddress);
   if (unlisted.length) {
     episodes.append(element("p", { class: "note" }, "Beyond the list: ", unlisted.slice(0, 50).map(episodeLink), unlisted.length > 50 && "…"));

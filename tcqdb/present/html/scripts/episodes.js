@@ -1,12 +1,17 @@
 // Starts a page of episodes.
 
-const timeline = new Timeline(refresh);
+const timeline = new Timeline(() => {
+  writePeriod();
+  refresh();
+});
 
 function refresh() {
-  const episodes = chosenEpisodes();
+  const [found, fitsFields] = [search.found && foundGroups(), filterOfFields()];
+  const fits = (one) => (!found || found.has(one.id)) && fitsFields(one);
+  const episodes = report.episodes.filter(fits);
   timeline.draw(episodes);
-  showLists(episodes);
-  showBounds();
+  showLists(episodes, fits);
+  fill(byId("period-fault"), periodFault());
   byId("clear").disabled = !search.found && !isNarrowed();
 }
 
@@ -14,15 +19,9 @@ function markOnTimeline(ids) {
   timeline.draw(timeline.episodes, new Set(ids));
 }
 
-function stepAlongList(by) {
-  const { rows } = episodeTable;
-  const next = rows[rows.findIndex((one) => episodeAddress(one) === currentAddress) + by];
-  if (next) go(episodeAddress(next));
-}
-
 byId("group").append(byId("verdicts"));
-startGroups(stepAlongList);
-startSearch(refresh);
+startGroups(listInSight);
+startSearch((id) => episodeById.has(id) || searched.has(id), refresh);
 startFilters(refresh);
 startLists();
 refresh();

@@ -39,7 +39,7 @@ function vertexLabel(room, node, size, withId) {
   const top = place[1] - height / 2 + size * 0.85;
   const texts = lines.map((line, i) =>
     words(place[0], top + i * (size + 1), line, "middle", { class: i ? "id" : "name", "font-size": size - i }));
-  return shape("a", { href: address("vertex", idOf(node.vertex)), "data-place": node.place, tabindex: -1 }, texts);
+  return shape("a", { href: vertexAddress(node.vertex), "data-place": node.place, tabindex: -1 }, texts);
 }
 
 // If it can be, where none of the `others` crosses it. Or else it could be read as theirs.

@@ -2,13 +2,13 @@
 
 const episodeById = new Map(report.episodes.map((one) => [one.id, one]));
 const crews = grouped([...report.episodes].sort((a, b) => a.moments[0] - b.moments[0]), (one) => one.crew);
-const leadOf = new Map(report.leads.map(([vertex, rank, score]) => [vertex, { rank, score }]));
+const leadOf = new Map(report.leads.map(([vertex, rank, score, nEpisodes]) => [vertex, { rank, score, nEpisodes }]));
 const THINGS = `${report.thing}s`;
 
 const titleOf = (episode) => `${capital(report.thing)} ${episode.id}`;
 const episodeAddress = (episode) => address("episode", episode.id);
 const membersOf = (episode) => searched.get(episode.id)?.members ?? report.groups[episode.id].members.map(([one]) => one);
-const statusBadge = (status) => element("span", { class: `status ${status}` }, status);
+const notesOf = (episode) => episode.marks.map((mark) => mark.at(-1)).filter(Boolean).join("\n");
 const episodeLink = ({ id }) => element("a", { href: address("episode", id), class: "jump" }, id);
 
 // Those of store/episode_columns.py, as Python wrote their cells.
@@ -18,7 +18,7 @@ const declaredColumns = () =>
     isFalling: isNumber && style !== "id" && name !== "rank",
     key: (one) => (style === "word" || style === "vertex" ? one.cells[i] : one.keys[i]),
     cell: (one) => {
-      if (name === "status") return [statusBadge(one.status), one.note && element("span", { title: one.note }, " ✎")];
+      if (name === "status") return [statusBadge(one.status), notesOf(one) && element("span", { title: notesOf(one) }, " ✎")];
       return style === "vertex" && vertexById.has(one.cells[i]) ? chip(vertexById.get(one.cells[i])) : one.cells[i];
     },
   }));
@@ -51,7 +51,9 @@ const leadTable = new Table(byId("leads"), [
     meaning: "its share of the evidence of its episodes; less for a vertex that has many other partners",
     key: (vertex) => leadOf.get(vertex).score, cell: (vertex) => leadOf.get(vertex).score.toFixed(2),
   },
-  countColumn(THINGS, (vertex) => membershipsOf(vertex).length, `how many ${THINGS} hold it`),
+  leadOf.size > 0
+    ? countColumn(THINGS, (vertex) => leadOf.get(vertex).nEpisodes, `how many ${THINGS} of the scan hold it, of any status`)
+    : countColumn(THINGS, (vertex) => membershipsOf(vertex).length, `how many ${THINGS}${report.ofStatus} hold it`),
   {
     heading: "partners", isNumber: true, isFalling: true, meaning: "how many vertices it dealt with in the whole graph",
     key: (vertex) => report.vertices.dealings[vertex]?.[1] ?? null,
@@ -59,7 +61,7 @@ const leadTable = new Table(byId("leads"), [
   },
   { heading: `its first ${THINGS} by rank`, cell: (vertex) => membershipsOf(vertex).slice(0, 6).map(({ group }) => episodeLink(group)) },
   ...attributeColumns((vertex) => vertex),
-], (vertex) => address("vertex", idOf(vertex)));
+], vertexAddress);
 
 // Pairs of a vertex and those of these episodes that hold it, the most frequent first.
 function attendance(episodes) {
@@ -85,25 +87,30 @@ const crewTable = new Table(byId("crews"), [
   membersColumn("members", (crew) => chips(crew.members, crew.members.length, N_CHIPS + 1)),
 ], (crew) => address("crew", crew.id));
 
-function showLists(episodes) {
-  const ids = new Set(episodes.map((one) => one.id));
+const LISTS = { episodes: episodeTable, leads: leadTable, crews: crewTable };
+const listInSight = () =>
+  currentAddress.startsWith("#episode=") ? episodeTable : Object.values(LISTS).find((table) => !table.box.hidden);
+
+// `fits` is a test of an episode, by every filter.
+function showLists(episodes, fits) {
   const isChosen = (vertex) =>
-    (search.found?.has(vertex) ?? true) && (!isNarrowed() || membershipsOf(vertex).some(({ group }) => ids.has(group.id)));
+    (!search.found || search.group !== null || search.found.has(vertex)) &&
+    ((!isNarrowed() && search.group === null) || membershipsOf(vertex).some(({ group }) => fits(group)));
   const lists = [
     [capital(THINGS), episodeTable.show(episodes)],
     [VERTICES, leadTable.show(listedVertices.filter(isChosen))],
-    ["Crews", crewTable.show(crewRows.filter((crew) => crew.meetings.some((one) => ids.has(one.id))))],
+    ["Crews", crewTable.show(crewRows.filter((crew) => crew.meetings.some(fits)))],
   ];
   lists.forEach(([name, { rows }], i) => fill(byId("list-tabs").children[i], `${name} `, element("small", {}, number(rows.length))));
-  const unlisted = search.found ? [...foundGroups()].filter((id) => !episodeById.has(id)).map((id) => searched.get(id)) : [];
+  const isFiltered = Boolean(search.found) || isNarrowed();
+  const unlisted = isFiltered ? [...searched.values()].filter((one) => !episodeById.has(one.id) && fits(one)) : [];
   fill(byId("found"),
-    (search.found || isNarrowed()) && `${number(episodes.length)} of the listed ${THINGS} ${episodes.length === 1 ? "fits" : "fit"}. `,
-    unlisted.length > 0 && [`Also found in ${counted(unlisted.length, report.thing)} beyond the list: `, unlisted.slice(0, 20).map(episodeLink)]);
+    isFiltered && `${number(episodes.length)} of the listed ${THINGS} ${episodes.length === 1 ? "fits" : "fit"}. `,
+    unlisted.length > 0 && [`Also ${number(unlisted.length)} beyond the list: `, unlisted.slice(0, 12).map(episodeLink), unlisted.length > 12 && "…"]);
 }
 
 function startLists() {
-  const tables = { episodes: episodeTable, leads: leadTable, crews: crewTable };
-  const showLegend = (id) => fill(byId("list-legend"), tables[id].legend());
+  const showLegend = (id) => fill(byId("list-legend"), LISTS[id].legend());
   tabs(byId("list-tabs"), showLegend);
   showLegend("episodes");
   // As in the terminal, a dismissed episode gives no lead, unless the page has no other.

@@ -13,7 +13,7 @@ class Lockstep {
     this.svg.onpointerleave = hideTip;
     this.svg.onclick = (event) => {
       const vertex = this.rowAt(event);
-      if (vertex !== undefined) go(address("vertex", idOf(vertex)));
+      if (vertex !== undefined) go(vertexAddress(vertex));
     };
   }
 
@@ -30,15 +30,15 @@ class Lockstep {
     this.joined = isSided || hub !== null || edges.length > MOST_JOINED ? [] : edges;
     byId("lockstep-choice").hidden = !this.rows.every((vertex) => report.moments[vertex]);
     const isAll = byId("all-edges").checked && !byId("lockstep-choice").hidden;
-    const others = (isAll ? this.rows : []).flatMap((vertex) =>
-      report.moments[vertex].map((moment) => ({ vertex, moment, colour: OTHER_EDGES })));
+    const others = isAll ? otherDots(own) : [];
+    const nThinned = isAll ? this.rows.filter((vertex) => report.thinned.includes(vertex)).length : 0;
     this.dots = [...others, ...own];
     const [kind, nAll] = hub !== null ? ["spoke", row.nVertices - 1] : isSided ? ["source", row.nSources] : ["member", row.nVertices];
     fill(byId("lockstep-legend"), legend, isAll && key(swatch(OTHER_EDGES), "other edges"));
     fill(byId("lockstep-note"),
       `A row for ${this.rows.length < nAll ? number(this.rows.length) : "each"} of its ${counted(nAll, kind)}, in the order in which they began. `,
       hub === null ? "Marks above each other are things done at once. " : "The steeper the marks fall, the faster the fan grew. ",
-      isAll && "Other edges that are close in time may share one mark. ",
+      nThinned > 0 && `In ${counted(nThinned, "row")} with over ${report.mostMoments} edges, other edges that are close in time share a mark. `,
       "Drag across the chart to zoom.");
     byId("all-edges").onchange = () => this.show(group, row);
     this.now = Infinity;
@@ -51,7 +51,8 @@ class Lockstep {
     this.rowHeight = Math.min(ROW_HEIGHT, TALLEST / rows.length);
     const bottom = this.rowHeight * rows.length;
     const tops = new Map(rows.map((vertex, i) => [vertex, (i + 0.5) * this.rowHeight]));
-    const grid = axis.drawn(150, 0, bottom);
+    const widest = extent(rows.map((vertex) => textWidth(shortName(vertex), 11)))[1];
+    const grid = axis.drawn(clamp(widest + 8, 60, 320), 0, bottom);
     const isInSight = ({ moment, step = 0 }) => axis.low <= moment + step / 2 && moment - step / 2 <= axis.high;
     const point = (moment, vertex) => `${axis.x(moment).toFixed(1)} ${tops.get(vertex).toFixed(1)}`;
     const names = rows.filter((_, i) => i % Math.ceil(LEAST_FOR_A_NAME / this.rowHeight) === 0).map((vertex) => [
@@ -79,7 +80,7 @@ class Lockstep {
 
   showUpTo(now) {
     this.now = now;
-    const isShown = this.axis.low <= now && now <= this.axis.high;
+    const isShown = this.axis.holds(now);
     const x = isShown ? this.axis.x(now) : 0;
     setAttributes(this.cursor, { x1: x, x2: x, visibility: isShown ? "visible" : "hidden" });
   }
@@ -96,6 +97,16 @@ class Lockstep {
         : n ? `${counted(n, "edge")} near ${momentText(moment)}` : momentText(moment));
     showTip(event, [fullName(vertex), ...lines]);
   }
+}
+
+// The members' edges in the whole graph, less one for each of these dots, and all that a slice covers.
+function otherDots(own) {
+  return [...grouped(own, (dot) => dot.vertex)].flatMap(([vertex, dots]) => {
+    const [slices, atMoment] = [dots.filter((dot) => dot.n), grouped(dots, (dot) => dot.moment)];
+    const isOwn = (moment) =>
+      slices.length ? slices.some((dot) => Math.abs(moment - dot.moment) <= dot.step * 0.5001) : atMoment.get(moment)?.pop();
+    return report.moments[vertex].filter((moment) => !isOwn(moment)).map((moment) => ({ vertex, moment, colour: OTHER_EDGES }));
+  });
 }
 
 function dotsAtEnds(edges, hub) {

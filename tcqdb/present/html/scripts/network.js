@@ -4,7 +4,7 @@ const FEW_VERTICES = 12;
 const [MOST_WITH_AMOUNTS, MOST_WITH_HEADS] = [60, 400]; // of the links in sight
 const MOST_ZOOM = 40;
 const NEAR = 6; // pixels from a link, to point at it
-const ROLE_COLOURS = { source: "#e69f00", target: "#009e73", both: ACCENT };
+const ROLE_COLOURS = report.roles.colours;
 const ROLE_SHAPES = {
   source: (r) => `M0 ${-1.25 * r}L${1.15 * r} ${0.85 * r}H${-1.15 * r}Z`,
   target: (r) => `M${-0.9 * r} ${-0.9 * r}h${1.8 * r}v${1.8 * r}h${-1.8 * r}Z`,
@@ -33,25 +33,23 @@ class Network {
       radius: member[0] === hub ? 12 : largest * (0.5 + 0.5 * Math.sqrt(memberValue(member, "degree") / mostLinks)),
     }));
     const pairs = new Set(links.map(([a, b]) => `${a} ${b}`));
-    this.links = links.map(([a, b, nEdges, first, ...measures]) => ({
-      src: this.nodes[a], dst: this.nodes[b], nEdges, first, measures, isCurved: pairs.has(`${b} ${a}`),
+    this.links = links.map(([a, b, nEdges, first, last, ...measures]) => ({
+      src: this.nodes[a], dst: this.nodes[b], nEdges, first, last, measures, isCurved: pairs.has(`${b} ${a}`),
     }));
-    for (const link of this.links) for (const end of [link.src, link.dst]) end.links.push(link);
+    for (const link of this.links) {
+      link.shown = link; // its figures so far, while it is played
+      for (const end of [link.src, link.dst]) end.links.push(link);
+    }
     [this.now, this.highlighted] = [Infinity, null];
     this.build();
     this.reset();
   }
 
   build() {
-    const mostEdges = extent(this.links.map((link) => link.nEdges))[1];
-    const thinnest = clamp(12 / Math.sqrt(this.links.length), 0.5, 1.6);
-    for (const link of this.links) {
-      const width = thinnest + (mostEdges > 1 ? (2.5 * (link.nEdges - 1)) / Math.max(mostEdges - 1, 4) : 0);
-      link.drawn = shape("path", { class: "link", "stroke-width": width.toFixed(2) });
-    }
+    for (const link of this.links) link.drawn = shape("path", { class: "link" });
     for (const node of this.nodes) {
       const attributes = {
-        class: `vertex ${node.role}`, href: address("vertex", idOf(node.vertex)),
+        class: `vertex ${node.role}`, href: vertexAddress(node.vertex),
         "data-place": node.place, "aria-label": fullName(node.vertex), tabindex: -1,
       };
       node.drawn = shape("a", attributes, shape("path", { d: ROLE_SHAPES[node.role](node.radius) }));
@@ -131,27 +129,37 @@ class Network {
     const names = named.map((node) => vertexLabel(room, node, isFew ? 13 : 11, isFew));
     const links = this.linksInSight.length > MOST_WITH_AMOUNTS ? [] : this.linksInSight;
     const amounts = links
-      .filter((link) => link.first <= this.now && this.textOf(link))
-      .map((link) => linkLabel(room, link, this.textOf(link), links.filter((other) => other !== link)));
+      .filter((link) => link.shown && this.textOf(link.shown))
+      .map((link) => linkLabel(room, link, this.textOf(link.shown), links.filter((other) => other !== link)));
     fill(this.labels, amounts, names);
     const meaning = this.written === null ? "how many edges" : measureName(report.measures[this.written]);
     fill(byId("network-note"),
-      amounts.some(Boolean) && `Numbers on arrows: ${meaning}. `,
+      amounts.some(Boolean) && `Numbers on arrows: ${meaning}${this.now < Infinity ? " so far" : ""}. `,
+      links.some((link) => link.first <= this.now && !link.shown) && "Weaker arrows get their number with their last edge. ",
       this.links.some((link) => link.nEdges > 1) && "A thicker link has more edges. ",
       names.filter(Boolean).length < this.nodesInSight.length && "Zoom in for more names. ",
       "Point for details, drag to move, and click a vertex for its page.");
   }
 
-  textOf(link) {
-    if (this.written === null) return link.nEdges > 1 ? `×${link.nEdges}` : "";
-    return link.measures[this.written] === null ? "" : amountText(link.measures[this.written]);
+  textOf({ nEdges, measures }) {
+    if (this.written === null) return nEdges > 1 ? `×${nEdges}` : "";
+    return measures[this.written] === null ? "" : amountText(measures[this.written]);
   }
 
   // Each colour is a function of a node or a link. `written` is the place of the measure on arrows.
   paint(nodeColour, linkColour, written) {
     for (const node of this.nodes) node.drawn.setAttribute("fill", nodeColour(node));
-    for (const link of this.links) link.drawn.setAttribute("stroke", linkColour(link));
-    this.written = written;
+    Object.assign(this, { linkColour, written });
+    this.paintLinks();
+  }
+
+  paintLinks() {
+    const mostEdges = extent(this.links.map((link) => link.nEdges))[1];
+    const thinnest = clamp(12 / Math.sqrt(this.links.length), 0.5, 1.6);
+    for (const link of this.links) {
+      const width = thinnest + (2.5 * ((link.shown?.nEdges ?? 1) - 1)) / Math.max(mostEdges - 1, 4);
+      setAttributes(link.drawn, { stroke: this.linkColour(link), "stroke-width": width.toFixed(2) });
+    }
     this.drawLabels();
   }
 
@@ -161,8 +169,9 @@ class Network {
     for (const link of this.links) {
       link.drawn.classList.toggle("later", link.first > now);
       link.drawn.classList.toggle("new", isNew(link));
+      link.shown = soFar(link, now);
     }
-    this.drawLabels();
+    this.paintLinks();
   }
 
   pointAt(event) {
@@ -223,11 +232,13 @@ function nodeLines({ vertex, member, role }) {
   ];
 }
 
-function linkLines({ src, dst, nEdges, first, measures }) {
+function linkLines(link) {
+  const [{ src, dst, first }, { nEdges, measures }] = [link, link.shown ?? link];
+  const scope = link.shown === link ? "" : link.shown ? "So far " : "In all of its time ";
   const valueText = (value) => (typeof value === "number" ? amountText(value) : value);
   return [
     `${shortName(src.vertex)} → ${shortName(dst.vertex)}`,
-    `${counted(nEdges, "edge")}, ${nEdges > 1 ? "the first " : ""}at ${momentText(first)}`,
+    `${scope}${counted(nEdges, "edge")}, ${nEdges > 1 ? "the first " : ""}at ${momentText(first)}`,
     ...measures.map((value, i) => value !== null && `${measureName(report.measures[i])}: ${valueText(value)}`),
   ];
 }

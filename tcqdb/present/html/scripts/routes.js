@@ -2,11 +2,12 @@
 
 const address = (kind, id) => `#${kind}=${encodeURIComponent(id)}`;
 const router = { pages: {}, home: null };
+const opened = []; // every address so far
 let currentAddress = null;
 
 function parsed(hash) {
-  const [, kind, id] = /^#(\w+)=(.*)$/s.exec(hash) ?? [];
-  if (!Object.hasOwn(router.pages, kind)) return parsed(router.home);
+  const [, kind, id] = /^#(\w+)=(.*)$/s.exec(hash.length > 1 ? hash : router.home) ?? [];
+  if (!Object.hasOwn(router.pages, kind)) return [];
   try {
     return [kind, decodeURIComponent(id)];
   } catch {
@@ -14,13 +15,21 @@ function parsed(hash) {
   }
 }
 
+function showWrongAddress(hash) {
+  const forms = Object.keys(router.pages).map((kind) => `#${kind}=ID`);
+  showSheet("No such address", element("p", {}, `This page has nothing at ${hash}. Its addresses are ${joined(forms)}.`));
+}
+
 function showAddress(hash) {
   const [kind, id] = parsed(hash);
-  if (address(kind, id) === currentAddress) return;
-  currentAddress = address(kind, id);
+  const wanted = kind ? address(kind, id) : hash;
+  if (wanted === currentAddress) return;
+  currentAddress = wanted;
+  opened.push(wanted);
   hideTip();
   pause();
-  router.pages[kind](id);
+  if (kind) router.pages[kind](id);
+  else showWrongAddress(hash);
   for (const one of document.querySelectorAll("[data-address]")) {
     one.setAttribute("aria-current", one.dataset.address === currentAddress);
   }
@@ -50,7 +59,11 @@ function showSheet(title, ...parts) {
 // `pages` has a function of an id for each kind of address.
 function startRoutes(pages, home) {
   Object.assign(router, { pages, home });
-  addEventListener("hashchange", () => showAddress(location.hash));
+  addEventListener("hashchange", () => {
+    const before = currentAddress;
+    showAddress(location.hash);
+    if (location.hash && currentAddress !== before) turnToDetail();
+  });
   // In a notebook's frame, a plain link would lead to the notebook's own address.
   document.addEventListener("click", (event) => {
     const link = event.target.closest("a[href^='#']");

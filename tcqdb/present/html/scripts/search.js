@@ -1,7 +1,6 @@
-// Finds vertices by id or name. An exact match is taken alone, and the others are only offered.
+// Finds vertices by id or name, and groups by their number. An exact match is taken alone, and the others are only offered.
 
 const MOST_OFFERED = 8;
-const search = { found: null }; // a set of vertices, or null while nothing is sought
 
 // Without case and accents.
 const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
@@ -31,28 +30,47 @@ function offer(text, vertices) {
     element("span", {}, `${text} `, vertices.slice(0, MOST_OFFERED).map(chip), rest > 0 && `+${number(rest)}`);
 }
 
+// The id in `36`, `#36` or `episode 36`, if the page knows that group.
+function groupNamed(typed) {
+  const [, id] = new RegExp(`^(?:${report.thing} *)?#?(\\d+)$`, "i").exec(typed) ?? [];
+  return search.knows(id) ? id : null;
+}
+
+const groupAddress = (id) => address(report.kind === "cores" ? "core" : "episode", id);
+
 function runSearch() {
   const typed = byId("search").value.trim();
   const { exact, alike } = typed ? matches(typed) : { exact: [], alike: [] };
-  search.found = typed ? new Set(exact.length ? exact : alike) : null;
-  const isUnknown = typed && !search.found.size;
+  const group = groupNamed(typed);
+  const isExact = exact.length > 0 || group !== null;
+  search.found = typed ? new Set(isExact ? exact : alike) : null;
+  search.group = exact.length ? null : group;
+  const isUnknown = typed && !isExact && !alike.length;
   fill(byId("matches"),
-    offer("Exactly:", exact), offer(exact.length ? "Similar:" : "Found:", alike),
-    isUnknown && ["No id or name on this page matches. For any vertex of the graph: ", commandBox(showCommand(typed))]);
+    offer("Exactly:", exact),
+    group && element("span", {}, element("a", { href: groupAddress(group) }, `${capital(report.thing)} ${group}`)),
+    offer(isExact ? "Similar:" : "Found:", alike),
+    isUnknown && ["Nothing on this page matches. For any vertex of the graph: ", commandBox(showCommand(typed))]);
   if (!byId("group").hidden) network.drawLabels();
 }
 
-// The ids of the groups that hold a vertex which was found.
+// The ids of the groups that were found, or that hold a vertex which was.
 const foundGroups = () =>
-  new Set([...search.found].flatMap((vertex) => membershipsOf(vertex).map(({ group }) => group.id)));
+  new Set(search.group ? [search.group] : [...search.found].flatMap((vertex) => membershipsOf(vertex).map(({ group }) => group.id)));
 
-function startSearch(onChange) {
-  byId("search").oninput = () => {
+// `knows(id)` says whether the page has anything on that group.
+function startSearch(knows, onChange) {
+  search.knows = knows;
+  keptField(byId("search")).oninput = () => {
     runSearch();
     onChange();
   };
   byId("search").onkeydown = (event) => {
+    if (event.key !== "Enter") return;
     const [first] = search.found ?? [];
-    if (event.key === "Enter" && first !== undefined) go(address("vertex", idOf(first)));
+    if (search.group) go(groupAddress(search.group));
+    else if (first !== undefined) go(vertexAddress(first));
   };
+  onKeys({ "/": () => byId("search").focus() });
+  runSearch();
 }

@@ -1,13 +1,13 @@
 // Tables that sort on a click, and add their rows as the reader scrolls.
 // A column has a `heading` and a `cell(row)`, and perhaps a `key(row)` to sort by and a `meaning`.
 
-const ROWS_AT_ONCE = 60;
+const [ROWS_AT_ONCE, ROWS_IN_PRINT] = [60, 300];
 
 const countColumn = (heading, key, meaning) => ({
   heading, meaning, key, isNumber: true, isFalling: true, cell: (row) => number(key(row)),
 });
-const vertexColumn = (heading, vertexOf) => ({
-  heading, key: (row) => nameOf(vertexOf(row)) ?? idOf(vertexOf(row)), cell: (row) => chip(vertexOf(row)),
+const vertexColumn = (heading, vertexOf, chipOf = wideChip) => ({
+  heading, key: (row) => nameOf(vertexOf(row)) ?? idOf(vertexOf(row)), cell: (row) => chipOf(vertexOf(row)),
 });
 // It takes the room that the other columns leave. `chipsOf(row)` gives the result of `chips`.
 const membersColumn = (heading, chipsOf) => ({
@@ -31,6 +31,11 @@ function compare(a, b, sign) {
   return sign * (typeof a === "number" ? a - b : collator.compare(a, b));
 }
 
+const tableIn = new WeakMap();
+addEventListener("beforeprint", () => {
+  for (const box of document.querySelectorAll(".scroll")) tableIn.get(box)?.extend(ROWS_IN_PRINT);
+});
+
 class Table {
   // `addressOf(row)` is where a click on a row leads, if anywhere.
   constructor(box, columns, addressOf = null) {
@@ -38,7 +43,9 @@ class Table {
     this.body = element("tbody", {});
     this.headings = this.columns.map((column) => this.heading(column));
     const head = element("thead", {}, element("tr", {}, this.headings));
-    fill(box, element("table", { class: addressOf ? "pick" : "" }, head, this.body));
+    this.caption = element("caption", {});
+    fill(box, element("table", { class: addressOf ? "pick" : "" }, this.caption, head, this.body));
+    tableIn.set(box, this);
     box.onscroll = () => {
       if (box.scrollTop + 2 * box.clientHeight > box.scrollHeight) this.extend(this.body.rows.length + ROWS_AT_ONCE);
     };
@@ -73,6 +80,8 @@ class Table {
   extend(nRows) {
     const first = this.body.rows.length;
     this.body.append(...this.rows.slice(first, nRows).map((row, i) => this.line(row, first + i === 0)));
+    const [nDrawn, nAll] = [this.body.rows.length, this.rows.length];
+    fill(this.caption, nDrawn < nAll && `This printout has the first ${number(nDrawn)} of ${counted(nAll, "row")}.`);
   }
 
   line(row, isFirst) {
@@ -93,6 +102,16 @@ class Table {
       next.focus();
     };
     return line;
+  }
+
+  // Opens the row that is so many lines after the one that is open, or else that was open last.
+  step(by) {
+    const places = new Map(this.rows.map((row, place) => [this.addressOf(row), place]));
+    const last = opened.findLast((one) => places.has(one));
+    const next = this.rows[(places.get(last) ?? -1) + by];
+    if (next === undefined) return;
+    go(this.addressOf(next));
+    this.reveal(next);
   }
 
   // Scrolls the table, and not the page, until it shows this row.

@@ -3,8 +3,6 @@
 const [TIMELINE_LEFT, TIMELINE_TOP, TIMELINE_BOTTOM] = [58, 10, 140]; // pixels
 const WIDE_RANGE = 30; // where the largest value is so many times the median, heights go by ratios
 
-const compact = (value) => value.toLocaleString("en-US", { notation: "compact", maximumSignificantDigits: 3 });
-
 // Gives `y(value)` and the values to label.
 function heightScale(values) {
   const [least, most] = extent([0, ...values]);
@@ -54,10 +52,7 @@ class Timeline {
     const { y, ticks, isWide } = heightScale(report.episodes.map((one) => one.keys[column] ?? 0));
     const grid = axis.drawn(TIMELINE_LEFT, TIMELINE_TOP, TIMELINE_BOTTOM);
     const tickText = (value) => (report.columns[column].style === "share" ? `${Math.round(100 * value)}%` : compact(value));
-    const levels = ticks.map((value) => [
-      shape("line", { class: "grid faint", x1: axis.left, x2: axis.right, y1: y(value), y2: y(value) }),
-      words(axis.left - 8, y(value) + 4, tickText(value), "end"),
-    ]);
+    const heights = levels(ticks.map((value) => [value, tickText(value)]), y, axis.left, axis.right);
     const size = clamp(110 / Math.sqrt(episodes.length), 5, 10);
     const mark = (one) => {
       const [from, to] = one.moments.map((moment) => clamp(axis.x(moment), axis.left, axis.right));
@@ -68,7 +63,7 @@ class Timeline {
     };
     // The first ranks lie on top, and what is open on top of those.
     const inOrder = [...episodes].reverse().sort((a, b) => Boolean(marked?.has(a.id)) - Boolean(marked?.has(b.id)));
-    fill(this.svg, grid, levels, inOrder.map(mark));
+    fill(this.svg, grid, heights, inOrder.map(mark));
     fill(byId("height-note"), `${capital(report.columns[column].meaning)}.`, isWide && " The scale goes by ratios.");
   }
 }

@@ -1,35 +1,37 @@
 // The page of one vertex: who it is, its groups, its companions, and its main partners.
 
-const vertexById = new Map(report.vertices.ids.map((id, vertex) => [id, vertex]));
-const showCommand = (id) => `tcqdb show ${report.graph} --vertex ${quoted(id)}`;
+const showCommand = (id) => command("show", GRAPH, "--vertex", id);
 
 // `groupsOf(vertex)` gives the parts of the page that depend on the kind of result.
 function showVertex(id, groupsOf) {
   const vertex = vertexById.get(id);
-  const command = element("p", { class: "note" }, "All that the graph knows of it: ", commandBox(showCommand(id)));
-  if (vertex === undefined) return showSheet(id, element("p", {}, "This page holds no such vertex."), command);
-  const attributes = attributesOf(vertex);
+  const more = element("p", { class: "note" }, "All that the graph knows of it: ", commandBox(showCommand(id)));
+  if (vertex === undefined) return showSheet(id, element("p", {}, "This page holds no such vertex."), more);
+  const dealings = report.vertices.dealings[vertex];
   showSheet(
     fullName(vertex),
-    attributes.length > 0 && element("dl", { class: "facts", id: "attributes" }, terms(attributes)),
-    wholeGraphFacts(vertex),
+    attributeFacts(vertex),
+    dealings && [element("h3", {}, "In the whole graph"), dealingFacts(dealings)],
     element("div", { class: "parts" }, groupsOf(vertex), partnerTable(vertex)),
-    command,
+    more,
   );
 }
 
-function wholeGraphFacts(vertex) {
-  if (!report.vertices.dealings[vertex]) return null;
-  const [[nSent, nReceived, sumSent, sumReceived], nPartners, first, last] = report.vertices.dealings[vertex];
-  const flow = (n, sum) => counted(n, "edge") + (sum ? `, ${report.measures[0].name} ${sum}` : "");
-  const facts = [
+const attributeFacts = (vertex) =>
+  attributesOf(vertex).length > 0 && element("dl", { class: "facts attributes" }, terms(attributesOf(vertex)));
+
+// A partner is a row: its number, the edges sent to and received from it, and their sums.
+function dealingFacts([[nSent, nReceived, sumSent, sumReceived], nPartners, first, last, largest]) {
+  const flow = (n, total) => counted(n, "edge") + (total ? `, ${AMOUNT} ${total}` : "");
+  const [partner, nTo, nFrom, sumTo, sumFrom] = largest ?? [];
+  const ways = [nTo && `was sent ${sumTo || counted(nTo, "edge")}`, nFrom && `sent it ${sumFrom || counted(nFrom, "edge")}`];
+  return element("dl", { class: "facts dealings" }, terms([
     ["Sent", flow(nSent, sumSent)], ["Received", flow(nReceived, sumReceived)],
     ["Partners", number(nPartners)], ["First edge", first], ["Last edge", last],
-  ];
-  return [element("h3", {}, "In the whole graph"), element("dl", { class: "facts", id: "dealings" }, terms(facts))];
+    ...(largest ? [["Largest partner", [chip(partner), joined(ways.filter(Boolean))]]] : []),
+  ]));
 }
 
-// Rows of a partner, the edges sent to and received from it, and their sums.
 function partnersOf(vertex) {
   if (report.vertices.dealings[vertex]) return report.vertices.dealings[vertex].at(-1);
   return Object.entries(report.vertices.dealings).flatMap(([member, dealings]) =>
@@ -38,18 +40,21 @@ function partnersOf(vertex) {
       .map(([, nTo, nFrom, sumTo, sumFrom]) => [Number(member), nFrom, nTo, sumFrom, sumTo]));
 }
 
-function partnerTable(vertex) {
-  const amount = report.measures[0]?.kind === "total" && report.measures[0].name;
-  const sum = (heading, i) => amount && { heading: `${amount} ${heading}`, isNumber: true, cell: (row) => row[i] };
-  const columns = [
+function partnerColumns() {
+  const total = (heading, i) => AMOUNT && {
+    heading: `${AMOUNT} ${heading}`, isNumber: true, isFalling: true,
+    key: (row) => (row[i] ? Number(row[i].replaceAll(",", "")) : null), cell: (row) => row[i],
+  };
+  return [
     vertexColumn("partner", ([partner]) => partner),
     countColumn("edges sent", (row) => row[1]), countColumn("received", (row) => row[2]),
-    sum("sent", 3), sum("received", 4),
+    total("sent", 3), total("received", 4),
   ];
+}
+
+function partnerTable(vertex) {
   let [title, whenEmpty] = ["Members whose main partner it is", "This page does not hold its partners."];
-  if (report.vertices.dealings[vertex]) {
-    title = report.kind === "cores" ? "Main partners" : `Main outside partners, who share no ${report.thing} with it`;
-    whenEmpty = "It dealt with no one else.";
-  }
-  return titledTable("partners", title, columns, partnersOf(vertex), whenEmpty, ([one]) => address("vertex", idOf(one)));
+  if (report.vertices.dealings[vertex]) [title, whenEmpty] = ["Main partners", "It has no other edge."];
+  if (report.kind !== "cores") title += `, apart from the edges of ${report.thing}s`;
+  return titledTable("partners", title, partnerColumns(), partnersOf(vertex), whenEmpty, ([one]) => vertexAddress(one));
 }

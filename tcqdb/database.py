@@ -1038,6 +1038,7 @@ class Database:
         limit: int | None = None,
         status: Statuses = None,
         title: str | None = None,
+        graph: Iterable[str] = (),
     ) -> Path:
         """Write a stored query, by default the latest, as one HTML page that works offline.
 
@@ -1049,6 +1050,8 @@ class Database:
             limit: How many leading cores (200) or episodes (2,000) it lists, with their networks.
             status: As for `result`.
             title: What the page calls the graph. By default that is the database's name.
+            graph: Where the database is in memory, the words by which the page's commands name
+                the edges, such as `["edges.csv", "--src", "payer"]`.
 
         Examples:
             >>> _ = db.episodes(3, max_span="6h")
@@ -1056,11 +1059,11 @@ class Database:
             'bank.html'
         """
         from tcqdb.kinds import stored_result
-        from tcqdb.present.exports.files import write_report
+        from tcqdb.present.html.page import write_report
         from tcqdb.present.notebook import ReportPath
 
         result = stored_result(self._session, query, status)
-        return ReportPath(write_report(result, output, limit, title))
+        return ReportPath(write_report(result, output, limit, title, list(graph)))
 
     @checked
     def export(

@@ -92,7 +92,7 @@ def load_vertices(db: Database, reading: Keywords, **how: object) -> VertexRepor
     return db.load_vertices(reading["vertices"], **options)
 
 
-def as_typed(graph: str, reading: Keywords) -> str:
+def graph_words(graph: str, reading: Keywords) -> list[str]:
     """The graph with its reading flags, for a command that reads it again."""
     words = [graph]
     for name, value in reading.items():
@@ -101,4 +101,4 @@ def as_typed(graph: str, reading: Keywords) -> str:
                 words.append(flag(name if one else f"no_{name}"))
             else:
                 words += [flag(name), str(one)]
-    return shell.join(words)
+    return words

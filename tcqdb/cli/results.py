@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import TYPE_CHECKING
 
+from tcqdb.base import shell
 from tcqdb.cli.flags.declaring import Keywords
 from tcqdb.errors import TcqError
 from tcqdb.present.terminal import notice
@@ -41,14 +41,15 @@ def check_file(
 
 
 def write_and_show(
-    db: Database, result: Result, graph: str, typed: str, file: str | None, output: Output
+    db: Database, result: Result, graph: list[str], file: str | None, output: Output
 ) -> None:
     """The file comes first, as a reader such as `head` may end the printing at any line.
 
-    `typed` is the graph with its reading flags, as the offered commands name it.
+    `graph` has its reading flags too, for the commands that are offered.
     """
     from tcqdb.present.terminal import print_next
 
+    typed = shell.join(graph)
     written = None if file is None else _write(db, result, graph, file)
     result.show(output.limit, format=output.format, graph=typed)
     if written:
@@ -60,13 +61,12 @@ def write_and_show(
         print_next(steps)
 
 
-def _write(db: Database, result: Result, graph: str, file: str) -> str:
+def _write(db: Database, result: Result, graph: list[str], file: str) -> str:
     """Returns the line that says so."""
     from tcqdb.present.exports.files import wrote
 
     if file.lower().endswith(PAGES):
-        title = None if db.path else Path(graph).name
-        db.report(file, query=result.query_id, status=result.status, title=title)
+        db.report(file, query=result.query_id, status=result.status, graph=graph)
         return wrote(file, "open it in a browser")
     return wrote(file, db.export(file, query=result.query_id, status=result.status).what)
 

@@ -19,7 +19,7 @@ from tcqdb.cli.flags.shared import (
 )
 from tcqdb.cli.no_core import say_no_core
 from tcqdb.cli.on_spark import count_on_spark, is_spark_folder, write_on_spark
-from tcqdb.cli.opening import as_typed, open_graph
+from tcqdb.cli.opening import graph_words, open_graph
 from tcqdb.cli.results import check_file, write_and_show
 from tcqdb.option_names import flag
 from tcqdb.present.terminal.rows import print_record
@@ -52,7 +52,7 @@ def query(
     check_file(file, graph, reading)
     with open_graph(graph, reading, write=True) as db:
         result = db.query(**rule, **options, **named, stats=stats, spark=spark)
-        write_and_show(db, result, graph, as_typed(graph, reading), file, output)
+        write_and_show(db, result, graph_words(graph, reading), file, output)
         if not len(result):
             say_no_core(db, rule | options, output)
             if db.path is not None:

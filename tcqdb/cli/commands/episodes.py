@@ -21,7 +21,7 @@ from tcqdb.cli.flags.shared import (
 )
 from tcqdb.cli.no_core import say_no_core
 from tcqdb.cli.on_spark import is_spark_folder, write_on_spark
-from tcqdb.cli.opening import as_typed, open_graph
+from tcqdb.cli.opening import graph_words, open_graph
 from tcqdb.cli.results import TABLES, check_file, write_and_show
 from tcqdb.errors import UsageError
 from tcqdb.present.terminal.rows import Output, print_frame, print_record
@@ -88,7 +88,7 @@ def scan(
     check_file(file, graph, reading)
     with open_graph(graph, reading, write=True) as db:
         result = db.result(db.scan(**options, **edges, spark=spark).query_id, status=status)
-        write_and_show(db, result, graph, as_typed(graph, reading), file, output)
+        write_and_show(db, result, graph_words(graph, reading), file, output)
 
 
 def fans(
@@ -105,7 +105,7 @@ def fans(
     check_file(file, graph, reading)
     with open_graph(graph, reading, write=True) as db:
         result = db.result(db.fans(**options, **edges).query_id, status=status)
-        write_and_show(db, result, graph, as_typed(graph, reading), file, output)
+        write_and_show(db, result, graph_words(graph, reading), file, output)
 
 
 def episodes(
@@ -129,7 +129,7 @@ def episodes(
     with open_graph(graph, reading, write=True) as db:
         found = db.episodes(**options, spark=spark)
         result = db.result(found.query_id, status=status)
-        write_and_show(db, result, graph, as_typed(graph, reading), file, output)
+        write_and_show(db, result, graph_words(graph, reading), file, output)
         if not len(found):
             _say_no_episode(db, options, output)
 

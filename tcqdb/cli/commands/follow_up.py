@@ -95,7 +95,7 @@ def show(
             found.show(output.limit, format=output.format)
         else:
             result = chosen_result(db, query, status)
-            write_and_show(db, result, graph, shell.quote(graph), None, output)
+            write_and_show(db, result, [graph], None, output)
             if output.is_table and result.kind == "cores" and not len(result):
                 say(f"Query {result.query_id} found no core.", "bold")
 

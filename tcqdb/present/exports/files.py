@@ -10,12 +10,9 @@ from typing import TYPE_CHECKING, Self
 from tcqdb.base.atomic_file import draft_of
 from tcqdb.errors import TcqError, UsageError
 from tcqdb.query.options import QueryRef, Statuses, whole_number
-from tcqdb.running.stored import StoredResult
 from tcqdb.store import input_files
 from tcqdb.store.connection import is_database
 from tcqdb.store.session import Session
-from tcqdb.store.staleness import list_queries
-from tcqdb.store.summary import summarise
 from tcqdb.wording.text import counted, one_line
 
 if TYPE_CHECKING:
@@ -39,25 +36,6 @@ class Written(int):
         return written
 
 
-def write_report(
-    result: StoredResult,
-    output: str | os.PathLike[str],
-    limit: int | None,
-    source: str | None = None,
-) -> Path:
-    from tcqdb.present.html.page import render
-
-    session = result.session
-    path = _not_an_input(session, output, (".html", ".htm"))
-    limit = None if limit is None else whole_number(limit, "--limit", 1)
-    is_behind = list_queries(session).filter(query_id=result.query_id)["behind"].item()
-    with session.transaction() as graph:
-        info = summarise(session.con, graph)
-    with draft_of(path) as draft, session.meter().phase("write the report"):
-        draft.write_text(render(result, info, is_behind, limit, source), encoding="utf-8")
-    return path
-
-
 def export(
     session: Session,
     output: str | os.PathLike[str],
@@ -71,7 +49,7 @@ def export(
     """Write a table or a network, as the name's ending says. See `Database.export`."""
     from tcqdb.present.exports import choice, networks, tables
 
-    path = _not_an_input(session, output, (*tables.FORMATS, *networks.FORMATS))
+    path = not_an_input(session, output, (*tables.FORMATS, *networks.FORMATS))
     form = path.suffix.lower()
     limit = MAX_ROWS if max_rows is None else whole_number(max_rows, "--max-rows", 0)
     if form in networks.FORMATS and rows not in (None, "edges"):
@@ -133,7 +111,7 @@ def write_frame(
     from tcqdb.present.exports.tables import FORMATS
     from tcqdb.store.arrow import registered
 
-    path = _not_an_input(session, output, FORMATS)
+    path = not_an_input(session, output, FORMATS)
     _check_size(len(frame), 0, path)
     with session.transaction(), registered(session.con, frame.to_arrow()) as rows:
         _write_rows(session, f"FROM {rows}", title, path)
@@ -165,7 +143,7 @@ def _check_size(n_rows: int, limit: int, path: Path, advice: str = "") -> None:
         )
 
 
-def _not_an_input(
+def not_an_input(
     session: Session, output: str | os.PathLike[str], endings: Collection[str]
 ) -> Path:
     """Like `destination`, and not over a file that the graph was loaded from."""

@@ -10,7 +10,7 @@ from tcqdb.base.atomic_file import draft_of
 from tcqdb.base.times import utc_now
 from tcqdb.cores.stored import CoreResult
 from tcqdb.episodes.stored import EpisodeResult
-from tcqdb.present.exports.files import destination
+from tcqdb.present.exports.files import not_an_input
 from tcqdb.present.html import cores, episodes, wording
 from tcqdb.present.html.assets import asset, filled, prose, terms
 from tcqdb.present.html.naming import Naming
@@ -32,7 +32,8 @@ def write_report(
     graph: Sequence[str],
 ) -> Path:
     """See `Database.report`."""
-    session, path = result.session, destination(output, (".html", ".htm"))
+    session = result.session
+    path = not_an_input(session, output, (".html", ".htm"))
     limit = None if limit is None else whole_number(limit, "--limit", 1)
     is_behind = list_queries(session).filter(query_id=result.query_id)["behind"].item()
     with session.transaction() as stored:

@@ -22,8 +22,9 @@ WHERE block_id >= 0;
 -- name: windows
 SELECT vertex, ts, te FROM _tcq.phc WHERE k = $k AND {{in_range}};
 
--- name: core_edges
-WITH members AS (SELECT DISTINCT vertex FROM _tcq.phc WHERE k = $k AND {{in_range}})
-FROM {{edges}}
-WHERE src IN (FROM members) AND dst IN (FROM members)
-ORDER BY t, edge_id;
+-- name: of_vertices
+-- The entries of some vertices, each under its number among them.
+SELECT number, ts, te FROM _tcq.phc JOIN {{asked}} USING (vertex) WHERE k = $k AND {{in_range}};
+
+-- name: of_any_vertex
+SELECT 0 AS number, ts, min(te) AS te FROM _tcq.phc WHERE k = $k AND {{in_range}} GROUP BY ts;

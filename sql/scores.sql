@@ -2,8 +2,9 @@
 -- Of the rest, the chosen ones have that k, and the others 0.
 
 -- name: edges
-SELECT edge_id, coalesce(s.max_k, c.k, 0) AS max_k, coalesce(s.past_k, c.k, 0) AS past_k
-FROM (SELECT edge_id FROM edges)
+SELECT edge_id, coalesce(s.max_k, c.k, 0) AS max_k, coalesce(s.past_k, c.k, 0) AS past_k,
+       src, dst, t
+FROM (SELECT edge_id, src, dst, t FROM edges)
 LEFT JOIN (SELECT edge_id, {{least}} AS k FROM {{edges}}) c USING (edge_id)
 LEFT JOIN {{scored}} s USING (edge_id)
 ORDER BY edge_id;

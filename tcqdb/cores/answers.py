@@ -1,8 +1,9 @@
 """The descriptions of a profile, an ego and bursts, from the frames that the API returns."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from math import log1p
+from typing import Any
 
 import polars as pl
 
@@ -11,7 +12,7 @@ from tcqdb.base.times import Clock
 from tcqdb.cores.ego import companions
 from tcqdb.cores.profile import suggestion
 from tcqdb.query import Vertex
-from tcqdb.wording.blocks import Aside, Block, Heading, Prose, Table, Whole
+from tcqdb.wording.blocks import Aside, Block, Column, Heading, Prose, Table, Whole
 from tcqdb.wording.text import Cell, bar, counted
 from tcqdb.wording.vertices import Labels, count_sources, size_text
 
@@ -21,31 +22,46 @@ COMPANIONS, BAR = 10, 12
 def describe_profile(
     rows: pl.DataFrame, clock: Clock, is_bounded: bool, limit: int | None
 ) -> Iterator[Block]:
-    most, largest = max(rows["n_cores"]), max(rows["mean_vertices"])
-    header = ["k", "cores", "(log scale)", "minimal", "mean vertices", "", "shortest"]
-    lines = [
-        [
-            str(k),
-            f"{n_cores:,}",
-            bar(log1p(n_cores) / log1p(most), BAR),
-            f"{n_minimal:,}",
-            f"{mean:,.1f}",
-            bar(mean / largest, BAR),
-            clock.span_text(shortest),
-            *("" if n is None else f"{n:,}" for n in components),
-        ]
-        for k, n_cores, n_minimal, mean, shortest, *components in rows[:limit].rows()
+    most, largest, shown = max(rows["n_cores"]), max(rows["mean_vertices"]), rows[:limit]
+    has_chance = "chance_n_cores" in rows.columns
+
+    def figures(heading: str, name: str, text: Callable[[Any], str]) -> Iterator[Column]:
+        """A column, and beside it that of chance."""
+        for own in [name, f"chance_{name}"] if f"chance_{name}" in rows.columns else [name]:
+            cells = ["" if value is None else text(value) for value in shown[own]]
+            place, is_twin = rows.columns.index(name), own != name
+            yield Column("by chance" if is_twin else heading, cells, True, -place, is_twin=is_twin)
+
+    def bars(heading: str, shares: Iterable[float]) -> list[Column]:
+        column = Column(heading, [bar(share, BAR) for share in shares], priority=-len(rows.columns))
+        return [] if has_chance else [column]
+
+    columns = [
+        *figures("k", "k", str),
+        *figures("cores", "n_cores", _count),
+        *bars("(log scale)", (log1p(n) / log1p(most) for n in shown["n_cores"])),
+        *figures("minimal", "n_minimal", _count),
+        *figures("vertices" if has_chance else "mean vertices", "mean_vertices", "{:,.1f}".format),
+        *bars("", shown["mean_vertices"] / largest),
+        *figures("shortest", "shortest_span", clock.span_text),
+        *(figures("components", "n_components", _count) if "n_components" in rows.columns else ()),
     ]
-    if "n_components" in rows.columns:
-        header.append("components")
-    is_number = [True, True, False, True, True, False, True, True]
-    yield Table.of_rows(header, lines, is_number, Whole(len(rows), "row"))
+    yield Table(columns, Whole(len(rows), "row"))
     yield Aside("minimal: the cores that have no other core inside their time.")
+    if has_chance:
+        yield Aside(
+            "by chance: the mean over the shuffled copies, and the shortest in any of them."
+        )
     k, reason = suggestion(rows)
     yield Heading(f"Suggested: -k {k}")
     yield Prose(f"Why: {reason}.")
     if not is_bounded:
         yield Aside("Long intervals dominate these figures. --max-span D looks at brief cores.")
+
+
+def _count(number: float) -> str:
+    """A mean that is small keeps two digits."""
+    return f"{number:,.0f}" if number >= 10 else f"{number:.2g}"
 
 
 @dataclass(frozen=True)

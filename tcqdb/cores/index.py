@@ -6,15 +6,18 @@ import numpy as np
 import polars as pl
 import pyarrow as pa
 
-from tcqdb.base.arrow_columns import to_arrow
+from tcqdb.base.arrays import Array
+from tcqdb.base.arrow_columns import to_arrow, to_numpy
 from tcqdb.base.resources import statement
+from tcqdb.engine.historical import sweeping
+from tcqdb.engine.historical.peeling import Lookups
 from tcqdb.engine.paper import phc
 from tcqdb.engine.rule import Rule
 from tcqdb.engine.runtime.threads import in_order
 from tcqdb.engine.slices import Slice
 from tcqdb.query import CoreQuery, Resolved, Selection
 from tcqdb.running.run import Run, running
-from tcqdb.store.arrow import fetch_table, insert_batches
+from tcqdb.store.arrow import fetch_table, insert_batches, registered
 from tcqdb.store.connection import Connection, translated
 from tcqdb.store.connection import run as execute
 from tcqdb.store.schema import Graph
@@ -42,9 +45,21 @@ def windows(con: Connection, selection: Selection, k: int) -> pa.Table:
     return fetch_table(con, "index/windows", {"in_range": _in_range(selection)}, k=k)
 
 
-def core_edges(con: Connection, selection: Selection, k: int) -> pa.Table:
-    slots = selection.slots | {"in_range": _in_range(selection)}
-    return fetch_table(con, "index/core_edges", slots, k=k)
+def core_numbers(
+    con: Connection, selection: Selection, lookups: Lookups, vertices: pa.Array | None
+) -> Array:
+    """The `max_k` of each window, with no edge read. `lookups.vertex` are places in `vertices`."""
+    name, slots = "index/of_any_vertex", {"in_range": _in_range(selection)}
+
+    def entries(k: int, _: Lookups) -> phc.Windows:
+        return phc.Windows(*map(to_numpy, fetch_table(con, name, slots, k=k).columns))
+
+    if vertices is None:
+        return sweeping.core_numbers(entries, lookups, 1)
+    numbers = to_arrow(np.arange(len(vertices), dtype=np.int32))
+    with registered(con, pa.table({"vertex": vertices, "number": numbers})) as asked:
+        name, slots = "index/of_vertices", slots | {"asked": asked}
+        return sweeping.core_numbers(entries, lookups, len(vertices))
 
 
 def _in_range(selection: Selection) -> str:

@@ -2,7 +2,10 @@
 
 from dataclasses import replace
 
-from tcqdb.cores import index
+import numpy as np
+import pyarrow as pa
+
+from tcqdb.base.arrow_columns import to_arrow, to_numpy
 from tcqdb.errors import TcqError, UsageError
 from tcqdb.query import CoreQuery, EdgeChoice, whole_number
 from tcqdb.running.run import Run, running
@@ -14,6 +17,8 @@ from tcqdb.store.queries import stored_query
 from tcqdb.store.schema import Graph
 from tcqdb.store.selection import known_vertex
 from tcqdb.store.session import Session
+
+FEW_EDGES = 100_000  # so many are read with all their columns at once, which saves a second look
 
 
 def find_core(session: Session, core_id: int | None, query: CoreQuery | None = None) -> Subgraph:
@@ -29,7 +34,7 @@ def find_core(session: Session, core_id: int | None, query: CoreQuery | None = N
             core = _window_core(looking)
         else:
             core = _stored_core(con, graph, whole_number(core_id, "A core id", 0))
-    return core.around(vertices) if vertices else core
+        return (core.around(vertices) if vertices else core).with_vertices(con)
 
 
 def _stored_core(con: Connection, graph: Graph, core_id: int) -> Subgraph:
@@ -48,9 +53,20 @@ def _stored_core(con: Connection, graph: Graph, core_id: int) -> Subgraph:
 
 def _window_core(window: Run[CoreQuery]) -> Subgraph:
     con, selection, rule = window.con, window.selection, window.resolved.rule
-    if index.applies(con, window.graph, window.resolved):
-        edges = index.core_edges(con, selection, rule.k)
-    else:
+    edges = fetch_table(con, "windows/few_edges", selection.slots | {"limit": FEW_EDGES + 1})
+    if len(edges) > FEW_EDGES:
         sliced = window.slice()  # with no limit on the span, the slice is the window's core
         edges = projection.with_ids(con, selection, sliced.edge_ids[sliced.edges.edges])
+    elif len(edges):
+        edges = _in_time_order(edges)
+        kept = window.slicer.whole(edges.select(["src", "dst", "t", "edge_id"])).edges.edges
+        edges = edges.take(to_arrow(kept))
     return Subgraph(edges, rule, selection.clock, selection.step)
+
+
+def _in_time_order(edges: pa.Table) -> pa.Table:
+    """As they lie, unless a late edge was appended."""
+    times, ids = to_numpy(edges["t"]), to_numpy(edges["edge_id"])
+    if (times[1:] >= times[:-1]).all() and (ids[1:] > ids[:-1]).all():
+        return edges
+    return edges.take(to_arrow(np.lexsort((ids, times))))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,6 +13,9 @@ from tcqdb.base.times import Clock, Step, Ticks
 from tcqdb.engine.groups.components import component_roots
 from tcqdb.engine.rule import Rule
 from tcqdb.query import Vertex
+from tcqdb.store.arrow import fetch_table, registered
+from tcqdb.store.connection import Connection, fetch
+from tcqdb.store.vertices import Names, are_loaded, attributes_sql, names_sql
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +26,8 @@ class Subgraph:
     step: Step | None
     core_id: int | None = None
     episode_id: int | None = None
+    attributes: pa.Table | None = None  # the members' rows of `vertices`, if there is that table
+    names: Names = field(default_factory=dict)
 
     def __bool__(self) -> bool:
         return len(self.edges) > 0
@@ -31,7 +36,7 @@ class Subgraph:
         if self.interval is None:
             return f"empty {self.name}"
         ts, te = map(self.clock.time_text, self.interval)
-        sizes = f"{len(self.members):,} vertices, {len(self.edges):,} edges"
+        sizes = f"{len(self.vertices):,} vertices, {len(self.edges):,} edges"
         return f"{self.name}: {sizes}, {ts} to {te}"
 
     @property
@@ -44,6 +49,14 @@ class Subgraph:
     def interval(self) -> tuple[Ticks, Ticks] | None:
         ticks = self.clock.floor(to_numpy(self.edges["t"]), self.step)
         return (ticks.min().item(), ticks.max().item()) if len(ticks) else None
+
+    @cached_property
+    def vertices(self) -> pa.Array:
+        """The members' ids, in no order."""
+        src, dst, names = numbered(self.edges["src"], self.edges["dst"])
+        is_member = np.zeros(names.size, np.bool_)
+        is_member[src] = is_member[dst] = True
+        return names.of(np.flatnonzero(is_member))
 
     @cached_property
     def members(self) -> pa.Table:
@@ -75,3 +88,14 @@ class Subgraph:
         is_there = np.isin(wanted, np.concatenate([src, dst])).all()
         chosen = np.flatnonzero(np.isin(roots[src], roots[wanted] if is_there else []))
         return replace(self, edges=self.edges.take(to_arrow(chosen)), core_id=None)
+
+    def with_vertices(self, con: Connection) -> Subgraph:
+        """With its members' attributes and names, which it then has without the database."""
+        if not self or not are_loaded(con):
+            return self
+        with registered(con, pa.table({"vertex": self.vertices})) as ids:
+            rows = fetch_table(
+                con, "windows/members", {"relation": attributes_sql(con), "ids": ids}
+            )
+            names = fetch(con, "windows/members", {"relation": names_sql(con), "ids": ids})
+        return replace(self, attributes=rows, names=dict(names))

@@ -1,15 +1,19 @@
 """Compiled code is kept, is never stale, and whatever happens to its cache is never fatal."""
 
+import itertools
 import os
 import re
 import shutil
 import subprocess
 import sys
+from unittest import mock
 
 import numba
 import numpy as np
+import polars as pl
 import pytest
 
+import tcqdb
 from support import ROOT, engine, process
 from tcqdb.cli.commands.compile import use_every_kernel
 from tcqdb.engine.runtime import jit, numba_cache
@@ -196,18 +200,64 @@ def test_the_private_option_still_switches_reference_counting_off(cache):
     assert re.search(r'"numba>=[\d.]+,<[\d.]+"', (ROOT / "pyproject.toml").read_text())
 
 
-def test_compile_reaches_every_kernel(monkeypatch):
-    """If this fails, add a call that uses the missing kernel to `use_every_kernel`."""
-    reached, plain = set(), Kernel._plain
+def variants_used_by(work):
+    """Each kernel that `work` calls, with the types for which numba would compile it."""
+    used, plain = set(), Kernel._plain
 
     def noting(kernel, *arguments):
-        reached.add(f"{kernel.function.__module__}.{kernel.function.__name__}")
+        name = f"{kernel.function.__module__}.{kernel.function.__name__}"
+        used.add((name, tuple(str(numba.typeof(one)) for one in arguments)))
         return plain(kernel, *arguments)
 
-    monkeypatch.setattr(Kernel, "_plain", noting)
-    with engine("plain"):
-        use_every_kernel()
-    assert reached == {
+    with mock.patch.object(Kernel, "_plain", noting), engine("plain"):
+        work()
+    return used
+
+
+@pytest.fixture(scope="module")
+def compiled():
+    return variants_used_by(use_every_kernel)
+
+
+@pytest.mark.parametrize(
+    "ids, times, rule",
+    [
+        (pl.all() * 10**9, pl.col("t") / 2, {"k": 2}),
+        (pl.all().cast(pl.String) + "x", pl.from_epoch("t"), {"k_out": 1, "k_in": 0}),
+        (pl.all(), pl.col("t") // 3, {"k": 1, "min_strength": 2}),
+    ],
+)
+def test_compile_reaches_every_variant_of_a_kernel(compiled, ids, times, rule):
+    """Other ids, times or rules must not give a kernel other types than `compile` gave it."""
+    pairs = [(v, v + 1) for v in range(10, 30)] + list(itertools.permutations(range(5), 2))
+    ends = pl.DataFrame(pairs, ["src", "dst"], orient="row").select(ids)
+    edges = ends.with_columns(t=pl.int_range(len(pairs))).with_columns(t=times)
+    vertex, brief = edges["src"][-1], rule | {"max_span": 20}
+
+    def work():
+        with tcqdb.connect() as db:
+            db.load(edges)
+            db.core(**rule, contains=vertex).components()
+            for algorithm in ("sweep", "otcd"):
+                db.query(**brief, algorithm=algorithm, components=True, top=5)
+            db.core(1).members()
+            db.episode(db.episodes(**brief).episodes()["episode_id"][0]).members()
+            db.scan(direction=True, copies=1)
+            db.fans(3, max_span=20)
+            db.profile(max_span=20)
+            db.ego(vertex, **brief)
+            db.bursts(**rule, within=9, growth=1.2)
+            db.scores(**brief)
+            db.scores(of="edges", max_span=9)
+        with tcqdb.watch(2, 9, episodes=True) as watcher:
+            watcher.feed(edges)
+
+    assert variants_used_by(work) - compiled == set()
+
+
+def test_compile_reaches_every_kernel(compiled):
+    """If this fails, add a call that uses the missing kernel to `use_every_kernel`."""
+    assert {name for name, _ in compiled} == {
         ".".join([*path.relative_to(ROOT).with_suffix("").parts, name])
         for path in (ROOT / "tcqdb").rglob("*.py")
         for name in re.findall(r"@Kernel\ndef (\w+)", path.read_text())

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from tcqdb.cli.commands.analysis import GROWTH_HELP, WITHIN_HELP
+from tcqdb.cli.commands.analysis import GROWTH_HELP, SLIDING, WITHIN_HELP
 from tcqdb.cli.flags.declaring import Group, Keywords
 from tcqdb.cli.flags.shared import (
     MINIMAL,
@@ -24,7 +24,8 @@ from tcqdb.wording.text import one_line
 def plot(
     graph: GraphArgument,
     kind: Annotated[
-        str, Argument(metavar="KIND", help="map, spans, profile, core, episode, ego or burst.")
+        str,
+        Argument(metavar="KIND", help="map, spans, profile, core, episode, ego, burst or windows."),
     ],
     *,
     path: Annotated[str, Option("-o", "--output", metavar="FILE", help="A .png, .svg or .pdf.")],
@@ -38,6 +39,7 @@ def plot(
     within: Annotated[str | None, Option(metavar="D", help=WITHIN_HELP)] = None,
     growth: Annotated[float | None, Option(metavar="X", help=GROWTH_HELP)] = None,
     burst: Annotated[int | None, Option(metavar="N", help="Which burst. Default: 1.")] = None,
+    sliding: Annotated[Keywords, Group(SLIDING)],
     rule: Annotated[Keywords, Group(RULE)],
     options: MatchFlags,
     minimal: Annotated[Keywords, Group([MINIMAL])],
@@ -53,13 +55,14 @@ def plot(
     episode  one stored episode or fan, and its edges' times: --episode ID
     ego      who is in a core with one vertex, over time: --vertex and -k
     burst    the stages of a burst: -k and --within
+    windows  the largest k of each window over time: --width, and -k for its core's size
 
     On a database, map and spans draw a stored query. On edges, they take -k and its options.
     """
     from tcqdb.present.pictures.canvas import target
 
     check_file(path, graph, reading, (target(path).suffix.lower(),))
-    options |= rule | minimal
+    options |= rule | minimal | sliding
     with open_graph(graph, reading) as db:
         if kind in ("map", "spans") and db.path is None:
             if not rule:

@@ -11,11 +11,22 @@ from tcqdb.cores.bursts import bursts_of
 from tcqdb.cores.ego import ego_of
 from tcqdb.cores.lookup import find_core
 from tcqdb.cores.profile import profile_of
+from tcqdb.cores.windows import WindowQuery, windows_of
 from tcqdb.episodes.stored import EpisodeResult
 from tcqdb.errors import TcqError, UsageError
 from tcqdb.follow_up.episode import find_episode
 from tcqdb.kinds import stored_result
-from tcqdb.present.pictures import bursts, canvas, cores, ego, episodes, fan, network, profile
+from tcqdb.present.pictures import (
+    bursts,
+    canvas,
+    cores,
+    ego,
+    episodes,
+    fan,
+    network,
+    profile,
+    windows,
+)
 from tcqdb.query import CoreQuery, Degrees, EdgeChoice, Vertex, flag, whole_number
 from tcqdb.query.options import QueryRef, Statuses
 from tcqdb.running.stored import StoredResult
@@ -39,6 +50,8 @@ class Subject(NamedTuple):
     within: Duration | None = None
     growth: float | None = None
     burst: int | None = None
+    width: Duration | None = None
+    step: Duration | None = None
 
 
 def draw(
@@ -89,7 +102,7 @@ def _profile(session: Session, _: Options, query: CoreQuery) -> Figure:
 def _core(session: Session, options: Options, query: CoreQuery) -> Figure:
     core = find_core(session, options.get("core"), query)
     _check_found(bool(core), f"No {core.rule.core_name} matches")
-    return network.core_chart(core, names_of(session, core.members["vertex"]))
+    return network.core_chart(core, core.names)
 
 
 def _episode(session: Session, options: Options, _: CoreQuery) -> Figure:
@@ -118,6 +131,15 @@ def _burst(session: Session, options: Options, query: CoreQuery) -> Figure:
     return bursts.burst_chart(found, number, names_of(session, members.head(bursts.MOST_NAMES)))
 
 
+def _windows(session: Session, options: Options, query: CoreQuery) -> Figure:
+    asked = WindowQuery.among({**query.keywords(), **options})
+    rows = windows_of(session, asked)
+    _check_found(len(rows) > 0, "No edge is chosen")
+    names = names_of(session, rows["vertex"].unique()) if asked.contains else {}
+    typed = f"windows {asked.flags()}"
+    return windows.windows_chart(rows, session.clock, asked.rule().core_name, typed, names)
+
+
 class _Kind(NamedTuple):
     figure: Callable[[Session, Options, CoreQuery], Figure]
     needed: tuple[str, ...]  # options
@@ -133,6 +155,9 @@ _PICTURES = {
     "episode": _Kind(_episode, ("episode",), ()),
     "ego": _Kind(_ego, ("vertex", "k"), ("k_out", "k_in", *_GROUPS)),
     "burst": _Kind(_burst, ("k", "within"), ("k_out", "k_in", "growth", "burst", *_GROUPS)),
+    "windows": _Kind(
+        _windows, ("width",), ("step", *Degrees.names(), "contains", *EdgeChoice.names(), "threads")
+    ),
 }
 
 

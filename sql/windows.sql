@@ -1,0 +1,15 @@
+-- The core of a given window, or of many.
+
+-- name: range
+SELECT {{first}}, {{last}} FROM {{edges}};
+
+-- name: known
+SELECT DISTINCT vertex FROM (SELECT unnest([src, dst]) AS vertex FROM edges)
+WHERE vertex IN (SELECT vertex FROM {{ids}});
+
+-- name: few_edges
+FROM {{edges}} LIMIT {{limit}};
+
+-- name: members
+-- The rows of `vertices` of some ids.
+FROM {{relation}} WHERE vertex IN (SELECT vertex FROM {{ids}});

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from datetime import datetime
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from tcqdb.base.arrow_columns import to_numpy
@@ -54,7 +55,7 @@ class _Edges:
     @property
     def n_vertices(self) -> int:
         """How many members it has."""
-        return len(self._subgraph.members)
+        return len(self._subgraph.vertices)
 
     @property
     def n_links(self) -> int:
@@ -64,7 +65,7 @@ class _Edges:
     @property
     def vertices(self) -> list[Vertex]:
         """Its members' ids, in ascending order."""
-        return self._subgraph.members["vertex"].sort().to_pylist()
+        return self._subgraph.vertices.sort().to_pylist()
 
     @property
     def edges(self) -> pl.DataFrame:
@@ -76,17 +77,25 @@ class _Edges:
     def to_networkx(self, directed: bool = False) -> networkx.MultiGraph:
         """A multigraph keyed by `edge_id`, whose edges carry every other column.
 
+        Its nodes carry the columns of the table `vertices`.
+
         Examples:
             >>> core = db.core(k=4, start="2022-11-24", end="2022-11-24")
             >>> core.to_networkx().number_of_edges()
             10
         """
+        from tcqdb.base.frames import to_frame
+
         with needs_extra("plot"):
             import networkx
 
         rule = {name: k for name, k in self._subgraph.rule.columns.items() if k is not None}
         graph = networkx.MultiDiGraph(**rule) if directed else networkx.MultiGraph(**rule)
         graph.add_nodes_from(self.vertices)
+        if (attributes := self._subgraph.attributes) is not None:
+            graph.add_nodes_from(
+                (row.pop("vertex"), row) for row in to_frame(attributes).to_dicts()
+            )
         ends = (self._subgraph.edges[name].to_pylist() for name in ("src", "dst", "edge_id"))
         graph.add_edges_from(zip(*ends, self.edges.drop("edge_id").to_dicts(), strict=True))
         return graph
@@ -95,14 +104,17 @@ class _Edges:
 class Core(_Edges):
     """A core with its edges. It stays usable after its database is closed."""
 
-    def __init__(self, subgraph: Subgraph, names: Mapping[Vertex, str] | None = None) -> None:
+    def __init__(self, subgraph: Subgraph) -> None:
         super().__init__(subgraph)
         self.core_id = subgraph.core_id
         """None for the core of a window, which is not stored."""
-        self._members = subgraph.members
-        if names:
-            named = [names.get(vertex) for vertex in self._members["vertex"].to_pylist()]
-            self._members = self._members.append_column("name", [named])
+
+    @cached_property
+    def _members(self) -> pa.Table:
+        members, names = self._subgraph.members, self._subgraph.names
+        if not names:
+            return members
+        return members.append_column("name", [list(map(names.get, members["vertex"].to_pylist()))])
 
     def members(self) -> pl.DataFrame:
         """Rows `vertex, degree, component`. Component 1 is the largest.

@@ -106,7 +106,7 @@ class Database:
         on_progress: OnProgress | None = None,
     ) -> None:
         self._session = Session(path, read_only=read_only, on_progress=on_progress)
-        self.path = self._session.path
+        self.path, self._on_progress = self._session.path, on_progress
         self._table_functions = table_functions.OnDemand(self._session.con, Database)
 
     def __enter__(self) -> Self:
@@ -556,8 +556,8 @@ class Database:
 
         Args:
             k: Adds `shortest_span`, of such a k-core that holds the vertex, and `n_episodes`.
-            of: "edges" gives rows `edge_id, max_k, past_k`. `past_k` sees no later edge, except
-                under `resolution`, where it sees all edges that are rounded to the same time.
+            of: "edges" gives rows `edge_id, max_k, past_k, src, dst, t`. `past_k` sees no later
+                edge, except under `resolution`, where it sees all that are rounded to its time.
 
         Examples:
             >>> db.scores(max_span="6h").filter(vertex="A17").rows()
@@ -786,16 +786,16 @@ class Database:
         """
         from tcqdb.core import Core
         from tcqdb.cores.lookup import find_core
-        from tcqdb.store.vertices import names_of
 
         edges = EdgeChoice.of(start, end, where, without, resolution, min_strength)
         query = CoreQuery.of(Degrees.of(k, k_out, k_in), edges, contains=contains)
-        core = find_core(self._session, core_id, query)
-        return Core(core, names_of(self._session, core.members["vertex"]))
+        return Core(find_core(self._session, core_id, query))
 
     @checked
     def index(self, *, threads: int | None = None) -> pl.DataFrame:
         """Build and store the PHC-Index. Returns rows `k, n_vertices, n_entries`.
+
+        `windows` then looks core numbers up in it, and `algorithm="iphc"` need not build its own.
 
         Examples:
             >>> db.index().columns
@@ -806,6 +806,82 @@ class Database:
         return build_index(self._session, threads)
 
     # Questions. These store nothing.
+
+    @checked
+    def windows(
+        self,
+        windows: Any = None,
+        *,
+        width: Duration | None = None,
+        step: Duration | None = None,
+        of: str = "windows",
+        k: int | None = None,
+        k_out: int | None = None,
+        k_in: int | None = None,
+        start: Bound | None = None,
+        end: Bound | None = None,
+        where: str | None = None,
+        without: Vertices | None = None,
+        resolution: Duration | None = None,
+        min_strength: int = 1,
+        contains: Vertices | None = None,
+        max_rows: int | None = None,
+        threads: int | None = None,
+    ) -> pl.DataFrame:
+        """Rows `ts, te, max_k`: the largest k that has a core, in each of many windows.
+
+        A rule adds `n_vertices` and `n_edges` of its core. A row that is about a vertex has that
+        vertex's core number, and the sizes of its component. Other options are as for `query`.
+
+        Args:
+            windows: A frame or file with the columns `ts` and `te`, both included, and perhaps
+                `vertex`; or a list of such tuples. Its order and other columns are kept.
+            width: In place of `windows`: windows of this length, such as "7d" or "1mo".
+            step: The time from the start of one to that of the next. By default their width.
+            of: "vertices" gives a row for each vertex of each window, or of its core.
+            contains: Ask about these vertices in every window.
+            max_rows: More than this (50,000,000; 0 lifts it) are refused.
+
+        Examples:
+            >>> db.windows(width="1mo", k=3)["max_k"].to_list()
+            [5, 4, 4]
+            >>> db.windows([("2022-11-24", "2022-11-24", "A17")])["max_k"].item()
+            4
+        """
+        from tcqdb.cores.windows import WindowQuery, windows_of
+
+        edges = EdgeChoice.of(start, end, where, without, resolution, min_strength)
+        options = {"width": width, "step": step, "max_rows": max_rows, "threads": threads}
+        query = WindowQuery.of(Degrees.of(k, k_out, k_in), edges, contains=contains, **options)
+        return windows_of(self._session, query, windows, of)
+
+    @checked
+    def shuffled(
+        self, how: str = "partners", *, seed: int = 0, path: PathLike | None = None
+    ) -> Database:
+        """A shuffled copy of the graph, as a database of its own. It has no stored results.
+
+        Args:
+            how: "times" keeps the links and permutes the times of all edges. "partners" keeps the
+                times, and swaps partners among links that are close in time, as `scan` does.
+            seed: The same seed gives the same copy.
+            path: A new file to keep the copy in. By default it is in memory.
+
+        Examples:
+            >>> with db.shuffled("times", seed=1) as copy:
+            ...     db.count(k=3, max_span="6h"), copy.count(k=3, max_span="6h")
+            (32, 0)
+        """
+        from tcqdb.cores.shuffling import Shuffle, shuffled_copy
+
+        copy = shuffled_copy(self._session, Shuffle.of(how, seed))
+        db = Database(path, on_progress=self._on_progress)
+        try:
+            copy.store(db._session)
+        except BaseException:
+            db.close()
+            raise
+        return db
 
     @checked
     def profile(
@@ -822,17 +898,25 @@ class Database:
         components: bool = False,
         max_cores: int = MAX_CORES,
         threads: int | None = None,
+        copies: int | None = None,
+        how: str = "partners",
+        seed: int = 0,
     ) -> pl.DataFrame:
         """For each k that has a core: `k, n_cores, n_minimal, mean_vertices, shortest_span`.
 
         `components` adds `n_components`, summed over the cores. That lists them, so it is null
         for a k with more than `max_cores`. Other options are as for `query`.
 
+        Args:
+            copies: Add the same figures for this many shuffled copies of the chosen edges, as
+                columns that begin with `chance_`. `how` and `seed` are as for `shuffled`.
+
         Examples:
             >>> db.profile(max_span="6h").filter(k=3)["n_cores"].item()
             32
         """
         from tcqdb.cores.profile import profile_of
+        from tcqdb.cores.shuffling import Shuffle
 
         query = CoreQuery.of(
             edges=EdgeChoice.of(start, end, where, without, resolution, min_strength),
@@ -842,7 +926,7 @@ class Database:
             components=components,
             max_cores=max_cores,
         )
-        return profile_of(self._session, query)
+        return profile_of(self._session, query, Shuffle.of(how, seed).series(copies))
 
     @checked
     def ego(
@@ -1128,13 +1212,15 @@ class Database:
         contains: Vertices | None = None,
         threads: int | None = None,
         status: Statuses = None,
+        width: Duration | None = None,
+        step: Duration | None = None,
     ) -> Figure:
         """A matplotlib figure, which is also saved if `path` names a PNG, SVG or PDF file.
 
         `map` and `spans` draw a stored query: the id `query`, by default the latest, with `status`
         as for `result`. `core` takes the id `core`, or `k` and a window, and `episode` the id
-        `episode`. `profile`, `ego` and `burst` take the keywords of the methods that they draw,
-        and `burst` also its number (1).
+        `episode`. `profile`, `windows`, `ego` and `burst` take the keywords of the methods that
+        they draw, and `burst` also its number (1).
 
         Examples:
             >>> _ = db.episodes(3, max_span="6h")
@@ -1142,7 +1228,7 @@ class Database:
         """
         from tcqdb.present.pictures.choice import Subject, draw
 
-        subject = Subject(query, status, core, episode, vertex, within, growth, burst)
+        subject = Subject(query, status, core, episode, vertex, within, growth, burst, width, step)
         edges = EdgeChoice.of(start, end, where, without, resolution, min_strength)
         asked = CoreQuery.of(Degrees.of(k, k_out, k_in), edges, max_span, contains, threads)
         return draw(self._session, kind, path, subject, asked)

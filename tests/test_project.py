@@ -117,7 +117,7 @@ def test_every_named_statement_is_used():
             "Database",
             "bursts close core count drop ego episode episodes export fans index info largest_k "
             "load load_vertices mark names plot profile queries query refresh report result scan "
-            "scores sql stream vertex",
+            "scores shuffled sql stream vertex windows",
         ),
         ("Result", "cores episodes leads n_cores n_episodes next_steps show to_networkx"),
         ("Core", "components edges members n_links n_vertices show te to_networkx ts vertices"),

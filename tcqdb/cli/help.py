@@ -25,6 +25,7 @@ _LISTED = {
         ("query", "cores", "bank -k 3 --max-span 6h"),
         ("count", "cores", "bank -k 2 --from 2022-11-01 --to 2022-11-30"),
         ("core", "cores", "bank -k 4 --from 2022-11-24 --to 2022-11-24"),
+        ("windows", "analysis", "bank --width 7d --step 1d -k 3"),
         ("profile", "analysis", "bank --max-span 1d"),
         ("ego", "analysis", "bank A17 -k 3 --max-span 6h"),
         ("bursts", "analysis", "bank -k 3 --within 1d --max-span 4d"),
@@ -33,6 +34,7 @@ _LISTED = {
         ("load", "edges", "bank.duckdb bank"),
         ("info", "edges", "bank.duckdb"),
         ("index", "edges", "bank.duckdb"),
+        ("shuffle", "analysis", "bank --how times -o copy.duckdb"),
     ],
     "Follow up": [
         ("show", "follow_up", "bank.duckdb --episode 1 --around 7d"),

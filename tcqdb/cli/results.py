@@ -5,14 +5,16 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from tcqdb.base import shell
-from tcqdb.cli.flags.declaring import Keywords
+from tcqdb.cli.flags.declaring import Keywords, say_unused
 from tcqdb.errors import TcqError
 from tcqdb.present.terminal import notice
-from tcqdb.present.terminal.rows import Output
+from tcqdb.present.terminal.rows import Output, print_frame
 from tcqdb.query.options import QueryRef
 from tcqdb.wording.text import counted, one_line
 
 if TYPE_CHECKING:
+    import polars as pl
+
     from tcqdb import Database, Result
 
 PAGES = (".html", ".htm")
@@ -38,6 +40,22 @@ def check_file(
         raise TcqError(
             f"{file} is read by this command, so it is not overwritten. Give -o another name."
         )
+
+
+def print_or_write(db: Database, rows: pl.DataFrame, file: str | None, output: Output) -> None:
+    """For rows that are not stored. Their vertices get their names."""
+    from tcqdb.present.exports.files import wrote
+    from tcqdb.present.terminal.summaries import clock_of
+
+    if file is not None and not output.is_table:
+        say_unused("--format", "with -o, whose ending chooses the format")
+    if "vertex" in rows.columns and "name" not in rows.columns and len(names := db.names()):
+        ids, known = rows["vertex"].cast(str), names["vertex"].cast(str)
+        rows = rows.with_columns(name=ids.replace_strict(known, names["name"], default=None))
+    if file is None:
+        print_frame(rows, output, clock_of(db.info()))
+    else:
+        output.say(wrote(file, counted(db.export(file, rows=rows[: output.limit]), "row")))
 
 
 def write_and_show(

@@ -63,7 +63,7 @@ def find_episode(session: Session, episode_id: int) -> StoredEpisode:
     degrees = Degrees(row["k"], row["k_out"], row["k_in"])  # a scan's episodes each have their own
     rule = replace(result.query, degrees=degrees).rule(graph.bipartite)
     subgraph = Subgraph(edges, rule, clock, result.query.edges.step(clock), None, episode_id)
-    return StoredEpisode(result, row, subgraph, members, verdicts)
+    return StoredEpisode(result, row, subgraph.with_vertices(con), members, verdicts)
 
 
 class Flows(NamedTuple):

@@ -72,11 +72,15 @@ def graph_ids_sql(two_sided: bool, after: int = 0) -> str:
     return f"({statement('vertices/graph_ids', prefix_length=length, after=after)})"
 
 
+def keep(con: Connection, rows: str, name_columns: str, side: str | None) -> None:
+    """Keep rows as they were read, and match them to the graph. `name_columns` is JSON."""
+    run(con, "vertices/keep", {"staged": rows}, name_columns=name_columns, side=side)
+    _match(con, after=None)
+
+
 def store(con: Connection, staged: "StagedVertices") -> VertexReport:
     """Keep these rows in place of any earlier ones. The caller holds the transaction."""
-    names = json.dumps(staged.name_columns)
-    run(con, "vertices/keep", {"staged": staged.relation}, name_columns=names, side=staged.side)
-    _match(con, after=None)
+    keep(con, staged.relation, json.dumps(staged.name_columns), staged.side)
     if not (n_matched := count_matched(con)):
         raise InputError(
             f"No id in {staged.source} is spelled as in the graph, and their other spellings, in "

@@ -88,6 +88,7 @@ class Call:
             columns = {"vertex": "id", "max_k": "INTEGER"}
             if self.options.get("of") == "edges":
                 columns = {"edge_id": "BIGINT", "max_k": "INTEGER", "past_k": "INTEGER"}
+                columns |= {"src": "id", "dst": "id", "t": "time"}
             elif self.options.keys() & RULE:
                 columns |= {"shortest_span": "span", "n_episodes": "BIGINT"}
         elif self.method == "query":

@@ -80,7 +80,7 @@ def test_scores_go_to_a_file(cli):
     cli("scores", "bank", "-k", 3, "--max-span", "6h", "-o", "scores.parquet")
     assert pl.read_parquet("scores.parquet").filter(vertex="A17").row(0)[:2] == ("A17", 4)
     printed = cli("scores", "bank", "--of", "edges", "--max-span", "6h", "--format", "csv").stdout
-    assert printed.startswith("edge_id,max_k,past_k\n")
+    assert printed.startswith("edge_id,max_k,past_k,src,dst,t\n")
 
 
 @pytest.mark.slow

@@ -3,7 +3,6 @@
 import numpy as np
 import polars as pl
 import pytest
-from pipeline.test_scan_results import findings, in_stretches
 from spark_support import MARKS
 
 import tcqdb

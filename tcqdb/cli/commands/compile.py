@@ -53,6 +53,11 @@ def use_every_kernel() -> None:
         with tcqdb.connect() as db:
             db.load(edges.with_columns((pl.col("t") / 2).cast(time_type)))
             db.fans(max_span=3)
+            db.query(2, top=3)
+            # A few windows are peeled, and many are swept.
+            db.windows(width=9, k=2, contains=1)
+            db.windows(width=9, of="vertices")
+            db.windows([(ts / 2, te / 2) for te in range(70) for ts in range(te)], k=2)
     for episodes in (False, True):
         with tcqdb.watch(2, 9, episodes=episodes) as watcher:
             watcher.feed(edges)

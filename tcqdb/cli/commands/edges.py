@@ -133,7 +133,10 @@ def info(graph: GraphArgument, reading: ReadingFlags, output: RecordFlags) -> No
 def index(
     db: DbArgument, options: Annotated[Keywords, Group([THREADS])], output: OutputFlags
 ) -> None:
-    """Build the paper's PHC-Index, which speeds up `core` and serves `--algorithm iphc`."""
+    """Store the paper's PHC-Index, for many look-ups by `windows` and for `--algorithm iphc`.
+
+    It makes no other command quicker.
+    """
     from tcqdb.base.resources import statement
 
     with open_database(db, write=True) as database:

@@ -2,8 +2,6 @@
 
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Option
-
 from tcqdb.cli.flags.declaring import Group, Keywords, say_unused, switch, valued
 from tcqdb.cli.flags.shared import (
     MEASURES,
@@ -18,14 +16,15 @@ from tcqdb.cli.flags.shared import (
     RuleFlags,
     SparkOption,
     StatusFlag,
+    TableOption,
 )
 from tcqdb.cli.no_core import say_no_core
 from tcqdb.cli.on_spark import is_spark_folder, write_on_spark
 from tcqdb.cli.opening import graph_words, open_graph
-from tcqdb.cli.results import TABLES, check_file, write_and_show
+from tcqdb.cli.results import TABLES, check_file, print_or_write, write_and_show
 from tcqdb.errors import UsageError
-from tcqdb.present.terminal.rows import Output, print_frame, print_record
-from tcqdb.wording.text import counted, one_line
+from tcqdb.present.terminal.rows import Output, print_record
+from tcqdb.wording.text import one_line
 
 if TYPE_CHECKING:
     from tcqdb import Database
@@ -173,25 +172,11 @@ def scores(
     options: Annotated[Keywords, Group(_SCORES)],
     edges: EdgeFlags,
     *,
-    file: Annotated[
-        str | None,
-        Option("-o", "--output", metavar="FILE", help="Write a .csv, .parquet, .json or .xlsx."),
-    ] = None,
+    file: TableOption = None,
     output: OutputFlags,
     reading: ReadingFlags,
 ) -> None:
     """Give every vertex or edge its largest k within a span. -k adds columns for that k."""
-    from tcqdb.present.exports.files import wrote
-    from tcqdb.present.terminal.summaries import clock_of
-
     check_file(file, graph, reading, TABLES)
-    if file is not None and not output.is_table:
-        say_unused("--format", "with -o, whose ending chooses the format")
     with open_graph(graph, reading) as db:
-        rows = db.scores(**rule, **options, **edges)
-        if "vertex" in rows.columns and len(names := db.names()):
-            rows = rows.join(names, "vertex", "left", maintain_order="left")
-        if file is None:
-            print_frame(rows, output, clock_of(db.info()))
-        else:
-            output.say(wrote(file, counted(db.export(file, rows=rows[: output.limit]), "row")))
+        print_or_write(db, db.scores(**rule, **options, **edges), file, output)

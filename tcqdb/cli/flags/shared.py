@@ -147,6 +147,10 @@ FileOption = Annotated[
         ".json, .xlsx) or a network (.graphml, .gexf).",
     ),
 ]
+TableOption = Annotated[
+    str | None,
+    Option("-o", "--output", metavar="FILE", help="Write a .csv, .parquet, .json or .xlsx."),
+]
 SparkOption = Annotated[
     str | None,
     Option(

@@ -7,11 +7,24 @@ FROM {{rows}}
 WHERE query_id = $query_id;
 
 -- name: leading
-SELECT core_id, {{ts}}, {{te}}, n_vertices, n_links, n_edges, n_components
-FROM cores
+SELECT core_id, {{ts}}, {{te}}, n_vertices, n_links, n_edges, n_components, {{totals}}
+FROM {{cores}}
 WHERE query_id = $query_id
-ORDER BY {{ranking}}, ts, te
+ORDER BY {{ranking}}, ts, te, core_id
 LIMIT $limit;
+
+-- name: sampled
+-- A few cores that are small enough to look into, and large enough to be in pieces.
+core_id IN (
+    SELECT core_id FROM cores
+    WHERE query_id = $query_id AND n_vertices >= $fewest_vertices AND n_edges <= 5000
+    ORDER BY hash(core_id) LIMIT 8
+)
+
+-- name: links_apart
+-- The links of some cores, between vertices that no two of them share.
+SELECT DISTINCT core_id, core_id || ':' || src, core_id || ':' || dst
+FROM (SELECT core_id, src, dst FROM ({{core_edge_ids}}) JOIN edges USING (edge_id));
 
 -- name: some_members
 -- Cores with the same members have the same sum of their 64-bit hashes.

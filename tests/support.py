@@ -232,7 +232,7 @@ def engine(kernels="compiled", tiny=False):
         "engine.cores.buffers.CORES_AT_ONCE", "engine.sweep.member_steps.STEPS_AT_ONCE",
         "engine.sliding.vertex_runs.LINK_RUNS_PER_THREAD",
         "engine.sliding.vertex_runs.WORK_AT_ONCE",
-        "store.projection.PART_EDGES", "cores.tables._VERTEX_STEPS_HELD",
+        "store.projection.PART_EDGES", "cores.writing._ROWS_HELD",
     ]  # fmt: skip
     with contextlib.ExitStack() as stack:
         stack.enter_context(mock.patch.dict(os.environ, TCQDB_KERNELS=kernels))

@@ -22,6 +22,11 @@ def say_no_core(db: Database, options: Keywords, output: Output) -> None:
     rule, info = Query.among(options).rule(), db.info()
     names = {*EdgeChoice.names(), "max_span", "contains", "threads"}
     matching = {name: options[name] for name in options.keys() & names}
+    degrees = Query.among(options).degrees.keywords()
+    if options.keys() & {"having", "connected"} and db.count(**degrees, **matching):
+        problem = "none meets --having" if "having" in options else "none connects those vertices"
+        output.say(f"There are {rule.core_name}s, but {problem}.", "bold")
+        return
     k, held = rule.k, " and ".join(options.get("contains") or [])
     largest = db.largest_k(below=k or 2, **matching)
     if largest and rule.is_directed:

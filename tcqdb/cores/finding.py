@@ -1,69 +1,116 @@
 """One run of `query`: plan, guard, list and store the cores, or bring stored ones up to date."""
 
+import logging
 from bisect import bisect_right
+from collections.abc import Iterator
 from dataclasses import replace
-from math import isqrt
-from typing import Any
+from math import inf, isqrt
+from typing import Any, NamedTuple
 
 import numpy as np
+import pyarrow as pa
 
 from tcqdb.base.arrow_columns import to_numpy
+from tcqdb.base.progress import Meter
 from tcqdb.base.times import Clock
-from tcqdb.cores import index, tables
+from tcqdb.cores import index, measuring, tables
+from tcqdb.cores.writing import Writer
 from tcqdb.engine.cores import ranking
-from tcqdb.engine.cores.listing import chosen_algorithm, warn_if_slow
-from tcqdb.engine.cores.plan import Plan, matching, survey
+from tcqdb.engine.cores.connected import matching_any
+from tcqdb.engine.cores.listing import LONG_SECONDS, chosen_algorithm, warn_if_slow
+from tcqdb.engine.cores.plan import Plan, survey
 from tcqdb.engine.paper.phc import Windows
 from tcqdb.engine.paper.pruning import pruning_counts
+from tcqdb.engine.request import Search
 from tcqdb.errors import TooManyCoresError
 from tcqdb.query import CoreQuery
 from tcqdb.running.run import Run
 from tcqdb.running.slicing import Sliced, Slicer
-from tcqdb.store import projection, queries
+from tcqdb.store import measures, projection, queries
+from tcqdb.store.measures import Measured
 from tcqdb.store.queries import Stored
 from tcqdb.store.selection import earliest_new
 
 _READABLE = 1_000_000  # a suggestion stays below this where it can
+_SECONDS_TO_MEASURE = 2e-8  # for each core; used only to warn of long runs
+
+
+class Written(NamedTuple):
+    n_cores: int
+    algorithm: str  # the one that ran
 
 
 def count(run: Run[CoreQuery]) -> int:
-    _, plan = _plans(run, run.slice())
-    return min(plan.n_cores, run.query.top or plan.n_cores)
+    measured, sliced = measuring.checked(run), run.slice()
+    _, plan = _plans(run, sliced)
+    n_cores = plan.n_cores
+    if measured.having is not None:
+        batches = _candidates(run, measuring.weighed(run, measured, sliced), plan)
+        with run.meter.phase("filter cores", 1):
+            n_cores = measuring.count_kept(run, measured, batches)
+    return min(n_cores, run.query.top or n_cores)
 
 
-def plan_of(run: Run[CoreQuery], sliced: Sliced, already_stored: int = 0) -> Plan:
-    """The cores to store, if the guard allows so many."""
-    query = run.query
-    surveyed, plan = _plans(run, sliced)
-    n_cores = min(already_stored + plan.n_cores, query.top or already_stored + plan.n_cores)
-    if 0 < query.max_cores < n_cores:
-        raise too_many(n_cores, query, run.graph.clock, surveyed)
-    if query.top is None:
+def room_of(query: CoreQuery) -> float:
+    """How many cores may match before the guard refuses."""
+    is_guarded = query.max_cores and (query.top is None or query.top > query.max_cores)
+    return query.max_cores if is_guarded else inf
+
+
+def plan_of(
+    run: Run[CoreQuery], sliced: Sliced, measured: Measured | None = None, already_stored: int = 0
+) -> Plan:
+    """The cores to store, if the guard allows so many. `sliced` has its weights."""
+    query, measured = run.query, measured or Measured()
+    room = room_of(query) - already_stored
+    surveyed, plan = _plans(run, sliced, inf if measured.having else room)
+    if measuring.is_chosen_in_sql(query) and (measured.having or plan.n_cores <= room):
+        most = None if room == inf else max(int(room) + 1, 0)
+        with run.meter.phase("filter cores" if query.top is None else "rank cores", 1):
+            found = measuring.kept(run, measured, _candidates(run, sliced, plan), most)
+        plan = sliced.keeping(plan, *found)
+    if plan.n_cores > room:
+        n_cores = min(already_stored + plan.n_cores, query.top or inf)
+        raise too_many(int(n_cores), query, run.graph.clock, surveyed, sliced.search)
+    if query.top is None or plan.chosen is not None:
         return plan
     with run.meter.phase("rank cores", 1):
         return ranking.top(plan, sliced.search, run.meter)
 
 
-def write(run: Run[CoreQuery], sliced: Sliced, plan: Plan, query_id: int) -> None:
-    con, graph, meter = run.con, run.graph, run.meter
+def _candidates(run: Run[CoreQuery], sliced: Sliced, plan: Plan) -> Iterator[pa.RecordBatch]:
+    """Every core of the plan, for DuckDB to choose among."""
+    warn_if_slow(plan, sliced.search)
+    if (seconds := plan.n_cores * _SECONDS_TO_MEASURE) > LONG_SECONDS:
+        logging.getLogger("tcqdb").warning(
+            f"Measuring {plan.n_cores:,} cores may take {seconds / 60:,.0f} minutes or more. "
+            "--max-span or --minimal leaves fewer to measure."
+        )
+    return sliced.cores(plan, run.meter, _stored_index(run, sliced))
+
+
+def write(writer: Writer, sliced: Sliced, already_stored: int = 0) -> Written:
+    """Find the cores of a slice, and add them to a query."""
+    run, meter = writer.asked, writer.asked.meter
+    sliced = measuring.weighed(run, writer.measured, sliced)
+    plan = plan_of(run, sliced, writer.measured, already_stored)
     warn_if_slow(plan, sliced.search)
     with meter.phase("list and store cores", 1):
-        cores = sliced.cores(plan, meter, _stored_index(run, sliced))
-        n_cores = tables.write_cores(con, graph, query_id, cores, run.query.components)
+        n_cores = writer.cores(sliced.cores(plan, meter, _stored_index(run, sliced)))
     if n_cores != plan.n_cores:
         raise AssertionError(f"stored {n_cores} cores where the plan has {plan.n_cores}")
     with meter.phase("store members", 1):
-        tables.write_members(con, graph, query_id, sliced.steps(plan, meter))
+        writer.members(sliced.steps(plan, meter))
+    return Written(n_cores, chosen_algorithm(plan, sliced.search))
 
 
 def store(run: Run[CoreQuery], stats: bool) -> tuple[Stored[CoreQuery], dict[str, int]]:
     """The new row of `queries`, and with `stats` OTCD's pruning counts."""
+    writer = Writer.for_new(run)
     run.slicer = replace(run.slicer, keep_all_vertices=stats)
-    sliced = run.slice()
-    plan = plan_of(run, sliced)
-    write(run, sliced, plan, run.graph.last_query_id + 1)
-    ran = replace(run.query, algorithm=chosen_algorithm(plan, sliced.search))
-    stored = queries.record(run.con, run.graph, ran, plan.n_cores, run.seconds())
+    written = write(writer, sliced := run.slice())
+    ran = replace(run.query, algorithm=written.algorithm)
+    stored = queries.record(run.con, run.graph, ran, written.n_cores, run.seconds())
     if not stats or ran.algorithm != "otcd":
         return stored, {}
     with run.meter.phase("count cells"):
@@ -89,10 +136,12 @@ def largest_k(run: Run[CoreQuery], below: int | None) -> int:
     return low
 
 
-def _plans(run: Run[CoreQuery], sliced: Sliced) -> tuple[Plan, Plan]:
-    with run.meter.phase("count cores", 1):
-        surveyed = survey(sliced.edges, sliced.search, run.meter)
-        plan = matching(surveyed, sliced.search)
+def _plans(run: Run[CoreQuery], sliced: Sliced, most: float = inf) -> tuple[Plan, Plan]:
+    """The survey, and what matches. Connected cores are counted only until they exceed `most`."""
+    search = sliced.search
+    with run.meter.phase("count cores", 1 + search.connected):
+        surveyed = survey(sliced.edges, search, run.meter)
+        plan = matching_any(surveyed, search, run.meter, most)
         _ = plan.n_cores
     return surveyed, plan
 
@@ -111,15 +160,16 @@ def refresh(run: Run[CoreQuery], stored: Stored[Any]) -> tuple[int, int]:
     edge stand. That holds for minimal ones too, as whatever lies inside them also ends before it.
     """
     con, clock, query = run.con, run.graph.clock, run.query
-    n_kept, n_new = stored.size, 0
+    writer = Writer.for_stored(run, stored.query_id)
+    n_kept, n_new, since = stored.size, 0, None
     if stored.is_unsettled:
         tables.drop_cores(con, stored.query_id)
-        sliced = run.slice()
-        write(run, sliced, plan := plan_of(run, sliced), stored.query_id)
-        n_kept, n_new = 0, plan.n_cores
     elif (earliest := earliest_new(con, run.selection, stored.last_edge_id)) is not None:
         since = clock.floor(np.array([earliest]), run.selection.step).item()
         n_kept -= tables.drop_from(con, clock, stored.query_id, since)
+    if stored.is_unsettled or must_redo(writer, has_changes=since is not None):
+        n_kept, n_new = redo(writer)
+    elif since is not None:
         # A top that was full and has lost a core may now take an old core that it had left out.
         from_scratch = query.top == stored.size > n_kept
         if not from_scratch and (span := run.resolved.max_span) is not None:
@@ -127,11 +177,11 @@ def refresh(run: Run[CoreQuery], stored: Stored[Any]) -> tuple[int, int]:
         sliced = run.slice()
         if not from_scratch:
             sliced = replace(sliced, search=replace(sliced.search, ends_from=since))
-        plan = plan_of(run, sliced, 0 if from_scratch else n_kept)
-        write(run, sliced, plan, stored.query_id)
-        n_new = plan.n_cores
+        n_new = write(writer, sliced, 0 if from_scratch else n_kept).n_cores
         if query.top is not None:
             n_kept, n_new = tables.keep_top(con, run.graph, stored)
+        elif query.connected or query.measures.has_sql:
+            tables.tidy(con, stored.query_id)
     queries.update(
         con,
         replace(
@@ -144,34 +194,69 @@ def refresh(run: Run[CoreQuery], stored: Stored[Any]) -> tuple[int, int]:
     return n_kept, n_new
 
 
+def must_redo(writer: Writer, has_changes: bool) -> bool:
+    """Whether even the cores that no changed edge touches may be out of date."""
+    query = writer.asked.query
+    if has_changes and query.top is not None and (query.connected or query.measures.has_sql):
+        return True
+    return measures.may_change(writer.asked.con, query.measures) or not writer.fits_totals()
+
+
+def redo(writer: Writer) -> tuple[int, int]:
+    """Run a whole query again. Returns how many cores have kept their ids, and how many are new.
+
+    The cores that a changed edge touches must be gone already.
+    """
+    run = writer.asked
+    writer.start_totals()
+    write(writer, run.slice())
+    return tables.keep_newest(run.con, run.graph, writer.query_id)
+
+
 def too_many(
-    n_cores: int, query: CoreQuery, clock: Clock, surveyed: Plan | None
+    n_cores: int,
+    query: CoreQuery,
+    clock: Clock,
+    surveyed: Plan | None = None,
+    search: Search | None = None,
 ) -> TooManyCoresError:
     """The refusal of a query, with narrower ones that are known to fit."""
-    narrower = [] if surveyed is None else _narrower(query, clock, surveyed)
+    own, narrower = query.measures, []
+    if surveyed is not None and search is not None and own.having is None:
+        narrower = _narrower(query, clock, surveyed, replace(search, top=None))
     n_top = min(100, query.max_cores)
-    narrower.append((replace(query, measures=replace(query.measures, top=n_top)), n_top))
+    narrower.append((replace(query, measures=replace(own, top=n_top)), n_top))
+    size = f"at least {n_cores:,}" if query.connected or own.having else f"{n_cores:,}"
+    advice = "A stricter --having keeps fewer."
+    if own.having is None:
+        advice = "--having keeps only those that meet a condition, and --top N --by the best."
     return TooManyCoresError(
-        f"This query has {n_cores:,} cores, more than --max-cores ({query.max_cores:,}; 0 lifts "
-        "it). Nothing was stored.",
+        f"This query has {size} cores, more than --max-cores ({query.max_cores:,}; 0 lifts it). "
+        f"Nothing was stored. {advice}",
         n_cores,
         [(one.flags(), n) for one, n in narrower if 0 < n <= query.max_cores],
     )
 
 
-def _narrower(query: CoreQuery, clock: Clock, surveyed: Plan) -> list[tuple[CoreQuery, int]]:
-    def count(max_span: float) -> int:
+def _narrower(
+    query: CoreQuery, clock: Clock, surveyed: Plan, search: Search
+) -> list[tuple[CoreQuery, int]]:
+    def estimate(max_span: float) -> int:
+        """Of whole cores, which are counted at once."""
         plan = surveyed.within(max_span)
         return (plan.minimal() if query.minimal else plan).n_cores
 
-    query, times = (
-        replace(query, measures=replace(query.measures, top=None, by=None)),
-        surveyed.edges.times,
-    )
-    found = [(replace(query, minimal=True), surveyed.minimal().n_cores)]
+    def count(plan: Plan, minimal: bool) -> int:
+        return matching_any(
+            plan, replace(search, minimal=minimal), Meter(), query.max_cores
+        ).n_cores
+
+    search = replace(search, starts_before=None, ends_from=None)
+    query = replace(query, measures=replace(query.measures, top=None, by=None))
+    found, times = [(replace(query, minimal=True), count(surveyed, True))], surveyed.edges.times
     spans = [0, *clock.round_durations((times[-1] - times[0]).item() if len(times) else 0)]
     for most in (min(_READABLE, query.max_cores), query.max_cores):
-        span = spans[max(bisect_right(spans, most, key=count) - 1, 0)]
-        if n_cores := count(span):
+        span = spans[max(bisect_right(spans, most, key=estimate) - 1, 0)]
+        if n_cores := count(surveyed.within(span), query.minimal):
             return [(replace(query, max_span=clock.duration_text(span)), n_cores), *found]
     return found

@@ -12,6 +12,8 @@ from tcqdb.query.options import Options, at_least, option, text
 Sums = str | Mapping[str, str] | Iterable[str | Mapping[str, str]]
 RANKINGS = ("span", "vertices", "edges", "density")
 """The values of `by` that are names, and not expressions."""
+PRIVATE = "_tcq"
+"""No name of a total begins so."""
 
 _NAMED = re.compile(r'\s*(?:(\w+)|"((?:[^"]|"")+)")\s*=(?!=)(.*)', re.DOTALL)
 
@@ -45,6 +47,21 @@ def name_and_expression(typed: str) -> tuple[str, str] | None:
     if (found := _NAMED.fullmatch(typed)) is None:
         return None
     return found[1] or found[2].replace('""', '"'), found[3].strip()
+
+
+def check_names(totals: Iterable[str], columns: Iterable[str]) -> None:
+    """Refuse a name for a total that would mean two things."""
+    taken = dict.fromkeys(map(str.lower, [*columns, *RANKINGS]), "results use already")
+    for name in totals:
+        if (
+            problem := "tcqdb keeps"
+            if name.lower().startswith(PRIVATE)
+            else taken.get(name.lower())
+        ):
+            raise UsageError(
+                f'{name} is a name that {problem}. Choose another, as in "my_name = expression".'
+            )
+        taken[name.lower()] = "two totals have"
 
 
 @dataclass(frozen=True)

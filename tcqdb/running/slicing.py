@@ -1,7 +1,7 @@
 """From Arrow edges to the engine's slice, and from the engine's arrays back to Arrow."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow as pa
@@ -15,12 +15,13 @@ from tcqdb.engine.cores.listing import Batch, list_cores, list_members
 from tcqdb.engine.cores.plan import Plan
 from tcqdb.engine.paper.phc import Windows
 from tcqdb.engine.reduction import reduced
-from tcqdb.engine.request import Search
+from tcqdb.engine.request import Search, Weights
 from tcqdb.engine.runtime.threads import in_order, off_thread
 from tcqdb.engine.slices import MAX_EDGES, Slice
 from tcqdb.engine.sweep.member_steps import Steps
 from tcqdb.errors import TcqError
 from tcqdb.query import Resolved
+from tcqdb.running.weights import Layout, totals_of, weights_of
 
 # Peak bytes for each edge, measured on graphs where no edge can be dropped.
 BYTES_TO_SLICE = 150
@@ -41,6 +42,25 @@ class Sliced:
     names: Names
     edge_ids: Array
     clock: Clock
+    layouts: dict[str, Layout] = field(default_factory=dict)  # of the search's weights
+
+    def with_weights(self, of_edges: pa.Table, of_vertices: pa.Table) -> "Sliced":
+        """Its cores then have a total for each of these columns, which follow the slice's order."""
+        edges, layouts = weights_of(of_edges, self.edges.edges, len(self.edge_ids))
+        vertices, more = weights_of(of_vertices, self.edges.vertices, self.names.size)
+        search = replace(self.search, weights=Weights(edges, vertices))
+        return replace(self, search=search, layouts=layouts | more)
+
+    def in_order_of_ids(self) -> "Sliced":
+        """With the edges of each time in order of `edge_id`, which orders connected cores."""
+        ids, rank = self.edge_ids[self.edges.edges], self.edges.rank
+        if ((ids[1:] > ids[:-1]) | (rank[1:] > rank[:-1])).all():
+            return self
+        return replace(self, edges=self.edges.take(np.lexsort((ids, rank))))
+
+    def keeping(self, plan: Plan, numbers: Array, ends: Array) -> Plan:
+        """The plan's cores with these ascending numbers, whose ends these ticks are."""
+        return plan.numbered(numbers, np.searchsorted(self.edges.times, ends))
 
     def table(self) -> pa.Table:
         edges = self.edges
@@ -67,11 +87,11 @@ class Sliced:
         self, plan: Plan, meter: Meter, with_edges: bool = True
     ) -> Iterator[tuple[pa.RecordBatch, pa.RecordBatch]]:
         """Vertex steps and edge steps."""
-        for vertices, edges, _ in list_members(plan, self.search, meter, with_edges):
-            yield (
-                self._steps(vertices, self.names.of(vertices.member)),
-                self._steps(edges, to_arrow(self.edge_ids[edges.member])),
-            )
+        for vertices, edges, labels in list_members(plan, self.search, meter, with_edges):
+            of_vertices = self._steps(vertices, self.names.of(vertices.member))
+            if labels is not None:
+                of_vertices = of_vertices.append_column("label", to_arrow(labels))
+            yield of_vertices, self._steps(edges, to_arrow(self.edge_ids[edges.member]))
 
     def _cores(self, batch: Batch) -> pa.RecordBatch:
         cores = batch.cores
@@ -85,6 +105,11 @@ class Sliced:
         }
         if batch.n_components is not None:
             columns["n_components"] = to_arrow(batch.n_components)
+        if batch.labels is not None and batch.first_edges is not None:
+            columns["label"] = to_arrow(batch.labels)
+            columns["first_edge"] = to_arrow(self.edge_ids[batch.first_edges])
+        if batch.totals is not None:
+            columns |= totals_of(self.layouts, batch.totals)
         return pa.record_batch(columns)
 
     def _steps(self, steps: Steps, members: pa.Array) -> pa.RecordBatch:
@@ -107,6 +132,7 @@ class Slicer:
 
     def whole(self, table: pa.Table) -> Sliced:
         sliced = off_thread(lambda: self._slice(self.floored(table)), len(table))
+        sliced = sliced.in_order_of_ids() if sliced.search.connected else sliced
         n_edges, threads = len(sliced.edges), sliced.search.threads
         if (
             self.asked.max_span is None and n_edges > _TOO_FEW_TO_MATTER

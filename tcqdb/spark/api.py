@@ -2,13 +2,15 @@
 
 import logging
 import os
-from contextlib import ExitStack
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, Any, Union
 
 from pyspark.sql import DataFrame
 
 from tcqdb.base.keywords import checked
 from tcqdb.base.times import Bound, Duration
+from tcqdb.cores import measuring
 from tcqdb.errors import UsageError
 from tcqdb.ingest import ReadOptions
 from tcqdb.query import (
@@ -23,17 +25,18 @@ from tcqdb.query import (
     Vertices,
     whole_number,
 )
-from tcqdb.query.measures import Measures
+from tcqdb.query.measures import Measures, Sums
 from tcqdb.running.run import running
 from tcqdb.scan.outcome import findings_in, notes_on
 from tcqdb.spark.core_job import CoreJob
+from tcqdb.spark.core_measures import InSparkSql
 from tcqdb.spark.edges import Edges, chosen_edges
 from tcqdb.spark.episode_job import EpisodeJob
 from tcqdb.spark.results import SparkEpisodes, SparkResult
 from tcqdb.spark.scan_job import ScanJob
 from tcqdb.spark.scratch import Scratch
 from tcqdb.spark.session import Spark, located, session, translated
-from tcqdb.spark.stored import exported
+from tcqdb.spark.stored import core_job, exported
 from tcqdb.store.session import Session, session_of
 
 if TYPE_CHECKING:
@@ -72,11 +75,15 @@ def query(
     bipartite: bool | None = None,
     spark: Spark = None,
     blocks: int | None = None,
+    connected: bool = False,
+    sum: Sums | None = None,
+    sum_members: Sums | None = None,
+    having: str | None = None,
 ) -> SparkResult:
     """Every distinct core of a Spark DataFrame, a Parquet path or a `Database`.
 
-    The options from `k` to `threads` are those of `Database.query`. On a DataFrame or Parquet,
-    `where` is Spark SQL, in the session's time zone.
+    The options are those of `Database.query`, and these. On a DataFrame or Parquet, `where` and the
+    expressions of measures are Spark SQL, in the session's time zone.
 
     Args:
         src: The column of sources, by name or by position from 1, if its name does not tell.
@@ -99,16 +106,16 @@ def query(
         contains=contains,
         threads=threads,
         minimal=minimal,
-        measures=Measures.of(top=top, by=by),
+        connected=connected,
+        measures=Measures.of(sum, sum_members, having, top, by),
         components=components,
         algorithm=algorithm,
         max_cores=max_cores,
     )
     reading = ReadOptions(src=src, dst=dst, time=time, time_unit=time_unit, bipartite=bipartite)
     with translated(), ExitStack() as cleanup:
-        chosen, scratch, n_blocks = _opened(edges, asked, reading, spark, blocks, cleanup)
-        job = CoreJob(chosen.narrow().with_fixed_ids(scratch), scratch, n_blocks)
-        job.settle()
+        with _core_job(edges, asked, reading, spark, blocks, cleanup) as job:
+            job.settle()
         return SparkResult(job, cleanup)
 
 
@@ -141,6 +148,10 @@ def count(
     bipartite: bool | None = None,
     spark: Spark = None,
     blocks: int | None = None,
+    connected: bool = False,
+    sum: Sums | None = None,
+    sum_members: Sums | None = None,
+    having: str | None = None,
 ) -> int:
     """How many cores `query` would give, without listing any. The options are the same.
 
@@ -155,14 +166,19 @@ def count(
         contains=contains,
         threads=threads,
         minimal=minimal,
-        measures=Measures.of(top=top, by=by),
+        connected=connected,
+        measures=Measures.of(sum, sum_members, having, top, by),
         components=components,
         algorithm=algorithm,
         max_cores=max_cores,
     )
     reading = ReadOptions(src=src, dst=dst, time=time, time_unit=time_unit, bipartite=bipartite)
-    with translated(), ExitStack() as cleanup:
-        return CoreJob(*_opened(edges, asked, reading, spark, blocks, cleanup)).n_cores
+    with (
+        translated(),
+        ExitStack() as cleanup,
+        _core_job(edges, asked, reading, spark, blocks, cleanup, is_count=True) as job,
+    ):
+        return job.count()
 
 
 @checked
@@ -272,6 +288,35 @@ def _check_sum(edges: Edges, column: str | None) -> None:
         raise UsageError(f"--sum {column} is none of the further columns: {', '.join(further)}.")
 
 
+@contextmanager
+def _core_job(
+    source: Any,
+    asked: CoreQuery,
+    reading: ReadOptions,
+    given_spark: Spark,
+    blocks: int | None,
+    cleanup: ExitStack,
+    is_count: bool = False,
+) -> Iterator[CoreJob]:
+    """A database stays in its transaction until the block ends, to work out the measures."""
+    if isinstance(source, DataFrame | str | os.PathLike):
+        edges, scratch, n_blocks = _opened(source, asked, reading, given_spark, blocks, cleanup)
+        if not asked.measures.sum:
+            edges = edges.narrow()
+        if asked.measures.has_sql or not is_count:
+            edges = edges.with_fixed_ids(scratch)
+        yield CoreJob(edges, InSparkSql(edges, asked), scratch, n_blocks)
+        return
+    with running(_session_behind(source, reading), asked) as run:
+        measured = measuring.checked(run)
+        scratch = Scratch(cleanup.enter_context(session(given_spark)), cleanup)
+        yield core_job(run, measured, scratch, _n_blocks(blocks))
+
+
+def _n_blocks(blocks: int | None) -> int | None:
+    return whole_number(blocks, "blocks", 1) if blocks else None
+
+
 def _opened(
     source: Any,
     asked: Query,
@@ -282,7 +327,7 @@ def _opened(
     all_columns: bool = False,
 ) -> tuple[Edges, Scratch, int | None]:
     """The edges that a query chooses, a place for work, and the number of blocks."""
-    n_blocks = whole_number(blocks, "blocks", 1) if blocks else None
+    n_blocks = _n_blocks(blocks)
     is_frame, is_path = isinstance(source, DataFrame), isinstance(source, str | os.PathLike)
     stored = None if is_frame or is_path else _session_behind(source, reading)
     spark = cleanup.enter_context(session(source.sparkSession if is_frame else given_spark))

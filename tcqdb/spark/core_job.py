@@ -1,15 +1,20 @@
-"""The driver's side of a query: count each block's cores, finish `top`, and number them."""
+"""The driver's side of a query: count each block's cores, choose among them, and number them."""
 
 from dataclasses import replace
 from functools import partial
-from itertools import accumulate
+from itertools import accumulate, pairwise
+from math import inf
 
-from pyspark.sql import Column, DataFrame
+import numpy as np
+from pyspark.sql import DataFrame
 from pyspark.sql import functions as sf
 
-from tcqdb.cores.finding import too_many
+from tcqdb.base.arrays import Array
+from tcqdb.cores.finding import room_of, too_many
+from tcqdb.cores.measuring import is_chosen_in_sql, place_name
 from tcqdb.query import CoreQuery
 from tcqdb.spark.blocks import in_blocks, schema_of
+from tcqdb.spark.core_measures import SparkMeasures, of_end, ranking
 from tcqdb.spark.core_tasks import CoreTasks
 from tcqdb.spark.edges import Edges
 from tcqdb.spark.peeling import shrunk
@@ -19,10 +24,12 @@ from tcqdb.spark.scratch import Scratch
 class CoreJob:
     """Counts as it is made. Cores and steps are numbered from 0, and their times are ticks."""
 
-    def __init__(self, edges: Edges, scratch: Scratch, n_blocks: int | None = None) -> None:
+    def __init__(
+        self, edges: Edges, measures: SparkMeasures, scratch: Scratch, n_blocks: int | None = None
+    ) -> None:
         asked, rows = edges.asked, edges.narrow().rows
         assert isinstance(asked.query, CoreQuery)
-        self.edges, self.query = edges, asked.query
+        self.edges, self.query, self.measures = edges, asked.query, measures
         types = dict(rows.dtypes)
         self._id, self._time = types["src"], types["t"]
 
@@ -31,45 +38,66 @@ class CoreJob:
         self._tasks = CoreTasks(blocks, [])
         columns = f"{schema_of(dealt)}, n_cores long"
         kept = scratch.cached(dealt.mapInArrow(self._tasks.survey, columns))
-        self._kept = kept if scratch.keeps_partitions else blocks.partitioned(kept)
-        counts = kept.groupBy("block").agg(sf.first("n_cores")).collect()
-        self._counts: dict[int, int] = dict(counts)
-        total = sum(self._counts.values())
-        self.n_cores = min(total, self.query.top or total)
+        self._kept = self._weighed = kept if scratch.keeps_partitions else blocks.partitioned(kept)
+        if measures.names:
+            self._weighed = blocks.partitioned(kept.join(measures.values(), "edge_id"))
+        counts = dict(kept.groupBy("block").agg(sf.first("n_cores")).collect())
+        self._share_out([counts.get(block, 0) for block in range(len(blocks))])
+
+    @property
+    def n_cores(self) -> int:
+        """Until `settle`, also those that `having` and `top` leave out."""
+        return self._tasks.before[-1]
+
+    def count(self) -> int:
+        """How many cores `settle` would leave."""
+        n_cores = self.measures.count(self.cores()) if self.query.measures.having else self.n_cores
+        return min(n_cores, self.query.top or n_cores)
 
     def settle(self) -> None:
-        """Apply the guard, and decide how many cores each block gives."""
-        query, counts = self.query, self._counts
-        if 0 < query.max_cores < self.n_cores:
-            raise too_many(self.n_cores, query, self.edges.clock, None)
-        if self.n_cores < sum(counts.values()):
+        """Apply `having`, `top` and the guard, and so decide which cores each block gives."""
+        query, room = self.query, room_of(self.query)
+        if is_chosen_in_sql(query) and (query.measures.having or self.n_cores <= room):
+            self._keep(*self.measures.kept(self.cores(), None if room == inf else int(room) + 1))
+        if self.n_cores > room:
+            raise too_many(min(self.n_cores, query.top or self.n_cores), query, self.edges.clock)
+        if query.top is not None and query.top < self.n_cores:
             columns = f"{self._core_columns}, block long"
             contenders = self._kept.mapInArrow(self._tasks.contenders, columns)
-            best = contenders.orderBy(_ranking(query.by), "ts", "te").limit(self.n_cores)
+            best = contenders.orderBy(ranking(query.by), "ts", "te").limit(query.top)
             counts = dict(best.groupBy("block").count().collect())
-        shares = (counts.get(block, 0) for block in range(len(self._tasks.blocks)))
-        self._tasks = replace(self._tasks, before=list(accumulate(shares, initial=0)))
+            self._share_out([counts.get(block, 0) for block in range(len(self._tasks.blocks))])
 
     def cores(self) -> DataFrame:
-        columns = self._core_columns + (", n_components int" if self.query.components else "")
-        return self._kept.mapInArrow(self._tasks.cores, columns)
+        """With the columns of `Sliced.cores`."""
+        columns, types = [self._core_columns], dict(self._weighed.dtypes)
+        if self.query.connected:
+            columns.append("label int, first_edge long")
+        elif self.query.components:
+            columns.append("n_components int")
+        for i in range(len(self.measures.names)):
+            columns.append(f"{place_name(i)} {types.get(place_name(i)) or types[of_end('src', i)]}")
+        return self._weighed.mapInArrow(self._tasks.cores, ", ".join(columns))
 
     def steps(self, of_edges: bool) -> DataFrame:
         member = "long" if of_edges else self._id
         columns = f"member {member}, first long, last long, time {self._time}"
+        columns += ", label int" if self.query.connected and not of_edges else ""
         return self._kept.mapInArrow(partial(self._tasks.steps, of_edges), columns)
+
+    def _keep(self, numbers: Array, ends: Array) -> None:
+        before = self._tasks.before
+        cuts = np.searchsorted(numbers, before)
+        chosen = {
+            block: (numbers[first:stop] - before[block], ends[first:stop])
+            for block, (first, stop) in enumerate(pairwise(cuts))
+        }
+        self._tasks = replace(self._tasks, before=cuts.tolist(), chosen=chosen)
+
+    def _share_out(self, shares: list[int]) -> None:
+        self._tasks = replace(self._tasks, before=list(accumulate(shares, initial=0)))
 
     @property
     def _core_columns(self) -> str:
         time = self._time
         return f"number long, ts {time}, te {time}, n_vertices int, n_links int, n_edges int"
-
-
-def _ranking(by: str) -> Column:
-    n = sf.col("n_vertices").cast("double")
-    return {
-        "span": sf.col("te") - sf.col("ts"),
-        "vertices": sf.desc("n_vertices"),
-        "edges": sf.desc("n_edges"),
-        "density": (sf.col("n_links") / (n * (n - 1))).desc(),
-    }[by]

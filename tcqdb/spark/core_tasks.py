@@ -3,12 +3,15 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+import numpy as np
 import pyarrow as pa
 
+from tcqdb.base.arrays import Array
 from tcqdb.base.arrow_columns import to_arrow, to_numpy
 from tcqdb.base.progress import Meter
 from tcqdb.engine.cores import ranking
-from tcqdb.engine.cores.plan import Plan, matching, survey
+from tcqdb.engine.cores.connected import matching_any
+from tcqdb.engine.cores.plan import Plan, survey
 from tcqdb.running.slicing import Sliced
 from tcqdb.spark.blocks import Batches, Blocks, for_spark
 
@@ -17,6 +20,7 @@ from tcqdb.spark.blocks import Batches, Blocks, for_spark
 class CoreTasks:
     blocks: Blocks
     before: list[int]  # per block, how many wanted cores lie in earlier ones; then the total
+    chosen: dict[int, tuple[Array, Array]] | None = None  # per block, their numbers in it and ends
 
     def survey(self, batches: Batches) -> Batches:
         """Of a block with cores, the edges that they need, each with the number of cores."""
@@ -42,17 +46,46 @@ class CoreTasks:
                 yield _shifted(both[of_edges], first, "first", "last")
 
     def _planned(self, batches: Batches) -> Iterator[tuple[int, Sliced, Plan]]:
-        for block, sliced in self.blocks.sliced(batches):
+        """Each pass over a block must number its vertices alike, as labels follow from that."""
+        if not (held := [batch for batch in batches if len(batch)]):
+            return
+        table = pa.Table.from_batches(held)
+        held.clear()
+        if self.blocks.asked.query.keywords()["connected"]:
+            table = table.sort_by([("t", "ascending"), ("edge_id", "ascending")])
+        for block, sliced in self.blocks.sliced(iter(table.to_batches())):
             search = replace(sliced.search, starts_before=[*self.blocks.cuts, None][block])
-            plan = matching(survey(sliced.edges, search, Meter()), search)
-            yield block, replace(sliced, search=search), plan
+            search = replace(search, top=None) if search.connected else search
+            plan = matching_any(survey(sliced.edges, search, Meter()), search, Meter())
+            sliced = replace(sliced, search=search)
+            has_weights = any("total_" in name for name in table.column_names)
+            yield block, _weighed(sliced, table) if has_weights and plan.n_cores else sliced, plan
 
     def _wanted(self, batches: Batches) -> Iterator[tuple[int, Sliced, Plan]]:
         """A block's share of the overall top is its own top of that size."""
         for block, sliced, plan in self._planned(batches):
             if n_cores := self.before[block + 1] - self.before[block]:
-                plan = ranking.top(plan, replace(sliced.search, top=n_cores), Meter())
+                if self.chosen is None:
+                    plan = ranking.top(plan, replace(sliced.search, top=n_cores), Meter())
+                else:
+                    plan = sliced.keeping(plan, *self.chosen[block])
                 yield self.before[block], sliced, plan
+
+
+def _weighed(sliced: Sliced, table: pa.Table) -> Sliced:
+    """With the weights among the table's columns. See `SparkMeasures.values`."""
+    edges, ids = sliced.edges, to_numpy(table["edge_id"])
+    by_id = np.argsort(ids)
+    rows = table.take(by_id[np.searchsorted(ids, sliced.edge_ids[edges.edges], sorter=by_id)])
+    _, first_ends = np.unique(np.concatenate([edges.src, edges.dst]), return_index=True)
+    of_edges, of_vertices = {}, {}
+    for name in rows.column_names:
+        if name.startswith("total_"):
+            of_edges[name] = rows[name]
+        elif (total := name.removeprefix("src_")) != name:
+            of_ends = pa.chunked_array(rows[name].chunks + rows[f"dst_{total}"].chunks)
+            of_vertices[total] = of_ends.take(first_ends)
+    return sliced.with_weights(pa.table(of_edges), pa.table(of_vertices))
 
 
 def _shifted(batch: pa.RecordBatch, by: int, *names: str) -> pa.RecordBatch:

@@ -22,6 +22,7 @@ from tcqdb.episodes.columns import (
 )
 from tcqdb.episodes.finding import tables
 from tcqdb.spark.core_job import CoreJob
+from tcqdb.spark.core_measures import public_columns
 from tcqdb.spark.edges import Edges, column
 from tcqdb.spark.episode_job import EpisodeJob
 from tcqdb.spark.scan_job import ScanJob
@@ -54,34 +55,43 @@ class SparkResult(_Frames):
     """The lazy DataFrames `cores`, `vertex_steps`, `edge_steps` and `edges`, valid until `close`.
 
     A member is in the cores from `first_core` to `last_core` whose `te` is `core_time` or later.
+    A connected core has only the vertex steps with its `label`, and the edges among those vertices.
     """
 
     def __init__(self, job: CoreJob, cleanup: ExitStack) -> None:
         edges = job.edges
         self.n_cores = job.n_cores
-        n_components = sf.col("n_components") if job.query.components else sf.lit(None)
-        self.cores = job.cores().select(
-            (sf.col("number") + 1).alias("core_id"),
-            edges.time("ts"),
-            edges.time("te"),
-            edges.span(sf.col("te") - sf.col("ts")).alias("span"),
-            *("n_vertices", "n_links", "n_edges"),
-            n_components.cast("int").alias("n_components"),
-        )
+        label = ["label"] if job.query.connected else []
+        columns = public_columns(edges, job.query, job.measures.names)
+        self.cores = job.cores().select((sf.col("number") + 1).alias("core_id"), *columns, *label)
 
-        def steps(member: str) -> DataFrame:
+        def steps(member: str, *further: str) -> DataFrame:
             return job.steps(of_edges=member == "edge_id").select(
                 sf.col("member").alias(member),
                 (sf.col("first") + 1).alias("first_core"),
                 (sf.col("last") + 1).alias("last_core"),
                 edges.time("time").alias("core_time"),
+                *further,
             )
 
-        self.vertex_steps, self.edge_steps = steps("vertex"), steps("edge_id")
-        used = edges.rows.join(self.edge_steps, "edge_id", "semi")
-        self.edges = used.select("edge_id", "src", "dst", edges.time("t"))
+        self.vertex_steps, self.edge_steps = steps("vertex", *label), steps("edge_id")
+        used = self._steps_in_components(edges) if label else self.edge_steps
+        self.edges = edges.rows.join(used, "edge_id", "semi").select(
+            "edge_id", "src", "dst", edges.time("t")
+        )
         """The edges that are in some core."""
         super().__init__(("cores", "vertex_steps", "edge_steps", "edges"), cleanup.pop_all())
+
+    def _steps_in_components(self, edges: Edges) -> DataFrame:
+        """The edge steps that some connected core needs. The last of a start and label has all."""
+        covers = sf.expr("core_id BETWEEN first_core AND last_core AND te >= core_time")
+        last = self.cores.groupBy("ts", "label").agg(
+            *(sf.max(n).alias(n) for n in ("core_id", "te"))
+        )
+        members = last.join(self.vertex_steps, "label").where(covers)
+        members = members.select("core_id", "te", sf.col("vertex").alias("src"))
+        steps = self.edge_steps.join(edges.rows.select("edge_id", "src"), "edge_id")
+        return steps.join(members, "src").where(covers).select("edge_id")
 
 
 class SparkEpisodes(_Frames):

@@ -8,43 +8,83 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from pyspark.sql import DataFrame
 
+from tcqdb.base.arrays import Array
 from tcqdb.base.arrow_columns import time_type, to_numpy
-from tcqdb.base.resources import literal
-from tcqdb.cores import tables
+from tcqdb.base.resources import literal, statement
+from tcqdb.cores import measuring
+from tcqdb.cores.writing import Writer
 from tcqdb.episodes.finding import Found
 from tcqdb.query import CoreQuery, EpisodeQuery, Query, ScanQuery
 from tcqdb.running.run import Run
 from tcqdb.spark.core_job import CoreJob
+from tcqdb.spark.core_measures import of_end
 from tcqdb.spark.edges import Edges
 from tcqdb.spark.episode_job import EpisodeJob
 from tcqdb.spark.scan_job import ScanJob
 from tcqdb.spark.scratch import Scratch, spark_path
 from tcqdb.spark.session import Spark, session, translated
-from tcqdb.store import queries
+from tcqdb.store import measures, queries
 from tcqdb.store.connection import run as execute
+from tcqdb.store.measures import Measured
 from tcqdb.store.queries import Stored
 from tcqdb.store.schema import ticks_sql
 
 
+class InDuckDb:
+    """The `SparkMeasures` of a database. DuckDB sees the cores as Parquet."""
+
+    def __init__(self, run: Run[CoreQuery], measured: Measured, scratch: Scratch) -> None:
+        self._run, self._measured, self._scratch = run, measured, scratch
+        self.names = [total.name for total in measured.totals]
+
+    def values(self) -> DataFrame:
+        con, totals, path = self._run.con, self._measured.totals, self._scratch.new_path()
+        slots = self._run.selection.slots | {"path": literal(str(path))}
+        slots["members"] = measures.members_sql(con, statement("measures/ends", **slots))
+        slots["edge_values"] = measuring.values_sql(totals, of_members=False)
+        slots["member_values"] = measuring.values_sql(totals, of_members=True)
+        slots["of_ends"] = ", ".join(
+            f"of_{end}.{measuring.place_name(i)} AS {of_end(end, i)}"
+            for i, total in enumerate(totals)
+            for end in (("src", "dst") if total.of_members else ())
+        )
+        execute(con, "spark/export_values", slots)
+        return self._scratch.spark.read.parquet(spark_path(path))
+
+    def count(self, cores: DataFrame) -> int:
+        return measuring.count_kept(self._run, self._measured, self._fetched(cores))
+
+    def kept(self, cores: DataFrame, most: int | None) -> tuple[Array, Array]:
+        return measuring.kept(self._run, self._measured, self._fetched(cores), most)
+
+    def _fetched(self, cores: DataFrame) -> Iterator[pa.RecordBatch]:
+        return _fetched(cores, self._run, self._scratch)
+
+
+def core_job(
+    run: Run[CoreQuery], measured: Measured, scratch: Scratch, n_blocks: int | None = None
+) -> CoreJob:
+    """It must be settled or counted while the run lasts."""
+    return CoreJob(exported(run, scratch), InDuckDb(run, measured, scratch), scratch, n_blocks)
+
+
 def count_cores(run: Run[CoreQuery], spark: Spark) -> int:
+    measured = measuring.checked(run)
     with _scratch_on(spark) as scratch:
-        return CoreJob(exported(run, scratch), scratch).n_cores
+        return core_job(run, measured, scratch).count()
 
 
 def store_cores(run: Run[CoreQuery], spark: Spark) -> Stored[CoreQuery]:
-    con, graph, query = run.con, run.graph, run.query
-    query_id = graph.last_query_id + 1
+    writer = Writer.for_new(run)
     with _scratch_on(spark) as scratch:
-        job = CoreJob(exported(run, scratch), scratch)
+        job = core_job(run, writer.measured, scratch)
         job.settle()
-        cores = _fetched(job.cores(), run, scratch)
-        n_cores = tables.write_cores(con, graph, query_id, cores, query.components)
+        n_cores = writer.cores(_fetched(job.cores(), run, scratch))
         if n_cores != job.n_cores:
             raise AssertionError(f"stored {n_cores} cores where the blocks counted {job.n_cores}")
-        for table, of_edges in (("vertex_steps", False), ("edge_steps", True)) if n_cores else ():
-            steps = _fetched(job.steps(of_edges), run, scratch)
-            tables.write_steps(con, graph, query_id, table, steps)
-    return queries.record(con, graph, query, n_cores, run.seconds())
+        for of_edges in (False, True) if n_cores else ():
+            writer.steps(_fetched(job.steps(of_edges), run, scratch), of_edges)
+    return queries.record(run.con, run.graph, run.query, n_cores, run.seconds())
 
 
 def find_episodes(run: Run[EpisodeQuery], spark: Spark) -> Found:

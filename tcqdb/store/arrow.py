@@ -28,17 +28,13 @@ def fetch_table(
     return con.sql(statement(name, **(slots or {})), params=values or None).to_arrow_table()
 
 
-def insert_batches(
-    con: Connection,
-    name: str,
-    slots: dict[str, Any],
-    batches: Iterable[pa.RecordBatch],
-    **values: Any,
-) -> int:
-    """Run a statement that reads `{{rows}}` once. Returns how many rows it wrote."""
+@contextmanager
+def streamed(con: Connection, batches: Iterable[pa.RecordBatch]) -> Iterator[str | None]:
+    """The name under which one statement can read the batches once. None if they have no row."""
     remaining = (batch for batch in batches if len(batch))
     if (first := next(remaining, None)) is None:
-        return 0
+        yield None
+        return
     failures: list[BaseException] = []
 
     def guarded() -> Iterator[pa.RecordBatch]:
@@ -50,7 +46,18 @@ def insert_batches(
 
     reader = pa.RecordBatchReader.from_batches(first.schema, guarded())
     with registered(con, reader.__arrow_c_stream__()) as rows:
-        written = run(con, name, slots | {"rows": rows}, **values)
+        yield rows
     if failures:
         raise failures[0]
-    return int(written)
+
+
+def insert_batches(
+    con: Connection,
+    name: str,
+    slots: dict[str, Any],
+    batches: Iterable[pa.RecordBatch],
+    **values: Any,
+) -> int:
+    """Run a statement that reads `{{rows}}` once. Returns how many rows it wrote."""
+    with streamed(con, batches) as rows:
+        return int(run(con, name, slots | {"rows": rows}, **values)) if rows else 0

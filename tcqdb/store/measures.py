@@ -16,11 +16,10 @@ import duckdb
 from tcqdb.base.resources import identifier, statement
 from tcqdb.errors import UsageError
 from tcqdb.query import Selection
-from tcqdb.query.measures import RANKINGS, Measures, name_and_expression
+from tcqdb.query.measures import RANKINGS, Measures, check_names, name_and_expression
 from tcqdb.store import sums, vertices
 from tcqdb.store.connection import Connection, cause, fetch, run, transaction
 from tcqdb.store.schema import column_types, ranking_sql
-from tcqdb.store.totals import PRIVATE
 
 _WRITES = re.compile(
     r'\b(nextval|setseed|write_log|(force_)?checkpoint|(en|dis)able_\w+|truncate_\w+)"?\s*\(', re.I
@@ -80,7 +79,7 @@ def checked(
     if measures.sum_members:
         members = members_sql(con, statement("measures/ends", **selection.slots))
         totals += [_total(con, typed, members, True, is_stored) for typed in measures.sum_members]
-    _check_names(totals, [*columns, *reserved])
+    check_names([total.name for total in totals], [*columns, *reserved])
     types = {**columns, **{total.name: total.type for total in totals}}
     nulls = ", ".join(f"NULL::{kind} AS {identifier(name)}" for name, kind in types.items())
     rows = f"(SELECT {nulls} LIMIT 0) {table}"
@@ -181,20 +180,6 @@ def _no_amounts(con: Connection, flag: str, typed: str, rows: str, kind: str | N
     if kind is None and not re.fullmatch(r"\w*", typed):
         message += f' An expression needs a name, as in "total = {typed}".'
     return UsageError(message)
-
-
-def _check_names(totals: list[Total], columns: list[str]) -> None:
-    taken = dict.fromkeys(
-        map(str.lower, [*columns, *RANKINGS]), "is a name that results use already"
-    )
-    for total in totals:
-        name = total.name.lower()
-        if problem := "is kept for tcqdb" if name.startswith(PRIVATE) else taken.get(name):
-            flag = "--sum-members" if total.of_members else "--sum"
-            raise UsageError(
-                f'{flag}: {total.name} {problem}. Choose another, as in "my_name = expression".'
-            )
-        taken[name] = "names two totals"
 
 
 def _condition(con: Connection, having: str, rows: str) -> str:

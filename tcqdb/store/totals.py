@@ -4,10 +4,11 @@ The table's first column is `core_id` or `episode_id`. Nothing that happens late
 to a user's tables, changes it.
 """
 
+from tcqdb.query.measures import PRIVATE
 from tcqdb.store.connection import Connection, fetch, run
 
-PRIVATE = "_tcq"
-"""How the name of a column begins that is not a total."""
+ORDER = f"{PRIVATE}_order"
+"""The column with the value of a `by` that is an expression."""
 
 
 def table_of(query_id: int) -> str:

@@ -23,7 +23,7 @@ from support import (
     sometimes,
 )
 from tcqdb.base.progress import Meter
-from tcqdb.engine.cores.connected import connected_plan
+from tcqdb.engine.cores.connected import matching_any
 from tcqdb.engine.cores.listing import list_cores, list_members
 from tcqdb.engine.cores.plan import matching, survey
 from tcqdb.engine.cores.ranking import top
@@ -100,7 +100,7 @@ def weighed_rows(batches):
     for batch in batches:
         ts, te, *sizes = batch.cores
         labels = ts if batch.labels is None else batch.labels
-        columns = batch.keys(), labels, batch.ranks[te], batch.times[ts], batch.times[te], *sizes
+        columns = labels, batch.ranks[te], batch.times[ts], batch.times[te], *sizes
         yield list(zip(*columns, *batch.totals, strict=True))
 
 
@@ -128,14 +128,14 @@ def test_connected_cores_and_totals(data, case, strength, threads, kernels, tiny
 
     with engine(kernels, tiny):
         plan = survey(sliced(edges, search), search, Meter())
-        plan = connected_plan(plan, search, Meter()) if search.connected else matching(plan, search)
+        plan = matching_any(plan, search, Meter())
         assert plan.n_cores == len(right)
         if step := data.draw(sometimes(st.integers(2, 3))):
-            kept = np.array([row[:3] for row in listed(plan)[::step]], np.int64).reshape(-1, 3)
-            plan, right = plan.keeping(kept[:, 0], kept[:, 2]), right[::step]
+            ends = np.array([row[1] for row in listed(plan)[::step]], np.int64)
+            plan, right = plan.numbered(np.arange(0, len(right), step), ends), right[::step]
         rows = listed(plan)
         steps = list(list_members(plan, search, Meter(), with_edges=True))
-    for number, (core, (_, label, _, *row)) in enumerate(zip(right, rows, strict=True)):
+    for number, (core, (label, _, *row)) in enumerate(zip(right, rows, strict=True)):
         inside = [names.index(vertex) for vertex in sorted(core.vertices)]
         totals = *weights.edges[list(core.edges)].sum(0), weights.vertices[inside].sum()
         assert row == [core.ts, core.te, len(inside), core.n_links, len(core.edges), *totals]

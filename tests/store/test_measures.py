@@ -74,7 +74,7 @@ def test_totals_of_columns_and_expressions(session):
         ({"by": "(SELECT count(*) FROM checkpoint())"}, "only read"),
         ({"sum": "N_Edges = amount"}, "results use already"),
         ({"sum": "density = amount"}, "results use already"),
-        ({"sum": "x = 1", "sum_members": "X = 1"}, "names two totals"),
+        ({"sum": "x = 1", "sum_members": "X = 1"}, "two totals have"),
         ({"sum_members": "x = amount"}, "It may use vertex, risk"),
         ({"sum_members": "vertex"}, "no amounts.*Columns to sum: risk"),
         ({"sum": "amount", "having": "amount > 1"}, "It may use n_edges, sum_amount"),

@@ -24,7 +24,8 @@ from tcqdb.cli.results import check_file, write_and_show
 from tcqdb.option_names import flag
 from tcqdb.present.terminal.rows import print_record
 
-_ONLY_FOR_LISTING = ("by", "components", "algorithm", "max_cores")
+_ONLY_FOR_LISTING = ("by", "algorithm", "max_cores")
+_ONLY_FOR_HAVING = ("components", "sum", "sum_members")
 
 
 def query(
@@ -42,6 +43,8 @@ def query(
     reading: ReadingFlags,
 ) -> None:
     """Find every distinct k-core of every window in a range, and store them."""
+    if "connected" in options and options.get("algorithm", "auto") not in ("auto", "sweep"):
+        say_unused("--algorithm", "on connected cores, which the sweep finds")
     if is_spark_folder(file, spark):
         for unused in ["--stats"] * stats + ["--name"] * bool(named):
             say_unused(unused, "on a result that Spark leaves in a folder")
@@ -68,14 +71,14 @@ def count(
     output: OutputFlags,
     reading: ReadingFlags,
 ) -> None:
-    """Count the cores that `query` would store, without listing them."""
+    """Count the cores that `query` would store, without storing them."""
     if spark is not None:
         n_cores = count_on_spark(graph, spark, rule | options, reading)
     else:
         with open_graph(graph, reading) as db:
             if not (n_cores := db.count(**rule, **options)):
                 say_no_core(db, rule | options, output)
-    for name in _ONLY_FOR_LISTING:
+    for name in _ONLY_FOR_LISTING + (() if "having" in options else _ONLY_FOR_HAVING):
         if name in options:
             say_unused(flag(name), "on a count")
     print_record(_counted(rule, n_cores), output)

@@ -6,13 +6,14 @@ counted only by listing them.
 
 from collections.abc import Iterator
 from dataclasses import replace
+from math import inf
 
 import numpy as np
 
 from tcqdb.base.arrays import Array, ints
 from tcqdb.base.progress import Meter
 from tcqdb.engine.blocks import Block, over_blocks
-from tcqdb.engine.cores.plan import Plan, asked_part
+from tcqdb.engine.cores.plan import Plan, asked_part, matching
 from tcqdb.engine.request import NO_WEIGHTS, Search
 from tcqdb.engine.slices import Slice
 from tcqdb.engine.sweep.connected_cores import Wanted, connected_rows
@@ -22,11 +23,14 @@ BLOCKS_PER_THREAD = 2
 _LARGE_PRIME = 2_654_435_761
 
 
-def connected_plan(surveyed: Plan, search: Search, meter: Meter) -> Plan:
-    """The connected cores that match every option but `top`.
+def matching_any(surveyed: Plan, search: Search, meter: Meter, most: float = inf) -> Plan:
+    """The cores, whole or connected, that match every option but `top`.
 
-    With a `top` of the shortest, it may leave out long ones that cannot be among them.
+    Of connected cores, it may leave out long ones that cannot be in a `top` of the shortest. It
+    gives up once it has counted more than `most`.
     """
+    if not search.connected:
+        return matching(surveyed, search)
     plan = surveyed
     if search.minimal and len(search.contains):
         # These all overlap, so one holds another exactly if its interval does.
@@ -43,15 +47,15 @@ def connected_plan(surveyed: Plan, search: Search, meter: Meter) -> Plan:
             if (plan.within(span).high == plan.high).all():
                 return short
             span = 2 * span or np.diff(times).min().item()
-    return _counted(plan, search, meter)
+    return _counted(plan, search, meter, most)
 
 
-def _counted(plan: Plan, search: Search, meter: Meter) -> Plan:
-    return replace(plan, counts=_first_look(plan, search, meter)[0])
+def _counted(plan: Plan, search: Search, meter: Meter, most: float = inf) -> Plan:
+    return replace(plan, counts=_first_look(plan, search, meter, most)[0])
 
 
 def _first_look(
-    plan: Plan, search: Search, meter: Meter, only_first: bool = False
+    plan: Plan, search: Search, meter: Meter, most: float = inf, only_first: bool = False
 ) -> tuple[Array, Array]:
     """For each start, its number of connected cores, and the end of the first."""
     n, labels, reach = plan.edges.n_times, labels_of(plan.edges), plan.reach
@@ -71,6 +75,8 @@ def _first_look(
         work, plan.edges, search, reach, meter, cost, BLOCKS_PER_THREAD
     ):
         counts[starts], first_ends[starts] = n_cores, ends
+        if (most := most - n_cores.sum()) < 0:
+            break
     return counts, first_ends
 
 

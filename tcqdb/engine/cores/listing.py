@@ -56,10 +56,6 @@ class Batch(NamedTuple):
     labels: Array | None = None  # these two only of connected cores
     first_edges: Array | None = None  # in the caller's numbers
 
-    def keys(self) -> Array:
-        """Of whole rows. See `Plan`."""
-        return _keys(self.cores, self.ranks, self.labels is not None)
-
 
 class Members(NamedTuple):
     """Steps in the caller's terms. A connected core has those of the edges that touch it."""

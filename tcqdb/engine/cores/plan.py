@@ -86,6 +86,12 @@ class Plan:
             low[starts[is_first]] = ends[is_first]
         return replace(self, low=low, high=high, chosen=keys)
 
+    def numbered(self, numbers: Array, ends: Array) -> "Plan":
+        """The same for the cores with these ascending numbers, which count from 0."""
+        starts = np.searchsorted(self.before, numbers, side="right") - 1
+        places = ends if self.counts is None else numbers - self.before[starts]
+        return self.keeping(starts << 32 | places, ends)
+
     def minimal(self) -> "Plan":
         """Keep the minimal cores: each row's first, unless a later row's ends as early."""
         never = len(self.low)

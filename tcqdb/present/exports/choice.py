@@ -11,7 +11,7 @@ from typing import Any, ClassVar
 
 from tcqdb.base.resources import literal, statement
 from tcqdb.cores.stored import CoreResult
-from tcqdb.cores.tables import membership
+from tcqdb.cores.tables import edges_once, membership
 from tcqdb.engine.rule import Rule
 from tcqdb.episodes import tables as episode_tables
 from tcqdb.episodes.columns import EPISODE_COLUMNS, public
@@ -111,7 +111,7 @@ class Choice(ABC):
 
 @dataclass(frozen=True)
 class CoreChoice(Choice):
-    rules: tuple[Rule, ...]
+    results: tuple[CoreResult, ...]  # those that hold the cores
 
     thing = "core"
     kinds = ("cores", "members", "vertices", "edges", "core_edges")
@@ -128,10 +128,9 @@ class CoreChoice(Choice):
         return run(self.session.con, "export/sum_of_sizes", slots)
 
     def _table(self, kind: str) -> Rows:
-        of_each = membership(self.condition)
+        of_each = membership(self.condition, self._has_connected)
         if kind == "cores":
-            cores = statement("export/cores", chosen=self.condition)
-            return self._of(cores, "core_id").with_dates("ts", "te")
+            return self._cores().with_dates("ts", "te")
         if kind == "members":
             return self._of(of_each["core_vertices"], "core_id, vertex").with_vertex()
         if kind == "core_edges":
@@ -140,10 +139,23 @@ class CoreChoice(Choice):
         return edges.with_identity("src", "dst").with_dates("t")
 
     def _edges_once(self) -> str:
-        return statement("export/edges_in_cores", chosen=self.condition)
+        return edges_once(self.condition, self._has_connected)
+
+    def _cores(self) -> Rows:
+        """Each query may have other totals."""
+        each = [result.select(self.session.con, self.condition) for result in self.results]
+        if len(each) == 1 and self.results[0].is_ranked:
+            rows = self._of(statement("cores/placed", rows=each[0]), "_tcq_place")
+            return replace(rows, columns=dict(list(rows.columns.items())[:-1]))
+        cores = " UNION ALL BY NAME ".join(f"({one})" for one in each)
+        return self._of(cores or statement("export/cores", chosen="false"), "core_id")
+
+    @property
+    def _has_connected(self) -> bool:
+        return any(result.query.connected for result in self.results)
 
     def _all_have_direction(self) -> bool:
-        return all(rule.is_directed for rule in self.rules)
+        return all(result.rule.is_directed for result in self.results)
 
 
 @dataclass(frozen=True)
@@ -245,7 +257,7 @@ def choose(
 def of_result(result: StoredResult) -> Choice:
     condition = f"query_id = {result.query_id}"
     if isinstance(result, CoreResult):
-        return CoreChoice(result.session, result.graph, condition, (result.rule,))
+        return CoreChoice(result.session, result.graph, condition, (result,))
     assert isinstance(result, EpisodeResult)
     return EpisodeChoice(result.session, result.graph, condition, (result,), result.statuses)
 
@@ -262,8 +274,9 @@ def _of_cores(session: Session, ids: list[int]) -> Choice:
         queries = dict(fetch(session.con, "export/queries_of_cores", {"chosen": condition}))
     if missing := [one for one in ids if one not in queries]:
         raise TcqError(f"There is no core {missing[0]}. The table cores has the stored ids.")
-    rules = tuple(stored_result(session, one).rule for one in set(queries.values()))
-    return CoreChoice(session, graph, condition, rules)
+    every = (stored_result(session, one) for one in sorted(set(queries.values())))
+    holders = tuple(result for result in every if isinstance(result, CoreResult))
+    return CoreChoice(session, graph, condition, holders)
 
 
 def _of_episodes(session: Session, ids: list[int], statuses: tuple[str, ...]) -> Choice:

@@ -5,7 +5,6 @@ from typing import Any
 
 from tcqdb.base.resources import statement
 from tcqdb.cores.stored import WHY_GROUPS, CoreResult, CoreRow, MemberSample
-from tcqdb.cores.tables import membership
 from tcqdb.present.html import charts, wording
 from tcqdb.present.html.assets import asset, filled, script_data, scripts, terms
 from tcqdb.present.html.groups import GroupReader, GroupSource, counted_members
@@ -65,7 +64,9 @@ def findings(result: CoreResult, limit: int, naming: Naming) -> str:
 
 
 def _source(result: CoreResult) -> GroupSource:
-    edge_ids = statement("report/core_edge_ids", **membership(statement("report/chosen_cores")))
+    edge_ids = statement(
+        "report/core_edge_ids", **result.membership(statement("report/chosen_cores"))
+    )
     return GroupSource(edge_ids, counted_members(result.rule.is_directed), result.query.contains)
 
 

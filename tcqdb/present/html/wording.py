@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from uuid import uuid4
 
 from tcqdb.base.sides import SOURCE_PREFIX
-from tcqdb.cores.stored import LEADING, CoreResult
+from tcqdb.cores.stored import CoreResult
 from tcqdb.present.html.naming import Naming
 from tcqdb.running.stored import Extent, Range, StoredResult
 from tcqdb.wording.text import counted
@@ -85,7 +85,7 @@ def listed(
         text = "Every core is listed."
     else:
         text = (
-            f"Listed are the {n_leading:,} {LEADING[result.query.by]} of {result.size:,} cores"
+            f"Listed are the {n_leading:,} {result.leading} of {result.size:,} cores"
             f"{', the largest,' if has_largest else ''} and {n_listed - n_leading - has_largest:,} "
             "from all over the map. Sorting and searching cover only these."
         )

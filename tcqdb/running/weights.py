@@ -5,7 +5,6 @@ into digits of 32 bits, whose totals are exact. A total of floats is rounded onl
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -20,7 +19,7 @@ _DIGIT = 2**_BITS - 1
 _SAFE_TOTAL = 2.0**62
 
 
-class _Layout(NamedTuple):
+class Layout(NamedTuple):
     """How one column of numbers lies in several of weights, from its lowest digit up."""
 
     type: pa.DataType
@@ -33,21 +32,7 @@ class _Layout(NamedTuple):
         return self.n_digits + 2 * self.has_infinities
 
 
-@dataclass(frozen=True)
-class Layouts:
-    """By the name of each total, in the order of the weights."""
-
-    of: dict[str, _Layout]
-
-    def totals(self, digits: Array | None) -> Iterator[tuple[str, pa.Array]]:
-        """From a row for each weight, which this may overwrite."""
-        first = 0
-        for name, layout in self.of.items() if digits is not None else ():
-            yield name, _joined(layout, digits[first : first + layout.width])
-            first += layout.width
-
-
-def weights_of(numbers: pa.Table, places: Array, size: int) -> tuple[Array, dict[str, _Layout]]:
+def weights_of(numbers: pa.Table, places: Array, size: int) -> tuple[Array, dict[str, Layout]]:
     """`size` rows of weights, with those of `numbers` at `places`. They hold no nulls."""
     layouts, columns = {}, []
     for name, column in zip(numbers.column_names, numbers.columns, strict=True):
@@ -59,27 +44,35 @@ def weights_of(numbers: pa.Table, places: Array, size: int) -> tuple[Array, dict
     return weights, layouts
 
 
-def _cut(numbers: pa.Array) -> tuple[_Layout, list[Array]]:
+def totals_of(layouts: dict[str, Layout], rows: Array) -> Iterator[tuple[str, pa.Array]]:
+    """Each total by its name, from a row for each weight. The rows are used up."""
+    first = 0
+    for name, layout in layouts.items():
+        yield name, _joined(layout, rows[first : first + layout.width])
+        first += layout.width
+
+
+def _cut(numbers: pa.Array) -> tuple[Layout, list[Array]]:
     """Counts, decimals, floats, or text that holds whole numbers of any size."""
     kind = numbers.type
     if pa.types.is_floating(kind):
         return _cut_floats(to_numpy(numbers))
-    if pa.types.is_integer(kind) or not len(numbers):
-        return _Layout(kind, 1), [to_numpy(numbers) if len(numbers) else np.empty(0, np.int64)]
+    if pa.types.is_integer(kind):
+        return Layout(kind, 1), [to_numpy(numbers)]
     if pa.types.is_decimal(kind):
         words = np.frombuffer(numbers.buffers()[1], np.int64, 2 * len(numbers), 16 * numbers.offset)
         low, high = words[::2], words[1::2]
         if (high == low >> 63).all() and np.abs(low.astype(float)).sum() < _SAFE_TOTAL:
-            return _Layout(kind, 1), [low]
-        return _Layout(kind, 4), [low & _DIGIT, low >> _BITS & _DIGIT, high & _DIGIT, high >> _BITS]
+            return Layout(kind, 1), [low]
+        return Layout(kind, 4), [low & _DIGIT, low >> _BITS & _DIGIT, high & _DIGIT, high >> _BITS]
     rest, digits = np.frompyfunc(int, 1, 1)(np.array(numbers.to_pylist(), object)), []
     while np.abs(rest).max() > _DIGIT:
         digits.append(rest & _DIGIT)
         rest = rest >> _BITS
-    return _Layout(kind, len(digits) + 1), [*digits, rest]
+    return Layout(kind, len(digits) + 1), [*digits, rest]
 
 
-def _cut_floats(numbers: Array) -> tuple[_Layout, list[Array]]:
+def _cut_floats(numbers: Array) -> tuple[Layout, list[Array]]:
     is_finite = np.isfinite(numbers)
     rest = np.where(is_finite, numbers, 0)
     bit = (int(np.frexp(np.abs(rest).max(initial=0))[1]) - 1) // _BITS * _BITS + _BITS
@@ -88,13 +81,13 @@ def _cut_floats(numbers: Array) -> tuple[_Layout, list[Array]]:
         bit -= _BITS
         digits.insert(0, np.trunc(np.ldexp(rest, -bit)))
         rest -= np.ldexp(digits[0], bit)
-    layout = _Layout(pa.float64(), len(digits), bit, not is_finite.all())
+    layout = Layout(pa.float64(), len(digits), bit, not is_finite.all())
     if layout.has_infinities:
         digits += [~is_finite & (numbers != -np.inf), ~is_finite & (numbers != np.inf)]
     return layout, digits
 
 
-def _joined(layout: _Layout, rows: Array) -> pa.Array:
+def _joined(layout: Layout, rows: Array) -> pa.Array:
     kind, digits = layout.type, rows[: layout.n_digits]
     for lower, higher in pairwise(digits):
         higher += lower >> _BITS
@@ -114,7 +107,7 @@ def _joined(layout: _Layout, rows: Array) -> pa.Array:
     return pa.array(np.frompyfunc(str, 1, 1)(whole), kind)
 
 
-def _as_floats(layout: _Layout, rows: Array) -> Array:
+def _as_floats(layout: Layout, rows: Array) -> Array:
     """From the highest digit down, so that the same numbers give the same total in any slice."""
     total = np.zeros(rows.shape[1])
     with np.errstate(over="ignore", invalid="ignore"):

@@ -258,6 +258,15 @@ FROM edges
 WHERE edge_id IN (SELECT edge_id FROM _tcq_edge_ids)
 ORDER BY t, edge_id;
 
+-- name: largest_edges
+SELECT edge_id FROM ({{edges}})
+ORDER BY abs(TRY_CAST({{size}} AS DOUBLE)) DESC NULLS LAST, t, edge_id
+LIMIT $limit;
+
+-- name: episode_figures
+SELECT episode_id, query_id, hub::VARCHAR, status, {{ts}}, {{te}}, n_vertices, n_links, n_edges
+FROM {{episodes}};
+
 -- name: memberships
 -- The members of the episodes by rank, also beyond the listed ones, as far as they fit.
 SELECT episode_id, rank, status, n_vertices, {{ts}}, {{te}},

@@ -35,7 +35,7 @@ def findings(result: CoreResult, limit: int, naming: Naming) -> str:
     ]
     unlisted = [_figures(core, scale) for core in core_map.cores if core.core_id not in members]
     data = {
-        **wording.shared_data(result, naming),
+        **wording.shared_data(result.query.kind, result.noun, result.graph, naming),
         **GroupReader(con, result.graph, _source(result), scale, numbers, adding).read(sizes),
         "time": scale.data,
         "flags": result.query.flags(),

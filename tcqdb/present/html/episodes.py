@@ -1,7 +1,6 @@
 """The part of a page that shows episodes or fans: episodes.html, with its data and scripts."""
 
 import math
-from collections import defaultdict
 from typing import Any
 
 from tcqdb.base.resources import statement
@@ -13,17 +12,14 @@ from tcqdb.episodes.listing import (
     meeting_text,
 )
 from tcqdb.episodes.stored import EpisodeResult
-from tcqdb.episodes.verdicts import covered_sql
 from tcqdb.present.html import evidence, wording
 from tcqdb.present.html.assets import asset, filled, prose, script_data, scripts
-from tcqdb.present.html.groups import GroupReader, GroupSource
+from tcqdb.present.html.groups import GroupReader, GroupSource, marks_of
 from tcqdb.present.html.limits import Size
 from tcqdb.present.html.naming import Naming
 from tcqdb.present.html.timescale import Timescale
 from tcqdb.present.html.vertices import VertexNumbers, vertex_data
 from tcqdb.query.options import STATUSES
-from tcqdb.store.connection import Connection, fetch
-from tcqdb.store.schema import Graph
 from tcqdb.store.sums import amount_to_sum
 
 MOST_SEARCHED, ALL_SEARCHED = 50_000, 200_000
@@ -77,7 +73,7 @@ def _data(result: EpisodeResult, listed: list[ListedEpisode], naming: Naming) ->
     index = _index(result, scale, numbers)
     marks = marks_of(result.session.con, result.graph, [one.episode_id for one in listed])
     return {
-        **wording.shared_data(result, naming),
+        **wording.shared_data(result.query.kind, result.noun, result.graph, naming),
         **groups,
         "time": scale.data,
         "size": result.stored.size,
@@ -119,17 +115,6 @@ def _index(result: EpisodeResult, scale: Timescale, numbers: VertexNumbers) -> l
         ]
         for episode_id, *facts, ts, te, members, roles in rows
     ]
-
-
-def marks_of(con: Connection, graph: Graph, episode_ids: list[int]) -> dict[int, list[Any]]:
-    """By episode: each verdict on it with its time, author and note, the oldest first."""
-    found = defaultdict(list)
-    if graph.format_version >= 3 and episode_ids:
-        chosen = f"episode_id IN ({', '.join(map(str, episode_ids))})"
-        slots = {"covered": covered_sql(graph, chosen), "author": "NULL"}
-        for episode_id, *mark in fetch(con, "report/marks", slots):
-            found[episode_id].append(mark)
-    return found
 
 
 def _key(one: ListedEpisode, column: Column, scale: Timescale) -> float | None:

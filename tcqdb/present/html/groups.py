@@ -1,5 +1,7 @@
 """What a page holds of each listed core or episode: its network, and its edges in time."""
 
+from collections import defaultdict
+from collections.abc import Collection
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,6 +10,7 @@ import pyarrow as pa
 from tcqdb.base.resources import identifier, statement
 from tcqdb.base.sides import is_source, is_source_sql
 from tcqdb.episodes.columns import MEMBER_COLUMNS, select_list
+from tcqdb.episodes.verdicts import covered_sql
 from tcqdb.present.html import limits
 from tcqdb.present.html.timescale import Timescale
 from tcqdb.present.html.user_columns import UserColumn, cells_sql, user_columns
@@ -85,6 +88,7 @@ class GroupReader:
         self._measures = self._chosen_measures(adding.column if adding else None)
         self._aliases = {f"measure_{i}": one for i, one in enumerate(self._measures)}
         self._member_columns = [one for one in MEMBER_COLUMNS if one.name in _MEMBER_HEADINGS]
+        self._places: dict[int, int] = {}
         self._slots = {
             "edge_ids": source.edge_ids,
             "members": source.members,
@@ -95,13 +99,18 @@ class GroupReader:
             ),
         }
 
-    def read(self, sizes: list[limits.Size]) -> dict[str, Any]:
-        """The page's `groups` by id, its one table of `edges`, and what their columns are."""
+    def read(
+        self, sizes: list[limits.Size], more_edges: Collection[int] | None = None
+    ) -> dict[str, Any]:
+        """The page's `groups` by id, its one table of `edges`, and what their columns are.
+
+        With `more_edges`, the table holds those too, in place of all that the members ever did.
+        """
         edge_bytes = run(self._con, "report/edge_bytes", {"cells": cells_sql(self._columns)})
         allowed = limits.limits(sizes, (edge_bytes or 0) + _OWN_BYTES)
         with registered(self._con, allowed, "_tcq_groups"):
             groups = self._networks([one.group_id for one in sizes])
-            rows = self._add_edges(groups)
+            rows = self._add_edges(groups, more_edges or ())
             cut = [
                 one.group_id for one in sizes if len(groups[one.group_id]["edges"]) < one.n_edges
             ]
@@ -110,7 +119,7 @@ class GroupReader:
                 self._add_during(groups, self._source.episode_tables)
         return {
             "groups": groups,
-            **self._moments(groups),
+            **self._moments(groups if more_edges is None else {}),
             "edges": {"columns": [one.data for one in self._columns], "rows": rows},
             "measures": [
                 {
@@ -126,6 +135,10 @@ class GroupReader:
                 for one in self._member_columns
             ],
         }
+
+    def places_of(self, edge_ids: Collection[int]) -> list[int]:
+        """In the table of edges that was read, which is in the order of time."""
+        return sorted(self._places[one] for one in edge_ids)
 
     def _chosen_measures(self, amount: str | None) -> list[Measure]:
         """The amount, and then the columns of numbers or of a few different words."""
@@ -164,17 +177,17 @@ class GroupReader:
             }
         return groups
 
-    def _add_edges(self, groups: Groups) -> list[list[Any]]:
+    def _add_edges(self, groups: Groups, more: Collection[int]) -> list[list[Any]]:
         """Give each group the places of its earliest edges in the rows that are returned."""
         con, clock, numbers = self._con, self._graph.clock, self._numbers
         firsts = dict(fetch(con, "report/first_edges", self._slots, limit=limits.MOST_EDGES))
-        edge_ids = pa.table({"edge_id": pa.array(set().union(*firsts.values()), pa.int64())})
+        edge_ids = pa.table({"edge_id": pa.array(set(more).union(*firsts.values()), pa.int64())})
         slots = self._slots | {"cells": cells_sql(self._columns)}
         with registered(con, edge_ids, "_tcq_edge_ids"):
             rows = fetch(con, "report/edge_cells", slots)
-        place = {row[0]: i for i, row in enumerate(rows)}
+        self._places = {row[0]: i for i, row in enumerate(rows)}
         for group_id, ids in firsts.items():
-            groups[group_id]["edges"] = sorted(place[one] for one in ids)
+            groups[group_id]["edges"] = self.places_of(ids)
         return [
             [self._scale.moment(t), clock.time_text(t), numbers[src], numbers[dst], *cells]
             for _, t, src, dst, cells in rows
@@ -245,6 +258,17 @@ class GroupReader:
             "thinned": [numbers[one] for one, is_thinned, _ in rows if is_thinned],
             "mostMoments": limits.MOST_MOMENTS,
         }
+
+
+def marks_of(con: Connection, graph: Graph, episode_ids: list[int]) -> dict[int, list[Any]]:
+    """By episode: each verdict on it with its time, author and note, the oldest first."""
+    found = defaultdict(list)
+    if graph.format_version >= 3 and episode_ids:
+        chosen = f"episode_id IN ({', '.join(map(str, episode_ids))})"
+        slots = {"covered": covered_sql(graph, chosen), "author": "NULL"}
+        for episode_id, *mark in fetch(con, "report/marks", slots):
+            found[episode_id].append(mark)
+    return found
 
 
 def _rounded(value: object) -> object:

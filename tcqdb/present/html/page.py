@@ -1,72 +1,158 @@
-"""Puts the page together: page.html, around the part for cores or the one for episodes."""
+"""Writes a report: page.html, around the part for cores, for episodes, or for some vertices."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from html import escape
 from pathlib import Path
+from typing import NamedTuple
 
 from tcqdb import __version__
+from tcqdb.base import shell
 from tcqdb.base.atomic_file import draft_of
-from tcqdb.base.times import utc_now
+from tcqdb.base.times import Bound, utc_now
 from tcqdb.cores.stored import CoreResult
 from tcqdb.episodes.stored import EpisodeResult
+from tcqdb.errors import UsageError
 from tcqdb.present.exports.files import not_an_input
 from tcqdb.present.html import cores, episodes, wording
 from tcqdb.present.html.assets import asset, filled, prose, terms
 from tcqdb.present.html.naming import Naming
-from tcqdb.query.options import whole_number
+from tcqdb.query import Vertices
+from tcqdb.query.options import vertex_names, whole_number
 from tcqdb.running.stored import StoredResult
+from tcqdb.store.session import Session
 from tcqdb.store.staleness import list_queries
-from tcqdb.store.summary import Info, summarise
-from tcqdb.wording.text import sentence
+from tcqdb.store.summary import summarise
+from tcqdb.wording.text import joined, one_line, sentence
+from tcqdb.wording.vertices import Labels
 
-LEADING_CORES, LEADING_EPISODES = 200, 2_000
-_BEHIND = "Edges were appended after this query ran, and are not in it. tcqdb refresh adds them."
-
-
-def write_report(
-    result: StoredResult,
-    output: str | os.PathLike[str],
-    limit: int | None,
-    title: str | None,
-    graph: Sequence[str],
-) -> Path:
-    """See `Database.report`."""
-    session = result.session
-    path = not_an_input(session, output, (".html", ".htm"))
-    limit = None if limit is None else whole_number(limit, "--limit", 1)
-    is_behind = list_queries(session).filter(query_id=result.query_id)["behind"].item()
-    with session.transaction() as stored:
-        info = summarise(session.con, stored)
-    naming = Naming.of(session.path, title, graph, path)
-    with draft_of(path) as draft, session.meter().phase("write the report"):
-        draft.write_text(_render(result, info, is_behind, limit, naming), encoding="utf-8")
-    return path
+LEADING_CORES, LEADING_EPISODES, ROWS_OF_A_VERTEX = 200, 2_000, 2_000
+_ABOUT_VERTICES = (
+    "The partners, the edges and the groups {}, and where the money went next. These are facts "
+    "from the loaded edges, and no proof of wrongdoing."
+)
 
 
-def _render(
-    result: StoredResult, info: Info, is_behind: bool, limit: int | None, naming: Naming
-) -> str:
-    if isinstance(result, EpisodeResult):
-        findings = episodes.findings(result, limit or LEADING_EPISODES, naming)
-    else:
-        assert isinstance(result, CoreResult)
-        findings = cores.findings(result, limit or LEADING_CORES, naming) if result.size else ""
-    slots = {
-        "title": escape(sentence(result.headline)),
-        "source": escape(_source(naming, result.query_id)),
-        "lead": prose(result.meaning),
-        "conditions": terms(wording.conditions(result, info)),
-        "command": escape(result.query.typed(naming.typed).rstrip()),
-        "warning": f'<p class="warning">{_BEHIND}</p>' if is_behind else "",
-        "made": f"tcqdb {__version__} on {utc_now():%Y-%m-%d at %H:%M} UTC",
-        "style": asset("page.css"),
-        "findings": findings,
-    }
-    return filled("page.html", slots)
+class Content(NamedTuple):
+    """What tells one page from another. Only `findings` is HTML."""
+
+    title: str
+    source: str
+    lead: str
+    conditions: dict[str, object]
+    command: str
+    findings: str
+    query_ids: Collection[int]  # of the stored queries that it shows
 
 
-def _source(naming: Naming, query_id: int) -> str:
-    if naming.title is None:
-        return f"Query {query_id}"
-    return f"{naming.title}, query {query_id}" if naming.has_database else naming.title
+def check_choice(
+    vertex: Vertices | None,
+    query: object,
+    status: object,
+    start: object,
+    end: object,
+    column: object,
+) -> None:
+    """A page is of a stored query or of vertices. Refuse an option of the other kind."""
+    if vertex is None:
+        of_vertices = {"--from": start, "--to": end, "--sum": column}
+        if given := [name for name, value in of_vertices.items() if value is not None]:
+            raise UsageError(f"{given[0]} goes with --vertex. A stored query is shown as it ran.")
+    elif query is not None or status:
+        other = "--status" if query is None else "--query"
+        raise UsageError(f"--vertex lists the episodes of every query, so it takes no {other}.")
+
+
+class Report:
+    """One page to write. See `Database.report` for the arguments."""
+
+    def __init__(
+        self,
+        session: Session,
+        output: str | os.PathLike[str],
+        limit: int | None,
+        title: str | None,
+        graph: Sequence[str],
+    ) -> None:
+        self._session, self._path = session, not_an_input(session, output, (".html", ".htm"))
+        self._limit = None if limit is None else whole_number(limit, "--limit", 1)
+        self._naming = Naming.of(session.path, title, graph, self._path)
+
+    def of_result(self, result: StoredResult) -> Path:
+        naming, limit, findings = self._naming, self._limit, ""
+        with self._session.meter().phase("write the report"):
+            if isinstance(result, EpisodeResult):
+                findings = episodes.findings(result, limit or LEADING_EPISODES, naming)
+            elif isinstance(result, CoreResult) and result.size:
+                findings = cores.findings(result, limit or LEADING_CORES, naming)
+        source = naming.title or f"Query {result.query_id}"
+        content = Content(
+            title=sentence(result.headline),
+            source=f"{source}, query {result.query_id}" if naming.has_database else source,
+            lead=result.meaning,
+            conditions=result.conditions(),
+            command=result.query.typed(naming.typed),
+            findings=findings,
+            query_ids=[result.query_id],
+        )
+        return self._write(content, keys="/ searches, ")
+
+    def of_vertices(
+        self, asked: Vertices, start: Bound | None, end: Bound | None, column: str | None
+    ) -> Path:
+        from tcqdb.follow_up.dossier import dossier_of
+        from tcqdb.present.html.dossier import DossierPage
+
+        if not (vertices := vertex_names(asked)):
+            raise UsageError("--vertex needs at least one vertex.")
+        session, naming = self._session, self._naming
+        found = (dossier_of(session, one, start, end, column) for one in vertices)
+        dossiers = {one.summary.vertex: one for one in found}  # two spellings may name one vertex
+        summary = next(iter(dossiers.values())).summary
+        bounds = {name: at for name, at in (("from", summary.start), ("to", summary.end)) if at}
+        period_flags = [word for name, at in bounds.items() for word in (f"--{name}", at)]
+        period = " ".join(f"{name} {at}" for name, at in bounds.items())
+        with session.meter().phase("write the report"):
+            page = DossierPage(session, list(dossiers.values()), self._limit or ROWS_OF_A_VERTEX)
+            findings = page.findings(naming, period_flags)
+        flags = [word for one in dossiers for word in ("--vertex", one)] + period_flags
+        flags += ["--sum", column] * bool(column) + ["--limit", self._limit] * bool(self._limit)
+        names = {vertex: one.summary.name for vertex, one in dossiers.items() if one.summary.name}
+        content = Content(
+            title=f"About {joined(list(map(Labels(names).label, dossiers)))}",
+            source=naming.title or "A graph in memory",
+            lead=_ABOUT_VERTICES.format(period or "of all time"),
+            conditions={"Period": period or "all of its time", "Amounts": summary.sum},
+            command=f"tcqdb report {naming.typed} {shell.join([*flags, '-o', self._path.name])}",
+            findings=findings,
+            query_ids=page.query_ids,
+        )
+        return self._write(content)
+
+    def _write(self, content: Content, keys: str = "") -> Path:
+        with self._session.transaction() as graph:
+            info = summarise(self._session.con, graph)
+        slots = {
+            "title": escape(one_line(content.title)),
+            "source": escape(content.source),
+            "lead": prose(content.lead),
+            "conditions": terms(wording.conditions(info, content.conditions)),
+            "command": escape(content.command),
+            "warning": "".join(
+                f'<p class="warning">{prose(wording.behind(one))}</p>'
+                for one in self._behind(content.query_ids)
+            ),
+            "made": f"tcqdb {__version__} on {utc_now():%Y-%m-%d at %H:%M} UTC",
+            "keys": keys,
+            "style": asset("page.css"),
+            "findings": content.findings,
+        }
+        with draft_of(self._path) as draft:
+            draft.write_text(filled("page.html", slots), encoding="utf-8")
+        return self._path
+
+    def _behind(self, query_ids: Collection[int]) -> list[int]:
+        if not query_ids:
+            return []
+        behind = list_queries(self._session).filter("behind")["query_id"]
+        return [one for one in behind if one in query_ids]

@@ -30,8 +30,7 @@ class VertexNumbers(dict[str, int]):
 def vertex_data(result: StoredResult, numbers: VertexNumbers, adding: Sum | None) -> dict[str, Any]:
     """Ask for it last. The vertices with the first numbers come with their dealings."""
     dealings = _dealings(result, numbers, adding)
-    described = _described(result.session.con, numbers)
-    return {"ids": list(numbers), "dealings": dealings, **described}
+    return described(result.session.con, numbers) | {"dealings": dealings}
 
 
 def as_table(ids: list[str]) -> pa.Table:
@@ -71,14 +70,15 @@ def _dealings(result: StoredResult, numbers: VertexNumbers, adding: Sum | None) 
     return found
 
 
-def _described(con: Connection, numbers: VertexNumbers) -> dict[str, Any]:
-    """Names and attributes by number, from the user's table of vertices."""
+def described(con: Connection, numbers: VertexNumbers) -> dict[str, Any]:
+    """Ids by number, with their names and attributes. Ask for it last."""
     table = vertices.attributes_sql(con)
     columns = user_columns(con, table, besides=["vertex", *vertices.name_columns(con)])
     slots = {"vertices": table, "names": vertices.names_sql(con), "cells": cells_sql(columns)}
     with registered(con, as_table(list(numbers)), "_tcq_wanted"):
         rows = sorted(fetch(con, "report/described", slots))
     return {
+        "ids": list(numbers),
         "names": {numbers[vertex]: name for vertex, name, _ in rows if name},
         "columns": [column.data for column in columns],
         "attributes": {numbers[vertex]: cells for vertex, _, cells in rows if cells},

@@ -13,6 +13,7 @@ from tcqdb.wording.text import counted
 from tcqdb.wording.vertices import ROLES
 
 if TYPE_CHECKING:
+    from tcqdb.store.schema import Graph
     from tcqdb.store.summary import Info
 
 
@@ -30,7 +31,7 @@ def listed_leads(n_listed: int, size: int) -> str:
     return f" The leads are the first {n_listed:,} of {size:,}." if n_listed < size else ""
 
 
-def shared_data(result: StoredResult, naming: Naming) -> dict[str, object]:
+def shared_data(kind: str, noun: str, graph: Graph, naming: Naming) -> dict[str, object]:
     """What the scripts of every page need in order to name things."""
     return naming.data | {
         "made": uuid4().hex,
@@ -38,20 +39,20 @@ def shared_data(result: StoredResult, naming: Naming) -> dict[str, object]:
             "words": {name: role.does for name, role in ROLES.items()},
             "colours": {name: role.colour for name, role in ROLES.items()},
         },
-        "kind": result.query.kind,
-        "thing": result.noun,
-        "sourcePrefix": SOURCE_PREFIX if result.graph.bipartite else None,
+        "kind": kind,
+        "thing": noun,
+        "sourcePrefix": SOURCE_PREFIX if graph.bipartite else None,
     }
 
 
-def conditions(result: StoredResult, info: Info) -> list[tuple[str, str]]:
+def conditions(info: Info, own: dict[str, object]) -> list[tuple[str, str]]:
     sizes = counted(info.n_edges, "edge"), counted(info.n_vertices, "vertex", "vertices")
     facts = {
         "Graph": "{} among {}".format(*sizes),
         "Two sides": info.bipartite and "sources (L:) and targets (R:)",
         "Times": _times(info),
     }
-    return [(name, str(text)) for name, text in (facts | result.conditions()).items() if text]
+    return [(name, str(text)) for name, text in (facts | own).items() if text]
 
 
 def _times(info: Info) -> str | None:
@@ -92,3 +93,10 @@ def listed(
     if n_opened < n_listed:
         text += f" The cores are so large that only {n_opened:,} of them come with their networks."
     return text
+
+
+def behind(query_id: int) -> str:
+    return (
+        f"The edges have changed since query {query_id} ran, and what it found is behind them. "
+        "`tcqdb refresh` brings it up to date."
+    )

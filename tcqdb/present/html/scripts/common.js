@@ -96,6 +96,12 @@ function tabs(bar, onChoice = () => {}) {
   for (const button of bar.children) button.onclick = () => choose(button);
 }
 
+// Pictures are drawn in the screen's pixels. On paper they shrink to fit.
+addEventListener("beforeprint", () => {
+  for (const svg of document.querySelectorAll("svg[id]")) svg.setAttribute("viewBox", `0 0 ${svg.clientWidth} ${svg.clientHeight}`);
+});
+addEventListener("afterprint", () => document.querySelectorAll("svg[id]").forEach((svg) => svg.removeAttribute("viewBox")));
+
 // What the reader typed, which outlives a visit to another page while the tab is open.
 const memory = { fields: {}, verdicts: {} };
 const keptFields = [];

@@ -85,7 +85,7 @@ function coresOfVertex(vertex) {
 }
 
 keptField(byId("fold")).onchange = listCores;
-startGroups(() => coreTable);
+startGroups((by) => coreTable.step(by));
 startSearch((id) => coreById.has(id), listCores);
 listCores();
 drawHistogram();

@@ -20,7 +20,7 @@ function markOnTimeline(ids) {
 }
 
 byId("group").append(byId("verdicts"));
-startGroups(listInSight);
+startGroups((by) => listInSight().step(by));
 startSearch((id) => episodeById.has(id) || searched.has(id), refresh);
 startFilters(refresh);
 startLists();

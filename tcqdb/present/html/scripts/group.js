@@ -23,7 +23,7 @@ function edgeColumns(chipOf) {
   const own = report.edges.columns.map(({ name, isNumber }, i) =>
     userColumn(name, isNumber, (edge) => edge.cells[i], "from your table of edges"));
   return [
-    { heading: "time", key: (edge) => edge.moment, cell: (edge) => edge.time },
+    { heading: "time", style: "time", key: (edge) => edge.moment, cell: (edge) => edge.time },
     { ...vertexColumn("from", (edge) => edge.src, chipOf), style: "end" },
     { ...vertexColumn("to", (edge) => edge.dst, chipOf), style: "end" },
     ...own.sort((a, b) => (b.heading === AMOUNT) - (a.heading === AMOUNT)),
@@ -146,9 +146,8 @@ function showGroup(kind, row, title, facts) {
   playGroup(group, edges);
 }
 
-// `listInSight()` gives the table along which the reader steps.
-function startGroups(listInSight) {
-  const step = (by) => listInSight().step(by);
+// `step(by)` opens what is so many lines further down the list.
+function startGroups(step) {
   fillChoices(byId("vertex-colour"), [
     ["role", "their role here"], ...report.vertices.columns.map(({ name }, i) => [i, shortened(name, 30)]),
   ]);

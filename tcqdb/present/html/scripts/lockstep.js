@@ -33,7 +33,7 @@ class Lockstep {
     const others = isAll ? otherDots(own) : [];
     const nThinned = isAll ? this.rows.filter((vertex) => report.thinned.includes(vertex)).length : 0;
     this.dots = [...others, ...own];
-    const [kind, nAll] = hub !== null ? ["spoke", row.nVertices - 1] : isSided ? ["source", row.nSources] : ["member", row.nVertices];
+    const [kind, nAll] = hub !== null ? ["spoke", row.nVertices - 1] : isSided && row.nSources ? ["source", row.nSources] : ["member", row.nVertices];
     fill(byId("lockstep-legend"), legend, isAll && key(swatch(OTHER_EDGES), "other edges"));
     fill(byId("lockstep-note"),
       `A row for ${this.rows.length < nAll ? number(this.rows.length) : "each"} of its ${counted(nAll, kind)}, in the order in which they began. `,

@@ -28,6 +28,7 @@ function showAddress(hash) {
   opened.push(wanted);
   hideTip();
   pause();
+  byId("detail").hidden = !kind && hash.length <= 1; // a page without a home has nothing open
   if (kind) router.pages[kind](id);
   else showWrongAddress(hash);
   for (const one of document.querySelectorAll("[data-address]")) {
@@ -39,6 +40,13 @@ function go(to) {
   location.hash = to;
   showAddress(to);
   turnToDetail();
+}
+
+// Opens the address that is so many places after the one which was open last. Returns its place.
+function stepAlong(addresses, by) {
+  const place = addresses.indexOf(opened.findLast((one) => addresses.includes(one))) + by;
+  if (addresses[place]) go(addresses[place]);
+  return place;
 }
 
 function turnToDetail() {

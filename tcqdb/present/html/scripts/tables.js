@@ -31,9 +31,10 @@ function compare(a, b, sign) {
   return sign * (typeof a === "number" ? a - b : collator.compare(a, b));
 }
 
+// A printout has more rows of a list than the screen has drawn so far, and all of those in a long card.
 const tableIn = new WeakMap();
 addEventListener("beforeprint", () => {
-  for (const box of document.querySelectorAll(".scroll")) tableIn.get(box)?.extend(ROWS_IN_PRINT);
+  for (const box of document.querySelectorAll(".scroll.short")) tableIn.get(box).extend(box.closest(".long") ? Infinity : ROWS_IN_PRINT);
 });
 
 class Table {
@@ -104,14 +105,8 @@ class Table {
     return line;
   }
 
-  // Opens the row that is so many lines after the one that is open, or else that was open last.
   step(by) {
-    const places = new Map(this.rows.map((row, place) => [this.addressOf(row), place]));
-    const last = opened.findLast((one) => places.has(one));
-    const next = this.rows[(places.get(last) ?? -1) + by];
-    if (next === undefined) return;
-    go(this.addressOf(next));
-    this.reveal(next);
+    this.reveal(this.rows[stepAlong(this.rows.map(this.addressOf), by)]);
   }
 
   // Scrolls the table, and not the page, until it shows this row.

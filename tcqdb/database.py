@@ -1123,6 +1123,10 @@ class Database:
         status: Statuses = None,
         title: str | None = None,
         graph: Iterable[str] = (),
+        vertex: Vertices | None = None,
+        start: Bound | None = None,
+        end: Bound | None = None,
+        sum: str | None = None,
     ) -> Path:
         """Write a stored query, by default the latest, as one HTML page that works offline.
 
@@ -1132,10 +1136,16 @@ class Database:
             output: The file to write.
             query: The id or name of a stored query.
             limit: How many leading cores (200) or episodes (2,000) it lists, with their networks.
+                With `vertex`, how many partners, edges and episodes of each (2,000).
             status: As for `result`.
             title: What the page calls the graph. By default that is the database's name.
             graph: Where the database is in memory, the words by which the page's commands name
                 the edges, such as `["edges.csv", "--src", "payer"]`.
+            vertex: Write a page about this vertex, or these, in place of a query. It has their
+                partners, edges, episodes and densest cores, and where their money went next.
+            start: With `vertex`, the first time of the period.
+            end: With `vertex`, the last time. A bare date includes that day.
+            sum: With `vertex`, the column of the edges to add up.
 
         Examples:
             >>> _ = db.episodes(3, max_span="6h")
@@ -1143,11 +1153,14 @@ class Database:
             'bank.html'
         """
         from tcqdb.kinds import stored_result
-        from tcqdb.present.html.page import write_report
+        from tcqdb.present.html.page import Report, check_choice
         from tcqdb.present.notebook import ReportPath
 
-        result = stored_result(self._session, query, status)
-        return ReportPath(write_report(result, output, limit, title, list(graph)))
+        page = Report(self._session, output, limit, title, list(graph))
+        check_choice(vertex, query, status, start, end, sum)
+        if vertex is not None:
+            return ReportPath(page.of_vertices(vertex, start, end, sum))
+        return ReportPath(page.of_result(stored_result(self._session, query, status)))
 
     @checked
     def export(

@@ -2,16 +2,20 @@
 
 from typing import Annotated
 
-from typer import Option
+from typer import Argument, Option
 
-from tcqdb.cli.flags.shared import DbArgument, QueryOption, StatusFlag
-from tcqdb.cli.opening import open_results
-from tcqdb.cli.results import chosen_result, size_of
+from tcqdb.cli.flags.shared import DbArgument, QueryOption, ReadingFlags, StatusFlag
+from tcqdb.cli.opening import graph_words, open_graph, open_results
+from tcqdb.cli.results import PAGES, check_file, chosen_result, size_of
+from tcqdb.errors import UsageError
+from tcqdb.option_names import flag
 from tcqdb.present.terminal import say
 
 
 def report(
-    db: DbArgument,
+    graph: Annotated[
+        str, Argument(metavar="DB", help="A database. With --vertex, also an edge file.")
+    ],
     *,
     output: Annotated[
         str, Option("-o", "--output", metavar="FILE", help="The page to write.")
@@ -20,13 +24,44 @@ def report(
     status: StatusFlag,
     limit: Annotated[
         int | None,
-        Option(metavar="N", help="How many leading cores (200) or episodes (2,000) it lists."),
+        Option(
+            metavar="N",
+            help="How many leading cores (200) or episodes (2,000) it lists. With --vertex, how "
+            "many partners and edges (2,000).",
+        ),
     ] = None,
+    vertex: Annotated[
+        list[str] | None,
+        Option(metavar="V", help="A page about V, which needs no stored query. May repeat."),
+    ] = None,
+    start: Annotated[
+        str | None, Option("--from", metavar="TIME", help="With --vertex: the first time.")
+    ] = None,
+    end: Annotated[
+        str | None, Option("--to", metavar="TIME", help="With --vertex: the last time.")
+    ] = None,
+    sum: Annotated[
+        str | None, Option(metavar="COLUMN", help="With --vertex: the column to add up.")
+    ] = None,
+    reading: ReadingFlags,
 ) -> None:
-    """Write a stored query as one HTML page that works offline."""
+    """Write a stored query, or all about a vertex, as one HTML page that works offline."""
     from tcqdb.present.exports.files import wrote
+    from tcqdb.present.html.page import check_choice
 
-    with open_results(db, "scan {} -o report.html") as database:
+    check_choice(vertex, query, status, start, end, sum)
+    if vertex:
+        check_file(output, graph, reading, PAGES)
+        with open_graph(graph, reading) as database:
+            words = graph_words(graph, reading)
+            database.report(
+                output, limit=limit, graph=words, vertex=vertex, start=start, end=end, sum=sum
+            )
+        say(wrote(output, "open it in a browser, which can also print it"))
+        return
+    if reading:
+        raise UsageError(f"{flag(next(iter(reading)))} is for `report FILE --vertex V`.")
+    with open_results(graph, "scan {} -o report.html") as database:
         result = chosen_result(database, query, status)
         database.report(output, query=result.query_id, limit=limit, status=status)
         say(wrote(output, f"query {result.query_id}, {size_of(result)}"))

@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
+from functools import partial
 
 import pytest
 import shellingham
@@ -28,40 +29,45 @@ FROM_STDIN = ["-NoProfile", "-NonInteractive", "-Command", "-"]
 PROMPTS = {
     "bash": (["bash", "--norc", "--noediting", "-i"], "posix"),
     "zsh": (["zsh", "-f", "-i", "+Z"], "posix"),
-    "cmd": (["cmd", "/d", "/q"], "cmd"),
+    "cmd": (["cmd"], "cmd"),
     "powershell": (["powershell", *FROM_STDIN], "powershell"),
     "pwsh": (["pwsh", *FROM_STDIN], "pwsh"),
+    "pwsh as 5.1": (["pwsh", *FROM_STDIN], "powershell"),
 }
 
 
-def pasted(prompt, lines, folder):
-    """The arguments of each call of echo.py."""
-    program, *flags = PROMPTS[prompt][0]
-    (folder / "echo.py").write_text(ECHO)
+def pasted(command, lines, folder):
+    """What the lines print."""
     path = os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]])
-    done = subprocess.run(
-        [shutil.which(program), *flags],
-        input="".join(f"{line}\n" for line in [*lines, "exit"]).encode(),
+    run = partial(
+        subprocess.run,
         cwd=folder,
         env=os.environ | {"PATH": path, "HISTFILE": "", "LC_ALL": "C.UTF-8"},
         capture_output=True,
         start_new_session=True,  # or an interactive shell would read from the terminal
         timeout=120,
     )
-    return [json.loads(one) for one in re.findall(rb"got (\[.*\])", done.stdout)]
+    if command == ["cmd"]:  # Wine's reads only one line from a pipe
+        return b"".join(run(line, shell=True).stdout for line in lines)
+    return run(command, input="".join(f"{line}\n" for line in [*lines, "exit"]).encode()).stdout
 
 
 @pytest.mark.parametrize("prompt", PROMPTS)
 def test_pasted_words_stay_as_they_are_and_comments_do_nothing(prompt, tmp_path):
-    kind = PROMPTS[prompt][1]
-    if not shutil.which(prompt) or (kind == "posix" and os.name != "posix"):
-        pytest.skip(f"needs {prompt}")
+    command, kind = PROMPTS[prompt]
+    if not shutil.which(command[0]) or (kind == "posix" and os.name != "posix"):
+        pytest.skip(f"needs {command[0]}")
+    if prompt == "powershell" and b"42" not in pasted(command, ["6 * 7"], tmp_path):
+        pytest.skip("Wine's powershell runs nothing")
     words = WORDS if kind == "cmd" else WORDS + CONTROLS
-    if os.name != "posix":  # there a pipe into a shell is not read as UTF-8
+    if os.name != "posix" and kind != "cmd":  # there PowerShell does not read a pipe as UTF-8
         words = [word for word in words if word.isascii()]
-    lines = [shell.comment(text, kind) for text in COMMENTS]
+    lines = ["$PSNativeCommandArgumentPassing = 'Legacy'"] if prompt == "pwsh as 5.1" else []
+    lines += [shell.comment(text, kind) for text in COMMENTS]
     lines.append(shell.join(["python", "-S", "echo.py", *words], kind))
-    assert pasted(prompt, lines, tmp_path) == [words]
+    (tmp_path / "echo.py").write_text(ECHO)
+    calls = re.findall(rb"got (\[.*\])", pasted(command, lines, tmp_path))
+    assert list(map(json.loads, calls)) == [words]
     assert os.listdir(tmp_path) == ["echo.py"]
 
 

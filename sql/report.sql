@@ -12,12 +12,6 @@ WHERE query_id = $query_id
 GROUP BY x, y
 ORDER BY x, y;
 
--- name: cores
-SELECT core_id, {{ts}}, {{te}}, n_vertices, n_links, n_edges, n_components
-FROM cores
-WHERE core_id IN (SELECT unnest($core_ids::BIGINT[]))
-ORDER BY core_id;
-
 -- name: episode_edge_ids
 SELECT episode_id AS group_id, edge_id FROM _tcq.episode_edges
 WHERE episode_id IN (SELECT group_id FROM _tcq_groups);

@@ -576,3 +576,12 @@ def test_commands_are_quoted_as_in_the_terminal(visit, monkeypatch):
     for name in shell.SHELLS:
         quoted = page.evaluate(f"(words) => words.map((word) => quoted(word, '{name}'))", words)
         assert quoted == [shell.quote(word, name) for word in words]
+
+
+def test_a_users_totals_are_shown_and_order_the_list(visit, bank):
+    result = bank.scan(sum={"large": "amount > 9000"}, by="-large")
+    page = visit(bank)
+    large = result.episodes()["large"].to_list()
+    assert column(page, "episodes", "large") == list(map(str, large)) and large == sorted(large)
+    assert "large" in texts(page, "#height option") and "-large" in page.inner_text("header")
+    assert "your order" in page.inner_text("#first-leads")

@@ -108,7 +108,7 @@ def test_every_mark_of_a_large_result_leads_to_a_core(visit, cli, tmp_path):
     shown = cli(*shlex.split(page.inner_text("#sheet code"))[1:]).stdout
     assert f"{core['n_vertices']} vertices" in shown
 
-    page.click("#cores tbody tr:nth-child(6) td")
+    page.click("#cores tbody tr:last-child td")
     assert page.locator("#network .vertex").count() == 151
     assert "the first 1,000 of its 1,200 edges" in page.inner_text("#left-out")
     assert page.evaluate("edgeTable.rows.length") == 1000
@@ -150,6 +150,23 @@ def test_budgets_bound_the_work_and_the_size(visit, tmp_path, monkeypatch):
     page.locator("#cores tbody td:first-child").last.click()
     assert "holds only its figures" in page.inner_text("#sheet")
     assert page.locator("#network").is_hidden()
+
+
+def test_connected_cores_come_with_their_totals_in_the_users_order(visit):
+    rings = [(v + i, v + (i + 1) % 3, i) for v in (0, 10, 20) for i in range(3)]
+    with tcqdb.connect() as db:
+        db.load(frame(rings).with_columns(fee=pl.Series([2, 2, 2, 500, 600, 700, 1, 1, 1])))
+        db.query(k=2, connected=True, sum="fee", sum_members={"odd": "vertex % 2"}, by="sum_fee")
+        page = visit(db, limit=1)
+    assert column(page, "cores", "sum fee") == ["1,800", "6"]
+    assert column(page, "cores", "odd") == ["1", "1"]
+    assert "the largest sum_fee" in page.inner_text("#listed")
+    assert sorted(texts(page, "#network .amount")) == ["500", "600", "700"]
+    opened = set()
+    for _ in range(3):  # all three have one interval, and so lie on one spot
+        page.mouse.click(*point_at(page, page.locator("#map .point").first))
+        opened.add(re.search(r"sum fee: ([\d,]+)", page.inner_text("#detail"))[1])
+    assert opened == {"1,800", "6", "3"}
 
 
 def test_no_core(visit, tmp_path):

@@ -26,7 +26,7 @@ class CoreMap:
         )
         self._views = {name: self._view(name) for name in ("te", "span")}
         self.cores = self._shown_cores()
-        """A point each, or else the largest of each cell."""
+        """A point each, or else the largest of each cell. They are in the query's order."""
 
     @property
     def data(self) -> dict[str, Any]:
@@ -97,12 +97,9 @@ class CoreMap:
         }
 
     def _shown_cores(self) -> list[CoreRow]:
-        if not self.is_gathered:
-            return sorted(self._result.best("vertices", MOST_POINTS))
-        core_ids = {int(cell[0]) for view in self._views.values() for cell in view["cells"]}
-        slots = self._result.time_slots
-        rows = self._result.read("report/cores", slots, core_ids=list(core_ids))
-        return [CoreRow(*row) for row in rows]
+        cells = [cell for view in self._views.values() for cell in view.get("cells", [])]
+        core_ids = {int(cell[0]) for cell in cells} or None
+        return self._result.best(self._result.query.by, len(cells) or MOST_POINTS, core_ids)
 
 
 def histogram(result: CoreResult, extent: Extent, scale: Timescale) -> dict[str, Any]:

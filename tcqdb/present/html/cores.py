@@ -4,7 +4,7 @@ from html import escape
 from typing import Any
 
 from tcqdb.base.resources import statement
-from tcqdb.cores.stored import WHY_GROUPS, CoreResult, CoreRow, MemberSample
+from tcqdb.cores.stored import CoreResult, CoreRow, MemberSample
 from tcqdb.present.html import charts, wording
 from tcqdb.present.html.assets import asset, filled, script_data, scripts, terms
 from tcqdb.present.html.groups import GroupReader, GroupSource, counted_members
@@ -13,6 +13,7 @@ from tcqdb.present.html.naming import Naming
 from tcqdb.present.html.timescale import Timescale
 from tcqdb.present.html.vertices import VertexNumbers, vertex_data
 from tcqdb.store.sums import amount_to_sum
+from tcqdb.wording.text import amount_text, total_heading
 
 EDGES_READ = 10_000_000
 
@@ -24,10 +25,11 @@ def findings(result: CoreResult, limit: int, naming: Naming) -> str:
     leading = result.best(result.query.by, limit)
     has_largest = max(core.n_vertices for core in leading) < extent.n_vertices.high
     cores = leading + (result.best("vertices", 1) if has_largest else [])
-    cores += core_map.spread(cores, limit)
+    core_ids = {core.core_id for core in cores + core_map.spread(cores, limit)}
+    cores = result.best(result.query.by, len(core_ids), core_ids)
     opened = _affordable(cores)
     con = result.session.con
-    adding = amount_to_sum(con, None, None)
+    adding = amount_to_sum(con, None, next(iter(result.query.measures.sum), None))
     sizes = [Size(one.core_id, one.n_vertices, one.n_links, one.n_edges) for one in opened]
     members = result.some_members(cores, 1)
     listed = [
@@ -38,6 +40,7 @@ def findings(result: CoreResult, limit: int, naming: Naming) -> str:
         **wording.shared_data(result.query.kind, result.noun, result.graph, naming),
         **GroupReader(con, result.graph, _source(result), scale, numbers, adding).read(sizes),
         "time": scale.data,
+        "totals": list(map(total_heading, result.total_names)),
         "flags": result.query.flags(),
         "isDirected": result.rule.is_directed,
         "histogram": charts.histogram(result, extent, scale),
@@ -55,7 +58,8 @@ def findings(result: CoreResult, limit: int, naming: Naming) -> str:
         else "Each point is a core. Click one to open it, or drag to zoom.",
         "listed": escape(said),
         "data": script_data(data),
-        "why_groups": WHY_GROUPS,
+        "why_groups": "One group is in many cores"
+        + ("." if result.query.connected else ", and one core can hold many groups."),
         "for_groups": escape(result.for_groups(naming.typed)),
         "script": scripts("search", "charts", "cores"),
         "group": asset("group.html"),
@@ -88,6 +92,7 @@ def _figures(core: CoreRow, scale: Timescale) -> list[Any]:
         *(clock.time_text(core.ts), clock.time_text(core.te), clock.duration_text(span)),
         *(scale.moment(core.ts), scale.moment(core.te), scale.length(span)),
         *(core.n_vertices, core.n_links, core.n_edges),
+        list(map(amount_text, core.totals)),
     ]
 
 

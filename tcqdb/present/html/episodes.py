@@ -53,7 +53,8 @@ def findings(result: EpisodeResult, limit: int, naming: Naming) -> str:
 def _data(result: EpisodeResult, listed: list[ListedEpisode], naming: Naming) -> dict[str, Any]:
     first, last = min(one.ts for one in listed), max(one.te for one in listed)
     scale, numbers = Timescale.of(result.clock, first, last), VertexNumbers()
-    adding = amount_to_sum(result.session.con, None, result.query.sum)
+    con = result.session.con
+    adding = amount_to_sum(con, None, result.query.sum)
     columns = sorted(
         listing.columns_with_values(result, listed), key=lambda one: one.style in _WORDS
     )
@@ -63,20 +64,15 @@ def _data(result: EpisodeResult, listed: list[ListedEpisode], naming: Naming) ->
     lead_rows = [[numbers[vertex], *rest] for _, vertex, *rest in leads]
     hubs = [None if one.hub is None else numbers[str(one.hub)] for one in listed]
     sizes = [Size(one.episode_id, one.n_vertices, one.n_links, one.n_edges) for one in listed]
-    members = statement("report/episode_members", **result.tables)
-    source = GroupSource(
-        statement("report/episode_edge_ids"), members, result.query.contains, result.tables
-    )
-    groups = GroupReader(result.session.con, result.graph, source, scale, numbers, adding).read(
-        sizes
-    )
+    groups = GroupReader(con, result.graph, _source(result), scale, numbers, adding).read(sizes)
     index = _index(result, scale, numbers)
-    marks = marks_of(result.session.con, result.graph, [one.episode_id for one in listed])
+    marks = marks_of(con, result.graph, [one.episode_id for one in listed])
     return {
         **wording.shared_data(result.query.kind, result.noun, result.graph, naming),
         **groups,
         "time": scale.data,
         "size": result.stored.size,
+        "hasOwnOrder": bool(result.query.measures.by),
         "statuses": STATUSES,
         "ofStatus": " of the chosen status" if result.statuses else "",
         "metMeaning": meeting_meaning(listed),
@@ -102,6 +98,12 @@ def _data(result: EpisodeResult, listed: list[ListedEpisode], naming: Naming) ->
         "nLeads": leads[0][0] if leads else 0,
         "vertices": vertex_data(result, numbers, adding),
     }
+
+
+def _source(result: EpisodeResult) -> GroupSource:
+    edge_ids = statement("report/episode_edge_ids")
+    members = statement("report/episode_members", **result.tables)
+    return GroupSource(edge_ids, members, result.query.contains, result.tables)
 
 
 def _index(result: EpisodeResult, scale: Timescale, numbers: VertexNumbers) -> list[Any]:

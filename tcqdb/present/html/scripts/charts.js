@@ -93,26 +93,31 @@ class CoreMap {
     fill(this.svg, grid, levels(labels, y, axis.left, axis.right), cells?.map(cell), this.points.map(point));
   }
 
-  // The nearest point within reach, and of several the topmost. Or else the cell, with its `n` cores.
+  // The nearest point within reach, or else the cell with its `n` cores. Of points that lie on each
+  // other, it is the one below the open core, so that clicks go through them all.
   markAt(event) {
     const { x, y } = pointIn(this.svg, event);
-    let [nearest, least] = [null, this.isGathered ? 2.5 : NEAR + 2];
-    for (const point of this.points) {
-      const distance = Math.hypot(point.x - x, point.y - y);
-      if (distance <= least) [nearest, least] = [point, distance];
+    const distance = (point) => Math.hypot(point.x - x, point.y - y);
+    const [least] = extent(this.points.map(distance));
+    if (least <= (this.isGathered ? 2.5 : NEAR + 2)) {
+      const pile = this.points.filter((point) => distance(point) <= least + 0.5).map(({ core }) => core);
+      pile.sort((a, b) => b.nVertices - a.nVertices || a.id - b.id);
+      return { core: pile[(pile.indexOf(this.open) + 1) % pile.length], nInPile: pile.length };
     }
     const { id, n } = event.target.dataset;
-    return nearest ?? (id && { core: coreById.get(id), n: Number(n) });
+    return id && { core: coreById.get(id), n: Number(n) };
   }
 
   pointAt(event) {
-    const { core, n } = this.markAt(event) ?? {};
+    const { core, n, nInPile } = this.markAt(event) ?? {};
     this.svg.classList.toggle("pointing", Boolean(core));
     if (!core) return hideTip();
     showTip(event, [
       n > 1 ? `${counted(n, "core")}. The largest is core ${core.id}` : `Core ${core.id}`,
       `${counted(core.nVertices, "vertex", "vertices")}, ${counted(core.nEdges, "edge")}`,
       `${core.lasts} from ${core.start}`,
+      ...totalsOf(core),
+      nInPile > 1 && `${number(nInPile)} cores lie here. Each click opens the next.`,
     ]);
   }
 }

@@ -1,8 +1,8 @@
 // Starts a page of cores, and keeps its list.
 
 // Every core that the page knows: the listed ones, and the others that the map shows.
-const allCores = report.cores.map(([id, start, end, lasts, ts, te, span, nVertices, nLinks, nEdges, listed]) => (
-  { id, start, end, lasts, ts, te, span, nVertices, nLinks, nEdges, nSources: null, ...listed }));
+const allCores = report.cores.map(([id, start, end, lasts, ts, te, span, nVertices, nLinks, nEdges, totals, listed]) => (
+  { id, start, end, lasts, ts, te, span, nVertices, nLinks, nEdges, totals, nSources: null, ...listed }));
 const listedCores = allCores.filter((core) => core.alike);
 const coreById = new Map(allCores.map((core) => [core.id, core]));
 const isHeld = (core) => core.id in report.groups;
@@ -30,7 +30,9 @@ const CORE_COLUMNS = [
     key: density, cell: (core) => density(core).toFixed(2),
   },
   listedCores[0].nComponents !== null && countColumn("components", (core) => core.nComponents),
+  ...report.totals.map((heading, i) => amountColumn(heading, (core) => core.totals[i])),
 ];
+const totalsOf = (core) => report.totals.map((heading, i) => `${heading}: ${core.totals[i]}`);
 const coreTable = new Table(byId("cores"), [
   ...CORE_COLUMNS,
   { heading: "same members", isNumber: true, cell: (core) => nAlike(core) > 0 && `+${counted(nAlike(core), "core")}` },
@@ -67,7 +69,7 @@ function showCore(id) {
   map.draw(core ?? null);
   const facts = core &&
     `${sizeText(core)}, ${counted(core.nLinks, "link")} and ${counted(core.nEdges, "edge")}, ` +
-    `from ${core.start} to ${core.end} (${core.lasts}).`;
+    `from ${core.start} to ${core.end} (${core.lasts}).` + totalsOf(core).map((text) => ` ${text}.`).join("");
   if (core && isHeld(core)) {
     showGroup("core", core, `Core ${id}`, facts);
     return coreTable.reveal(core);

@@ -120,6 +120,6 @@ function startLists() {
     .filter((vertex) => !hasOpen || membershipsOf(vertex).some(({ group }) => isOpen(group)))
     .slice(0, N_CHIPS + 3);
   fill(byId("first-leads"), first.length > 0 && [
-    element("b", {}, "First leads "), first.map(chip), " They are in strong episodes, and do little else.",
+    element("b", {}, "First leads "), first.map(chip), report.hasOwnOrder ? " They are in the first episodes of your order." : " They are in strong episodes, and do little else.",
   ]);
 }

@@ -6,6 +6,11 @@ const [ROWS_AT_ONCE, ROWS_IN_PRINT] = [60, 300];
 const countColumn = (heading, key, meaning) => ({
   heading, meaning, key, isNumber: true, isFalling: true, cell: (row) => number(key(row)),
 });
+// Python has written the amounts, which may be too exact for a number here.
+const amountColumn = (heading, textOf) => ({
+  heading, isNumber: true, isFalling: true, cell: textOf,
+  key: (row) => (textOf(row) ? Number(textOf(row).replaceAll(",", "")) : null),
+});
 const vertexColumn = (heading, vertexOf, chipOf = wideChip) => ({
   heading, key: (row) => nameOf(vertexOf(row)) ?? idOf(vertexOf(row)), cell: (row) => chipOf(vertexOf(row)),
 });

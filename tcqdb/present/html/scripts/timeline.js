@@ -30,7 +30,7 @@ class Timeline {
     this.axis.setWhole(extent(report.episodes.flatMap((one) => one.moments)));
     const choices = report.columns
       .map((column, i) => ({ ...column, i }))
-      .filter(({ name, style }) => ["bits", "count", "share"].includes(style) && name !== "rank");
+      .filter(({ name, style }) => ["bits", "count", "share", "amount"].includes(style) && name !== "rank");
     fillChoices(byId("height"), choices.map(({ i, heading }) => [i, shortened(heading, 30)]));
     byId("height").value = (choices.find(({ name }) => name === "evidence") ?? choices[0]).i;
     byId("height").onchange = () => this.draw();

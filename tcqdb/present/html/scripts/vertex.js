@@ -41,10 +41,7 @@ function partnersOf(vertex) {
 }
 
 function partnerColumns() {
-  const total = (heading, i) => AMOUNT && {
-    heading: `${AMOUNT} ${heading}`, isNumber: true, isFalling: true,
-    key: (row) => (row[i] ? Number(row[i].replaceAll(",", "")) : null), cell: (row) => row[i],
-  };
+  const total = (heading, i) => AMOUNT && amountColumn(`${AMOUNT} ${heading}`, (row) => row[i]);
   return [
     vertexColumn("partner", ([partner]) => partner),
     countColumn("edges sent", (row) => row[1]), countColumn("received", (row) => row[2]),

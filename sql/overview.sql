@@ -9,7 +9,7 @@ WHERE query_id = $query_id;
 -- name: leading
 SELECT core_id, {{ts}}, {{te}}, n_vertices, n_links, n_edges, n_components, {{totals}}
 FROM {{cores}}
-WHERE query_id = $query_id
+WHERE query_id = $query_id AND {{chosen}}
 ORDER BY {{ranking}}, ts, te, core_id
 LIMIT $limit;
 

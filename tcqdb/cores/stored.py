@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -28,7 +28,6 @@ from tcqdb.wording.vertices import MEMBERS, Labels
 if TYPE_CHECKING:
     from tcqdb.running.run import Run
 
-WHY_GROUPS = "One group is in many cores, and one core can hold many groups."
 LEADING = {
     "span": "shortest",
     "vertices": "with the most vertices",
@@ -118,12 +117,13 @@ class CoreResult(StoredResult[CoreQuery]):
     def membership(self, condition: str) -> dict[str, str]:
         return membership(condition, self.query.connected)
 
-    def best(self, by: str, limit: int) -> list[CoreRow]:
-        """By a named ranking, or by the query's own `by`."""
+    def best(self, by: str, limit: int, among: Collection[int] | None = None) -> list[CoreRow]:
+        """By a named ranking, or by the query's own `by`. `among` are the ids to choose from."""
         if not (limit := min(limit, self.size)):
             return []
         slots = self.time_slots | {"ranking": self._ranking(by), "cores": self._with_totals}
         slots["totals"] = ", ".join(map(identifier, self.total_names))
+        slots["chosen"] = "true" if among is None else f"core_id IN ({', '.join(map(str, among))})"
         rows = self.read("overview/leading", slots, query_id=self.query_id, limit=limit)
         n_own = len(CoreRow._fields) - 1
         return [CoreRow._make([*row[:n_own], row[n_own:]]) for row in rows]

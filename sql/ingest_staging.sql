@@ -10,6 +10,16 @@ SELECT * FROM {{relation}} LIMIT {{n}};
 -- name: count
 SELECT count(*) FROM {{relation}} WHERE {{where}};
 
+-- name: count_lines
+-- A row that lists several edges counts once.
+SELECT count(DISTINCT (source, line)) FROM {{relation}};
+
+-- name: sample
+-- The first rows, from which columns are chosen, and as many from the rest of the input.
+(FROM {{relation}} LIMIT {{n}})
+UNION ALL
+(FROM (FROM {{relation}} OFFSET {{n}}) USING SAMPLE {{n}} ROWS (reservoir, 1));
+
 -- name: create
 -- A table or view that lasts for one load.
 CREATE TEMP {{kind}} {{name}} AS {{query}};
@@ -23,8 +33,8 @@ DROP {{kind}} IF EXISTS temp.main.{{name}};
 SELECT count(*), count(t), min({{number}}), max({{number}}) FROM {{relation}};
 
 -- name: bad_rows
--- The rows that hold no edge, each with its first fault.
-SELECT
+-- The rows that hold no edge, each with its first fault. One that lists several edges is one row.
+SELECT DISTINCT ON (source, line, text)
     source,
     place,
     line,
@@ -36,8 +46,8 @@ SELECT
         ELSE 'the time ' || to_json(left(t::VARCHAR, 60)) || ' is not ' || {{expected}}
     END AS reason,
     text
-FROM {{relation}}
-WHERE NOT {{good}};
+FROM (SELECT *, row_number() OVER () AS position FROM {{relation}} WHERE NOT {{good}})
+ORDER BY position;
 
 -- name: shared_id
 -- An id that occurs at both ends, if there is one.

@@ -97,6 +97,36 @@ HAVING count(year_first) = count(*) AND max(year_first) - min(year_first) - (
     100 * 366
 );
 
+-- name: clock_changes
+-- How many local times exist twice, and how many never. Clocks change at a quarter of an hour,
+-- so the slow look-up of zones is needed only once for each quarter.
+WITH quarters AS (
+    SELECT
+        time_bucket(INTERVAL 15 MINUTE, {{local}}::TIMESTAMP) AS shown,
+        regexp_extract(t::VARCHAR, {{region}}) AS zone,
+        count(*) AS n,
+        min(t::VARCHAR) AS example
+    FROM {{relation}}
+    GROUP BY ALL
+),
+instants AS (
+    SELECT
+        *,
+        try(timezone(zone, shown)) AS instant,
+        try(epoch(timezone(zone, shown + INTERVAL 1 DAY)) - epoch(timezone(zone, shown - INTERVAL 1 DAY)))
+            - 2 * 86400 AS set_back
+    FROM quarters
+    WHERE shown IS NOT NULL
+)
+SELECT set_back > 0 AS is_repeated, sum(n), min(example)
+FROM instants
+WHERE CASE
+    WHEN set_back > 0 THEN timezone(zone, to_timestamp(epoch(instant) - set_back)) = shown
+    WHEN set_back < 0 THEN timezone(zone, instant) <> shown
+END
+GROUP BY ALL
+ORDER BY is_repeated DESC;
+
 -- name: signed
 -- An amount whose sign is written as accountants do, with the sign in front.
 regexp_replace(regexp_replace({{text}}, {{minus}}, '-\1\2\3'), {{plus}}, '\1\2');

@@ -1,14 +1,9 @@
 -- From a grid of cells to a row for each vertex. `known` holds the graph's ids.
 
 -- name: fit
--- How many values a column has, how many differ, and how many of those are ids of the graph.
-SELECT
-    coalesce(sum(n), 0),
-    count(*),
-    count(*) FILTER (
-        {{loose}} IN (SELECT loose FROM {{known}}) OR id IN (SELECT side || id FROM {{known}})
-    )
-FROM (SELECT id, count(*) AS n FROM {{ids}} WHERE id IS NOT NULL GROUP BY id);
+-- How many of a column's distinct values are ids of the graph.
+SELECT count(*) FROM {{ids}}
+WHERE {{loose}} IN (SELECT loose FROM {{known}}) OR id IN (SELECT side || id FROM {{known}});
 
 -- name: examples
 SELECT id FROM {{known}} ORDER BY id LIMIT 3;

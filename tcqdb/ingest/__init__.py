@@ -4,11 +4,11 @@
 and `values/` gives them types. `staging.py` does all three for files, `line_reader.py` for streams.
 """
 
-from tcqdb.ingest.columns import vocabulary
 from tcqdb.ingest.formats.decoding import MAX_LINE
 from tcqdb.ingest.formats.signatures import kind_of
 from tcqdb.ingest.line_reader import LineReader
 from tcqdb.ingest.options import ReadOptions, check_options
+from tcqdb.ingest.raw_table import NoRowsError
 from tcqdb.ingest.staging import Staged, stage
 from tcqdb.ingest.values.time_units import unix_unit
 from tcqdb.ingest.vertex_table import StagedVertices, read_table, stage_vertices
@@ -16,6 +16,7 @@ from tcqdb.ingest.vertex_table import StagedVertices, read_table, stage_vertices
 __all__ = [
     "MAX_LINE",
     "LineReader",
+    "NoRowsError",
     "ReadOptions",
     "Staged",
     "StagedVertices",
@@ -25,5 +26,4 @@ __all__ = [
     "stage",
     "stage_vertices",
     "unix_unit",
-    "vocabulary",
 ]

@@ -3,28 +3,28 @@
 import re
 import warnings
 from dataclasses import replace
-from functools import lru_cache, partial
-from typing import TYPE_CHECKING, Any, NamedTuple
+from functools import lru_cache
+from typing import TYPE_CHECKING, NamedTuple
 
 import duckdb
 
 from tcqdb.base.duckdb_files import connect_in_memory
 from tcqdb.base.sides import SIDES
 from tcqdb.errors import InputError
-from tcqdb.ingest.bad_rows import bad_rows, refusal
-from tcqdb.ingest.columns.id_checks import odd_pattern, warn_of_odd_ids
+from tcqdb.ingest import advice
+from tcqdb.ingest.columns.end_checks import odd_pattern, warn_of_odd_ids
 from tcqdb.ingest.columns.list_cells import may_hold_lists
-from tcqdb.ingest.edge_relation import Edges
 from tcqdb.ingest.formats import json_records
 from tcqdb.ingest.formats.decoding import MAX_LINE, Decoder, UndecodableError, too_long
-from tcqdb.ingest.formats.detection import reading
+from tcqdb.ingest.formats.detection import reading, with_names
 from tcqdb.ingest.formats.header import MAX_PREAMBLE, is_value
 from tcqdb.ingest.formats.json_records import JsonLayout
 from tcqdb.ingest.formats.text_layout import Layout, find_layout
 from tcqdb.ingest.options import ReadOptions, check_options
-from tcqdb.ingest.parts import assign_roles
+from tcqdb.ingest.parts import Part, assign_roles
 from tcqdb.ingest.plan import Plan, Traits
 from tcqdb.ingest.raw_table import HAS_ENDS, SAMPLE_ROWS, Raw
+from tcqdb.ingest.values.times import check_clock_changes
 from tcqdb.ingest.workspace import Workspace, select, sql
 
 if TYPE_CHECKING:
@@ -43,10 +43,6 @@ class Read(NamedTuple):
     edges: "pyarrow.Table"  # those before the fault: `src` and `dst` as text, `t`, the rest
     lines: "Array"  # the number of each one's line
     fault: Fault | None
-
-
-def _parse(con: duckdb.DuckDBPyConnection, query: str) -> duckdb.Statement:
-    return con.extract_statements(query)[0]
 
 
 def _matching(edges: "pyarrow.Table", pattern: str, has_sides: bool) -> list[str]:
@@ -86,7 +82,7 @@ class LineReader:
         self._waiting = ""
         self._evidence = ""
         self._examples: list[str] = []
-        self._n_lines = 0
+        self._n_lines = self._n_good = 0
         self._opening: str | None = ""
         """The lines so far, until they are as many as a file is judged by."""
         self._n_reviewed = 0
@@ -94,7 +90,7 @@ class LineReader:
         # Batches touch no table, and planning them takes longer than running them.
         self._engine = connect_in_memory(threads=1)
         self._engine.execute(sql("staging/no_optimizer"))
-        self._parse = lru_cache(maxsize=8)(partial(_parse, self._engine))
+        self._parse = lru_cache(maxsize=8)(self._engine.extract_statements)
 
     def read_up_to_fault(self, con: duckdb.DuckDBPyConnection, data: bytes, final: bool) -> Read:
         """The edges in `data`, which is whole lines. The `final` call reads any held back."""
@@ -138,15 +134,14 @@ class LineReader:
         return text, fault
 
     def _find_layout(self, work: Workspace, text: str, final: bool) -> Layout | JsonLayout | None:
-        if json_records.starts_with_record(text):
-            return json_records.layout_of(*json_records.survey(work, text))
-        if json_records.starts_with_dict_line(text):
-            records = json_records.DICT_LINES
-            return json_records.layout_of(*json_records.survey(work, text, records), records)
+        if records := json_records.records_in_lines(text):
+            return json_records.layout_of(work, [text], records)
         if (layout := find_layout(text, self.options)) is None:
             return None
         least = 3 if self.options.group is None else 2
-        has_edge = any(len(row) >= least and any(map(is_value, row)) for row in layout.head)
+        has_edge = any(
+            sum(map(bool, row)) >= least and any(map(is_value, row)) for row in layout.head
+        )
         if not (has_edge or final or len(layout.head) > MAX_PREAMBLE):
             return None
         layout.report(work)
@@ -164,54 +159,59 @@ class LineReader:
         table = self._convert(work, self._plan, text, before)
         if table.column(0).null_count and self._settle(work, text):
             table = self._convert(work, self._plan, text, before)
-        fault = None
-        if n_bad := table.column(0).null_count:
-            query = bad_rows(self._rows(self._plan, text), self._plan.times, self.columns)
-            rows = work.con.sql(query, params={"text": text, "before": before})
+        fault, parameters = None, {"text": text, "before": before}
+        if self._plan.times.local:
+            rows = work.table(self._rows(self._plan, text), parameters)
+            check_clock_changes(work, rows, self._plan.times)
+        if table.column(0).null_count:
+            query = self._plan.bad_rows(self._rows(self._plan, text))
+            bad = work.con.sql(query, params=parameters).to_arrow_table()
             table = table.filter(table.column(0).is_valid())
             if self.options.skip_bad_rows:
-                self.skipped = [rows.to_arrow_table()]
-                self.n_bad_rows += n_bad
+                self.skipped = [bad]
+                self.n_bad_rows += len(bad)
             else:
-                first: Any = rows.fetchall()[0]
-                fault = first[2], refusal(first, n_bad)
+                first = tuple(column[0].as_py() for column in bad.columns)
+                n_good = self._n_good + len(table.column(1).unique())
+                fault = first[2], advice.refusal(first, len(bad), n_good, self._plan.first.grid)
                 table = table.filter(table.column(1).to_numpy() < first[2])
+        self._n_good += len(table)
         return Read(table.remove_column(0).remove_column(0), table.column(1).to_numpy(), fault)
 
     def _rows(self, plan: Plan, text: str) -> str:
         assert self._layout is not None
         lines = select(f"({self._layout.query(text)})", "*", where=_NOT_COMMENT)
-        raw = plan.edges.parts[0].raw
+        raw = plan.first.raw
         needless = () if may_hold_lists(text) else raw.list_steps
         steps = tuple(step for step in raw.steps if step not in needless)
-        return plan.rows([replace(raw, relation=lines, steps=steps)])
+        return plan.rows(replace(raw, relation=lines, steps=steps))
 
     def _convert(self, work: Workspace, plan: Plan, text: str, before: int) -> "pyarrow.Table":
         """The batch, after a column that is NULL where a row does not fit, and one of lines."""
         fits = " AND ".join([HAS_ENDS, *(extra.fits for extra in plan.extras.values())])
         leading = f"CASE WHEN {fits} AND parsed IS NOT NULL THEN true END AS _tcq_fits"
-        traits = Traits(integers=False, bipartite=self.bipartite, time_unit=self.time_unit)
-        typed = plan.typed(self._rows(plan, text), traits, leading, "line AS _tcq_line")
+        typed = plan.typed(self._rows(plan, text), leading, "line AS _tcq_line")
         parameters = {"text": text, "before": before}
         if self.options.every is not None:  # the edges are counted before they are made
-            plan.check(work, work.table(typed, parameters), traits)
+            plan.check(work, work.table(typed, parameters))
         with warnings.catch_warnings():
             # DuckDB advises `sql` to save a copy, but that plans the query a second time.
             warnings.filterwarnings("ignore", "Arrow output on a DB-API result")
-            query = self._parse(plan.finished(typed, traits))
+            [query] = self._parse(plan.finished(typed))
             return self._engine.execute(query, parameters).to_arrow_table()
 
     def _raw(self, work: Workspace, lines: str) -> Raw:
         assert self._layout is not None
         table = work.table(self._layout.query(lines), {"text": lines, "before": 0})
-        return self._layout.raw(self.source, select(table, "*", where=_NOT_COMMENT))
+        raw = self._layout.raw(self.source, select(table, "*", where=_NOT_COMMENT))
+        return with_names(work, raw, self.options.names, "--columns")
 
     def _review(self, work: Workspace, text: str, edges: "pyarrow.Table", final: bool) -> None:
         """Gives the warnings that a file would get, but that the first lines could not show."""
         if self._plan is None:
             return
         if odd := _matching(edges, self._odd_pattern, self.bipartite):
-            warn_of_odd_ids(work, self._plan.edges.parts[0], odd)
+            warn_of_odd_ids(work, self._plan.first, odd)
         if self._opening is None:
             return
         lines = self._opening + text
@@ -224,11 +224,11 @@ class LineReader:
         self._n_reviewed = n_lines
         with Workspace(work.con, self.options) as as_file:
             try:
-                again = Edges(as_file, assign_roles(as_file, [self._raw(as_file, lines)]))
-                plan = Plan(as_file, again, again.times())
+                with advice.asking(as_file, raws := [self._raw(as_file, lines)]):
+                    plan = Plan(as_file, assign_roles(as_file, raws))
                 plan.read_extras(as_file)
                 plan.describe(as_file)
-                if (labels := again.parts[0].labels()) != self.columns:
+                if (labels := plan.first.labels) != self.columns:
                     as_file.warn(f"By now the edges seem to be {', '.join(labels.values())}.")
             except InputError as doubt:
                 as_file.warn(f"The first lines may have misled. {doubt}")
@@ -238,20 +238,24 @@ class LineReader:
     def _settle(self, work: Workspace, text: str) -> bool:
         """Plans for `text` and for the batches behind earlier plans. True if the plan changed."""
         raw = self._raw(work, lines := self._evidence + text)
-        if self._plan is None:
-            parts = assign_roles(work, [raw])
-        else:
-            parts = [self._plan.edges.parts[0].reading(work, raw.relation)]
-        edges = Edges(work, parts)
-        plan = Plan(work, edges, self._examples or edges.times())
+        with advice.asking(work, [raw]):
+            if self._plan is None:
+                parts = assign_roles(work, [raw])
+            else:
+                first = self._plan.first
+                grid = first.grid.after(work, replace(first.raw, relation=raw.relation))
+                parts = [Part(grid, first.columns, first.extras)]
+            plan = Plan(work, parts, self._examples)
         plan.read_extras(work)
         if not self._examples:
-            traits = replace(plan.describe(work), integers=False)
-            self.columns = parts[0].labels()
-            self.bipartite, self.time_unit = traits.bipartite, traits.time_unit
-            if plan.n_good:
-                self._examples = edges.times()
-                plan.check(work, plan.typed(plan.good_rows(), traits), traits)
+            plan.describe(work)
+            self.columns = parts[0].labels
+            self.bipartite, self.time_unit = plan.traits.bipartite, plan.traits.time_unit
+        plan.traits = Traits(integers=False, bipartite=self.bipartite, time_unit=self.time_unit)
+        if plan.n_good and not self._examples:
+            self._examples = plan.examples
+            advice.warn_of_intervals(work, [raw], plan)
+            plan.check(work, plan.typed(plan.good_rows()))
         if self._plan and (plan.times, plan.extras) == (self._plan.times, self._plan.extras):
             return False
         self._plan, self._evidence, self._odd_pattern = plan, lines, odd_pattern(parts[0])

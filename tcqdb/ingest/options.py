@@ -1,6 +1,7 @@
 """How to read edges, as the user says it."""
 
 import codecs
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from tcqdb.base.times import Duration
@@ -35,6 +36,7 @@ class ReadOptions:
     reverse_when: str | None = None
     until: str | int | None = None
     every: Duration | None = None
+    columns: str | Sequence[str] | None = None
     text_columns: frozenset[str] = field(default=frozenset(), compare=False)
     """In lower case, the further columns that the graph already stores as text."""
     of_vertices: bool = False
@@ -44,6 +46,12 @@ class ReadOptions:
     def n_roles(self) -> int:
         """How many fields a row is expected to have at least."""
         return 2 if self.of_vertices else 3
+
+    @property
+    def names(self) -> list[str] | None:
+        """Those that --columns gives."""
+        names = self.columns.split(",") if isinstance(self.columns, str) else self.columns
+        return None if names is None else [str(name).strip() for name in names]
 
     @property
     def subject(self) -> str:

@@ -1,10 +1,11 @@
 """One input as its reader hands it on: a grid of cells whose meaning is not yet known."""
 
 import re
-import shlex
+import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import reduce
+from typing import Any
 
 from tcqdb.errors import InputError, UsageError
 from tcqdb.ingest.workspace import Workspace, select
@@ -14,6 +15,25 @@ UNPLACED = "NULL::BIGINT AS line, NULL::VARCHAR AS fault, NULL::VARCHAR AS text"
 HAS_ENDS = "fault IS NULL AND src IS NOT NULL AND dst IS NOT NULL"
 
 Rows = list[list[str]]
+Flags = dict[str, Any]
+"""Keywords of `ReadOptions`."""
+
+
+class NoRowsError(InputError):
+    """An input without a single row."""
+
+
+class Question(InputError):
+    """A doubt that flags settle. `advice.asking` tries the `answers`, and offers those that work.
+
+    `stand_in` is never offered. It only lets the reading go on, to find the further questions.
+    """
+
+    def __init__(
+        self, cause: str, *answers: Flags, stand_in: Flags | None = None, table: str = ""
+    ) -> None:
+        super().__init__(cause)
+        self.answers, self.stand_in, self.table = answers, stand_in or {}, table
 
 
 @dataclass
@@ -39,16 +59,14 @@ class Raw:
     """The columns of the two ends, where the format fixes them."""
     spills: bool = False
     """Whether the last column gathers fields that the header does not name."""
-    had_counts: bool = False
-    """Whether a first line of counts was passed over."""
     steps: tuple[str, ...] = ()
     """Select lists that are applied to `relation` in turn. They add columns, or change them."""
     list_steps: tuple[str, ...] = ()
     """Those of `steps` that a stream's batch can do without, if it holds no list."""
     width: int = 0
     """The number of the input's own columns, which come first."""
-    n_partitions: int = 0
-    """How many of those, at their end, come from the names of a lake's folders."""
+    partitions: tuple[str, ...] = ()
+    """The last of those, which come from the names of a lake's folders."""
 
     def __post_init__(self) -> None:
         self.width = self.width or len(self.types)
@@ -58,8 +76,9 @@ class Raw:
         return reduce(select, self.steps, self.relation)
 
     @property
-    def own_names(self) -> list[str] | None:
-        return self.names and self.names[: self.width]
+    def file_names(self) -> list[str]:
+        """The names of the input's own columns, without partitions. Empty ones if it has none."""
+        return (self.names or [""] * self.width)[: self.width - len(self.partitions)]
 
     def changed(self, change: Callable[["Raw"], "Raw"]) -> "Raw":
         """With a change that also holds when the input is read again."""
@@ -87,9 +106,21 @@ class Raw:
         """With the rows for which the SQL `reason` is not NULL marked as bad."""
         return replace(self, steps=(*self.steps, f"* REPLACE (coalesce(fault, {reason}) AS fault)"))
 
-    def id_sql(self, column: int) -> str:
-        is_plain = column < self.width and self.types[column] == "VARCHAR"
-        return self.id_cell.format(column) if is_plain else f"c{column}"
+    def id_text(self, column: int) -> str:
+        """The SQL for an id of any type as text, or NULL for none. A float's 17.0 is 17."""
+        cell, kind = f"c{column}", self.types[column]
+        if kind in ("FLOAT", "DOUBLE"):
+            return (
+                f"CASE WHEN NOT isfinite({cell}) THEN NULL WHEN {cell} = floor({cell}) "
+                f"AND abs({cell}) < 1e38 THEN {cell}::HUGEINT::VARCHAR ELSE {cell}::VARCHAR END"
+            )
+        if kind.startswith("DECIMAL"):
+            return rf"regexp_replace({cell}::VARCHAR, '\.0+$', '')"
+        if kind == "BLOB":
+            cell = f"coalesce(try(decode({cell})), '0x' || lower(hex({cell})))"
+        elif kind == "VARCHAR" and column < self.width:
+            cell = self.id_cell.format(column)
+        return f"nullif({cell}::VARCHAR, '')"
 
     def sample(self, work: Workspace) -> Rows:
         """The first rows as text. They guide guesses, and never settle a type."""
@@ -103,11 +134,10 @@ class Raw:
             names = self.names or []
             if wanted and wanted in names:
                 return names.index(wanted)
-            folded = [name.casefold() for name in names]
-            if wanted.strip() and wanted.strip().casefold() in folded:
-                return folded.index(wanted.strip().casefold())
+            if folded(wanted) and folded(wanted) in map(folded, names):
+                return list(map(folded, names)).index(folded(wanted))
             if not re.fullmatch(r"-?\d+", wanted):
-                known = ", ".join(names[:40]) if names else "it has no header"
+                known = ", ".join(names[:40]) or "it has no header; --columns names its columns"
                 raise InputError(
                     f"{self.source} has no column {wanted!r} ({known}). "
                     f"Give {flag} a name or a position from 1."
@@ -120,21 +150,28 @@ class Raw:
             )
         return int(wanted) - 1
 
-    def columns(self, flag: str, wanted: str | int) -> tuple[int, ...]:
-        """Like `column`, where `date + clock` names several columns to join."""
+    def columns(self, flag: str, wanted: str | int | None) -> tuple[int, ...]:
+        """Like `column`, where `date + clock` names several to join, and None names none."""
         text = str(wanted)
-        is_sum = text not in (self.names or []) and 0 < text.count("+") < 6
+        is_sum = folded(text) not in map(folded, self.names or []) and 0 < text.count("+") < 6
         parts = [part.strip() for part in text.split("+")] if is_sum else [wanted]
-        return tuple(self.column(flag, part) for part in parts)
+        return tuple(self.column(flag, part) for part in parts if part is not None)
 
-    def as_flag(self, column: int) -> str:
-        """The column as a flag would give it, ready for a shell."""
-        name = self.names[column] if self.names else ""
-        is_clear = name and not name.isdecimal() and (self.names or []).index(name) == column
-        return shlex.quote(name) if is_clear else str(column + 1)
+    def as_flag(self, *columns: int) -> str:
+        """A column, or several to join, as a flag gives them: by name where that is clear."""
+        names = self.names or [""] * len(self.types)
+        unclear = re.compile(r"-?\d*|.*\+.*" if len(columns) > 1 else r"-?\d*")
+        if any(names.index(names[i]) != i or unclear.fullmatch(names[i]) for i in columns):
+            return " + ".join(str(i + 1) for i in columns)
+        return " + ".join(names[i] for i in columns)
 
     def label(self, column: int) -> str:
         return (self.names and self.names[column]) or f"column {column + 1}"
+
+
+def folded(name: str) -> str:
+    """A column's name, whatever its letter case and however its accents are stored."""
+    return unicodedata.normalize("NFC", name).strip().casefold()
 
 
 def shown(value: object, width: int = 60) -> str:

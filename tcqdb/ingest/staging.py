@@ -8,13 +8,13 @@ from typing import Any
 import duckdb
 
 from tcqdb.errors import InputError
-from tcqdb.ingest.bad_rows import bad_rows, refusal
-from tcqdb.ingest.edge_relation import Edges
+from tcqdb.ingest import advice
 from tcqdb.ingest.formats.detection import name_of, read_sources, reading
 from tcqdb.ingest.options import ReadOptions, check_options
 from tcqdb.ingest.parts import assign_roles
 from tcqdb.ingest.plan import Plan
 from tcqdb.ingest.raw_table import Raw
+from tcqdb.ingest.values.times import check_clock_changes
 from tcqdb.ingest.workspace import Workspace, select
 
 
@@ -56,7 +56,7 @@ def stage(con: duckdb.DuckDBPyConnection, source: Any, options: ReadOptions) -> 
     with Workspace(con, options) as work:
         raws = read_sources(work, source)
         name = name_of(raws)
-        with reading(name):
+        with reading(name), advice.asking(work, raws):
             staged = _stage(work, name, raws)
         try:
             yield staged
@@ -70,39 +70,41 @@ def stage(con: duckdb.DuckDBPyConnection, source: Any, options: ReadOptions) -> 
 
 
 def _stage(work: Workspace, name: str, raws: list[Raw]) -> Staged:
-    edges = Edges(work, parts := assign_roles(work, raws))
-    plan = Plan(work, edges, edges.times())
-    skipped = None
+    plan = Plan(work, parts := assign_roles(work, raws))
+    skipped, n_skipped = None, 0
     if plan.n_good < plan.n_rows:
         if any(raw.locate for raw in raws):
             return _stage(work, name, [raw.locate() if raw.locate else raw for raw in raws])
-        skipped = _set_aside(work, plan)
+        skipped, n_skipped = _set_aside(work, plan)
     if not plan.n_good:
         raise InputError(f"There are no edges in {name}: no row lists two members.")
     plan.read_extras(work)
-    traits = plan.describe(work)
-    typed = plan.typed(plan.good_rows(), traits)
-    plan.check(work, typed, traits)
+    plan.describe(work)
+    advice.warn_of_intervals(work, raws, plan)
+    check_clock_changes(work, plan.good_rows(), plan.times)
+    typed = plan.typed(plan.good_rows())
+    plan.check(work, typed)
     return Staged(
-        relation=work.view(plan.finished(typed, traits)),
-        id_type="BIGINT" if traits.integers else "VARCHAR",
+        relation=work.view(plan.finished(typed)),
+        id_type="BIGINT" if plan.traits.integers else "VARCHAR",
         time_type=plan.times.type,
-        time_unit=traits.time_unit,
-        bipartite=traits.bipartite,
+        time_unit=plan.traits.time_unit,
+        bipartite=plan.traits.bipartite,
         source=name,
         inputs=[part.raw.source for part in parts],
-        columns=parts[0].labels(),
+        columns=parts[0].labels,
         notes=work.notes,
         warnings=work.warnings,
-        n_bad_rows=plan.n_rows - plan.n_good,
+        n_bad_rows=n_skipped,
         bad_rows=skipped,
     )
 
 
-def _set_aside(work: Workspace, plan: Plan) -> str:
-    """The table of bad rows, if the load may go on without them."""
-    rows = f"({bad_rows(plan.rows(), plan.times, plan.edges.parts[0].labels())})"
+def _set_aside(work: Workspace, plan: Plan) -> tuple[str, int]:
+    """The table of bad rows and their number, if the load may go on without them."""
+    rows = work.table(plan.bad_rows(plan.rows()))
+    [(n_bad,)] = work.rows("staging/count", relation=rows, where="true")
     if not work.options.skip_bad_rows or not plan.n_good:
-        [first] = work.first(rows)
-        raise refusal(first, plan.n_rows - plan.n_good, can_skip=plan.n_good > 0)
-    return work.table(select(rows, "source", "line", "reason", "text"))
+        [(n_good,)] = work.rows("staging/count_lines", relation=plan.good_rows())
+        raise advice.refusal(work.first(rows)[0], n_bad, n_good, plan.first.grid)
+    return work.view(select(rows, "source", "line", "reason", "text")), n_bad

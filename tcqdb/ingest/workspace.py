@@ -2,6 +2,7 @@
 
 import shutil
 import tempfile
+from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from itertools import count
 from pathlib import Path
@@ -57,7 +58,7 @@ class Workspace(ExitStack):
 
     def register(self, arrow_table: Any) -> str:
         name = f"_tcq_{next(_numbers)}"
-        self.callback(self._unregister, name)
+        self.callback(self._tidy_up, self.con.unregister, name)
         self.con.register(name, arrow_table)
         return name
 
@@ -70,18 +71,14 @@ class Workspace(ExitStack):
 
     def _create(self, kind: str, query: str, parameters: dict[str, Any] | None) -> str:
         name = f"_tcq_{next(_numbers)}"
-        self.callback(self._drop, kind, name)
+        self.callback(self._tidy_up, self.con.execute, sql("staging/drop", kind=kind, name=name))
         self.con.execute(sql("staging/create", kind=kind, name=name, query=query), parameters)
         return name
 
-    # A failure to tidy up must not hide the error that ended the load.
-    def _drop(self, kind: str, name: str) -> None:
+    def _tidy_up(self, action: Callable[[str], object], argument: str) -> None:
+        """A failure to tidy up must not hide the error that ended the load."""
         with suppress(duckdb.Error):
-            self.con.execute(sql("staging/drop", kind=kind, name=name))
-
-    def _unregister(self, name: str) -> None:
-        with suppress(duckdb.Error):
-            self.con.unregister(name)
+            action(argument)
 
 
 def sql(name: str, /, **fragments: object) -> str:

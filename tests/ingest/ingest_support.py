@@ -1,9 +1,13 @@
 """Stages an input and returns what the store would see."""
 
+import re
+import shlex
 from dataclasses import dataclass
 
 import duckdb
+import pytest
 
+from tcqdb.errors import InputError
 from tcqdb.ingest import LineReader, ReadOptions, Staged, stage
 
 _database = duckdb.connect(config={"threads": 1})
@@ -75,3 +79,28 @@ def streamed(text, **options):
     reader = LineReader(ReadOptions(**options))
     tables = read_batches(reader, connect(), text.splitlines(keepends=True))
     return [tuple(row.values())[:3] for table in tables for row in table.to_pylist()]
+
+
+def keywords(typed):
+    """Printed flags, as the keywords of a load."""
+    words = shlex.split(typed.replace("--skip-bad-rows", "--skip-bad-rows yes"))
+    return {
+        flag[2:].replace("-", "_"): value
+        for flag, value in zip(words[::2], words[1::2], strict=True)
+    }
+
+
+def question(source, **options):
+    with pytest.raises(InputError) as error:
+        load(source, **options)
+    return str(error.value)
+
+
+def offers(source, **options):
+    """The flags that a question offers. Each must load, with the first edge that it claims."""
+    found = re.findall(r"(?m)^    (--.*)\n +first edge: (.*)", question(source, **options))
+    for typed, claim in found:
+        loaded = load(source, **options | keywords(typed))
+        src, dst, _ = loaded.edges[0]
+        assert claim == f"{str(src)!r} to {str(dst)!r} at {loaded.times[0]}"
+    return [keywords(typed) for typed, _ in found]

@@ -90,11 +90,9 @@ def test_columns_by_flag(tmp_path):
     ],
 )
 def test_when_unsure_it_shows_the_rows_and_asks(tmp_path, text):
-    with pytest.raises(InputError, match=r"--src.* --dst") as error:
+    with pytest.raises(InputError, match=r"Give --(src|time)") as error:
         load_text(tmp_path, text)
-    assert (
-        str(error.value).splitlines()[-1].split() == text.splitlines()[-1].replace(",", " ").split()
-    )
+    assert str(error.value).endswith(repr(text.replace(",", " ").split()[-1]))
 
 
 @pytest.mark.parametrize(
@@ -162,7 +160,7 @@ def test_two_sides(tmp_path):
     ],
 )
 def test_columns_that_only_describe_an_edge_are_not_taken_unasked(tmp_path, text):
-    with pytest.raises(InputError, match=r"--src.* --dst"):
+    with pytest.raises(InputError, match=r"Give --(src|time)"):
         load_text(tmp_path, text)
 
 

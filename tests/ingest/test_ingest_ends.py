@@ -2,15 +2,15 @@
 
 import random
 import re
-import shlex
 
 import pytest
 from ingest_support import connect, load_text
 
 from tcqdb.errors import InputError
 from tcqdb.ingest import ReadOptions
+from tcqdb.ingest.columns.evidence import Grid
 from tcqdb.ingest.columns.roles import choose_columns
-from tcqdb.ingest.raw_table import Raw
+from tcqdb.ingest.raw_table import Question, Raw
 from tcqdb.ingest.workspace import Workspace
 
 ASKS = None
@@ -82,9 +82,9 @@ def outcome(table, seed):
     raw = Raw("the table", "", names, ["VARCHAR"] * len(names))
     with connect() as con, Workspace(con, ReadOptions()) as work:
         try:
-            chosen = choose_columns(work, raw, [[row[c] for c in columns] for row in rows])
-        except InputError as error:
-            offers = [shlex.split(line)[1::2] for line in re.findall("    --src.*", str(error))]
+            chosen = choose_columns(work, Grid(raw, [[row[c] for c in columns] for row in rows]))
+        except Question as question:
+            offers = [answer.values() for answer in question.answers]
             return ASKS, [{columns[names.index(name)] for name in offer} for offer in offers]
     return [columns[chosen.src], columns[chosen.dst]], []
 

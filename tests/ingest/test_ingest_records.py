@@ -6,7 +6,7 @@ from datetime import date, datetime
 
 import polars as pl
 import pytest
-from ingest_support import connect, load, load_text, streamed, write
+from ingest_support import connect, load, load_text, offers, streamed, write
 
 import tcqdb
 from tcqdb.errors import InputError, UsageError
@@ -36,7 +36,6 @@ def advice(warning, *flags):
         ("status,type", ["rejected,Paid", "done,Fee", "done,Received"]),
         ("Af Bij", ["Af", "Af", "Bij"]),
         ("desc", ["-", "-", "+"]),
-        ("direction", ["2", "2", "1"]),
         ("is_incoming", ["N", "N", "Y"]),
         ("Net", ["-5", "-6", "7"]),
     ],
@@ -60,6 +59,11 @@ def test_other_columns_say_nothing_of_the_way(tmp_path, name, cells):
     assert load_text(tmp_path, text).staged.warnings == []
 
 
+def test_unknown_codes_of_a_direction_get_no_condition(tmp_path):
+    text = "account,counterparty,t,direction\na,b,1,2\na,c,3,1\n"
+    assert load_text(tmp_path, text, **OWNER).staged.warnings[0].endswith("with --reverse-when.")
+
+
 def test_ends_with_a_direction_need_no_turning(tmp_path):
     text = "from,to,t,type,amount\na,b,1,debit,-5\nb,c,2,credit,6\n"
     assert load_text(tmp_path, text).staged.warnings == []
@@ -78,7 +82,7 @@ def test_ends_with_a_direction_need_no_turning(tmp_path):
         ({"until": "end", "every": 0}, "more than 0"),
         ({"until": "end", "every": 1.5}, "whole number"),
         ({"until": "end", "every": "1d"}, "needs a calendar"),
-        ({"until": "start", "every": 1}, "holds the starts"),
+        ({"time": "start", "until": "start", "every": 1}, "holds the starts"),
         ({"until": "end", "every": 1}, "would give 90,000,000 edges"),
     ],
 )
@@ -120,20 +124,17 @@ def test_the_advice_gives_an_edge_at_each_step(tmp_path, text, times):
 
 
 @pytest.mark.parametrize("header", ["u,v,valid_from,valid_to", "u,v,starttime,endtime", ""])
-def test_a_question_about_the_time_offers_the_interval(tmp_path, header):
+def test_a_question_about_the_time_offers_the_start(tmp_path, header):
     rows = [f"a,b,{1_600_000_000 + n},{1_600_000_002 + n}" for n in (0, 10, 20)]
     text = "\n".join([header, *rows, ""])
-    with pytest.raises(InputError, match="If the rows are intervals") as error:
-        load_text(tmp_path, text)
-    time, until = re.search(r"--time (\w+) --until (\w+)", str(error.value)).groups()
-    assert f"--until {until}" in load_text(tmp_path, text, time=time).staged.warnings[0]
-    assert len(load_text(tmp_path, text, time=time, until=until, every=1).edges) == 9
+    [flags] = offers(write(tmp_path, text))
+    flags |= advice(load_text(tmp_path, text, **flags).staged.warnings[0], "until", "every")
+    assert len(load_text(tmp_path, text, **flags).edges) == 9
 
 
 def test_from_and_to_may_be_dates_and_a_sort_code_is_none(tmp_path):
     text = "employer,employee,from,to\na,b,2020-01-13,2020-01-15\nb,c,2020-01-14,2020-01-14\n"
-    with pytest.raises(InputError, match="--time from --until to"):
-        load_text(tmp_path, text)
+    assert offers(write(tmp_path, text)) == [{"time": "from"}]
     assert len(load_text(tmp_path, text, until="to", every="1d").edges) == 4
     assert load_text(tmp_path, "a,b,1600000000,40-47-84\n").times == ["1600000000"]
 
@@ -190,16 +191,16 @@ def test_one_odd_item_does_not_keep_a_list_whole(tmp_path, cell, items):
 @pytest.mark.parametrize(
     ("cell", "warning"),
     [
-        ("[x, y]", "--split ','"),
-        ("{x,y}", "--split ','"),
+        ("[x, y]", "--split , and"),
+        ("{x,y}", "--split , and"),
         ("x;y", "--split ';'"),
-        ("Bob, c@x", "--split ','"),
+        ("Bob, c@x", "--split , and"),
         ("c@x.org d@x.org odd", "--split ' '"),
         ("c@x.org and d@x.org", "--split ' and '"),
         ("e@x.org; odd c@x.org d@x.org", "'odd c@x.org d@x.org'"),
-        ("('x', 'y')", "--split ','"),
-        ("x, y", "--split ','"),
-        ("#x,#y", "--split ','"),
+        ("('x', 'y')", "--split , and"),
+        ("x, y", "--split , and"),
+        ("#x,#y", "--split , and"),
         ("[deleted]", "NOT IN"),
         ("#REF!", "NOT IN"),
         ("x y|1\na|x\u00a0y", "no-break space"),
@@ -220,7 +221,7 @@ def test_one_id_with_a_mark_is_no_list(tmp_path, cell):
     assert (loaded.column("dst"), loaded.staged.warnings) == (["b", cell], [])
 
 
-@pytest.mark.parametrize(("cell", "warning"), [("1.0E7", "10000000"), ("12,13", "--split ','")])
+@pytest.mark.parametrize(("cell", "warning"), [("1.0E7", "10000000"), ("12,13", "--split , and")])
 def test_an_odd_id_among_numbers(tmp_path, cell, warning):
     [said] = load_text(tmp_path, f"from|to|t\n1|2|1\n2|{cell}|2\n").staged.warnings
     assert warning in said
@@ -280,7 +281,7 @@ def test_the_advice_reads_dates_in_disguise(tmp_path, name, times, first):
         [said] = times_in(tmp_path, times, name).staged.warnings
     except InputError as error:
         said = str(error)
-    template = re.search(r"--time-format ('.*?'|[%\w]+)", said)[1].strip("'")
+    template = re.search(r"--time-format ('.*?'|\S*%\w|excel)", said)[1].strip("'")
     assert times_in(tmp_path, times, name, time_format=template).times[0] == first
 
 

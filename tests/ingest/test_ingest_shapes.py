@@ -189,7 +189,7 @@ def random_rows(row, n=300):
 @pytest.mark.parametrize(
     "text, options, message",
     [
-        ("title,authors,year\nP,A; B,2019\nQ,B,2020\n", {}, "--group 'authors'"),
+        ("title,authors,year\nP,A; B,2019\nQ,B,2020\n", {}, "--group authors"),
         ('authors,year\n"Li, Ana",2019\n', {"group": "authors"}, "--split"),
         (lines({"from": {"a": 1, "b": 2}, "to": 3, "t": 1}), {}, "from.a, from.b"),
         (lines({"src": [0, 1], "dst": [0, 2], "t": 1}), {}, "--split none"),
@@ -215,7 +215,7 @@ def test_a_doubt_is_named_with_its_flag(tmp_path, text, options, message):
     "text, warning",
     [
         ("from,to,t\nann,bo;cy,1\n", "--split ';'"),
-        ('from,to,t\nann,"bo, cy",1\nbo,cy,2\n', "--split ','"),
+        ('from,to,t\nann,"bo, cy",1\nbo,cy,2\n', "--split , and"),
         ("from,to,t\n" + "1,2,3\n" * 3000 + "None,2,3\n", "'None'"),
         ("from,to,t\n" + "xy,z,3\n" * 3000 + "Xy,z,3\n", "--ignore-case"),
         ("from,to,t\n4.1E+15,5.2E+15,1\n", "cut their digits"),

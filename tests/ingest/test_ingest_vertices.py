@@ -3,6 +3,7 @@
 import gzip
 import json
 import sqlite3
+from datetime import date
 
 import networkx as nx
 import polars as pl
@@ -53,6 +54,10 @@ FORMS = {
     "floats": "id;name\n1.0;Ann Lee Ng\n2.0;Bø, B\n3.0;Cy\n",
     "other numbers": "age;boss_id;user_id;name\n3;4;1;Ann Lee Ng\n4;4;2;Bø, B\n1;1;3;Cy\n",
     "two parts": "last_name;first_name;id\nNg;Ann Lee;1\nB;Bø,;2\n;Cy;3\n",
+    "row names that fit": TABLE.removeprefix("id"),
+    "a row index beside the ids": ";name;id\n0;Ann Lee Ng;1\n1;Bø, B;2\n2;Cy;3\n",
+    "ids in another script": TABLE.replace("id", "编号"),
+    "Neo4j": "name;club:ID(Club)\nAnn Lee Ng;1\nBø, B;2\nCy;3\n",
     "a repeat": TABLE + "3,Cy\n",
     "node-link": json.dumps(
         {"links": [{"source": 1}], "nodes": [{"id": i, "name": n} for i, n in NAMES.items()]}
@@ -95,9 +100,16 @@ def test_attributes_have_types_and_a_column_named_vertex_is_kept(shared, tmp_pat
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("account,age,name\nA1,2,Ann\n", "account holds 'A1', and the graph has '1'"),
+        ("account,age,name\nA1,2,Ann\n", "(?s)ids, such as '1'.*account: 'A1'"),
         ("id,user_id,name\n1,2,Ann\n2,3,Bo\n", "id or user_id. Give --vertex-id"),
         ("id,company name,user name\n1,a,b\n", "--vertex-name"),
+        ("name,floor,age\nAnn,2,31\nBo,1,45\nCy,3,28\n", "--vertex-id"),
+        ("Etage;Name\n2;Ann\n1;Bo\n2;Cy\n", "--vertex-id"),
+        ("name,room_no\nAnn,2\nBo,1\nCy,2\n", "--vertex-id"),
+        ("age,name\n1,Ann\n2,Bo\n3,Cy\n", "--vertex-id"),
+        (",name\n0,Ann\n1,Bo\n2,Cy\n3,Di\n4,Ed\n", "--vertex-id"),
+        ("name\tindex\nAnn\t0\nBo\t1\nCy\t2\n", "--vertex-id"),
+        ("Unnamed: 0,name\n0,Ann\n1,Bo\n", "--vertex-id"),
         ("id,name\n1,Ann\n2,Bo\n3,Cy,x\n", "line 4: expected 2 fields"),
     ],
 )
@@ -136,7 +148,7 @@ def test_two_sides(session, tmp_path):
     assert names(session) == {f"L:{i}": name for i, name in NAMES.items()}
     loader.load_vertices(session, write(tmp_path, "id,name\n1,a\n4,b\nR:2,c\n"))
     assert names(session) == {"L:1": "a", "R:4": "b", "R:2": "c"}
-    with pytest.raises(InputError, match="--vertex-id 'L:id' or --vertex-id 'R:id'"):
+    with pytest.raises(InputError, match="--vertex-id L:id or --vertex-id R:id"):
         loader.load_vertices(session, path := write(tmp_path, "id,name\n2,a\n"))
     loader.load_vertices(session, path, vertex_id="R:id")
     assert names(session) == {"R:2": "a"}
@@ -145,3 +157,15 @@ def test_two_sides(session, tmp_path):
 def test_any_table_is_read_with_types(tmp_path):
     table = read_table(write(tmp_path, "Vertex;ts;n\n007;1;2,5\n"), as_text=("vertex", "ts"))
     assert table.to_pylist() == [{"Vertex": "007", "ts": "1", "n": 2.5}]
+
+
+def test_names_and_dates_for_a_table_without_a_header(session, tmp_path):
+    add_edges(session, ["a", "b"])
+    header = write(tmp_path, "id,name,opened\n", "header.csv")
+    rows = write(tmp_path, "a,Ann,14/03/2021\nb,Bo,02/11/2020\n")
+    for source, flags in (([rows, header], {}), (rows, {"columns": "id,name,opened"})):
+        loader.load_vertices(session, source, **flags)
+        assert session.con.sql("FROM vertices ORDER BY 1").fetchall() == [
+            ("a", "Ann", date(2021, 3, 14)),
+            ("b", "Bo", date(2020, 11, 2)),
+        ]

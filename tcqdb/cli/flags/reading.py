@@ -4,7 +4,7 @@ from tcqdb.cli.flags.declaring import switch, under, valued
 
 READING = under(
     "Reading an edge file (each is guessed if left out)",
-    valued("src", str, "COLUMN", "The source column: a name, or a position from 1."),
+    valued("src", str, "COLUMN", "The source: a name, a position from 1, or 'first + last'."),
     valued("dst", str, "COLUMN", "The target column."),
     valued("time", str, "COLUMN", "The time column, or several to join: 'date + clock'."),
     valued(
@@ -26,5 +26,6 @@ READING = under(
     valued("encoding", str, "NAME", "The text's encoding, such as cp1252."),
     valued("decimal", str, "CHAR", "The decimal mark: . or ,"),
     switch("header", "Whether the first row names the columns.", negatable=True),
+    valued("columns", str, "NAMES", "For a file without a header, such as src,dst,rating,time."),
     switch("skip_bad_rows", "Go on past rows that cannot be read, and count them."),
 )

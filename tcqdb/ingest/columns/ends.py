@@ -1,60 +1,107 @@
-"""Ranks the pairs of columns that could be the two ends, by their names and by their values.
+"""Chooses the two ends by their names or their places, and asks where their values raise a doubt.
 
-The best pair is taken if something speaks for it beyond its values, and no other comes near it.
+Values alone make a pair a rival, but cannot tell which way its edges point.
 """
 
 import math
-from collections.abc import Iterator
+import re
 from itertools import combinations
-from typing import NamedTuple
 
-from tcqdb.errors import InputError
 from tcqdb.ingest.columns import vocabulary
-from tcqdb.ingest.columns.evidence import ROLE_FLAGS, Grid
-from tcqdb.ingest.columns.list_forms import holds_lists
+from tcqdb.ingest.columns.evidence import Grid
+from tcqdb.ingest.columns.list_forms import TAGS, holds_lists, is_certain_list, list_mark
 from tcqdb.ingest.columns.pair_names import CLEAR, MARGIN, named_pairs
+from tcqdb.ingest.raw_table import Question
 
 # Points, on the scale of `pair_names`.
 _SAME_IDS = 3.0  # the two columns share values, as the ends of a network do
 _PER_DOUBLING = 0.5  # of the distinct values: a description has fewer than what it describes
-_BY_PLACE = 2.5  # the first two columns without a header, or the only two with one
 _FULL_OVERLAP = 0.1  # the share of common values that earns all of _SAME_IDS
 _MOST_UNNAMED, _MOST_OFFERED, _ENOUGH_ROWS = 40, 4, 30
 
-Ends = tuple[int | None, int | None]
+Pair = tuple[int, int]
+Given = tuple[int | None, int | None]
 """The columns that flags gave."""
 
 
-class Pair(NamedTuple):
-    points: float
-    src: int
-    dst: int
-    may_win: bool
-    """Values alone make a pair a rival, but cannot tell which way its edges point."""
-
-
-def by_names(grid: Grid, given: Ends, taken: set[int]) -> list[Pair]:
-    """The ranking where some names fit two ends. Otherwise it is empty."""
+def by_names(grid: Grid, given: Given, taken: set[int]) -> Pair | None:
+    """None where no names fit two ends."""
     names = ["" if i in taken else name for i, name in enumerate(grid.names)]
     named = {grid.raw.ends: math.inf} if grid.raw.ends else named_pairs(names)
     if given != (None, None):
         named = {(b, a): points - MARGIN for (a, b), points in named.items()} | named
-    named = {pair: points for pair, points in named.items() if _agrees(given, *pair)}
-    if not grid.raw.ends:  # `from` and `to` may be the dates of an interval
-        named = {pair: n for pair, n in named.items() if not all(grid[i].dates for i in pair)}
+    named = {pair: points for pair, points in named.items() if _agrees(given, pair)}
+    if grid.raw.ends:
+        return next(iter(named), None)
+    # `from` and `to` may be the dates of an interval, and `x` and `y` a position.
+    named = {
+        pair: points
+        for pair, points in named.items()
+        if not all(grid[i].dates or (points < CLEAR and grid[i].fractional) for i in pair)
+    }
     plain = {pair: n for pair, n in named.items() if not any(_is_written(grid, i) for i in pair)}
     if any(not vocabulary.is_place(grid.names[src]) for src, _ in plain):
         named = plain
-    if grid.raw.ends or max(named.values(), default=0) >= CLEAR:
-        pairs = [Pair(points, a, b, True) for (a, b), points in named.items()]
+    if not named:
+        return None
+    is_weak = max(named.values()) < CLEAR
+    best, *near = _near_the_best(grid, named, is_weak)
+    others = [i for i in _candidates(grid, taken) if i not in best]
+    rivals = _described_by(grid, best, others, is_weak) + _displacing(grid, best, others)
+    rivals = [pair for pair in rivals if _agrees(given, pair)]
+    near = [pair for pair in near if set(pair) != set(best)]
+    if not _are_whole(grid, best, given):
+        raise _question(grid, given, taken, sorted(named, key=lambda pair: -named[pair]))
+    if rivals or near:
+        raise _question(grid, given, taken, [*rivals[: _MOST_OFFERED - 1], best, *near])
+    return best
+
+
+def by_places(grid: Grid, given: Given, taken: set[int], may_split: bool) -> Pair:
+    """Where the names say nothing: the only columns left, or the first without a header."""
+    free = [i for i in _candidates(grid, taken) if i not in given]
+    src, dst = given
+    if src is not None or dst is not None:
+        pairs = [(i if src is None else src, i if dst is None else dst) for i in free]
+        is_sure = len(free) == 1 or not grid.raw.names
+    elif not grid.raw.names:
+        pairs = _without_header(grid, free)
+        is_sure = len(pairs) == 1 and grid[pairs[0][0]].fractional == grid[pairs[0][1]].fractional
+    elif len(free) == 2:
+        if len({grid.names[i].rstrip("0123456789") for i in free}) == 1:  # team1, team2
+            free.sort(key=grid.names.__getitem__)
+        a, b = _sender_first(grid, *free)
+        is_bare = grid.width == 3 and not any(vocabulary.is_row_number(grid.names[i]) for i in free)
+        is_half = _only_describes(grid, a, b) or _only_describes(grid, b, a)
+        is_sure = bool(grid[a].shared(grid[b])) or (is_bare and not is_half)
+        pairs = [(a, b)] if is_sure else []
     else:
-        pairs = _weighed(grid, named)
-    if not pairs or grid.raw.ends:
-        return pairs
-    best = max(pairs)
-    others = [i for i in _candidates(grid, taken) if i not in (best.src, best.dst)]
-    rivals = [Pair(best.points, a, b, False) for a, b in _challengers(grid, best, others)]
-    return _ranked(rivals + pairs, given)
+        pairs, is_sure = [], False
+    if grid.raw.names and pairs and may_split and any(_lists(grid, i) for i in pairs[0]):
+        pairs = []
+    if not (pairs and is_sure and _are_whole(grid, pairs[0], given)):
+        raise _question(grid, given, taken, pairs)
+    return pairs[0]
+
+
+def _agrees(given: Given, pair: Pair) -> bool:
+    return given[0] in (None, pair[0]) and given[1] in (None, pair[1])
+
+
+def _sender_first(grid: Grid, *columns: int) -> list[int]:
+    return sorted(columns, key=lambda i: -vocabulary.direction(grid.names[i]))
+
+
+def _are_whole(grid: Grid, pair: Pair, given: Given) -> bool:
+    """Whether no guessed end is half of a name, or mostly empty while there are other columns."""
+    halves = vocabulary.name_parts(grid.names)
+    return not any(i in halves or (grid[i].sparse and grid.width > 3) for i in {*pair} - {*given})
+
+
+def _lists(grid: Grid, column: int) -> bool:
+    """Lists in a guessed end may as well be groups, unless they are links or tags."""
+    cells = [cell for cell in grid[column].values if not re.fullmatch(TAGS, cell[:500])]
+    return bool(list_mark(cells, grid[column].distinct)) or any(map(is_certain_list, cells))
 
 
 def _is_written(grid: Grid, column: int) -> bool:
@@ -63,81 +110,19 @@ def _is_written(grid: Grid, column: int) -> bool:
     return grid[column].prose or (is_address and grid[column].streets)
 
 
-def _weighed(grid: Grid, named: dict[tuple[int, int], float]) -> list[Pair]:
-    """Pairs whose names may be those of a description, such as two countries or two scores."""
-    named = {
-        (a, b): p for (a, b), p in named.items() if not (grid[a].fractional and grid[b].fractional)
-    }
-    pairs = []
-    for (a, b), points in named.items():
-        richer = [
-            p for pair, p in named.items() if _variety(grid, *pair) > _variety(grid, a, b) + 1
-        ]
-        if not any(other > points for other in richer):
-            may_win = points == max(named.values()) and not richer
-            pairs.append(Pair(points + _value_points(grid, a, b), a, b, may_win))
-    return pairs
-
-
-def by_places(grid: Grid, given: Ends, taken: set[int]) -> list[Pair]:
-    """The ranking where the names say nothing. `taken` holds the time."""
-    free = [i for i in _candidates(grid, taken) if i not in given]
-    if given != (None, None):
-        ends = [(i, given[1]) if given[0] is None else (given[0], i) for i in free]
-        is_first_sure = len(free) == 1 or not grid.raw.names
-        return [
-            Pair(_BY_PLACE if n == 0 else 0, a, b, n == 0 and is_first_sure)
-            for n, (a, b) in enumerate(ends)
-            if a is not None and b is not None
-        ]
-    if not grid.raw.names:
-        return _ranked(_without_header(grid, free), given)
-    if len(free) != 2:
-        parties = [Pair(_SAME_IDS, a, b, False) for a, b in combinations(_agents(grid, free), 2)]
-        return _ranked(parties + _by_values(grid, free), given)
-    if len({grid.names[i].rstrip("0123456789") for i in free}) == 1:  # team1, team2
-        free.sort(key=grid.names.__getitem__)
-    a, b = sorted(free, key=lambda i: -vocabulary.direction(grid.names[i]))
-    # A `receiver` beside a `note` is half an edge, unless the two hold the same ids.
-    is_bare = grid.width == 3 and not any(vocabulary.is_row_number(grid.names[i]) for i in free)
-    is_half = any(_only_describes(grid, i, other) for i, other in ((a, b), (b, a)))
-    return [Pair(_BY_PLACE, a, b, bool(grid[a].shared(grid[b])) or (is_bare and not is_half))]
+def _is_free_text(grid: Grid, column: int) -> bool:
+    name = grid.raw.label(column)
+    return grid[column].prose or (vocabulary.is_text(name) and not grid[column].numeric)
 
 
 def _only_describes(grid: Grid, column: int, other: int) -> bool:
     """Whether a column is a text, a reading or a `reaction` of the other, and no second end."""
     is_kind = grid[column].kinds and not vocabulary.is_agent(grid.names[column])
     return (
-        is_free_text(grid, column)
+        _is_free_text(grid, column)
         or (grid[column].fractional and not grid[other].fractional)
         or (is_kind and bool(vocabulary.direction(grid.names[other])))
     )
-
-
-def winner(grid: Grid, ranking: list[Pair]) -> tuple[int, int]:
-    """The best pair. If there is doubt, the error gives the flags for each that is near it."""
-    near = [pair for pair in ranking if pair.points > ranking[0].points - MARGIN] or ranking
-    if len(near) == 1 and near[0].may_win:
-        return near[0].src, near[0].dst
-    raise _question(grid, [pair for pair in ranking if pair in near or pair.may_win])
-
-
-def is_free_text(grid: Grid, column: int) -> bool:
-    name = grid.raw.label(column)
-    return grid[column].prose or (vocabulary.is_text(name) and not grid[column].numeric)
-
-
-def _agrees(given: Ends, src: int, dst: int) -> bool:
-    return given[0] in (None, src) and given[1] in (None, dst)
-
-
-def _ranked(pairs: list[Pair], given: Ends) -> list[Pair]:
-    """Best first, with each two columns once."""
-    ranking: dict[frozenset[int], Pair] = {}
-    for pair in sorted(pairs, key=lambda p: -p.points):
-        if _agrees(given, pair.src, pair.dst):
-            ranking.setdefault(frozenset((pair.src, pair.dst)), pair)
-    return list(ranking.values())
 
 
 def _candidates(grid: Grid, taken: set[int]) -> list[int]:
@@ -157,7 +142,7 @@ def _may_hold_ids(grid: Grid, column: int) -> bool:
         name = grid.names[column]
         is_named = vocabulary.is_vertex_id(name) or vocabulary.is_agent(name)
         return is_named and not grid[column].fractional
-    return not (grid[column].dates or grid[column].clocks or is_free_text(grid, column))
+    return not (grid[column].dates or grid[column].clocks or _is_free_text(grid, column))
 
 
 def _overlap(grid: Grid, a: int, b: int) -> float:
@@ -167,113 +152,114 @@ def _overlap(grid: Grid, a: int, b: int) -> float:
     return 0 if is_copy else shared
 
 
-def _value_points(grid: Grid, a: int, b: int) -> float:
-    if not (_may_hold_ids(grid, a) and _may_hold_ids(grid, b)):
-        return 0
-    return _SAME_IDS * _overlap(grid, a, b) + _PER_DOUBLING * _variety(grid, a, b)
-
-
-def _variety(grid: Grid, a: int, b: int) -> float:
+def _variety(grid: Grid, pair: Pair) -> float:
     """The distinct values of the poorer column, in doublings."""
-    return math.log2(max(1, min(len(grid[a].distinct), len(grid[b].distinct))))
+    return math.log2(max(1, min(len(grid[i].distinct) for i in pair)))
 
 
-def _by_values(grid: Grid, free: list[int]) -> list[Pair]:
-    """The pairs that hold the same ids, whatever their names."""
+def _near_the_best(grid: Grid, named: dict[Pair, float], is_weak: bool) -> list[Pair]:
+    """The best pair, then its rivals. Weak names may be those of a description, so values count."""
+    points = dict(named)
+    for pair in named if is_weak else ():
+        if any(named[one] > named[pair] for one in _richer(grid, list(named), pair)):
+            del points[pair]
+        elif all(_may_hold_ids(grid, i) for i in pair):
+            points[pair] += _SAME_IDS * _overlap(grid, *pair) + _PER_DOUBLING * _variety(grid, pair)
+    best, *others = sorted(points, key=lambda pair: -points[pair])
+    near = [pair for pair in others if points[pair] > points[best] - MARGIN]
+    better = [pair for pair in others if named[pair] > named[best]]
+    return [best, *near, *better, *(_richer(grid, others, best) if is_weak else ())]
+
+
+def _richer(grid: Grid, pairs: list[Pair], than: Pair) -> list[Pair]:
+    return [pair for pair in pairs if _variety(grid, pair) > _variety(grid, than) + 1]
+
+
+def _likely(grid: Grid, free: list[int]) -> list[Pair]:
+    """The pairs that hold the same ids, then those in which both are named as someone who deals."""
     able = [i for i in free if _may_hold_ids(grid, i) and not vocabulary.is_place(grid.names[i])]
-    return [
-        Pair(_SAME_IDS + _value_points(grid, a, b), a, b, False)
-        for a, b in combinations(able, 2)
-        if _overlap(grid, a, b)
-    ]
+    alike = [pair for pair in combinations(able, 2) if _overlap(grid, *pair)]
+    alike.sort(key=lambda pair: (-_overlap(grid, *pair), -_variety(grid, pair)))
+    return [*alike, *combinations([i for i in able if vocabulary.is_agent(grid.names[i])], 2)]
 
 
-def _agents(grid: Grid, free: list[int]) -> list[int]:
-    return [i for i in free if vocabulary.is_agent(grid.names[i]) and _may_hold_ids(grid, i)]
-
-
-def _challengers(grid: Grid, best: Pair, others: list[int]) -> Iterator[tuple[int, int]]:
-    """The pairs that are as good as `best`, because they show that its names may mislead."""
-    yield from _described_by(grid, best, others)
-    src, dst = grid.names[best.src], grid.names[best.dst]
-    if grid[best.src].shared(grid[best.dst]) or vocabulary.two_sided(src, dst):
-        return
-    for i in _agents(grid, others):
-        if not vocabulary.direction(grid.names[i]):
-            if vocabulary.is_odd_couple(src, dst) or _displaces(grid, i, best.src, best.dst):
-                yield i, best.dst
-            if _displaces(grid, i, best.dst, best.src):
-                yield best.src, i
-
-
-def _described_by(grid: Grid, best: Pair, others: list[int]) -> list[tuple[int, int]]:
+def _described_by(grid: Grid, best: Pair, others: list[int], is_weak: bool) -> list[Pair]:
     """The pairs that `best` may only describe, as two countries do a shipper and a consignee."""
-    src, dst = grid[best.src], grid[best.dst]
-    is_weak, are_kinds = best.points < CLEAR, src.kinds and dst.kinds
-    if not (is_weak or are_kinds):
+    src, dst = grid[best[0]], grid[best[1]]
+    if not (is_weak or (src.kinds and dst.kinds)):
         return []
-    variety, agents = _variety(grid, best.src, best.dst), _agents(grid, others)
-    alike = [(pair.src, pair.dst) for pair in _by_values(grid, others)]
-    likely = [*combinations(agents, 2), *alike]
-    ids = [i for i in others if _may_hold_ids(grid, i) and not grid[i].all_differ]
-    possible = [pair for pair in named_pairs(grid.names) if are_kinds and set(pair) <= set(ids)]
+    ids = [i for i in others if _may_hold_ids(grid, i)]
+    parties = [i for i in ids if is_weak and vocabulary.is_party(grid.names[i])]
+    ids = [i for i in ids if not grid[i].all_differ]
+    possible = [pair for pair in named_pairs(grid.names) if set(pair) <= set(ids)]
     if is_weak or not src.shared(dst):
         possible += combinations(ids, 2)
-    if any(vocabulary.is_place(grid.names[i]) for i in (best.src, best.dst)):
+    if any(vocabulary.is_place(grid.names[i]) for i in best):
         whole = [i for i in others if grid[i].numeric and not (grid[i].fractional or grid[i].unix)]
         possible += [pair for pair in combinations(whole, 2) if _overlap(grid, *pair) == 1]
-    parties = [i for i in agents if is_weak and vocabulary.is_party(grid.names[i])]
     lead = 1 if len(grid.sample) >= _ENOUGH_ROWS else 0  # a few rows show no variety
-    return [
-        *combinations(parties, 2),
-        *(pair for pair in likely if _variety(grid, *pair) >= variety + lead),
-        *(pair for pair in possible if _variety(grid, *pair) > variety + 1),
-    ]
+    likely = [p for p in _likely(grid, others) if _variety(grid, p) >= _variety(grid, best) + lead]
+    return [*combinations(parties, 2), *likely, *_richer(grid, possible, best)]
 
 
-def _displaces(grid: Grid, column: int, end: int, partner: int) -> bool:
+def _displacing(grid: Grid, best: Pair, others: list[int]) -> list[Pair]:
     """A `source` such as "Web App" has few values, and `user` has many, or those of `to_user`."""
-    n_own, n_ends = len(grid[column].distinct), len(grid[end].distinct)
-    is_kind = grid[end].kinds and n_own >= 2 * n_ends > 2
-    is_closer = n_own > n_ends and _overlap(grid, column, partner) > 0
-    return not grid[end].numeric and (is_kind or is_closer)
+    (src, dst), names = best, [grid.names[i] for i in best]
+    if grid[src].shared(grid[dst]) or vocabulary.two_sided(*names):
+        return []
+
+    def displaces(column: int, end: int, partner: int) -> bool:
+        n_own, n_ends = len(grid[column].distinct), len(grid[end].distinct)
+        is_kind = grid[end].kinds and n_own >= 2 * n_ends > 2
+        is_closer = n_own > n_ends and _overlap(grid, column, partner) > 0
+        return not grid[end].numeric and (is_kind or is_closer)
+
+    agents = [i for i in others if vocabulary.is_agent(grid.names[i]) and _may_hold_ids(grid, i)]
+    agents = [i for i in agents if not vocabulary.direction(grid.names[i])]
+    senders = [i for i in agents if vocabulary.is_odd_couple(*names) or displaces(i, src, dst)]
+    return [(i, dst) for i in senders] + [(src, i) for i in agents if displaces(i, dst, src)]
 
 
 def _without_header(grid: Grid, free: list[int]) -> list[Pair]:
-    """The first two columns, against the pairs in which the third stands in for one of them."""
-    if len(free) < 2:
-        return []
-    first, second = grid[free[0]], grid[free[1]]
-    is_alike = first.fractional == second.fractional  # not an amount beside a description
-    if len(free) == 2 or grid.raw.konect:
-        return [Pair(_BY_PLACE, free[0], free[1], is_alike)]
-    third = grid[free[2]]
+    """The first two columns, after any pair in which the third fits as well as one of them."""
+    if len(free) < 3 or grid.raw.konect:
+        return list(combinations(free[:2], 2))
+    a, b, c = free[:3]
+    first, second, third = grid[a], grid[b], grid[c]
     is_numbering = first.counts_rows and min(first.numbers) in (0, 1)
     if is_numbering and not first.shared(second) and second.shared(third) > 0.2:
         return _without_header(grid, free[1:])
     is_words = not third.numeric and not first.shared(second)
-    is_row_id = first.counts_rows and len(first.numbers) >= 5
     is_text_id = is_words and first.all_differ and not (first.numeric or second.all_differ)
-    is_relation = len(second.distinct) < len(third.distinct) > 2 and not third.weights
-    shares = {(0, 1): first.shared(second)}
-    if is_words or is_relation:
-        shares[0, 2] = first.shared(third)
-    if is_words or is_row_id:
-        shares[1, 2] = 1 if is_text_id else second.shared(third)
-    most = max(_FULL_OVERLAP if is_words else 2 * _FULL_OVERLAP, *shares.values())
-    place = Pair(_BY_PLACE + _SAME_IDS * shares.pop((0, 1)) / most, free[0], free[1], is_alike)
-    rivals = [(a, b) for (a, b), share in shares.items() if share == most]
-    return [place, *(Pair(_SAME_IDS, free[a], free[b], False) for a, b in rivals)]
+    shares = {}
+    if is_words or (len(second.distinct) < len(third.distinct) > 2 and not third.weights):
+        shares[a, c] = first.shared(third)
+    if is_words or (first.counts_rows and len(first.numbers) >= 5):
+        shares[b, c] = 1 if is_text_id else second.shared(third)
+    least = max(_FULL_OVERLAP if is_words else 2 * _FULL_OVERLAP, 2 * first.shared(second))
+    return [*(pair for pair, share in shares.items() if share >= least), (a, b)]
 
 
-def _question(grid: Grid, pairs: list[Pair]) -> InputError:
-    flag = grid.raw.as_flag
-    offers = [f"--src {flag(p.src)} --dst {flag(p.dst)}" for p in pairs[:_MOST_OFFERED]]
-    if len(pairs) == 1 and any(is_free_text(grid, i) for i in (pairs[0].src, pairs[0].dst)):
-        offers = []
-    lists = [i for i in range(min(grid.width, _MOST_UNNAMED)) if holds_lists(grid[i].values)]
-    offers += [f"--group {flag(i)}   (an edge for each pair in its list)" for i in lists[:2]]
-    cause = f"Cannot tell the vertex columns of {grid.raw.source}. Give {ROLE_FLAGS}."
-    if offers:
-        cause = "\n    ".join([f"{cause} Likely:", *offers])
-    return grid.error(cause)
+def _question(grid: Grid, given: Given, taken: set[int], pairs: list[Pair]) -> Question:
+    """Its answers are `pairs` and others for which something speaks, and the lists of groups."""
+    raw, halves = grid.raw, vocabulary.name_parts(grid.names)
+    free = [i for i in _candidates(grid, taken) if not (grid[i].sparse or grid[i].dates)]
+    found: dict[frozenset[str], dict[str, object]] = {}
+    for pair in pairs + _likely(grid, free):
+        ends = pair if given != (None, None) else _sender_first(grid, *pair)
+        src, dst = (raw.as_flag(*halves.get(i, (i,))) for i in ends)
+        is_unfit = any(grid[i].sparse or grid[i].fractional or _is_free_text(grid, i) for i in pair)
+        if src != dst and _agrees(given, pair) and not is_unfit:
+            found.setdefault(frozenset((src, dst)), {"src": src, "dst": dst})
+    answers = list(found.values())[:_MOST_OFFERED]
+    lists = [i for i in free if not _is_free_text(grid, i) and holds_lists(grid[i].values)]
+    answers += [{"group": raw.as_flag(i)} for i in lists[:2] if not grid[i].numeric]
+    others = [i for i in range(grid.width) if i not in taken]
+    others.sort(key=lambda i: (grid[i].calendar, grid[i].sparse, i not in free))
+    return Question(
+        f"Cannot tell the vertex columns of {raw.source}. Give --src and --dst, each a name, a "
+        "position from 1, or several joined by +.",
+        *answers,
+        stand_in=dict(zip(("src", "dst"), map(raw.as_flag, others), strict=False)),
+        table=grid.table(),
+    )

@@ -6,25 +6,25 @@ from collections.abc import Callable
 from functools import cached_property
 from itertools import pairwise
 
-from tcqdb.errors import InputError
 from tcqdb.ingest.columns.list_forms import is_interval
 from tcqdb.ingest.formats.header import is_value
-from tcqdb.ingest.raw_table import Raw, Rows
+from tcqdb.ingest.raw_table import Raw, Rows, shown
 from tcqdb.ingest.values.date_forms import HALF_OF_DAY, date_form
 from tcqdb.ingest.values.time_units import unix_unit
+from tcqdb.ingest.workspace import Workspace
 
 _CLOCK = re.compile(rf"\d\d?:\d\d(:\d\d([.,]\d+)?)?({HALF_OF_DAY})?(Z| ?[+-][\d:]+| UTC)?")
 _COMPACT_DAY = re.compile(r"(19|20)\d\d[01]\d[0-3]\d")
 _MIDNIGHT = re.compile(r"[^:]*( 00:00:00)?")
 _VALUES_FOR_FORM, _MOST_KINDS = 100, 12
-ROLE_FLAGS = "--src, --dst and --time, each a name or a position from 1"
-_COLUMNS_SHOWN, _ROWS_SHOWN, _CELL_WIDTH = 12, 3, 24
+_COLUMNS_SHOWN, _VALUES_SHOWN, _CELL_WIDTH = 40, 3, 28
 
 
 class Content:
     def __init__(self, values: list[str]) -> None:
         self.values = [value for value in values if value]
         self.distinct = set(self.values)
+        self.sparse = len(values) > max(2, 2 * len(self.values))
         self.numbers = [n for value in self.values if (n := _number(value)) is not None]
         self.numeric = 2 * len(self.numbers) > len(self.values)
         self.fractional = 2 * sum(not n.is_integer() for n in self.numbers) > len(self.values)
@@ -44,6 +44,11 @@ class Content:
     @property
     def days(self) -> bool:
         return self.dates and all(map(_MIDNIGHT.fullmatch, self.values))
+
+    @property
+    def calendar(self) -> bool:
+        """Whether the values are times whatever their name, and not just numbers."""
+        return self.dates or self.unix or self.compact_days or self.clocks or self.intervals
 
     @cached_property
     def prose(self) -> bool:
@@ -119,9 +124,9 @@ def _number(value: str) -> float | None:
 class Grid:
     """`grid[i]` is the content of a column. Only the first `width` columns may be guessed."""
 
-    def __init__(self, raw: Raw, sample: Rows, width: int) -> None:
-        self.raw, self.sample, self.width = raw, sample, width
-        self.names = (raw.names or [""] * width)[:width]
+    def __init__(self, raw: Raw, sample: Rows, width: int = 0) -> None:
+        self.raw, self.sample, self.width = raw, sample, width or raw.width
+        self.names = (raw.names or [""] * self.width)[: self.width]
         self._contents: dict[int, Content] = {}
 
     def __getitem__(self, column: int) -> Content:
@@ -129,16 +134,17 @@ class Grid:
             self._contents[column] = Content([row[column] for row in self.sample])
         return self._contents[column]
 
-    def error(self, cause: str) -> InputError:
-        """The cause, then the first rows under their positions."""
-        heading = [f"{i + 1}: {name}".rstrip(": ") for i, name in enumerate(self.names)]
-        rows = [
-            [
-                " ".join(cell.split())[:_CELL_WIDTH]
-                for cell in row[: min(self.width, _COLUMNS_SHOWN)]
-            ]
-            for row in [heading, *self.sample[:_ROWS_SHOWN]]
-        ]
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        lines = ("  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
-        return InputError("\n".join([cause, *lines]))
+    def after(self, work: Workspace, raw: Raw) -> "Grid":
+        """The grid of what a step has made of this one's input."""
+        return self if raw is self.raw else Grid(raw, raw.sample(work))
+
+    def table(self) -> str:
+        """For a message: each column with its position, its name and its first values."""
+        lines = ["Its columns, with their first values:"]
+        for i, name in enumerate(self.names[:_COLUMNS_SHOWN]):
+            values = [shown(one, _CELL_WIDTH) for one in self[i].values[:_VALUES_SHOWN]]
+            if self[i].sparse:
+                values.append(f"empty in {1 - len(self[i].values) / len(self.sample):.0%} of rows")
+            heading = " ".join(name.split()) + ": " if name else ""
+            lines.append(f"  {i + 1:>2}  {heading}{', '.join(values)}")
+        return "\n".join(lines)

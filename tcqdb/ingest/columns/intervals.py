@@ -1,16 +1,15 @@
 """Intervals: where they end, and their edges, one at the start and one at each step."""
 
-import shlex
 from dataclasses import replace
 
 from tcqdb.base.resources import literal
 from tcqdb.base.times import Clock, Duration, as_text
 from tcqdb.errors import InputError, UsageError
-from tcqdb.ingest.columns import time_choice, time_parts, vocabulary
-from tcqdb.ingest.columns.evidence import Content, Grid
+from tcqdb.ingest.columns import time_choice, vocabulary
+from tcqdb.ingest.columns.evidence import Grid
 from tcqdb.ingest.columns.list_forms import INTERVAL, is_interval
 from tcqdb.ingest.columns.roles import Columns
-from tcqdb.ingest.raw_table import HAS_ENDS, Raw, Rows
+from tcqdb.ingest.raw_table import HAS_ENDS, Raw
 from tcqdb.ingest.values.times import TimeReading
 from tcqdb.ingest.workspace import Workspace, select, sql
 
@@ -21,29 +20,25 @@ _TICKS = {"TIMESTAMP": "epoch_us", "TIMESTAMP_NS": "epoch_ns"}
 _TIMES = {"TIMESTAMP": "make_timestamp", "TIMESTAMP_NS": "make_timestamp_ns"}
 
 
-def with_ends(work: Workspace, raw: Raw, sample: Rows, columns: Columns) -> tuple[Raw, int | None]:
-    """With a column for the ends of intervals, and its place, if --until is given.
+def with_ends(work: Workspace, grid: Grid, columns: Columns) -> tuple[Raw, Columns]:
+    """With a column for the ends of intervals, if --until is given.
 
     The column after it says whether an end is left out, as in `[1, 5)`.
     """
-    time, wanted, grid = columns.time, work.options.until, Grid(raw, sample, raw.width)
-    cells = [row[time] for row in sample if row[time]]
+    raw, time, wanted = grid.raw, columns.time, work.options.until
+    if wanted is None and work.options.split is None and grid[time].intervals:
+        return _unpacked(raw, time), replace(columns, likely_until=raw.as_flag(time))
     if wanted is None:
-        if work.options.split is None and Content(cells).intervals:
-            _warn(work, raw, (time,), cells, " If a cell lists two times, give --split ,")
-            return _unpacked(raw, time), None
-        if until := _likely_end(grid, columns):
-            _warn(work, raw, until, cells)
-        return raw, None
+        return raw, replace(columns, likely_until=raw.as_flag(*_likely_end(grid, columns)) or None)
     until = raw.columns("--until", wanted)
-    if len(until) == 1 and columns.time_parts and grid[until[0]].clocks:
-        until = (columns.time_parts[0], *until)  # on the day of the start
+    if len(until) == 1 and "time" in columns.joined and grid[until[0]].clocks:
+        until = (columns.joined["time"][0], *until)  # on the day of the start
     if not {"duration", "length"}.isdisjoint(vocabulary.words(raw.label(until[0]))):
         raise InputError(
             f"--until takes the time at which an interval ends, and {raw.label(until[0])} is a "
             "length. Add a column that holds the start plus that length."
         )
-    if until == (time,) and not any(map(is_interval, cells)):
+    if until == (time,) and not any(map(is_interval, grid[time].values)):
         raise InputError(
             f"{raw.label(time)} holds the starts, and no intervals such as <[1, 5]>. Give --until "
             "the column in which the intervals end."
@@ -53,18 +48,18 @@ def with_ends(work: Workspace, raw: Raw, sample: Rows, columns: Columns) -> tupl
         is_excluded = f"ends_with(c{len(raw.types)}, ')')"
         raw = _unpacked(raw, time)
     elif len(until) > 1:
-        raw = time_parts.joined(raw, sample, until)
+        raw = time_choice.joined(grid, until)
     else:
         raw = raw.adding((raw.label(until[0]), f"c{until[0]}", raw.types[until[0]]))
     last = len(raw.types) - 1
     if raw.types[last] == "VARCHAR":
         raw = raw.replacing(last, sql("values/unless_open", end=f"c{last}"), "VARCHAR")
-    return raw.adding(("", is_excluded, "BOOLEAN")), last
+    return raw.adding(("", is_excluded, "BOOLEAN")), replace(columns, until=last)
 
 
 def _likely_end(grid: Grid, columns: Columns) -> tuple[int, ...]:
     """The column that seems to end each row's interval, or a date and a clock that do."""
-    starts = columns.time_parts[:2] or (columns.time,)
+    starts = columns.joined.get("time", (columns.time,))[:2]
     free = [i for i in range(grid.width) if i not in (columns.src, columns.dst, *starts)]
     until = [
         [i for i in free if grid[i].clocks == grid[s].clocks and time_choice.is_end(grid, i, s)]
@@ -81,20 +76,6 @@ def _unpacked(raw: Raw, column: int) -> Raw:
     raw = raw.replacing(column, f"unnest({intervals})", "VARCHAR")
     raw = raw.adding(("", cell, "VARCHAR"), (raw.label(column), end, "VARCHAR"))
     return raw.replacing(column, f"coalesce(nullif({start}, ''), {cell})", "VARCHAR")
-
-
-def _warn(
-    work: Workspace, raw: Raw, until: tuple[int, ...], starts: list[str], more: str = ""
-) -> None:
-    first = Content([start.strip('<[({"').partition(",")[0] for start in starts[:20]])
-    step = "1d" if first.dates or first.unix else "1"
-    end = (
-        raw.as_flag(until[0]) if len(until) == 1 else shlex.quote(" + ".join(map(raw.label, until)))
-    )
-    work.warn(
-        f"The rows are intervals, and only their starts are used. For an edge at each step while "
-        f"one lasts, give --until {end} --every {step}, or another step.{more}"
-    )
 
 
 def end_time(times: TimeReading) -> str:
@@ -128,10 +109,15 @@ def each_step(relation: str, clock: Clock, every: Duration) -> str:
     )
 
 
+def count(work: Workspace, relation: str, clock: Clock, every: Duration) -> tuple[int, ...]:
+    """How many edges there would be, and how many intervals have no end."""
+    n_steps = _n_steps(clock, every)
+    return work.rows("values/count_steps", relation=relation, n_steps=n_steps, end=END)[0]
+
+
 def check_count(work: Workspace, relation: str, clock: Clock, every: Duration) -> None:
     """Refuse too many edges before any is made. `relation` is as for `each_step`."""
-    slots = {"relation": relation, "n_steps": _n_steps(clock, every), "end": END}
-    [(n_edges, n_open)] = work.rows("values/count_steps", **slots)
+    n_edges, n_open = count(work, relation, clock, every)
     if n_edges > MOST_STEPS:
         raise InputError(
             f"--every {as_text(every)} would give {n_edges:,.0f} edges, and the limit is "

@@ -4,27 +4,27 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
+from tcqdb.base import shell
 from tcqdb.base.resources import literal
 from tcqdb.errors import InputError
-from tcqdb.ingest.columns.list_forms import (
-    ADDRESS,
-    ADDRESSES,
-    ANY_ITEM,
-    BRACKETS,
-    SOME_ADDRESSES,
-    TAGS,
-    is_certain_list,
-    list_mark,
-)
+from tcqdb.ingest.columns.list_forms import BRACKETS, TAGS, holds_lists, is_certain_list, list_mark
 from tcqdb.ingest.columns.roles import Columns
 from tcqdb.ingest.formats.header import is_value
 from tcqdb.ingest.options import split_mark
-from tcqdb.ingest.raw_table import SAMPLE_ROWS, Raw, Rows, shown
+from tcqdb.ingest.raw_table import SAMPLE_ROWS, Question, Raw, Rows, shown
 from tcqdb.ingest.values.date_forms import date_form
 from tcqdb.ingest.values.numerals import matches
 from tcqdb.ingest.workspace import Workspace, select, sql
 
 MOST_MEMBERS, MOST_PAIRS = 1000, 200_000_000
+_ADDRESS = (
+    r'(?:"[^"]*"\s*|[^\s,;<>@"][^;<>@"]*)?<[^<>]*@[^<>]*>|[^\s,;<>"]+@[^\s,;<>"]+(?: *<[^<>]*>)?'
+)
+_ADDRESSES = rf"(?:{_ADDRESS})(?:[,;\s]+(?:{_ADDRESS}))*[,;\s]*"
+_SOME_ADDRESSES = r'.*\S@.*[,;].*\S@.*|[^\s,;<>"]+@[^\s,;<>"]+\s*[,;].*|.*@.*>\s*[,;].*|.*;.*\S@.*'
+"""A list of addresses in which some item is not well formed."""
+_ANY_ITEM = r'\s*(?:"[^"]*"\s*|[^;<>@"]*)<[^<>]*>|(?:"[^"]*"|[^,;])+'
+"""An item of such a list. A name before an address in angle brackets may hold a comma."""
 _TIME_SET = r"<\[[^\[\]]*\]>"  # Gephi's
 _MAY_BE_LIST = r"[\[,;|\n\x{3001}\x{ff0c}]|@.*[ @]| [#@]| http| www"
 
@@ -44,8 +44,6 @@ def one_edge_a_row(work: Workspace, raw: Raw, sample: Rows, columns: Columns) ->
             cells, odd = [row[end] for row in sample], _odd_cells(work, raw, end)
             lists[end] = _id_list(work, raw, cells, end, odd)
             if work.options.split is None and raw.types[end] != "BLOB":
-                if columns.is_guessed and raw.names:
-                    _ask_if_listed(raw, end, cells + odd, ids)
                 _check_left_whole(work, raw, end, lists[end], cells + odd, ids)
     lists[columns.time] = _time_list(work, raw, [row[columns.time] for row in sample], columns.time)
     found = {column: items for column, items in lists.items() if items}
@@ -75,18 +73,6 @@ def _odd_cells(work: Workspace, raw: Raw, column: int) -> list[str]:
     return [cell for (cell,) in work.first(select(raw.rows, f"c{column}", where=test), SAMPLE_ROWS)]
 
 
-def _ask_if_listed(raw: Raw, column: int, cells: list[str], ids: set[str]) -> None:
-    """Lists in a guessed end may as well be groups, unless they are links or tags."""
-    cells = [cell for cell in cells if not re.fullmatch(TAGS, cell[:500])]
-    name, found = raw.label(column), list_mark(cells, ids)
-    if listed := found[1] if found else next(filter(is_certain_list, cells), None):
-        raise InputError(
-            f"{name} in {raw.source} seems to hold lists, such as {shown(listed)}. For an edge "
-            f"between each two of a row's members, give --group {shown(name)}. Otherwise give "
-            "--src and --dst, and --split with what parts the items, or none."
-        )
-
-
 def _check_left_whole(
     work: Workspace, raw: Raw, column: int, items: str | None, cells: list[str], ids: set[str]
 ) -> None:
@@ -97,10 +83,10 @@ def _check_left_whole(
         query = sql("staging/items_of", items=items, n=column)
         cells = [item for (item,) in work.con.execute(query, {"cells": cells}).fetchall() if item]
     if found := list_mark(cells, ids):
-        mark = "newline" if found[0] == "\n" else found[0]
+        mark = shell.quote(found[0].replace("\n", "newline"))
         work.warn(
             f"{shown(found[1])} in {raw.label(column)} is read as one vertex. If it lists several, "
-            f"give --split '{mark}'; if not, --split none."
+            f"give --split {mark} and otherwise --split none."
         )
 
 
@@ -111,13 +97,16 @@ def _within_limits(work: Workspace, raw: Raw, lists: dict[int, str]) -> Raw:
     n_edges = sql("staging/product", lengths=lengths)
     limit = most * most
     [(n_all,)] = work.rows("staging/products", relation=raw.rows, n_edges=n_edges, most=limit)
-    if n_all > MOST_PAIRS and work.options.max_group is None:
-        raise InputError(
-            f"The lists in {' and '.join(map(raw.label, lists))} would give {n_all:,} edges. Leave "
-            f"out the long ones with --max-group N --skip-bad-rows, or allow them with "
-            f"--max-group {most}."
-        )
+    _check_total(work, f"lists in {' and '.join(map(raw.label, lists))}", n_all)
     return raw.faulting(sql("staging/long_lists", n_edges=n_edges, most=limit))
+
+
+def _check_total(work: Workspace, what: str, n_edges: int) -> None:
+    if n_edges > MOST_PAIRS and work.options.max_group is None:
+        raise InputError(
+            f"The {what} would give {n_edges:,} edges. Leave out the large ones with "
+            f"--max-group N --skip-bad-rows, or allow them with --max-group {MOST_MEMBERS}."
+        )
 
 
 def _unnested(work: Workspace, raw: Raw, column: int, items: str) -> Raw:
@@ -151,8 +140,8 @@ def _id_list(
         # Few cells pass this test, which is far quicker than a pattern.
         forms = ("%@%@%", "%,%", "%;%", "% ")
         may_be = " OR ".join(f"{cell} LIKE '{form}'" for form in forms)
-        several = f"({may_be}) AND NOT {matches(cell, ADDRESS)}"
-        for whole, item in ((ADDRESSES, ADDRESS), (SOME_ADDRESSES, ANY_ITEM)):
+        several = f"({may_be}) AND NOT {matches(cell, _ADDRESS)}"
+        for whole, item in ((_ADDRESSES, _ADDRESS), (_SOME_ADDRESSES, _ANY_ITEM)):
             tests[f"{several} AND {matches(cell, whole)}"] = _found(cell, item)
     if any(re.match("[#@]|http", one) for one in cells + odd):
         tests[f"contains({cell}, ' ') AND {matches(cell, TAGS)}"] = _found(cell, r"\S*[^\s,;]")
@@ -163,7 +152,7 @@ def _id_list(
     if not (may_come or ((odd or mark) and work.any(raw.rows, " OR ".join(tests)))):
         return None
     cases = " ".join(f"WHEN {test} THEN {items}" for test, items in tests.items())
-    return f"CASE {cases} ELSE [{raw.id_sql(column)}::VARCHAR] END"
+    return f"CASE {cases} ELSE [{raw.id_text(column)}] END"
 
 
 def _time_list(work: Workspace, raw: Raw, cells: list[str], column: int) -> str | None:
@@ -210,9 +199,11 @@ def _check_not_coordinates(work: Workspace, raw: Raw, sample: Rows, columns: Col
     cells = [row[end] for row in sample for end in (columns.src, columns.dst)]
     lengths = {cell.count(",") if re.fullmatch(BRACKETS, cell) else 0 for cell in cells}
     if work.options.split is None and len(lengths) == 1 and 0 not in lengths:
-        raise InputError(
+        raise Question(
             f"Every id in {raw.source} is a list of one length, such as {shown(cells[0])}. If a "
-            "list is one vertex, give --split none. If each item is, give --split ,"
+            "list is one vertex, give --split none. If each item is, give --split ,",
+            {"split": "none"},
+            {"split": ","},
         )
 
 
@@ -221,9 +212,10 @@ def _paired(work: Workspace, raw: Raw, cells: list[str], column: int) -> Raw:
     if not (_item_type(raw.types[column]) or mark or any(map(is_certain_list, cells))):
         mark = next((m for m in (";", "|", " and ") if any(m in one for one in cells)), None)
         if not (mark or (work.is_stream and not any(re.search("[, ]", one) for one in cells))):
-            raise InputError(
+            raise Question(
                 f"What parts the members in {name}, as in {shown(max(cells, key=len))}? Give "
-                "--split, such as --split ,"
+                "--split.",
+                *[{"split": ","}] * holds_lists(cells),
             )
         members: str | None = _parted(f"{cell}::VARCHAR", mark or ";")
     else:
@@ -232,11 +224,7 @@ def _paired(work: Workspace, raw: Raw, cells: list[str], column: int) -> Raw:
     raw = raw.replacing(column, members or f"[{cell}::VARCHAR]", f"{kind}[]")
     most = work.options.max_group or MOST_MEMBERS
     [(n_pairs, n_alone)] = work.rows("staging/pairs", relation=raw.rows, members=cell, most=most)
-    if n_pairs > MOST_PAIRS and work.options.max_group is None:
-        raise InputError(
-            f"The groups in {name} would give {n_pairs:,} edges. Leave out the large ones with "
-            f"--max-group N --skip-bad-rows, or allow them with --max-group {most}."
-        )
+    _check_total(work, f"groups in {name}", n_pairs)
     work.note(f"Each pair in {name} gives an edge, with the row's other columns.")
     if n_alone and not work.is_stream:
         work.note(f"Rows with fewer than two members give no edge: {n_alone:,}.")

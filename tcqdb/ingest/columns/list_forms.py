@@ -2,14 +2,6 @@
 
 import re
 
-ADDRESS = (
-    r'(?:"[^"]*"\s*|[^\s,;<>@"][^;<>@"]*)?<[^<>]*@[^<>]*>|[^\s,;<>"]+@[^\s,;<>"]+(?: *<[^<>]*>)?'
-)
-ADDRESSES = rf"(?:{ADDRESS})(?:[,;\s]+(?:{ADDRESS}))*[,;\s]*"
-SOME_ADDRESSES = r'.*\S@.*[,;].*\S@.*|[^\s,;<>"]+@[^\s,;<>"]+\s*[,;].*|.*@.*>\s*[,;].*|.*;.*\S@.*'
-"""A list of addresses in which some item is not well formed."""
-ANY_ITEM = r'\s*(?:"[^"]*"\s*|[^;<>@"]*)<[^<>]*>|(?:"[^"]*"|[^,;])+'
-"""An item of such a list. A name before an address in angle brackets may hold a comma."""
 TAGS = r"https?://\S+\s(?:.*\s)?https?://.*|[#@][^\s,;]+(?:[,;]?\s+[#@][^\s,;]+)+"
 """Web addresses, hashtags or mentions, with blanks between them."""
 BRACKETS = r"""\[\s*(?:["'\d-].*)?\]"""

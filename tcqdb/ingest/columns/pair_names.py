@@ -27,6 +27,12 @@ def named_pairs(names: list[str]) -> dict[tuple[int, int], float]:
     """The pairs of columns whose names fit a source and a target, with their points."""
     if known.is_ours(names):
         return {(names.index("src"), names.index("dst")): 2 * _PARTIES}
+    starts, ends = (
+        [i for i, name in enumerate(names) if known.id_space(name, role) is not None]
+        for role in ("START_ID", "END_ID")
+    )
+    if starts and ends:
+        return {(starts[0], ends[0]): 2 * _PARTIES}
     usable = [i for i, name in enumerate(names[:_MOST_COLUMNS]) if known.may_be_end(name)]
     if not any(map(known.is_amount, names)):  # then a statement's Debit and Credit are its amounts
         usable = [i for i in usable if words(names[i]) not in (("debit",), ("credit",))]

@@ -88,6 +88,10 @@ _TIMES = [
     _set("step timestep tick when created sent start begin onset"),
     _set("day week month year hour period round snapshot"),
 ]
+_MODIFIERS = _set("start begin onset sent created when")  # of a time, or of a page
+_STEPS = _set("on at s ms sec secs second seconds min minute minutes frame block epoch")
+_EVENTS = _set("event edge contact transaction tx txn game sim simulation")
+_LIKE_A_TIME = re.compile("(sta?mp|tiempo|temps|tijd|jahr|annee|время|дата|год|时间|時間|日期|年)$")
 _SECONDARY = _set(
     "end ended updated modified value settlement due expiry closed finish stop last local "
     "open opened opening signup registered joined"
@@ -117,6 +121,9 @@ _CALENDAR = [
 VERTEX_TABLES = ("vertices", "nodes", "accounts", "users", "customers", "people", "entities")
 _OWNERS = _ACTORS | _THINGS | _set("account holder owner company entity party person node vertex")
 _NAMES = _set("name fullname nom nombre nome naam")
+# Without the word "name". Other words, such as "sender", must be the same for both halves.
+_GIVEN_NAME = "first|given|^(f|fore|vor|voornaam|prenom|nombres?|nome|имя|名)$"
+_FAMILY_NAME = "last|family|sur$|^(l|nach|achternaam|nom|apellidos?|cognome|sobrenome|фамилия|姓)$"
 _NOT_TIMES = _set("birth zone elapsed duration delta since diff talk wait hold")
 
 
@@ -181,9 +188,10 @@ def is_agent(name: str) -> bool:
     return is_party(name) or last in _AGENTS or is_doer
 
 
-def is_own_party(name: str) -> bool:
-    """Whether the name is of the one whose statement or call record it is."""
-    return not (_OWN_PARTIES.isdisjoint(words(name)) or is_other_party(name) or direction(name))
+def is_statement(src: str, dst: str) -> bool:
+    """Whether the ends are named as those of a statement or a call record."""
+    own = [_OWN_PARTIES.intersection(words(end)) and not direction(end) for end in (src, dst)]
+    return is_other_party(src) or is_other_party(dst) or bool(own[0] and not own[1])
 
 
 def is_other_party(name: str) -> bool:
@@ -219,6 +227,28 @@ def is_secondary_time(name: str) -> bool:
     return not _SECONDARY.isdisjoint(words(name))
 
 
+def may_count_others(name: str) -> bool:
+    """Whether numbers under a name such as `Page start` or `emails_sent` are likely no times."""
+    found = set(words(name))
+    return bool(found - _MODIFIERS) and found.isdisjoint(_STEPS.union(*_TIMES) - _MODIFIERS)
+
+
+def is_plain_time(name: str) -> bool:
+    """Whether the name is that of the event's time, and not of a `response_time` or a `start`."""
+    return set(words(name)) - _EVENTS <= _STEPS.union(*_TIMES[:4]) - _MODIFIERS
+
+
+def hints_at_time(name: str) -> bool:
+    """For names such as `tstamp`, which count only where no column has a usual name or dates."""
+    return bool(_LIKE_A_TIME.search("".join(words(name))))
+
+
+def id_space(name: str, role: str) -> str | None:
+    """`Person`, from Neo4j's `:START_ID(Person)`. Empty if it names none, None for other names."""
+    found = re.search(rf"(?i):{role}\b(?:\((.*?)\))?", name)
+    return found and (found[1] or "").strip()
+
+
 def is_key(name: str) -> bool:
     return bool(words(name)) and words(name)[-1] in KEYS | {"email", "login"}
 
@@ -227,7 +257,12 @@ def is_vertex_id(name: str) -> bool:
     """Whether the name fits the column of ids in a table of vertices."""
     found = set(words(name))
     is_plain = bool(found) and found <= (VERTICES | _THINGS) - {"name"}
-    return is_plain or (is_key(name) and not is_trait(name))
+    return is_plain or (is_key(name) and not is_trait(name)) or id_space(name, "ID") is not None
+
+
+def is_id_heading(cell: str) -> bool:
+    """Whether a first cell names the ids. `user_7` is rather one of them."""
+    return is_vertex_id(cell) and not any(map(str.isdecimal, cell))
 
 
 def is_vertex_table(name: str) -> bool:
@@ -242,13 +277,15 @@ def name_rank(name: str) -> int | None:
     return 2 if found and found <= _set("label title holder owner company nickname alias") else None
 
 
-def given_and_family_name(names: list[str]) -> list[int]:
-    """The two columns that hold a person's name between them, or none."""
-    joined = ["".join(words(name)) for name in names]
-    given = _set("firstname givenname forename vorname prenom")
-    family = _set("lastname familyname surname nachname")
-    found = [i for part in (given, family) for i, name in enumerate(joined) if name in part]
-    return found if len(found) == 2 else []
+def name_parts(names: list[str]) -> dict[int, tuple[int, int]]:
+    """For each column with half of a person's name, those of the given and the family name."""
+    joined = ["".join(words(name)).replace("name", "") for name in names]
+    given, family = (
+        {re.sub(half, "", name): i for i, name in enumerate(joined) if re.search(half, name)}
+        for half in (_GIVEN_NAME, _FAMILY_NAME)
+    )
+    pairs = [(i, family[owner]) for owner, i in given.items() if owner in family]
+    return {i: pair for pair in pairs for i in pair}
 
 
 def ends_interval(name: str, start: str) -> bool:
@@ -285,7 +322,12 @@ def is_actor_beside_other(first: str, second: str) -> bool:
 
 
 def is_row_number(name: str) -> bool:
-    return " ".join(words(name)) in ("", "id", "index", "row", "edge id", "unnamed 0")
+    return is_row_index(name) or " ".join(words(name)) in ("id", "edge id")
+
+
+def is_row_index(name: str) -> bool:
+    """Whether the name is one that programs give to their own count of the rows."""
+    return bool(re.fullmatch("|index|row ?(n[a-z]*|id|index)?|unnamed 0", " ".join(words(name))))
 
 
 def two_sided(first: str, second: str) -> bool:

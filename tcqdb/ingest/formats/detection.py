@@ -17,16 +17,15 @@ from urllib.parse import unquote
 
 import duckdb
 
-from tcqdb.base.descriptors import first_bytes
+from tcqdb.base.duckdb_files import start_of
 from tcqdb.base.resources import identifier, literal
 from tcqdb.errors import InputError, TcqError, UsageError
 from tcqdb.ingest.formats import json_records, signatures, typed_tables, unpacking
-from tcqdb.ingest.formats.text import read_text
+from tcqdb.ingest.formats.text import lone_header, read_text
 from tcqdb.ingest.formats.typed_tables import from_relation, loses_nanoseconds
 from tcqdb.ingest.formats.unpacking import display_name, expand
 from tcqdb.ingest.formats.workbook import read_workbook
-from tcqdb.ingest.formats.xml_graphs import read_xml_graph
-from tcqdb.ingest.raw_table import Raw, plural
+from tcqdb.ingest.raw_table import NoRowsError, Raw, plural
 from tcqdb.ingest.workspace import Workspace, select, sql
 
 _DAMAGE = (EOFError, zlib.error, lzma.LZMAError, tarfile.TarError, zipfile.BadZipFile)
@@ -35,10 +34,11 @@ _READERS = {
     signatures.ARROW: typed_tables.read_arrow_file,
     signatures.DUCKDB: typed_tables.read_database,
     signatures.SQLITE: typed_tables.read_sqlite,
-    signatures.XML: read_xml_graph,
+    signatures.XML: typed_tables.read_xml_graph,
     signatures.OLD_WORKBOOK: read_workbook,
     signatures.ZIP: read_workbook,  # any other is unpacked by now
 }
+_Headers = dict[str, list[str]]
 _NO_VALUE = ("__HIVE_DEFAULT_PARTITION__", "NULL", "")
 _TYPES = {"BIGINT": r"0|-?[1-9]\d{0,17}", "DATE": r"\d{4}-\d\d-\d\d"}
 
@@ -65,6 +65,7 @@ def read_sources(work: Workspace, source: Any) -> list[Raw]:
     if not given:
         raise UsageError("There is nothing to load. Name a file.")
     parts, empty, read, subject = [], [], [], work.options.subject
+    headers: _Headers = {}
     with reading("the inputs"):
         given = [shared] if (shared := shared_lake(given)) else given
     for item in given:
@@ -80,20 +81,54 @@ def read_sources(work: Workspace, source: Any) -> list[Raw]:
         for path in lake.paths:
             name = display_name(path)
             with reading(name):
-                raw = _read_file(work, unpacking.unpack(work, path))
+                file = unpacking.unpack(work, path)
+                if names := lone_header(work, file):
+                    headers[name] = names
+                raw = None if names else _read_file(work, file)
             if raw is None:
                 empty.append(name)
             else:
                 parts.append(raw.changed(partial(lake.with_partitions, path=path)))
                 read.append(path)
     if not parts:
-        raise InputError(f"There are no {subject} in {', '.join(empty)}: no rows of data.")
+        raise NoRowsError(f"There are no {subject} in {', '.join(empty)}: no rows of data.")
     for first, copy in unpacking.copies(read):
         cause = "is named twice" if os.path.samefile(first, copy) else "is a copy of another input"
         work.warn(f"{display_name(copy)} {cause}, so its {subject} are loaded twice.")
+    has_headless = not all(raw.names for raw in parts)
     for name in empty:
-        work.warn(f"There are no {subject} in {name}.")
-    return parts
+        if not (has_headless and name in headers):
+            work.warn(f"There are no {subject} in {name}.")
+    headed = {raw.source: raw.file_names for raw in parts if raw.names}
+    return [raw.changed(partial(_headed, work, headers, headed)) for raw in parts]
+
+
+def _headed(work: Workspace, lone: _Headers, others: _Headers, raw: Raw) -> Raw:
+    """For want of a header, with one that is a file of its own, or else that of other inputs."""
+    if work.options.names is not None or raw.names:
+        return with_names(work, raw, work.options.names, "--columns")
+    headers = lone or {name: own for name, own in others.items() if len(own) == len(raw.file_names)}
+    if len(set(map(tuple, lone.values()))) > 1:
+        raise InputError(
+            f"{raw.source} has no header, and those in {' and '.join(lone)} differ. Name only "
+            "its own beside it, or give --columns."
+        )
+    origin, names = next(iter(headers.items()), ("", None))
+    return with_names(work, raw, names, origin)
+
+
+def with_names(work: Workspace, raw: Raw, names: list[str] | None, origin: str) -> Raw:
+    """With `names` for its own columns, if there are any."""
+    if names is None:
+        return raw
+    if len(names) != (n_own := len(raw.file_names)):
+        raise InputError(
+            f"{origin} names {plural(len(names), 'column')}, but {raw.source} has {n_own}. Give "
+            "--columns a name for each, with commas between them."
+        )
+    old = f", in place of {', '.join(raw.file_names)}" if raw.names else ""
+    work.note(f"The columns are named by {origin}{old}.")
+    return replace(raw, names=[*names, *raw.partitions])
 
 
 def name_of(raws: list[Raw]) -> str:
@@ -135,7 +170,7 @@ class Lake:
             return False
         paths = [Path(path).absolute() for path in self._values]
         if any(
-            glob.has_magic(str(p)) or signatures.kind_of(first_bytes(p, 512)) != signatures.PARQUET
+            glob.has_magic(str(p)) or signatures.kind_of(start_of(p, 512)) != signatures.PARQUET
             for p in paths
         ):
             return False
@@ -155,7 +190,7 @@ class Lake:
             columns.append(f"[{values}][_tcq_file + 1] AS {identifier(key)}")
         work.note(f"Read {len(paths):,} files, partitioned by {', '.join(self.keys)}.")
         raw = from_relation(work, display_name(self.name), select(files, *columns))
-        return raw.changed(lambda one: replace(one, n_partitions=len(added)))
+        return raw.changed(lambda one: replace(one, partitions=tuple(added)))
 
     def with_partitions(self, raw: Raw, path: str) -> Raw:
         """One file's rows, with a column for each partition that it does not hold itself."""
@@ -170,7 +205,7 @@ class Lake:
             names=raw.names and [*raw.names, *keys],
             types=[*raw.types, *(self._types[key] for key in keys)],
             width=raw.width + len(keys),
-            n_partitions=len(keys),
+            partitions=tuple(keys),
         )
 
     def _constant(self, key: str, own: dict[str, str]) -> str:

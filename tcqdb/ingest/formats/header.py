@@ -2,23 +2,14 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
 
 from tcqdb.ingest.columns import vocabulary
 from tcqdb.ingest.columns.pair_names import end_pairs
 from tcqdb.ingest.options import ReadOptions
-from tcqdb.ingest.raw_table import Rows
+from tcqdb.ingest.raw_table import Rows, folded
 from tcqdb.ingest.values.date_forms import date_form
 
 MAX_PREAMBLE = 40
-
-
-@dataclass(frozen=True)
-class Start:
-    header: int | None
-    """The index of the row of names."""
-    data: int
-    """The index of the first row of edges."""
 
 
 def is_value(cell: str) -> bool:
@@ -28,9 +19,10 @@ def is_value(cell: str) -> bool:
 
 def is_header(row: list[str], options: ReadOptions) -> bool:
     """Whether the row holds names that we know or were given."""
-    names = {cell.casefold() for cell in row}
-    given = [c for c in (options.src, options.dst, options.time) if isinstance(c, str)]
-    given = [name.strip().casefold() for name in given if not name.isdecimal()]
+    names = set(map(folded, row))
+    flags = [folded(c) for c in (options.src, options.dst, options.time) if isinstance(c, str)]
+    given = [folded(part) for one in flags for part in ([one] if one in names else one.split("+"))]
+    given = [name for name in given if not name.isdecimal()]
     if options.of_vertices:
         return bool(given) and names.issuperset(given)
     if len(given) >= 2 and names.issuperset(given):
@@ -48,28 +40,42 @@ def usual_width(rows: Rows, options: ReadOptions) -> int:
     return max(widths, key=lambda width: (width >= options.n_roles, widths[width]))
 
 
-def find_start(rows: Rows, options: ReadOptions) -> Start:
-    """`rows` are not blank. Titles and export details above the table are passed over."""
+def find_start(rows: Rows, options: ReadOptions) -> tuple[int, bool]:
+    """The table's first row, past titles and notes, and whether it is a header. None is blank."""
     top = rows[:MAX_PREAMBLE]
-    if options.header is not False:
-        for i, row in enumerate(top):
-            if is_header(row, options) and not any(_is_edge(r, len(row)) for r in top[:i]):
-                return Start(i, i + 1)
     filled = usual_width([[cell for cell in row if cell] for row in rows], options)
+    for i, row in enumerate(top if options.header is not False else []):
+        has_begun = any(len(r) == len(row) and all(map(is_value, r)) for r in top[:i])
+        if not has_begun and is_header(row, options):
+            return i, True
     width = usual_width(rows, options)
     first = next((i for i, row in enumerate(top) if not _is_title(row, filled, width)), 0)
-    named = _heads(rows[first], rows[first + 1 :]) if options.header is None else options.header
-    return Start(first, first + 1) if named else Start(None, first)
+    if options.header is not False:
+        later = (i for i in range(first, len(top) - 1) if _follows_notes(rows, i, filled))
+        first = next(later, first)
+    if options.header is not None:
+        return first, options.header
+    names_ids = options.of_vertices and vocabulary.is_id_heading(rows[first][0])
+    return first, names_ids or _heads(rows[first], rows[first + 1 :])
 
 
-def _is_edge(row: list[str], width: int) -> bool:
-    return len(row) == width and all(row) and all(map(is_value, row))
+def _follows_notes(rows: Rows, i: int, filled: int) -> bool:
+    """Whether a row is a header in any script: words above values, and wider than all before."""
+    if any(map(is_value, rows[i])) or not any(values := list(map(is_value, rows[i + 1]))):
+        return False
+    *above, own = (sum(map(bool, row)) for row in rows[: i + 1])
+    has_begun = any(
+        n > 2 and list(map(is_value, row)) == values for n, row in zip(above, rows, strict=False)
+    )
+    return own >= max(filled, 2) and all(n < own for n in above) and not has_begun
 
 
 def _is_title(row: list[str], filled: int, width: int) -> bool:
     """A short row of words. A short row of numbers is an edge that lacks a field."""
     cells = [cell for cell in row if cell]
-    if all(map(is_value, cells)) or (len(row) == width and len(cells) == width - 1 >= 2):
+    if all(map(is_value, cells)) or (
+        len(row) == width == len(cells) + 1 and (width > 2 or not row[0])
+    ):
         return False
     return len(cells) < min(filled, 3) or (len(row) > width and all(row[width:]))
 

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Iterable
 from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import Any
@@ -67,38 +68,29 @@ def pointer(key: str) -> str:
     return "/" + key.replace("~", "~0").replace("/", "~1")
 
 
-def starts_with_record(text: str) -> bool:
-    """Whether the first line that is no comment is a whole JSON object or a flat array."""
-    for line in text.split("\n", 200)[:200]:
-        if line.strip() and not line.lstrip().startswith(("#", "//", "```")):
-            try:
-                record = json.loads(line)
-            except (ValueError, RecursionError):
-                return False
-            if isinstance(record, list):
-                return bool(record) and not isinstance(record[0], list | dict)
-            return isinstance(record, dict)
-    return False
+def records_in_lines(text: str) -> str | None:
+    """The SQL for the records, if the first line is a JSON object, a flat array or NetworkX's."""
+    lines = (line for line in text.split("\n", 200)[:200] if line.strip())
+    first = next((line for line in lines if not line.lstrip().startswith(("#", "//", "```"))), "")
+    try:
+        record = json.loads(first)
+    except (ValueError, RecursionError):
+        return DICT_LINES if re.fullmatch(_DICT_LINE, first) else None
+    is_flat = isinstance(record, list) and record and not isinstance(record[0], list | dict)
+    return LINES if is_flat or isinstance(record, dict) else None
 
 
-def starts_with_dict_line(text: str) -> bool:
-    """Whether it is NetworkX's default edge list: `a b {'time': 1}`."""
-    lines = (line for line in text.split("\n", 200)[:200] if line.strip() and line[0] != "#")
-    return bool(re.fullmatch(_DICT_LINE, next(lines, "")))
+def is_json(start: str) -> bool:
+    return bool(_START.match(start)) or records_in_lines(start) == DICT_LINES
 
 
-def survey(work: Workspace, text: str, records: str = LINES) -> tuple[list[str], int]:
-    """The keys of the objects in order of appearance, and the length of the longest array."""
-    shapes = work.con.execute(
-        sql("formats/json_shapes", records=records), {"text": text}
-    ).fetchall()
-    keys = dict.fromkeys(key for shape, _ in shapes for key in shape)
-    return list(keys), max((length for _, length in shapes), default=0)
-
-
-def layout_of(keys: list[str], width: int, records: str = LINES) -> JsonLayout | None:
-    if keys:
+def layout_of(work: Workspace, texts: Iterable[str], records: str) -> JsonLayout | None:
+    """A column for each key in order of appearance, or for each place in the longest array."""
+    query = sql("formats/json_shapes", records=records)
+    shapes = [one for text in texts for one in work.con.execute(query, {"text": text}).fetchall()]
+    if keys := list(dict.fromkeys(key for shape, _ in shapes for key in shape)):
         return JsonLayout([key.strip() for key in keys], list(map(pointer, keys)), records)
+    width = max((length for _, length in shapes), default=0)
     return JsonLayout(None, [f"/{i}" for i in range(width)], records) if width else None
 
 
@@ -107,35 +99,17 @@ def first_text(work: Workspace, file: File) -> str:
         return next(stream)
 
 
-def is_json(start: str) -> bool:
-    return bool(_START.match(start)) or starts_with_dict_line(start)
-
-
 def read_json(work: Workspace, file: File, start: str) -> Raw | None:
     """None if the file has no records."""
-    several = "\n" in _FENCE.sub("", start).strip()
-    if starts_with_dict_line(start):
-        return _read_lines(work, file, DICT_LINES)
-    if several and (starts_with_record(start) or len(re.findall(r"(?m)^\{.*\}\s*$", start)) > 1):
-        return _read_lines(work, file, LINES)
+    records, has_several = records_in_lines(start), "\n" in _FENCE.sub("", start).strip()
+    has_objects = len(re.findall(r"(?m)^\{.*\}\s*$", start)) > 1
+    if records == DICT_LINES or (has_several and (records or has_objects)):
+        layout = layout_of(work, blocks(work, file), records or LINES)
+        return read_lines(work, file, layout) if layout else None
     if file.path.stat().st_size > MAX_DOCUMENT:
         raise InputError(f"{file.name} is a JSON document above 1 GiB. Save it as JSON Lines.")
-    return _read_document(work, file.name, _FENCE.sub(_keep_lines, "".join(pieces(work, file))))
-
-
-def _read_lines(work: Workspace, file: File, records: str) -> Raw | None:
-    keys: dict[str, None] = {}
-    width = 0
-    for block in blocks(work, file):
-        found, length = survey(work, block, records)
-        keys |= dict.fromkeys(found)
-        width = max(width, length)
-    layout = layout_of(list(keys), width, records)
-    return read_lines(work, file, layout) if layout else None
-
-
-def _keep_lines(removed: re.Match[str]) -> str:
-    return "\n" * removed[0].count("\n")
+    text = _FENCE.sub(lambda fence: "\n" * fence[0].count("\n"), "".join(pieces(work, file)))
+    return _read_document(work, file.name, text)
 
 
 def _read_document(work: Workspace, source: str, text: str) -> Raw | None:
@@ -151,10 +125,9 @@ def _read_document(work: Workspace, source: str, text: str) -> Raw | None:
                 names = list(map(str, document["columns"]))
         else:
             text = _rows_of(source, json.loads(text))
-    records = f"json_extract(json_extract($text, {literal(path)}), '$[*]')::VARCHAR[]"
-    if not path:
-        records = "json_extract($text, '$[*]')::VARCHAR[]"
-    if (layout := layout_of(*survey(work, text, records), records)) is None:
+    inner = f"json_extract($text, {literal(path)})" if path else "$text"
+    records = f"json_extract({inner}, '$[*]')::VARCHAR[]"
+    if (layout := layout_of(work, [text], records)) is None:
         return None
     if names and len(names) == len(layout.pointers):
         layout = replace(layout, names=names)

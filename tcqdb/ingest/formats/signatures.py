@@ -19,7 +19,7 @@ _SIGNATURES = {
     OLD_WORKBOOK: rb"\xd0\xcf\x11\xe0",
     DUCKDB: rb"(?=.*\0).{8}DUCK",
     SQLITE: rb"SQLite format 3",
-    XML: rb"(\xef\xbb\xbf)?\s*<(\?xml|graphml|gexf)",
+    XML: rb"\s*<(\?xml|graphml|gexf)",
     "a PDF document": rb"%PDF-",
     "a 7-Zip archive": rb"7z\xbc\xaf",
     "a RAR archive": rb"Rar!\x1a",
@@ -27,11 +27,14 @@ _SIGNATURES = {
     "an HTML table": rb"<table",
     "an Arrow stream": rb"\xff\xff\xff\xff",
     "a Git LFS pointer": rb"version https://git-lfs",
+    "a raw git log": rb"[\s*]*(\x1b\[\d*m)?commit [0-9a-f]{7,64}\b.*\n[|\\ ]*([Aa]uthor|Merge)",
+    "an mbox of e-mails": rb"\s*From [^\n]*\d:\d\d[^\n]*\n[\w-]+:",
     "a Matrix Market file, which has no time column": rb"%%MatrixMarket",
 }
 
 
 def kind_of(start: bytes) -> str | None:
     """The format as a message names it, or None for what may be delimited text or JSON."""
-    found = (k for k, form in _SIGNATURES.items() if re.match(form, start[:512], re.DOTALL))
+    start = start[:512].removeprefix(b"\xef\xbb\xbf")
+    found = (k for k, form in _SIGNATURES.items() if re.match(form, start, re.DOTALL))
     return next(found, None)

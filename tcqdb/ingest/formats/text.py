@@ -14,8 +14,11 @@ import duckdb
 
 from tcqdb.base.resources import literal
 from tcqdb.errors import InputError
+from tcqdb.ingest.columns.vocabulary import is_vertex_id
 from tcqdb.ingest.formats.decoding import BLOCK, MAX_LINE, blocks, encoding_of
-from tcqdb.ingest.formats.dialect import BLANKS, Dialect
+from tcqdb.ingest.formats.dialect import BLANKS, Dialect, detect
+from tcqdb.ingest.formats.header import is_header, is_value
+from tcqdb.ingest.formats.signatures import kind_of
 from tcqdb.ingest.formats.text_layout import Layout, find_layout, may_be_counts
 from tcqdb.ingest.formats.unpacking import File
 from tcqdb.ingest.raw_table import UNPLACED, Raw, plural
@@ -25,7 +28,7 @@ if TYPE_CHECKING:
     from tcqdb.ingest.formats.json_records import JsonLayout
 
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19]")
-_ROWS_TO_TRUST_A_COUNT = 10
+_ROWS_TO_TRUST_A_COUNT, _LONGEST_HEADER = 10, 1 << 14
 
 
 def read_text(work: Workspace, file: File) -> Raw | None:
@@ -52,6 +55,21 @@ def read_text(work: Workspace, file: File) -> Raw | None:
             raw = _read(work, file, layout := layout.past_counts())
     layout.report(work)
     return raw
+
+
+def lone_header(work: Workspace, file: File) -> list[str] | None:
+    """The names in a file that holds a header and nothing else."""
+    options = work.options
+    if file.path.stat().st_size > _LONGEST_HEADER or kind_of(file.start()):
+        return None
+    line = "".join(blocks(work, file)).strip()
+    if "\n" in line or line.startswith(("{", "[")):
+        return None
+    names = detect([bare := line.lstrip("#% ")], options.n_roles).split(bare)
+    if options.of_vertices:
+        return names if any(map(is_vertex_id, names)) and not re.search(r"\d", line) else None
+    is_words = bare == line and len(names) > 1 and not any(map(is_value, names))
+    return names if is_header(names, options) or (is_words and not _CONTROL.search(line)) else None
 
 
 def _read(work: Workspace, file: File, layout: Layout) -> Raw:

@@ -5,14 +5,7 @@ from dataclasses import dataclass, replace
 
 from tcqdb.base.resources import literal
 from tcqdb.ingest.columns import vocabulary
-from tcqdb.ingest.formats.dialect import (
-    BLANKS,
-    COMMENT,
-    MARKED_ID,
-    PADDING,
-    Dialect,
-    detect,
-)
+from tcqdb.ingest.formats.dialect import BLANKS, COMMENT, MARKED_ID, PADDING, Dialect, detect
 from tcqdb.ingest.formats.header import find_start, is_header, is_value, usual_width
 from tcqdb.ingest.options import ReadOptions, check_delimiter
 from tcqdb.ingest.raw_table import Raw, Rows, plural, shown
@@ -60,7 +53,6 @@ class Layout:
             delimiter=self.dialect.delimiter,
             konect=self.konect,
             spills=self.width > self.n_columns,
-            had_counts=bool(self.counts),
         )
 
     def report(self, work: Workspace) -> None:
@@ -134,10 +126,10 @@ def find_layout(text: str, options: ReadOptions) -> Layout | None:
         dialect = Dialect.of(check_delimiter(options.delimiter))
     else:
         dialect = Dialect(declared[1]) if declared else detect(lines, options.n_roles)
-        # Lists are full of marks that could pass for the delimiter. Their header has none.
-        by_header = detect(lines[lead : lead + 1]) if options.group or options.split else dialect
-        if not declared and is_header(by_header.split(lines[lead]), options):
-            dialect = by_header
+        # Lists and addresses are full of marks that could pass for the delimiter. A header is not.
+        others = () if declared else map(Dialect, "\t;|," + BLANKS)
+        headed = (one for one in (dialect, *others) if is_header(one.split(lines[lead]), options))
+        dialect = next(headed, dialect)
     layout = _arrange(lines, dialect, options)
     if layout and dialect.delimiter == BLANKS and len(layout.names or []) != layout.width:
         joined = _arrange(lines, Dialect(BLANKS, joins_dates=True), options)
@@ -162,17 +154,16 @@ def _arrange(lines: list[str], dialect: Dialect, options: ReadOptions) -> Layout
     if not numbers:
         return None
     rows = [cells[n] for n in numbers]
-    start = find_start(rows, options)
-    if not (head := rows[start.data :]):
+    first, is_named = find_start(rows, options)
+    if not (head := rows[first + is_named :]):
         return None
-    width, skip = usual_width(head, options), numbers[start.data]
+    width, skip = usual_width(head, options), numbers[first] + is_named
     names: list[str] | None
-    if start.header is not None:
-        header_line, names = lines[numbers[start.header]], rows[start.header]
-        skip = numbers[start.header] + 1
+    if is_named:
+        header_line, names = lines[numbers[first]], rows[first]
     else:
         header_line, names = _commented_header(lines[:skip], dialect, width, options)
-    titles = [lines[n] for n in numbers[: start.data if start.header is None else start.header]]
+    titles = [lines[n] for n in numbers[:first]]
     if names:
         names, width = _align(names, head, width, dialect)
     konect = re.match(r"\s*%\s*(sym|asym|bip)\b", lines[0])
@@ -230,9 +221,8 @@ def _commented_header(
     if options.header is not False:
         for line in reversed(above):
             names = dialect.split(re.sub(r"(?i)^fields:?\s+", "", line.lstrip("#% ")))
-            is_known = is_header(names, options) or (
-                options.of_vertices and any(map(vocabulary.is_vertex_id, names[:1]))
-            )
+            names_ids = options.of_vertices and any(map(vocabulary.is_id_heading, names[:1]))
+            is_known = names_ids or is_header(names, options)
             if re.match(COMMENT, line) and len(names) == width and is_known:
                 return line, names
     return "", None

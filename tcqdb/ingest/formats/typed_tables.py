@@ -1,5 +1,6 @@
-"""Reads inputs whose columns have types: Parquet, Arrow, databases, frames and graphs."""
+"""Reads inputs that name their own columns: Parquet, Arrow, databases, frames and graphs."""
 
+import json
 import math
 import re
 import sys
@@ -7,9 +8,11 @@ from collections.abc import Mapping
 from contextlib import closing
 from dataclasses import replace
 from decimal import Decimal
+from functools import partial
 from numbers import Real
 from pathlib import Path
 from typing import Any
+from xml.etree.ElementTree import Element, ParseError, iterparse
 
 import duckdb
 
@@ -19,11 +22,13 @@ from tcqdb.base.resources import identifier, literal
 from tcqdb.errors import InputError, UsageError
 from tcqdb.ingest.columns import vocabulary
 from tcqdb.ingest.formats.unpacking import File
-from tcqdb.ingest.raw_table import UNPLACED, Raw
+from tcqdb.ingest.raw_table import UNPLACED, NoRowsError, Raw
 from tcqdb.ingest.workspace import Workspace, select, sql
 
 _NOT_IN_ARROW = re.compile(r"^(U?HUGEINT|BIGNUM)$")
 _UNNAMED = re.compile(r"(column_?|col|_c|f|V)?\d+")
+_Cells = dict[str, str | None]
+_GEXF_OWN = ("timestamp", "start", "end", "weight", "label")
 
 
 def read_parquet(work: Workspace, file: File) -> Raw:
@@ -106,10 +111,9 @@ def read_object(work: Workspace, source: Any) -> Raw:
     def is_a(module: str, name: str) -> bool:
         return module in sys.modules and isinstance(source, getattr(sys.modules[module], name))
 
-    if is_a("networkx", "Graph") and work.options.of_vertices:
-        return from_arrow(work, "a NetworkX graph", _vertices_to_arrow(source))
     if is_a("networkx", "Graph"):
-        return replace(from_arrow(work, "a NetworkX graph", _graph_to_arrow(source)), ends=(0, 1))
+        table = _graph_to_arrow(source, work.options.of_vertices)
+        return from_arrow(work, "a NetworkX graph", table).changed(partial(replace, ends=(0, 1)))
     if isinstance(source, duckdb.DuckDBPyRelation):
         return from_arrow(work, "a DuckDB relation", _relation_to_arrow(source))
     if is_a("pandas", "DataFrame"):
@@ -168,28 +172,19 @@ def _pandas_to_arrow(frame: Any) -> Any:
     return pyarrow.Table.from_arrays(columns, list(map(str, frame.columns)))
 
 
-def _graph_to_arrow(graph: Any) -> Any:
+def _graph_to_arrow(graph: Any, of_vertices: bool) -> Any:
     import pyarrow
 
     if len(set(map(_as_text, graph))) < len(graph):
         raise InputError("Two vertices of the NetworkX graph print alike, as 1 and '1' do.")
-    edges = list(graph.edges(data=True))
-    sources, targets, data = zip(*edges, strict=True) if edges else ((), (), ())
-    ends = [sources, targets]
-    if not all(isinstance(vertex, int | str) for vertex in graph):
-        ends = [tuple(map(_as_text, end)) for end in ends]
+    names = ["vertex"] if of_vertices else ["src", "dst"]
+    rows = list((graph.nodes if of_vertices else graph.edges)(data=True))
+    *ids, data = zip(*rows, strict=True) if rows else [()] * (len(names) + 1)
+    if of_vertices or not all(isinstance(vertex, int | str) for vertex in graph):
+        ids = [tuple(map(_as_text, column)) for column in ids]
     keys = list(dict.fromkeys(key for attributes in data for key in attributes))
-    columns = [*ends, *([attributes.get(key) for attributes in data] for key in keys)]
-    return pyarrow.Table.from_arrays(list(map(_array, columns)), ["src", "dst", *map(str, keys)])
-
-
-def _vertices_to_arrow(graph: Any) -> Any:
-    import pyarrow
-
-    data = list(graph.nodes.values())
-    keys = list(dict.fromkeys(key for attributes in data for key in attributes))
-    columns = [list(map(_as_text, graph)), *([one.get(key) for one in data] for key in keys)]
-    return pyarrow.Table.from_arrays(list(map(_array, columns)), ["vertex", *map(str, keys)])
+    columns = [*ids, *([attributes.get(key) for attributes in data] for key in keys)]
+    return pyarrow.Table.from_arrays(list(map(_array, columns)), [*names, *map(str, keys)])
 
 
 def _array(values: Any) -> Any:
@@ -215,7 +210,7 @@ def _as_text(value: Any) -> str | None:
 
 def from_arrow(work: Workspace, source: str, table: Any) -> Raw:
     if not table.num_columns:
-        raise InputError(f"There are no {work.options.subject} in {source}.")
+        raise NoRowsError(f"There are no {work.options.subject} in {source}.")
     for i, field in enumerate(table.schema):
         if loses_nanoseconds(field.type):
             table = table.set_column(i, field.name, table.column(i).cast("timestamp[ns]"))
@@ -231,10 +226,11 @@ def from_relation(work: Workspace, source: str, rows: str, names: list[str] | No
     placed = (
         f"row_number() OVER () AS line, NULL::VARCHAR AS fault, concat_ws(', ', {text}) AS text"
     )
+    is_given = any(one in names for one in (work.options.src, work.options.dst, work.options.time))
     raw = Raw(
         source,
         select(select(rows, *cells), "*", placed),
-        None if all(map(_UNNAMED.fullmatch, names)) and not _given(work, names) else names,
+        None if all(map(_UNNAMED.fullmatch, names)) and not is_given else names,
         [column[1] for column in schema],
         textual=False,
         place="row",
@@ -242,6 +238,76 @@ def from_relation(work: Workspace, source: str, rows: str, names: list[str] | No
     return replace(raw, relation=select(rows, *cells, UNPLACED), locate=lambda: raw)
 
 
-def _given(work: Workspace, names: list[str]) -> bool:
-    options = work.options
-    return any(name in names for name in (options.src, options.dst, options.time))
+def read_xml_graph(work: Workspace, file: File) -> Raw | None:
+    """The edges or vertices of GraphML and GEXF. NetworkX would drop GEXF's timestamps."""
+    import pyarrow as pa
+
+    titles: dict[str, str] = {}
+    defaults: _Cells = {}
+    rows, tag = [], ""
+    wanted, row_of = ("node", _vertex) if work.options.of_vertices else ("edge", _edge)
+    try:
+        for _, element in iterparse(file.path):
+            if (tag := _tag(element)) == "key" and element.get("for", "all") in (wanted, "all"):
+                _declare([element], "attr.name", titles, defaults)
+            elif tag == "attributes" and element.get("class") == wanted:
+                _declare(list(element), "title", titles, defaults)
+            elif tag == wanted:
+                rows.append(row_of(element, titles, defaults))
+            if tag in ("edge", "node"):
+                element.clear()
+    except ParseError as error:
+        raise InputError(f"{file.name} is not valid XML: {error}. Is the file cut short?") from None
+    if tag not in ("graphml", "gexf"):
+        raise InputError(f"{file.name} is XML, but not GraphML or GEXF. Save the edges as CSV.")
+    if not rows:
+        return None
+    table = pa.Table.from_struct_array(pa.array(rows))
+    table = table.cast(pa.schema(dict.fromkeys(table.column_names, pa.string())))
+    return replace(from_arrow(work, file.name, table), textual=True, ends=(0, 1))
+
+
+def _tag(element: Element) -> str:
+    return element.tag.rpartition("}")[2]
+
+
+def _declare(keys: list[Element], title: str, titles: dict[str, str], defaults: _Cells) -> None:
+    for key in keys:
+        name = key.get(title) or key.get("id", "")
+        name = titles[key.get("id", "")] = f"input_{name}" if name in ("src", "dst") else name
+        if (default := key.find("{*}default")) is not None:
+            defaults[name] = default.text
+
+
+def _attributes(element: Element, titles: dict[str, str]) -> _Cells:
+    found = {}
+    for inner in element.iter():
+        if _tag(inner) in ("data", "attvalue"):
+            key = inner.get("key") or inner.get("for") or inner.get("id", "")
+            found[titles.get(key, key)] = inner.get("value", inner.text)
+    return found
+
+
+def _vertex(node: Element, titles: dict[str, str], defaults: _Cells) -> _Cells:
+    row = defaults | _attributes(node, titles)
+    if "label" in node.attrib:
+        row.setdefault("label", node.get("label"))
+    if "vertex" in row:
+        row["input_vertex"] = row.pop("vertex")
+    return {"vertex": node.get("id"), **row}
+
+
+def _edge(edge: Element, titles: dict[str, str], defaults: _Cells) -> _Cells:
+    row = {"src": edge.get("source"), "dst": edge.get("target"), **defaults}
+    row |= _attributes(edge, titles)
+    spells = edge.findall(".//{*}spell")
+    own = {name: edge.get(name) for name in _GEXF_OWN if name in edge.attrib}
+    starts = [spell.get("timestamp") or spell.get("start") for spell in spells]
+    if any("end" in spell.attrib for spell in spells):
+        ends = [spell.get("end", "") for spell in spells]
+        own["timestamp"] = "<" + "; ".join(map("[{}, {}]".format, starts, ends)) + ">"
+    elif spells:
+        own["timestamp"] = json.dumps(starts)
+    if "t" in row:  # as in an export, whose `timestamp` is the same time, rounded
+        own.pop("timestamp", None)
+    return row | {name: value for name, value in own.items() if name not in row}

@@ -17,8 +17,7 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from tcqdb.base.descriptors import first_bytes
-from tcqdb.base.duckdb_files import is_database
+from tcqdb.base.duckdb_files import is_database, start_of
 from tcqdb.errors import InputError
 from tcqdb.ingest.columns import vocabulary
 from tcqdb.ingest.formats import signatures
@@ -26,7 +25,7 @@ from tcqdb.ingest.workspace import Workspace
 
 MAX_NESTING = 4
 _COMPANION = re.compile(
-    r"[._]|(readme|licen[cs]e|copying|citation|changelog|meta|ent|rel)(\.|$)"
+    r"(?![._](pig_)?header(\.|$))[._]|(readme|licen[cs]e|copying|citation|changelog|meta|ent|rel)(\.|$)"
     r"|.*\.(md|html?|pdf|bib|png|jpg|py|crc)$",
     re.IGNORECASE,
 )
@@ -41,7 +40,7 @@ class File:
     """Seekable, uncompressed, and free of characters that DuckDB would take for a glob."""
 
     def start(self, size: int = 512) -> bytes:
-        return first_bytes(self.path, size)
+        return start_of(self.path, size)
 
 
 def expand(source: str | os.PathLike[str]) -> list[str]:

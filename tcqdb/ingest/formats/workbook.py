@@ -4,6 +4,7 @@ from typing import Any
 
 from tcqdb.errors import InputError
 from tcqdb.ingest.columns import vocabulary
+from tcqdb.ingest.columns.evidence import Grid
 from tcqdb.ingest.columns.roles import choose_columns
 from tcqdb.ingest.formats.header import find_start
 from tcqdb.ingest.formats.unpacking import File
@@ -48,7 +49,7 @@ def _read_only_table(work: Workspace, file: File, book: Any) -> Raw | None:
             if raw := _read_sheet(trial, file, book, name, _HEAD_ROWS):
                 sheets.append(name)
                 try:
-                    choose_columns(trial, raw, raw.sample(trial))
+                    choose_columns(trial, Grid(raw, raw.sample(trial)))
                 except InputError:
                     continue
                 fitting.append((raw.names is not None, name))
@@ -93,18 +94,18 @@ def _read_sheet(
     head = work.first(table, _HEAD_ROWS)
     if not (rows := [[cell or "" for cell in row[:-1]] for row in head]):
         return None
-    start = find_start(rows, work.options)
-    if start.data == len(rows):
+    first, is_named = find_start(rows, work.options)
+    if first + is_named == len(rows):
         return None
-    if above := start.data if start.header is None else start.header:
+    if first:
         title = shown(next(filter(None, rows[0])))
-        work.note(f"Passed over {plural(above, 'row')} above the table, from {title}.")
+        work.note(f"Passed over {plural(first, 'row')} above the table, from {title}.")
     relation = select(
         table,
         "*",
         "NULL::VARCHAR AS fault",
         f"concat_ws(', ', {', '.join(cells)}) AS text",
-        where=f"line >= {head[start.data][-1]}",
+        where=f"line >= {head[first + is_named][-1]}",
     )
-    names = None if start.header is None else rows[start.header]
+    names = rows[first] if is_named else None
     return Raw(file.name, relation, names, ["VARCHAR"] * width, place="row")

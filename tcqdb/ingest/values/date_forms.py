@@ -24,7 +24,7 @@ _ZONES |= {"CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7}
 _ZONES |= {"WET": 0, "WEST": 1, "EET": 2, "EEST": 3, "MSK": 3, "SAST": 2, "HKT": 8, "SGT": 8}
 _ZONES |= {"JST": 9, "KST": 9, "AWST": 8, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13}
 _ZONES |= {"AKST": -9, "AKDT": -8, "HST": -10, "BRT": -3}
-_REGION = r"[A-Z][A-Za-z]+/[A-Z][\w/+-]+"  # such as Europe/Paris
+REGION = r"[A-Z][A-Za-z]+/[A-Z][\w/+-]+"  # such as Europe/Paris
 HALF_OF_DAY = r"\s*[AaPp]\.?\s?[Mm]\b\.?"
 """PM, pm, p.m. and p. m."""
 _SPELLED_HALF = "(\\d[ \u00a0\u202f]*[AaPp])\\.?[ \u00a0\u202f]?[Mm]\\b\\.?"
@@ -38,7 +38,7 @@ _CLOCK = re.compile(
     r"(?P<seconds>(?P=mark)\d\d?(?:(?P<point>[.,])(?P<fraction>\d{1,9}))?)?"
     rf"(?P<half>{HALF_OF_DAY})?"
     r"(?:(?P<gap>\s*(?:UTC|GMT)?)(?P<offset>[+-]\d\d(?::?\d\d)?)(?P<remark> \([\w ]+\)| UTC)?"
-    rf"(?P<java>\[{_REGION}\])?|(?P<before> \[?)(?P<region>{_REGION})"
+    rf"(?P<java>\[{REGION}\])?|(?P<before> \[?)(?P<region>{REGION})"
     r"|(?P<name>\s*(?:[A-Z]{1,4}|z)\b))?"
 )
 

@@ -1,13 +1,15 @@
 """Settles the types of the further columns, from all of their values."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from tcqdb.base.resources import literal
-from tcqdb.ingest.columns.vocabulary import is_amount, is_measure
+from tcqdb.errors import InputError
+from tcqdb.ingest.columns import vocabulary
 from tcqdb.ingest.raw_table import shown
+from tcqdb.ingest.values.date_forms import DAY_FIRST, MONTH_FIRST, date_form
 from tcqdb.ingest.values.numerals import Habits, Numerals, matches, pattern
-from tcqdb.ingest.values.times import in_utc
+from tcqdb.ingest.values.times import in_utc, written_dates
 from tcqdb.ingest.workspace import Workspace, select, sql
 
 _MISSING = (
@@ -27,6 +29,7 @@ _MINUS = rf"^\((.+)\)$|^{_DIGITS} ?(?:{_DASH}|(?i:dr|db|debit)\.?)$|^(?:D[Rr]|{_
 _PLUS = rf"^{_DIGITS} ?(?:\+|(?i:cr|credit)\.?)$|^(?:C[Rr]|\+) ?{_DIGITS}$"
 _INFINITY = "([-+]?)[Ii]nf(?:inity)?"
 _SMALL_INTEGER = re.compile("0|-?[1-9][0-9]{0,17}")
+_SHORT_YEARS, _DOUBTFUL_YEAR = "Two-digit years are read as 1969 to 2068.", 2040
 _ISO_DAY = r"[0-9]{4}-[0-9]{2}-[0-9]{2}"
 _SPELLED = {
     "BOOLEAN": "(?i)true|false",
@@ -91,6 +94,8 @@ def read_extra(
             fits = f"({present} IS NULL OR ({matches(cell, spelling)} AND {value} IS NOT NULL))"
             if not work.any(relation, f"NOT {fits}"):
                 return Reading(value, fits)
+    if 2 * sum(_is_date(example, name) for example in examples) > len(examples):
+        return _dates(work, relation, present, name, examples, habits) or text
     bare = present
     if len(signs := {sign for example in examples for sign in _CURRENCY.findall(example)}) == 1:
         sign = f"[ \u00a0]?{re.escape(min(signs))}[ \u00a0]?"
@@ -98,7 +103,9 @@ def read_extra(
         examples = [re.sub(sign, "", example) for example in examples]
     if all(re.fullmatch(r"\+[0-9 ]{7,}", example) for example in examples):
         return text  # phone numbers
-    may_be_signed = is_measure(name) or any(re.search(r"[.,]\d", one) for one in examples)
+    may_be_signed = vocabulary.is_measure(name) or any(
+        re.search(r"[.,]\d", one) for one in examples
+    )
     if may_be_signed:
         examples = [re.sub(f"{_MINUS}|{_PLUS}", r"\1\2\3\4\5", example) for example in examples]
     if any(re.fullmatch(_INFINITY, example) for example in examples):
@@ -106,7 +113,7 @@ def read_extra(
     number = re.compile(f"{pattern('.')}|{pattern(',')}")
     others = [example for example in examples if not number.fullmatch(example)]
     if 2 * len(others) >= len(examples):
-        if is_amount(name):
+        if vocabulary.is_amount(name):
             work.warn(f"The column {name} is kept as text, because it holds {shown(others[0])}.")
         return text
     numerals = Numerals.of(work, relation, bare, leading_zeros=False)
@@ -118,6 +125,42 @@ def read_extra(
     if numbers and len(signs) == 1:
         work.note(f"The column {name} is kept as numbers, without its {min(signs)}.")
     return numbers or text
+
+
+def _is_date(value: str, name: str) -> bool:
+    """A month is no date. `20-10-15` may be a bank's code, unless its column is named for dates."""
+    form = None if value.isalnum() else date_form(value)
+    if form and re.fullmatch("%1[-.]%2[-.]%y", form.template):
+        return bool(vocabulary.time_columns([name])) or vocabulary.is_secondary_time(name)
+    return bool(form and re.search("%[d1]", form.template))
+
+
+def _dates(
+    work: Workspace, relation: str, text: str, name: str, examples: list[str], habits: Habits
+) -> Reading | None:
+    """By the rules for times. Where the column does not settle day and month, the input's do."""
+    given = work.options.time_format
+    fallback = given if given in (DAY_FIRST, MONTH_FIRST) else habits.order
+    for order in dict.fromkeys([None, fallback]):
+        own = Workspace(work.con, replace(work.options, time_format=order))
+        try:
+            dates = written_dates(own, relation, text, examples)
+        except InputError as doubt:
+            cause = str(doubt).partition(" Give")[0]
+            continue
+        fits = f"({text} IS NULL OR {dates.sql} IS NOT NULL)"
+        if _SHORT_YEARS in own.notes:  # years of birth must not come to lie in the future
+            fits += f" AND coalesce(year({dates.sql}) < {_DOUBTFUL_YEAR}, true)"
+        if odd := work.first(select(relation, text, where=f"NOT ({fits})")):
+            cause = f"It holds {shown(odd[0][0])}, which is no date, or one of a doubtful century."
+            continue
+        work.note(" ".join([f"The column {name} is read as dates.", *own.notes, *own.warnings]))
+        has_clock = work.any(relation, f"{dates.sql} <> {dates.sql}::DATE OR {text} LIKE '%:%'")
+        if has_clock:
+            return Reading(dates.sql, fits)
+        return Reading(f"{dates.sql}::DATE", f"{fits} AND coalesce({text} NOT LIKE '%:%', true)")
+    work.warn(f"The column {name} is kept as text, and does not compare as dates. {cause}")
+    return None
 
 
 def _explain_signs(work: Workspace, relation: str, text: str, name: str) -> None:

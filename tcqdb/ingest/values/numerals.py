@@ -40,10 +40,12 @@ def mark_in_use(sample: Rows) -> str | None:
 
 @dataclass(frozen=True)
 class Habits:
-    """What the rest of the input says about a number such as `1.234`."""
+    """What the rest of the input says about a number such as `1.234`, or a date."""
 
     mark: str | None
     delimiter: str | None
+    order: str | None = None
+    """Of day and month, in the column of times."""
 
     @classmethod
     def of(cls, raw: Raw, sample: Rows) -> "Habits":

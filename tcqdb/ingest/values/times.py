@@ -5,9 +5,10 @@ from dataclasses import dataclass, field, replace
 
 import duckdb
 
+from tcqdb.base.resources import literal
 from tcqdb.errors import InputError, UsageError
-from tcqdb.ingest.raw_table import shown
-from tcqdb.ingest.values.date_forms import DAY_FIRST, MONTH_FIRST, DateForm, date_form
+from tcqdb.ingest.raw_table import Question, shown
+from tcqdb.ingest.values.date_forms import DAY_FIRST, MONTH_FIRST, REGION, DateForm, date_form
 from tcqdb.ingest.values.numerals import Habits, Numerals, matches, pattern
 from tcqdb.ingest.workspace import Workspace, select
 
@@ -26,6 +27,8 @@ class TimeReading:
     """A cheaper `sql`, for the very values from which the reading was settled."""
     order: str | None = None
     """Of day and month, where the values settled it."""
+    local: str | None = None
+    """Where times name a region, an expression for what its clocks showed."""
 
 
 def read_times(
@@ -52,15 +55,37 @@ def read_times(
     elif _mostly_numbers(examples):
         reading = _numbers(work, relation, text, habits)
     else:
-        forms, complete = _learn(work, relation, text, examples)
-        dates = _dates(work, relation, text, forms, "a date in a known form (see --time-format)")
-        if complete and len(forms) == 1 and not (forms[0].needs_order or forms[0].has_nanoseconds):
-            return replace(dates, shortcut=forms[0].unguarded(text, DAY_FIRST))
-        return dates
+        return written_dates(work, relation, text, examples)
     if chosen == SPREADSHEET:
         days = f"round(({reading.sql} - 25569) * 86400000.0)"
         return TimeReading("TIMESTAMP", f"try(epoch_ms({days}::BIGINT))", "a spreadsheet date")
     return reading
+
+
+def written_dates(work: Workspace, relation: str, text: str, examples: list[str]) -> TimeReading:
+    """The reading of `text`, in as many forms as it has."""
+    forms, complete = _learn(work, relation, text, examples)
+    dates = _dates(work, relation, text, forms, "a date in a known form (see --time-format)")
+    if complete and len(forms) == 1 and not forms[0].has_nanoseconds:
+        is_settled = dates.order or not forms[0].needs_order
+        shortcut = forms[0].unguarded(text, dates.order or DAY_FIRST)
+        return replace(dates, shortcut=shortcut if is_settled else None)
+    return dates
+
+
+def check_clock_changes(work: Workspace, relation: str, times: TimeReading) -> None:
+    """Warns of local times that a change of the clocks repeats or leaves out."""
+    if times.local is None:
+        return
+    slots = {"relation": relation, "local": times.local, "region": literal(REGION)}
+    for is_repeated, n, example in work.rows("values/clock_changes", **slots):
+        what = (
+            "exist twice, as the clocks go back"
+            if is_repeated
+            else "never exist, as the clocks go forward"
+        )
+        how = "as the later of the two" if is_repeated else "with the offset from before the change"
+        work.warn(f"Local times that {what}: {n:,}, such as {shown(example)}. Each is read {how}.")
 
 
 def in_utc(value: str, kind: str) -> str:
@@ -96,9 +121,11 @@ def _mostly_numbers(examples: list[str]) -> bool:
 def _numbers(work: Workspace, relation: str, text: str, habits: Habits) -> TimeReading:
     numerals = Numerals.of(work, relation, text, leading_zeros=True)
     if (mark := numerals.mark(work, habits)) is None:
-        raise InputError(
+        raise Question(
             f"The time {shown(numerals.example('either'))} could have a decimal mark or a "
-            "thousands separator. Give --decimal . or --decimal , to name the decimal mark."
+            "thousands separator. Give --decimal . or --decimal , to name the decimal mark.",
+            {"decimal": "."},
+            {"decimal": ","},
         )
     tidy = not numerals.count(".", ",", "either", "whole", "other") and mark == "."
     if not numerals.count("plain", ".", ",", "either", "whole"):
@@ -203,7 +230,12 @@ def _dates(
     value = _either(forms, text, order or DAY_FIRST, kind)
     if unordered and not order:
         value = f"CASE WHEN {value} = {_either(forms, text, MONTH_FIRST, kind)} THEN {value} END"
-    return TimeReading(kind, value, expected, order=order)
+    local = [
+        replace(f, template=f.template.replace("%Z", "@")) for f in forms if "%Z" in f.template
+    ]
+    bare = f"regexp_replace({text}, {literal(REGION)}, '@')"
+    clock = _either(local, bare, order or DAY_FIRST, _finest(local)) if local else None
+    return TimeReading(kind, value, expected, order=order, local=clock)
 
 
 def _check_year_is_last(work: Workspace, relation: str, text: str, forms: list[DateForm]) -> None:
@@ -220,12 +252,12 @@ def _check_year_is_last(work: Workspace, relation: str, text: str, forms: list[D
         "year_first": _either(turned, text, DAY_FIRST, _finest(forms)),
     }
     is_unordered = forms[0].needs_order
-    other = f"{DAY_FIRST} or --time-format {MONTH_FIRST}" if is_unordered else DAY_FIRST
     slots = {"relation": relation, "text": text, "may_tie": is_unordered, **readings}
     for (example,) in work.rows("values/year_first", **slots):
-        raise InputError(
-            f"The date {shown(example)} could begin or end with its year. Give --time-format "
-            f"'{turned[0].template}' if it begins with it, and otherwise --time-format {other}."
+        formats = (turned[0].template, DAY_FIRST, MONTH_FIRST)[: 2 + is_unordered]
+        raise Question(
+            f"The date {shown(example)} could begin or end with its year. Give --time-format.",
+            *({"time_format": one} for one in formats),
         )
 
 
@@ -241,7 +273,5 @@ def _order(work: Workspace, relation: str, text: str, forms: list[DateForm]) -> 
         cause = f"The date {shown(either)} could be day-first or month-first"
     else:
         return MONTH_FIRST if month_only else DAY_FIRST if day_only else None
-    raise InputError(
-        f"{cause}. Give --time-format {DAY_FIRST} or --time-format {MONTH_FIRST}, or a format "
-        f"such as '{forms[0].format(DAY_FIRST)}'."
-    )
+    answers = ({"time_format": order} for order in (DAY_FIRST, MONTH_FIRST))
+    raise Question(f"{cause}. Give --time-format.", *answers)

@@ -11,5 +11,6 @@ WHERE vertex IN (SELECT vertex FROM {{ids}});
 FROM {{edges}} LIMIT {{limit}};
 
 -- name: members
--- The rows of `vertices` of some ids.
-FROM {{relation}} WHERE vertex IN (SELECT vertex FROM {{ids}});
+-- The rows of `vertices` of some ids, each after its name.
+SELECT n.name AS _tcq_name, v.* FROM _tcq.vertices v LEFT JOIN {{names}} n USING (vertex)
+WHERE vertex IN (SELECT vertex FROM {{ids}});

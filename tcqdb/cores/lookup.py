@@ -5,14 +5,16 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from tcqdb.base.arrow_columns import to_arrow, to_numpy
+from tcqdb.base.arrays import ints
+from tcqdb.base.arrow_columns import numbered, to_arrow, to_numpy
+from tcqdb.engine.paper.tel import core_of, live_edges, tel_of
 from tcqdb.errors import TcqError, UsageError
 from tcqdb.query import CoreQuery, EdgeChoice, whole_number
 from tcqdb.running.run import Run, running
 from tcqdb.running.subgraph import Subgraph
 from tcqdb.store import projection
 from tcqdb.store.arrow import fetch_table
-from tcqdb.store.connection import Connection, fetch, run
+from tcqdb.store.connection import Connection, fetch, run, translated
 from tcqdb.store.queries import stored_query
 from tcqdb.store.schema import Graph
 from tcqdb.store.selection import known_vertex
@@ -34,6 +36,7 @@ def find_core(session: Session, core_id: int | None, query: CoreQuery | None = N
             core = _window_core(looking)
         else:
             core = _stored_core(con, graph, whole_number(core_id, "A core id", 0))
+    with translated(session.path):
         return (core.around(vertices) if vertices else core).with_vertices(con)
 
 
@@ -59,8 +62,9 @@ def _window_core(window: Run[CoreQuery]) -> Subgraph:
         edges = projection.with_ids(con, selection, sliced.edge_ids[sliced.edges.edges])
     elif len(edges):
         edges = _in_time_order(edges)
-        kept = window.slicer.whole(edges.select(["src", "dst", "t", "edge_id"])).edges.edges
-        edges = edges.take(to_arrow(kept))
+        src, dst, names = numbered(edges["src"], edges["dst"])
+        tel = tel_of(src, dst, ints(len(src), 0), names.size, rule)  # one window needs no times
+        edges = edges.take(to_arrow(np.flatnonzero(live_edges(tel, core_of(tel, rule)))))
     return Subgraph(edges, rule, selection.clock, selection.step)
 
 

@@ -162,7 +162,7 @@ def _answered(
             if not is_indexed:
                 max_k[part] = answers.core_numbers(edges, search, some, meter)
             if has_rule:
-                held = np.flatnonzero(max_k[part] >= (0 if rule.is_directed else rule.k))
+                held = np.flatnonzero(max_k[part] >= max(rule.k, min(rule.k_out, rule.k_in), 1))
                 sizes = answers.core_sizes(edges, search, some.take(held), meter)
                 n_vertices[part][held], n_edges[part][held] = sizes
     return {"max_k": max_k} | ({"n_vertices": n_vertices, "n_edges": n_edges} if has_rule else {})

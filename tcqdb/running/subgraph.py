@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
+import json
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+import duckdb
 import numpy as np
 import pyarrow as pa
 
 from tcqdb.base.arrow_columns import numbered, to_arrow, to_numpy
+from tcqdb.base.resources import identifier, statement
 from tcqdb.base.times import Clock, Step, Ticks
 from tcqdb.engine.groups.components import component_roots
 from tcqdb.engine.rule import Rule
 from tcqdb.query import Vertex
 from tcqdb.store.arrow import fetch_table, registered
-from tcqdb.store.connection import Connection, fetch
-from tcqdb.store.vertices import Names, are_loaded, attributes_sql, names_sql
+from tcqdb.store.connection import Connection, run
+from tcqdb.store.vertices import Names
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,12 +93,19 @@ class Subgraph:
         return replace(self, edges=self.edges.take(to_arrow(chosen)), core_id=None)
 
     def with_vertices(self, con: Connection) -> Subgraph:
-        """With its members' attributes and names, which it then has without the database."""
-        if not self or not are_loaded(con):
+        """With its members' attributes and names, which it then has without the database.
+
+        Call it outside any transaction, which a missing table would abort. Looking for that table
+        in the catalog would add a sixth to the time of a small core.
+        """
+        try:
+            name_columns = json.loads(run(con, "vertices/source"))
+        except duckdb.CatalogException:
             return self
+        listed = ", ".join(map(identifier, name_columns)) or "NULL"
         with registered(con, pa.table({"vertex": self.vertices})) as ids:
-            rows = fetch_table(
-                con, "windows/members", {"relation": attributes_sql(con), "ids": ids}
-            )
-            names = fetch(con, "windows/members", {"relation": names_sql(con), "ids": ids})
-        return replace(self, attributes=rows, names=dict(names))
+            slots = {"ids": ids, "names": statement("vertices/names", columns=listed)}
+            rows = fetch_table(con, "windows/members", slots)
+        named = zip(rows["vertex"].to_pylist(), rows.column(0).to_pylist(), strict=True)
+        names = {vertex: name for vertex, name in named if name is not None}
+        return replace(self, attributes=rows.remove_column(0), names=names)

@@ -5,6 +5,7 @@ in place of a binary search for each.
 """
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,8 +16,10 @@ from tcqdb.engine.historical.peeling import WHOLE, Lookups
 from tcqdb.engine.paper.phc import Windows
 from tcqdb.engine.reduction import reduced
 from tcqdb.engine.request import Search
+from tcqdb.engine.rule import Rule
 from tcqdb.engine.runtime.jit import Kernel
 from tcqdb.engine.slices import Slice
+from tcqdb.engine.sweep.core_times import Sweep
 from tcqdb.engine.sweep.member_steps import Steps, member_steps, vertex_steps
 
 IndexOfK = Callable[[int, Lookups], Windows]
@@ -38,24 +41,36 @@ def built_on_the_spot(edges: Slice, search: Search, meter: Meter, largest_k: int
 
     def index(k: int, lookups: Lookups) -> Windows:
         nonlocal edges
-        rule = search.rule.at(k)
-        edges = reduced(edges, rule, _reach(edges, lookups))
-
-        def sweep(block: Block) -> Iterator[Windows]:
-            part, before = block.edges, np.arange(block.n_starts + 1)
-            for steps in vertex_steps(block.tel, rule, block.at_most(reach[block.starts]), before):
-                yield Windows(
-                    part.vertices[steps.member], part.times[steps.last], part.times[steps.time]
-                )
-
+        rule, is_whole = search.rule.at(k), (lookups.vertex == WHOLE).all()
+        if k > 1 and k.bit_count() == 1:  # each block drops what it can, so this is not urgent
+            edges = reduced(edges, rule, _reach(edges, lookups))
         reach, none = _reach(edges, lookups), Windows(ints(0), edges.times[:0], edges.times[:0])
-        found = list(
-            over_blocks(sweep, edges, Search(rule, threads=search.threads), reach, Meter())
-        )
+
+        def sweep(block: Block) -> Iterator[Windows | None]:
+            if is_whole:
+                return _shortest_cores(block, rule)
+            return _entries(block, rule, block.at_most(reach[block.starts]))
+
+        found = list(over_blocks(sweep, edges, replace(search, rule=rule), reach, Meter()))
         meter.advance((k <= largest_k) / max(largest_k, 1))
         return Windows(*map(np.concatenate, zip(none, *found, strict=True)))
 
     return index
+
+
+def _entries(block: Block, rule: Rule, reach: Array) -> Iterator[Windows]:
+    """Yield the entries of one block's starts."""
+    vertices, times = block.edges.vertices, block.edges.times
+    for steps in vertex_steps(block.tel, rule, reach, np.arange(block.n_starts + 1)):
+        yield Windows(vertices[steps.member], times[steps.last], times[steps.time])
+
+
+def _shortest_cores(block: Block, rule: Rule) -> Iterator[Windows | None]:
+    """Yield an entry for the first core of each start, which is all that a whole window asks."""
+    sweep, times = Sweep(block.tel, rule, block.n_starts), block.edges.times
+    yield from (None for _ in sweep)
+    ts = np.flatnonzero(sweep.first_end < len(times))
+    yield Windows(ints(len(ts), WHOLE), times[ts], times[sweep.first_end[ts]])
 
 
 def core_sizes(edges: Slice, search: Search, lookups: Lookups, meter: Meter) -> tuple[Array, Array]:

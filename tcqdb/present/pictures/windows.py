@@ -33,7 +33,7 @@ def windows_chart(
         "n_edges": f"edges of\n{whose}",
     }
     panels = {column: name for column, name in panels.items() if column in rows.columns}
-    title = f"{', '.join(labels)} in" if is_of_vertices else "The cores of"
+    title = f"The core number of {', '.join(labels)} in" if is_of_vertices else "The cores of"
     figure = canvas.picture(
         f"{title} {counted(len(curves[0]), 'window')}", asked, 10, 2.6 + 1.6 * len(panels)
     )
@@ -46,8 +46,11 @@ def windows_chart(
         for i, curve in enumerate(curves):
             values = curve[column].to_numpy()
             shown = _extremes(values)
-            colour = f"C{i}" if i else BLUE
-            axes.plot(timeline.at(starts[shown]), values[shown], color=colour, **dots)
+            # Each line is thinner than the last, so that it does not hide one with the same values.
+            colour, width = f"C{i}" if i else BLUE, 4 - 2.5 * (i + 1) / len(curves)
+            axes.plot(
+                timeline.at(starts[shown]), values[shown], color=colour, linewidth=width, **dots
+            )
         top = max(rows[column].to_numpy().max(), 1)
         axes.set(xlim=timeline.limits, ylim=(-0.03 * top, 1.08 * top))
         canvas.count_axis(axes.yaxis)

@@ -93,22 +93,37 @@ ORDER BY t DESC, edge_id DESC
 LIMIT $most;
 
 -- name: around
+-- What came to the members up to the episode's end, and what left them from its start. Its own edges
+-- are left out. One between two members while it lasts counts once: for the hub, or else as sent.
 WITH members AS (SELECT vertex FROM _tcq.episode_vertices WHERE episode_id = $episode_id),
+near AS (
+    SELECT src, dst, t, value,
+           CASE WHEN t < {{first}} THEN 'before' WHEN t > {{last}} THEN 'after' ELSE 'during' END AS part,
+           src IN (FROM members) AS is_sent, dst IN (FROM members) AS is_received
+    FROM (SELECT edge_id, src, dst, t, {{value}} AS value FROM edges)
+    WHERE t BETWEEN {{since}} AND {{until}} AND src <> dst AND (is_sent OR is_received)
+      AND edge_id NOT IN (SELECT edge_id FROM _tcq.episode_edges WHERE episode_id = $episode_id)
+),
+sided AS (
+    SELECT *, CASE WHEN is_in THEN src ELSE dst END AS partner,
+           CASE WHEN is_in THEN dst ELSE src END AS member
+    FROM (
+        SELECT *, CASE part WHEN 'during' THEN NOT is_sent OR dst IS NOT DISTINCT FROM {{hub}}
+                            ELSE part = 'before' END AS is_in
+        FROM near WHERE $during OR part <> 'during'
+    )
+    WHERE CASE WHEN is_in THEN is_received ELSE is_sent END
+),
 flows AS (
-    SELECT 'before' AS "when", src AS partner, count(*) AS n_edges, count(DISTINCT dst) AS n_members,
-           list(DISTINCT dst ORDER BY dst) AS its_members,
+    SELECT part, is_in, member IS NOT DISTINCT FROM {{hub}} AS of_hub, partner, count(*) AS n_edges,
+           count(DISTINCT member) AS n_members, list(DISTINCT member ORDER BY member) AS its_members,
            min(t) AS first, max(t) AS last, {{sum}} AS total
-    FROM edges
-    WHERE t >= {{since}} AND t < {{first}} AND src <> dst AND dst IN (FROM members)
-    GROUP BY src
-    UNION ALL
-    SELECT 'after', dst, count(*), count(DISTINCT src), list(DISTINCT src ORDER BY src),
-           min(t), max(t), {{sum}}
-    FROM edges
-    WHERE t > {{last}} AND t <= {{until}} AND src <> dst AND src IN (FROM members)
-    GROUP BY dst
+    FROM sided
+    GROUP BY part, is_in, of_hub, partner
 )
-SELECT "when", partner, n_edges, n_members, its_members AS members, first, last,
-       total AS {{total}}, name, partner IN (FROM members) AS is_inside
+SELECT part AS "when", partner, n_edges, n_members, its_members AS members, first, last,
+       total AS {{total}}, name, CASE WHEN is_in THEN 'in' ELSE 'out' END AS direction,
+       of_hub, partner IN (FROM members) AS is_member
 FROM flows LEFT JOIN {{names}} ON vertex = partner
-ORDER BY "when" DESC, abs(flows.total::DOUBLE) DESC NULLS LAST, n_edges DESC, first, partner;
+ORDER BY of_hub DESC, is_in DESC, list_position(['before', 'during', 'after'], part),
+         abs(flows.total::DOUBLE) DESC NULLS LAST, n_edges DESC, first, partner;

@@ -3,8 +3,12 @@
 -- name: none
 -- For a file of an older format.
 SELECT 0::BIGINT AS mark_id, NULL::TIMESTAMP AS marked_at, '' AS verdict, '' AS note,
-       0 AS query_id, 0::BIGINT AS episode_id, '' AS ts, '' AS te, 0 AS n_edges, '' AS members
+       0 AS query_id, 0::BIGINT AS episode_id, '' AS ts, '' AS te, 0 AS n_edges, '' AS members,
+       '' AS author
 LIMIT 0;
+
+-- name: of_format_3
+SELECT *, NULL::VARCHAR AS author FROM _tcq.marks;
 
 -- name: last_id
 SELECT coalesce(max(mark_id), 0) FROM _tcq.marks;
@@ -12,7 +16,7 @@ SELECT coalesce(max(mark_id), 0) FROM _tcq.marks;
 -- name: insert
 INSERT INTO _tcq.marks
 SELECT $last_id + row_number() OVER (ORDER BY episode_id) AS mark_id, $now, $verdict, $note,
-       query_id, episode_id, ts::VARCHAR, te::VARCHAR, n_edges, members
+       query_id, episode_id, ts::VARCHAR, te::VARCHAR, n_edges, members, $author
 FROM _tcq.episodes
 JOIN (
     SELECT episode_id, string_agg(vertex::VARCHAR, ' ' ORDER BY vertex) AS members
@@ -24,88 +28,124 @@ ORDER BY mark_id;
 
 -- name: insert_edges
 INSERT INTO _tcq.marked_edges
-SELECT DISTINCT mark_id, {{src}}, {{dst}}, e.t::VARCHAR
+SELECT mark_id, {{src}}, {{dst}}, e.t::VARCHAR, count(*)
 FROM _tcq.marks
 JOIN _tcq.episode_edges m USING (episode_id)
 JOIN (SELECT edge_id, src, dst, t FROM edges) e USING (edge_id)
-WHERE mark_id > $last_id;
+WHERE mark_id > $last_id
+GROUP BY ALL;
 
 -- name: covered
--- A row for each edge of the chosen episodes and each mark that has it.
+-- A row for each edge of the chosen episodes and each mark that has it. Of edges with the same ends and
+-- time, a mark has only as many as it was made on: the first. Format 3 did not count them.
 SELECT m.episode_id, m.edge_id, marked.mark_id
 FROM (FROM _tcq.episode_edges WHERE {{chosen}}) m
 JOIN (SELECT edge_id, src, dst, t FROM edges) e USING (edge_id)
 JOIN _tcq.marked_edges marked
-  ON marked.src = {{src}} AND marked.dst = {{dst}} AND TRY_CAST(marked.t AS {{time_type}}) = e.t;
+  ON marked.src = {{src}} AND marked.dst = {{dst}} AND TRY_CAST(marked.t AS {{time_type}}) = e.t
+QUALIFY coalesce(
+    row_number() OVER (
+        PARTITION BY m.episode_id, marked.mark_id, e.src, e.dst, e.t ORDER BY m.edge_id
+    ) <= {{n_alike}},
+    true
+);
 
 -- name: hold_latest
+-- For each episode that a mark touches: the edges that it still has, with their latest verdict.
 CREATE OR REPLACE TEMP TABLE _tcq_latest AS
-SELECT episode_id, edge_id, mark_id, verdict
-FROM (SELECT episode_id, edge_id, max(mark_id) AS mark_id FROM ({{covered}}) GROUP BY ALL)
-JOIN (SELECT mark_id, verdict FROM _tcq.marks) USING (mark_id);
-
--- name: judge
-UPDATE _tcq.episodes SET verdict = NULL, mark_id = NULL
-WHERE episode_id IN (SELECT episode_id FROM _tcq_latest);
-UPDATE _tcq.episodes e SET verdict = nullif(v.verdict, 'open'), mark_id = v.mark_id
-FROM (SELECT episode_id, verdict, count(*) AS n, max(mark_id) AS mark_id FROM _tcq_latest GROUP BY ALL) v
-WHERE e.episode_id = v.episode_id AND 2 * v.n > e.n_edges;
+WITH latest AS MATERIALIZED (
+    SELECT episode_id, edge_id, max(mark_id) AS mark_id FROM ({{covered}}) GROUP BY ALL
+)
+SELECT query_id, episode_id, edge_id, src, dst, mark_id, verdict,
+       verdict IS NOT DISTINCT FROM 'dismissed' AS is_dismissed
+FROM (FROM _tcq.episode_edges WHERE episode_id IN (SELECT episode_id FROM latest))
+JOIN (SELECT edge_id, src, dst FROM edges) USING (edge_id)
+LEFT JOIN latest USING (episode_id, edge_id)
+LEFT JOIN (SELECT mark_id, verdict FROM _tcq.marks) USING (mark_id);
+-- The verdict that more than half of them have.
+CREATE OR REPLACE TEMP TABLE _tcq_judged AS
+SELECT query_id, episode_id, verdict, max(mark_id) AS mark_id, count(*) AS n_judged,
+       sum(count(*)) OVER (PARTITION BY episode_id) AS n_edges
+FROM _tcq_latest
+GROUP BY query_id, episode_id, verdict
+QUALIFY 2 * n_judged > n_edges;
 
 -- name: partly_dismissed
--- The links of dismissed episodes that have edges which no one dismissed, without the dismissed
--- ones. Members have numbers from 0, and one is new if none of its edges there was dismissed.
-WITH own AS (
-    SELECT m.episode_id, src, dst, coalesce(l.verdict = 'dismissed', false) AS is_dismissed
-    FROM _tcq.episode_edges m
-    JOIN (SELECT edge_id, src, dst FROM edges) USING (edge_id)
-    LEFT JOIN _tcq_latest l USING (episode_id, edge_id)
-    WHERE m.episode_id IN (
-        SELECT episode_id FROM _tcq.episodes JOIN _tcq_latest l USING (episode_id)
-        WHERE _tcq.episodes.verdict = 'dismissed' AND l.verdict = 'dismissed' AND hub IS NULL
-        GROUP BY episode_id, n_edges HAVING count(*) < n_edges
-    )
-), members AS (
-    SELECT episode_id, vertex, row_number() OVER () - 1 AS number, NOT bool_or(is_dismissed) AS is_new
-    FROM (SELECT episode_id, unnest([src, dst]) AS vertex, is_dismissed FROM own)
+-- The episodes of which most edges are dismissed, but not all; and their members with no such edge.
+SELECT query_id, episode_id, count(*) FILTER (is_new)
+FROM (
+    SELECT episode_id, NOT bool_or(is_dismissed) AS is_new
+    FROM (SELECT episode_id, unnest([src, dst]) AS vertex, is_dismissed FROM _tcq_latest)
     GROUP BY episode_id, vertex
 )
-SELECT DISTINCT own.episode_id,
-       CASE WHEN k IS NULL THEN a.number ELSE least(a.number, b.number) END AS src,
-       CASE WHEN k IS NULL THEN b.number ELSE greatest(a.number, b.number) END AS dst,
-       (CASE WHEN k IS NULL OR a.number < b.number THEN a.is_new ELSE b.is_new END)::BIGINT,
-       (CASE WHEN k IS NULL OR a.number < b.number THEN b.is_new ELSE a.is_new END)::BIGINT,
-       coalesce(k, 0), coalesce(k_out, 0), coalesce(k_in, 0)
-FROM own
-JOIN members a ON a.episode_id = own.episode_id AND a.vertex = own.src
-JOIN members b ON b.episode_id = own.episode_id AND b.vertex = own.dst
-JOIN _tcq.episodes e ON e.episode_id = own.episode_id
-WHERE NOT is_dismissed;
+JOIN _tcq_judged USING (episode_id)
+WHERE verdict = 'dismissed' AND n_judged < n_edges
+GROUP BY ALL ORDER BY ALL;
 
--- name: reopen
--- Leaves in _tcq_latest only the dismissed edges of the reopened episodes.
-UPDATE _tcq.episodes SET verdict = NULL, mark_id = NULL WHERE episode_id IN ({{episode_ids}});
-DELETE FROM _tcq_latest WHERE verdict <> 'dismissed' OR episode_id NOT IN ({{episode_ids}});
+-- name: outweighed
+-- Those of them in which the other edges total at least as much as the dismissed ones.
+SELECT episode_id, sum(size) FILTER (NOT is_dismissed) AS others,
+       sum(size) FILTER (is_dismissed) AS dismissed
+FROM _tcq_latest
+JOIN (SELECT edge_id, abs({{value}}) AS size FROM edges) USING (edge_id)
+WHERE episode_id IN (SELECT unnest($episode_ids::BIGINT[]))
+GROUP BY episode_id
+HAVING others > 0 AND others >= dismissed * {{nearly}};
+
+-- name: judge
+-- An episode that loses its dismissal is new.
+UPDATE _tcq.episodes e
+SET verdict = CASE WHEN why IS NULL THEN nullif(j.verdict, 'open') END,
+    mark_id = CASE WHEN why IS NULL THEN j.mark_id END,
+    is_seen = is_seen AND (why IS NULL OR e.verdict IS DISTINCT FROM 'dismissed'),
+    reopened = why
+FROM (
+    FROM (SELECT DISTINCT episode_id FROM _tcq_latest)
+    LEFT JOIN _tcq_judged USING (episode_id)
+    LEFT JOIN (
+        SELECT unnest($episode_ids::BIGINT[]) AS episode_id, unnest($reasons::VARCHAR[]) AS why
+    ) USING (episode_id)
+) j
+WHERE e.episode_id = j.episode_id;
 
 -- name: hold_earlier
 CREATE OR REPLACE TEMP TABLE _tcq_earlier AS
-SELECT kind, m.query_id, episode_id, edge_id, is_seen, verdict
+SELECT m.query_id, episode_id, edge_id, is_seen, verdict, reopened IS NOT NULL AS was_reopened
 FROM _tcq.episode_edges m
 JOIN _tcq.episodes USING (episode_id)
-JOIN queries q ON q.query_id = m.query_id
-WHERE $kind IS NULL OR kind = $kind;
+WHERE m.query_id IN (SELECT query_id FROM _tcq_options);
+
+-- name: hold_options
+CREATE OR REPLACE TEMP TABLE _tcq_options AS
+SELECT unnest($query_ids::INTEGER[]) AS query_id, unnest($options::VARCHAR[]) AS options;
 
 -- name: set_seen
+-- Of a reopened episode, only the edges that no one dismissed count. They were seen only if they
+-- were in a reopened episode, so that it comes back as new once.
+WITH earlier AS (
+    SELECT edge_id, bool_or(was_reopened) AS was_reopened
+    FROM _tcq_earlier JOIN _tcq_options USING (query_id)
+    WHERE options = $options
+    GROUP BY edge_id
+)
 UPDATE _tcq.episodes SET is_seen = true
 WHERE episode_id IN (
     SELECT episode_id
-    FROM (FROM _tcq.episode_edges WHERE query_id = $query_id) m {{without_dismissed}}
+    FROM (SELECT episode_id, edge_id FROM _tcq.episode_edges WHERE query_id = $query_id)
+    JOIN _tcq.episodes USING (episode_id)
+    {{without_dismissed}}
+    LEFT JOIN earlier USING (edge_id)
     GROUP BY episode_id
-    HAVING 2 * count(*) FILTER (edge_id IN (SELECT edge_id FROM _tcq_earlier WHERE kind = $kind))
+    HAVING 2 * count(*) FILTER (earlier.edge_id IS NOT NULL AND (reopened IS NULL OR was_reopened))
            > count(*)
 );
 
 -- name: without_dismissed
-ANTI JOIN _tcq_latest USING (episode_id, edge_id)
+ANTI JOIN (
+    SELECT episode_id, edge_id FROM _tcq_latest
+    WHERE is_dismissed
+      AND episode_id IN (SELECT episode_id FROM _tcq.episodes WHERE reopened IS NOT NULL)
+) USING (episode_id, edge_id)
 
 -- name: keep_unseen
 UPDATE _tcq.episodes SET is_seen = false
@@ -133,13 +173,22 @@ UPDATE _tcq.episodes SET is_seen = true WHERE query_id = $query_id;
 
 -- name: release
 DROP TABLE IF EXISTS temp._tcq_latest;
+DROP TABLE IF EXISTS temp._tcq_judged;
 DROP TABLE IF EXISTS temp._tcq_earlier;
+DROP TABLE IF EXISTS temp._tcq_options;
 
 -- name: of_episode
 -- Every mark that covers more than half of its edges.
-FROM _tcq.marks
+FROM {{marks}}
 WHERE mark_id IN (SELECT mark_id FROM ({{covered}}) GROUP BY mark_id HAVING 2 * count(*) > $n_edges)
 ORDER BY mark_id;
+
+-- name: reached
+-- The episodes that the marks after $last_id decide, though they were made on others.
+SELECT query_id, list(episode_id ORDER BY episode_id) FROM _tcq.episodes
+WHERE mark_id > $last_id
+  AND episode_id NOT IN (SELECT episode_id FROM _tcq.marks WHERE mark_id > $last_id)
+GROUP BY query_id ORDER BY query_id;
 
 -- name: made_since
 FROM _tcq.marks WHERE mark_id > $last_id ORDER BY mark_id;

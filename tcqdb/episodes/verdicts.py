@@ -3,33 +3,36 @@
 A mark belongs to an episode's edges, by their ends and times, and is never removed.
 """
 
+import getpass
 import logging
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from typing import Any
 
-import numpy as np
 import pyarrow as pa
 
-from tcqdb.base.arrays import Array
-from tcqdb.base.arrow_columns import to_numpy
 from tcqdb.base.resources import statement
 from tcqdb.base.sides import bare_id_sql
 from tcqdb.base.times import utc_now
+from tcqdb.episodes.tables import marks_sql
 from tcqdb.errors import TcqError, UsageError
-from tcqdb.query import whole_number
+from tcqdb.query import EpisodeQuery, Query, whole_number
 from tcqdb.query.options import whole_numbers
 from tcqdb.store import views
 from tcqdb.store.arrow import fetch_table
 from tcqdb.store.connection import Connection, fetch, run
+from tcqdb.store.measures import edge_totals
+from tcqdb.store.queries import stored_queries, stored_query
 from tcqdb.store.schema import Graph
 from tcqdb.store.session import Session
+from tcqdb.wording.blocks import Prose
+from tcqdb.wording.text import amount_text, counted
 
 VERDICTS = ("confirmed", "dismissed", "open")
 NONE_STORED = "`tcqdb scan`, `episodes` and `fans` store some."
 _MOST_NAMED = 8
-_NEWCOMERS_OF_A_RING = 2
-_LINKS_IN_A_RING = 2  # of each member
 _MOST_TOLD = 10
+_ONLY_HOW = ("name", "by", "threads", "copies")  # options in which runs that are alike may differ
 
 
 def last_id(con: Connection) -> int:
@@ -37,23 +40,11 @@ def last_id(con: Connection) -> int:
     return int(run(con, "marks/last_id"))
 
 
-def add(
-    con: Connection, graph: Graph, episode_ids: list[int], verdict: str, note: str | None
-) -> pa.Table:
-    """A mark for each of these stored episodes. Returns their rows of `marks`."""
-    last = last_id(con)
-    values = {"episode_ids": episode_ids, "verdict": verdict, "note": note, "now": utc_now()}
-    run(con, "marks/insert", {}, last_id=last, **values)
-    run(con, "marks/insert_edges", _ends(graph), last_id=last)
-    views.make(con, ["marks"])
-    return fetch_table(con, "marks/made_since", last_id=last)
-
-
 def of_episode(con: Connection, graph: Graph, episode_id: int, n_edges: int) -> pa.Table:
     """The rows of `marks` that cover most of its edges, the oldest first."""
     if graph.format_version < 3 or not last_id(con):
         return fetch_table(con, "marks/none")
-    slots = {"covered": covered_sql(graph, f"episode_id = {episode_id}")}
+    slots = {"covered": covered_sql(graph, f"episode_id = {episode_id}"), "marks": marks_sql(graph)}
     return fetch_table(con, "marks/of_episode", slots, n_edges=n_edges)
 
 
@@ -89,7 +80,9 @@ def episodes_text(ids: list[int]) -> str:
 
 def covered_sql(graph: Graph, chosen: str) -> str:
     """Rows `episode_id, edge_id, mark_id`, for the episodes that meet the condition `chosen`."""
-    return statement("marks/covered", **_ends(graph), chosen=chosen, time_type=graph.clock.type)
+    n_alike = "marked.n_edges" if graph.format_version >= 4 else "NULL"
+    slots = {"chosen": chosen, "time_type": graph.clock.type, "n_alike": n_alike}
+    return statement("marks/covered", **_ends(graph), **slots)
 
 
 def _ends(graph: Graph) -> dict[str, str]:
@@ -99,43 +92,86 @@ def _ends(graph: Graph) -> dict[str, str]:
 
 
 def mark(
-    session: Session, episode_ids: int | Iterable[int], verdict: str, note: str | None
+    session: Session,
+    episode_ids: int | Iterable[int],
+    verdict: str,
+    note: str | None,
+    author: str | None = None,
 ) -> pa.Table:
     """Record a verdict on these episodes, in one transaction. Returns the new rows of `marks`."""
     if verdict not in VERDICTS:
         raise UsageError(f"A verdict is one of {', '.join(VERDICTS)}, not {verdict!r}.")
-    if not isinstance(note, str | None):
-        raise UsageError(f"A note must be text, not {note!r}.")
-    if note is not None:  # a terminal can hand over bytes that are no text
-        note = note.encode(errors="replace").decode()
+    note, author = _text(note, "A note"), _text(_login() if author is None else author, "An author")
+    if author is not None and not author.strip():
+        raise UsageError("--author is empty. Give a name, or leave it out for your login name.")
     if not (ids := whole_numbers(episode_ids, "An episode id")):
         raise UsageError("Give the id of at least one episode.")
-    con = session.con
+    con, values = session.con, {"verdict": verdict, "note": note, "author": author}
     with session.transaction(write=True) as graph:
         queries_of(con, graph, ids)
-        made = add(con, graph, sorted(set(ids)), verdict, note)
+        last = last_id(con)
+        run(con, "marks/insert", {}, last_id=last, episode_ids=ids, now=utc_now(), **values)
+        run(con, "marks/insert_edges", _ends(graph), last_id=last)
+        views.make(con, ["marks"])
         _apply_verdicts(con, graph, "true")
         run(con, "marks/release")
+        made = fetch_table(con, "marks/made_since", last_id=last)
+        reached = fetch(con, "marks/reached", last_id=last)
+    if reached:
+        told = [f"{episodes_text(ids)} of query {one}" for one, ids in reached[:_MOST_TOLD]]
+        if n_more := len(reached[_MOST_TOLD:]):
+            told.append(f"and episodes of {counted(n_more, 'more query', 'more queries')}")
+        logging.getLogger("tcqdb").warning(
+            f"A verdict belongs to edges, so this one also reaches {'; '.join(told)}."
+        )
     return made
+
+
+def _text(value: object, what: str) -> str | None:
+    if not isinstance(value, str | None):
+        raise UsageError(f"{what} must be text, not {value!r}.")
+    # A terminal can hand over bytes that are no text.
+    return value and value.encode(errors="replace").decode()
+
+
+def _login() -> str | None:
+    with suppress(KeyError, OSError, ImportError):  # a user in a container may have no name
+        return getpass.getuser()
+    return None
 
 
 @contextmanager
 def remembering(con: Connection, kind: str | None = None) -> Iterator[None]:
     """Around writing episodes: keeps what the queries of this kind, or all, had found before."""
-    run(con, "marks/hold_earlier", kind=kind)
+    options = {
+        one.query_id: _options(one.query)
+        for one in stored_queries(con)
+        if isinstance(one.query, EpisodeQuery) and kind in (None, one.query.kind)
+    }
+    run(con, "marks/hold_options", query_ids=list(options), options=list(options.values()))
+    run(con, "marks/hold_earlier")
     yield
     run(con, "marks/release")
 
 
-def assign(con: Connection, graph: Graph, query_id: int, kind: str, is_rerun: bool) -> None:
+def _options(query: Query) -> str:
+    """The same text for runs that ask the same. Only such a run can make an episode seen."""
+    given = {
+        name: sorted(value) if isinstance(value, tuple) else value
+        for name, value in query.given().items()
+        if name not in _ONLY_HOW
+    }
+    return repr((query.kind, sorted(given.items())))
+
+
+def assign(con: Connection, graph: Graph, query_id: int, query: Query, is_rerun: bool) -> None:
     """Give a query's episodes their status, inside `remembering`.
 
     In a rerun on the same edges, an episode that was new stays so.
     """
-    is_any_reopened = last_id(con) and _apply_verdicts(con, graph, f"query_id = {query_id}")
-    # Of a reopened episode, only the edges that no one dismissed count.
+    is_any_reopened = last_id(con) and _apply_verdicts(con, graph, f"query_id = {query_id}", query)
     slots = {"without_dismissed": statement("marks/without_dismissed") if is_any_reopened else ""}
-    run(con, "marks/set_seen", slots, query_id=query_id, kind=kind)
+    run(con, "marks/set_seen", slots, query_id=query_id, options=_options(query))
     if is_rerun:
         run(con, "marks/keep_unseen", query_id=query_id)
 
@@ -154,39 +190,54 @@ def tell_of_replaced(con: Connection, query_id: int) -> None:
         log.warning(f"Further episodes with a verdict that have changed: {n_more:,}.")
 
 
-def _apply_verdicts(con: Connection, graph: Graph, chosen: str) -> bool:
+def why_reopened(episodes: Iterable[Mapping[str, Any]]) -> Iterator[Prose]:
+    """A line for each of these rows of `episodes` that is not dismissed, though most of it is."""
+    for one in episodes:
+        if one["reopened"] is not None:
+            yield Prose(
+                f"Episode {one['episode_id']} is back. Most of its edges are dismissed, but the "
+                f"others bring {one['reopened']}."
+            )
+
+
+def _apply_verdicts(con: Connection, graph: Graph, chosen: str, query: Query | None = None) -> bool:
     """Set the verdict of the chosen episodes. Returns whether a dismissed one had to be reopened.
 
-    A new ring that shares a member with a dismissed one, at about the same time, is in one episode
-    with it. Most of those edges may be dismissed, but that must not hide the new ring.
+    A dismissal holds only while the other edges bring no new member, and no total as large as that
+    of the dismissed ones. `query` is that of all the chosen episodes, if they have one.
     """
     run(con, "marks/hold_latest", {"covered": covered_sql(graph, chosen)})
-    run(con, "marks/judge")
-    reopened = _with_new_ring(fetch_table(con, "marks/partly_dismissed"), graph.bipartite)
-    if len(reopened):
-        run(con, "marks/reopen", {"episode_ids": ", ".join(map(str, reopened))})
-    return len(reopened) > 0
+    partly: dict[int, list[int]] = {}
+    brought: dict[int, list[str]] = {}
+    for query_id, episode_id, n_new in fetch(con, "marks/partly_dismissed"):
+        partly.setdefault(query_id, []).append(episode_id)
+        if n_new:
+            brought[episode_id] = [counted(n_new, "new member")]
+    for query_id, ids in partly.items():
+        asked = query or stored_query(con, query_id).query
+        for episode_id, total in _outweighed(con, query_id, asked, ids):
+            brought.setdefault(episode_id, []).append(total)
+    reasons = [" and ".join(parts) for parts in brought.values()]
+    run(con, "marks/judge", episode_ids=list(brought), reasons=reasons)
+    return bool(brought)
 
 
-def _with_new_ring(links: pa.Table, two_sided: bool) -> Array:
-    """The episodes whose links hold a core of their own rule that has some new members."""
-    episode, src, dst, is_new_src, is_new_dst, k, k_out, k_in = map(to_numpy, links.columns)
-    n = max(src.max(initial=0), dst.max(initial=0)) + 1
-    k = np.where(k > 0, np.maximum(k, _LINKS_IN_A_RING), 0)
-    is_kept = np.ones(len(src), np.bool_)
-    while True:
-        n_out, n_in = (np.bincount(end[is_kept], minlength=n) for end in (src, dst))
-        n_links = n_out + n_in
-        holds = (np.minimum(n_links[src], n_links[dst]) >= k) & (n_out[src] >= k_out)
-        holds &= n_in[dst] >= k_in
-        if not two_sided:
-            holds &= (n_in[src] >= k_in) & (n_out[dst] >= k_out)
-        if holds[is_kept].all():
-            break
-        is_kept &= holds
-    episode_of = np.zeros(n, np.int64)  # of each new member that is left; ids start at 1
-    for end, is_new in ((src, is_new_src), (dst, is_new_dst)):
-        counts = is_kept & (is_new > 0)
-        episode_of[end[counts]] = episode[counts]
-    ids, n_newcomers = np.unique(episode_of[episode_of > 0], return_counts=True)
-    return ids[n_newcomers >= _NEWCOMERS_OF_A_RING]
+def _outweighed(
+    con: Connection, query_id: int, query: Query, episode_ids: list[int]
+) -> Iterator[tuple[int, str]]:
+    """Each total in which an episode's dismissed edges are not ahead. Signs do not count."""
+    try:
+        totals = edge_totals(con, query.measures)
+    except UsageError as error:
+        raise TcqError(
+            f"Query {query_id} no longer fits the edges, so its episodes cannot be judged. {error} "
+            "`drop` it first."
+        ) from None
+    for total in totals:
+        is_exact = total.type not in ("DOUBLE", "VARCHAR")
+        value = total.value if is_exact else f"({total.value})::DOUBLE"
+        slots = {"value": value, "nearly": "1" if is_exact else "(1 - 1e-12)"}
+        for one, others, dismissed in fetch(
+            con, "marks/outweighed", slots, episode_ids=episode_ids
+        ):
+            yield one, f"{total.name} {amount_text(others)} against {amount_text(dismissed)}"

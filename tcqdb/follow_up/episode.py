@@ -1,4 +1,4 @@
-"""One stored episode, and what came to its members before it and left them after it."""
+"""One stored episode, and what came to its members and left them around that time."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -13,8 +13,9 @@ from tcqdb.base.frames import in_ticks, to_frame
 from tcqdb.base.resources import identifier
 from tcqdb.base.times import Clock, Duration, as_text
 from tcqdb.episodes.stored import EpisodeResult
-from tcqdb.episodes.verdicts import of_episode
+from tcqdb.episodes.verdicts import of_episode, why_reopened
 from tcqdb.kinds import result_with
+from tcqdb.follow_up.vertex import id_sql
 from tcqdb.query import Degrees
 from tcqdb.running.subgraph import Subgraph
 from tcqdb.store.arrow import fetch_table
@@ -66,19 +67,16 @@ def find_episode(session: Session, episode_id: int) -> StoredEpisode:
     return StoredEpisode(result, row, subgraph.with_vertices(con), members, verdicts)
 
 
-class Flows(NamedTuple):
-    """The rows of `Episode.around`, by whether the partner is a member."""
-
-    outside: pl.DataFrame
-    inside: pl.DataFrame
-
-
-def around(fetched: StoredEpisode, duration: Duration, column: str | None) -> Flows:
-    """The flows before and after an episode. Its first and last time belong to neither side."""
+def around(
+    fetched: StoredEpisode, duration: Duration, column: str | None, during: bool, inside: bool
+) -> pl.DataFrame:
+    """The rows of `Episode.around`."""
     session, episode_id = fetched.result.session, fetched.row["episode_id"]
     episode = find_episode(session, episode_id)  # as an append may have changed the types
-    result, times = episode.result, to_numpy(episode.subgraph.edges["t"])
-    clock, first, last = result.clock, times.min().item(), times.max().item()
+    result, row, times = episode.result, episode.row, to_numpy(episode.subgraph.edges["t"])
+    # `ts` and `te` may be rounded down, so they serve only if its edges were deleted.
+    first, last = times[[0, -1]].tolist() if len(times) else (row["ts"], row["te"])
+    clock = result.clock
     length = clock.duration(as_text(duration), "--around")
     bounds = {
         "since": clock.reaching_back(first, length),
@@ -87,18 +85,19 @@ def around(fetched: StoredEpisode, duration: Duration, column: str | None) -> Fl
         "until": clock.reaching_on(last, length),
     }
     slots = result.tables | {name: clock.sql(ticks) for name, ticks in bounds.items()}
+    slots["hub"] = id_sql(row["hub"]) if during and row["hub"] is not None else "NULL"
     with session.transaction():
         adding = amount_to_sum(session.con, column, result.query.sum)
-        slots["sum"] = "NULL" if adding is None else adding.sql()
+        slots["value"] = adding.number(f"edges.{identifier(adding.column)}") if adding else "NULL"
+        slots["sum"] = adding.of_numbers("value") if adding else "NULL"
         slots["total"] = identifier(f"sum_{adding.column}" if adding else "total")
-        rows = to_frame(fetch_table(session.con, "follow_up/around", slots, episode_id=episode_id))
+        values = {"episode_id": episode_id, "during": bool(during)}
+        rows = to_frame(fetch_table(session.con, "follow_up/around", slots, **values))
+    if inside or not during:
+        rows = rows.filter(is_member=bool(inside))
+    rows = rows if during else rows.drop("direction", "of_hub", "is_member")
     rows = rows if adding else rows.drop("total")
-    return Flows(outside=_part(rows, is_inside=False), inside=_part(rows, is_inside=True))
-
-
-def _part(rows: pl.DataFrame, is_inside: bool) -> pl.DataFrame:
-    part = rows.filter(is_inside=is_inside).drop("is_inside")
-    return part if part["name"].count() else part.drop("name")
+    return rows if rows["name"].count() else rows.drop("name")
 
 
 def describe_episode(episode: StoredEpisode, limit: int) -> Iterator[Block]:
@@ -107,9 +106,12 @@ def describe_episode(episode: StoredEpisode, limit: int) -> Iterator[Block]:
     yield Prose(f"Rank {row['rank']:,} in query {row['query_id']}, crew {row['crew_id']}.")
     yield from map(Prose, _facts(episode))
     yield Prose(f"Its status is {row['status']}.")
+    yield from why_reopened([row])
     for mark in episode.marks.to_pylist():
+        by = "" if mark["author"] is None else f" by {mark['author']}"
         note = "" if mark["note"] is None else f": {mark['note']}"
-        yield Prose(f"Marked {mark['verdict']} on {mark['marked_at']:%Y-%m-%d %H:%M} UTC{note}")
+        when = f"{mark['marked_at']:%Y-%m-%d %H:%M} UTC"
+        yield Prose(f"Marked {mark['verdict']}{by} on {when}{note}")
     n_of_role = Counter(members["role"].to_pylist())
     if n_of_role.keys() == {"both"}:
         yield Heading(f"All {len(members):,} members send and receive.")
@@ -143,31 +145,49 @@ def _facts(episode: StoredEpisode) -> Iterator[str]:
 
 
 def describe_around(
-    flows: Flows, clock: Clock, duration: str, limit: int | None
+    flows: pl.DataFrame, is_fan: bool, clock: Clock, duration: str | None, limit: int | None
 ) -> Iterator[Block]:
-    """The rows of `Episode.around`, for partners outside the episode and for those inside it."""
-    for when, verb, preposition in (("before", "received", "from"), ("after", "sent", "to")):
-        heading = f"In the {duration} {when} it, its members {verb}"
-        side = flows.outside.filter(when=when)
-        if side.is_empty():
-            yield Heading(f"{heading} nothing {preposition} others.")
-        else:
-            edges, others = counted(int(side["n_edges"].sum()), "edge"), counted(len(side), "other")
-            yield Heading(f"{heading} {edges} {preposition} {others}")
-            yield _flow_table(side, clock, limit)
-        if len(side := flows.inside.filter(when=when)):
-            edges = counted(int(side["n_edges"].sum()), "edge")
-            yield Heading(f"They also {verb} {edges} {preposition} each other")
-            yield _flow_table(side, clock, limit)
+    """All the rows of `Episode.around`. Without a duration, only those during the episode."""
+    parts = [("During it", "during", "in"), ("During it", "during", "out")]
+    if duration is not None:
+        parts.insert(0, (f"In the {duration} before it", "before", "in"))
+        parts.append((f"In the {duration} after it", "after", "out"))
+    for who in ("its hub", "its spokes") if is_fan else ("its members",):
+        is_hub = who == "its hub"
+        for time, when, direction in parts:
+            side = flows.filter(when=when, direction=direction, of_hub=is_hub)
+            verb, preposition = ("received", "from") if direction == "in" else ("sent", "to")
+            # To a hub, a spoke is a partner like any other.
+            is_apart = side["is_member"] & (not is_hub)
+            main, inner = side.filter(~is_apart), side.filter(is_apart)
+            if len(main):
+                partners = counted(len(main), "partner" if is_hub else "other")
+                yield Heading(f"{time}, {who} {verb} {_edges_text(main)} {preposition} {partners}")
+                yield _flow_table(main, clock, limit)
+            elif is_hub:
+                rest = " besides the fan's own edges" if when == "during" else ""
+                yield Heading(f"{time}, {who} {verb} nothing{rest}.")
+            else:
+                yield Heading(f"{time}, {who} {verb} nothing {preposition} others.")
+            if len(inner):
+                yield Heading(f"They also {verb} {_edges_text(inner)} {preposition} each other")
+                yield _flow_table(inner, clock, limit)
+
+
+def _edges_text(side: pl.DataFrame) -> str:
+    """During an episode, they are `further` than its own."""
+    is_during = side["when"][0] == "during"
+    return counted(int(side["n_edges"].sum()), "further edge" if is_during else "edge")
 
 
 def _flow_table(side: pl.DataFrame, clock: Clock, limit: int | None) -> Table:
-    """The rows before an episode, or those after it, with the sender on the left."""
+    """Rows of one direction, with the sender on the left."""
     shown = in_ticks(side.head(_PARTNERS if limit is None else limit)).to_dicts()
     partners = vertex_column("partner", shown)
     cells = [Labels({}).members(row["members"][:MEMBERS], row["n_members"]) for row in shown]
     members = Column("members", cells, priority=1, least=LEAST_FOR_VERTEX)
-    sender, receiver = (partners, members) if side["when"][0] == "before" else (members, partners)
+    is_in = side["direction"][0] == "in"
+    sender, receiver = (partners, members) if is_in else (members, partners)
     totals = [name for name in side.columns if name.startswith("sum_")]
     columns = [
         replace(sender, heading="from"),

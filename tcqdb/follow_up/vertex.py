@@ -93,11 +93,14 @@ def period_of(clock: Clock, start: Bound | None, end: Bound | None) -> Selection
     return Selection(clock, *clock.range(first, last))
 
 
+def id_sql(vertex: Vertex) -> str:
+    return literal(vertex) if isinstance(vertex, str) else str(vertex)
+
+
 def edges_sql(ids: Iterable[Vertex], period: Selection) -> str:
     """A statement for the rows of `edges` that these vertices have in a period, self-loops too."""
-    listed = ", ".join(literal(one) if isinstance(one, str) else str(one) for one in ids)
     within = " AND ".join(period.conditions()) or "true"
-    return statement("follow_up/edges", vertices=listed, period=within)
+    return statement("follow_up/edges", vertices=", ".join(map(id_sql, ids)), period=within)
 
 
 def touches_sql(period: Selection) -> str:

@@ -30,8 +30,8 @@ if TYPE_CHECKING:
 
 # What `show` can show, by the flag that asks for it, with the further flags that apply to it.
 _TAKES = {
-    "vertex": ("query", "status", "sum"),
-    "episode": ("around", "sum"),
+    "vertex": ("query", "status", "sum", "start", "end"),
+    "episode": ("around", "during", "sum"),
     "core": ("contains",),
     "query": ("status",),
 }
@@ -54,12 +54,27 @@ def show(
         str | None,
         Option(
             metavar="D",
-            help="With --episode: who sent to its members in the time D before it, and whom they "
-            "sent to in the time D after it.",
+            help="With --episode: what came to its members from the time D before it, and what "
+            "left them up to the time D after it.",
         ),
     ] = None,
+    during: Annotated[
+        bool,
+        Option(
+            "--during",
+            help="With --episode: what came in and went out while it lasted. --around shows that "
+            "too, but as csv or json only with this flag.",
+        ),
+    ] = False,
     vertex: Annotated[
         str | None, Option(metavar="V", help="One vertex: its partners and its episodes.")
+    ] = None,
+    start: Annotated[
+        str | None, Option("--from", metavar="TIME", help="With --vertex: the first time.")
+    ] = None,
+    end: Annotated[
+        str | None,
+        Option("--to", metavar="TIME", help="With --vertex: the last time, or the last day."),
     ] = None,
     sum: Annotated[
         str | None,
@@ -73,12 +88,13 @@ def show(
     """Show the latest result, or one episode, vertex or core."""
     asked: Keywords = {"vertex": vertex, "episode": episode, "core": core, "query": query}
     asked |= {"status": status, "around": around, "sum": sum, "contains": contains}
+    asked |= {"start": start, "end": end, "during": during or None}
     if some_id is not None and (vertex, episode, core, query) != (None, None, None, None):
         raise UsageError("Give one of these: an id, --episode, --core, --vertex or --query.")
     if vertex is not None:
         _check_flags(asked)
         with open_graph(graph, reading) as db:
-            summary = db.vertex(vertex, sum=sum, query=query, status=status)
+            summary = db.vertex(vertex, sum=sum, query=query, status=status, start=start, end=end)
             summary.show(output.limit, format=output.format)
         return
     if reading:
@@ -88,7 +104,7 @@ def show(
             core, episode = (some_id, None) if _means_core(db, some_id) else (None, some_id)
         _check_flags(asked | {"core": core, "episode": episode})
         if episode is not None:
-            _show_episode(db, shell.quote(graph), episode, around, sum, output)
+            _show_episode(db, shell.quote(graph), episode, around, during, sum, output)
         elif core is not None:
             if not (found := db.core(core, contains=contains)):
                 output.say(one_line(f"Core {core} does not hold {' and '.join(contains or [])}."))
@@ -134,11 +150,19 @@ def _means_core(db: "Database", some_id: int) -> bool:
 
 
 def _show_episode(
-    db: "Database", name: str, episode_id: int, around: str | None, sum: str | None, output: Output
+    db: "Database",
+    name: str,
+    episode_id: int,
+    around: str | None,
+    during: bool,
+    sum: str | None,
+    output: Output,
 ) -> None:
     episode = db.episode(episode_id)
-    episode.show(output.limit, format=output.format, around=around, sum=sum)
+    episode.show(output.limit, format=output.format, around=around, sum=sum, during=during)
     if not output.is_table:
+        if around is not None and not during:
+            notice("--during adds the time of the episode itself, and partners that are members.")
         return
     steps = {}
     if around is None and clock_of(db.info()).per_second:
@@ -161,11 +185,14 @@ def mark(
         Option("--as", metavar="VERDICT", help="confirmed, dismissed, or open to take one back."),
     ],
     note: Annotated[str | None, Option(metavar="TEXT", help="Why, to read again later.")] = None,
+    author: Annotated[
+        str | None, Option(metavar="NAME", help="Whose verdict it is. Default: your login name.")
+    ] = None,
     output: RecordFlags,
 ) -> None:
     """Record your verdict on episodes. It outlives `refresh`, a new scan and a reload."""
     with open_results(db, "scan {}", write=True) as database:
-        marks = database.mark(episode_ids, verdict, note=note)
+        marks = database.mark(episode_ids, verdict, note=note, author=author)
         query_id = marks["query_id"][-1]
         left = {one: len(database.result(query_id, status=one)) for one in ("new", "seen")}
         chosen = "" if query_id == database.result().query_id else f" --query {query_id}"

@@ -14,8 +14,8 @@ from tcqdb.base.resources import identifier
 from tcqdb.base.times import Clock, Duration, as_text
 from tcqdb.episodes.stored import EpisodeResult
 from tcqdb.episodes.verdicts import of_episode, why_reopened
-from tcqdb.kinds import result_with
 from tcqdb.follow_up.vertex import id_sql
+from tcqdb.kinds import result_with
 from tcqdb.query import Degrees
 from tcqdb.running.subgraph import Subgraph
 from tcqdb.store.arrow import fetch_table
@@ -85,7 +85,7 @@ def around(
         "until": clock.reaching_on(last, length),
     }
     slots = result.tables | {name: clock.sql(ticks) for name, ticks in bounds.items()}
-    slots["hub"] = id_sql(row["hub"]) if during and row["hub"] is not None else "NULL"
+    slots["hub"] = "NULL" if row["hub"] is None else id_sql(row["hub"])
     with session.transaction():
         adding = amount_to_sum(session.con, column, result.query.sum)
         slots["value"] = adding.number(f"edges.{identifier(adding.column)}") if adding else "NULL"
@@ -93,8 +93,10 @@ def around(
         slots["total"] = identifier(f"sum_{adding.column}" if adding else "total")
         values = {"episode_id": episode_id, "during": bool(during)}
         rows = to_frame(fetch_table(session.con, "follow_up/around", slots, **values))
-    if inside or not during:
-        rows = rows.filter(is_member=bool(inside))
+    if inside:
+        rows = rows.filter("is_member")
+    elif not during:  # to a hub, a spoke is a partner like any other
+        rows = rows.filter(pl.col("of_hub") | ~pl.col("is_member"))
     rows = rows if during else rows.drop("direction", "of_hub", "is_member")
     rows = rows if adding else rows.drop("total")
     return rows if rows["name"].count() else rows.drop("name")
@@ -157,7 +159,6 @@ def describe_around(
         for time, when, direction in parts:
             side = flows.filter(when=when, direction=direction, of_hub=is_hub)
             verb, preposition = ("received", "from") if direction == "in" else ("sent", "to")
-            # To a hub, a spoke is a partner like any other.
             is_apart = side["is_member"] & (not is_hub)
             main, inner = side.filter(~is_apart), side.filter(is_apart)
             if len(main):

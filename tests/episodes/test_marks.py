@@ -1,18 +1,20 @@
 """Verdicts and statuses follow their definition through any week's work, and are never lost."""
 
+import gzip
 import itertools
+import random
 import signal
 import subprocess
 import sys
+from collections import Counter
 
-import networkx
 import polars as pl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import tcqdb
-from support import examples, frame, loaded
+from support import ROOT, examples, frame, loaded
 
 STEPS = ["mark", "mark", "append", "append", "refresh", "again", "drop", "reload"]
 
@@ -26,64 +28,144 @@ def statuses(db, query_id=None):
 
 
 def edges_of_episodes(db):
-    """{episode_id: its edges as (position, src, dst, t)}"""
-    rows = db.sql("SELECT episode_id, position, src, dst, t FROM episode_edges").rows()
-    return {one: [row[1:] for row in rows if row[0] == one] for one, *_ in rows}
+    """{episode_id: its edges as (position, src, dst, t), in the order of their ids}"""
+    rows = db.sql("SELECT episode_id, position, src, dst, t FROM episode_edges ORDER BY edge_id")
+    return {one: [row[1:] for row in rows.rows() if row[0] == one] for one in rows["episode_id"]}
 
 
-def right_status(edges, latest, seen):
-    """`latest` is the verdict on each (src, dst, t), and `seen` holds positions."""
+def right_verdict(edges, marks):
+    """And the edges that no one dismissed, if they reopen it. A mark counts each (src, dst, t)."""
+    latest = {}
+    for verdict, marked in marks:
+        left = marked.copy()
+        for edge in edges:
+            left[edge[1:]] -= 1
+            if left[edge[1:]] >= 0:
+                latest[edge] = verdict
     for verdict in ("confirmed", "dismissed"):
-        marked = [edge for edge in edges if latest.get(edge[1:]) == verdict]
-        if 2 * len(marked) <= len(edges):
-            continue
+        marked = [edge for edge in edges if latest.get(edge) == verdict]
         others = [edge for edge in edges if edge not in marked]
-        ring = networkx.k_core(networkx.Graph(edge[1:3] for edge in others), 2)
-        if verdict == "confirmed" or len(set(ring) - {v for e in marked for v in e[1:3]}) < 2:
-            return {verdict}
-        return {"new", "seen"}
-    return {"seen" if 2 * sum(edge[0] in seen for edge in edges) > len(edges) else "new"}
+        if len(marked) > len(others):
+            newcomers = {v for e in others for v in e[1:3]} - {v for e in marked for v in e[1:3]}
+            is_large = sum(e[0] for e in others) >= max(sum(e[0] for e in marked), 1)
+            is_back = verdict == "dismissed" and (newcomers or is_large)
+            return (None, others) if is_back else (verdict, None)
+    return None, None
 
 
-@examples(14)
-@given(st.randoms(use_true_random=True), st.lists(st.sampled_from(STEPS), min_size=4, max_size=7))
-def test_statuses_equal_the_definition(rng, steps):
-    def drawn(n):
-        return [(rng.randrange(7), rng.randrange(7), rng.randrange(40)) for _ in range(n)]
+class Week:
+    """What the statuses of a database must be, step by step. Positions serve as amounts."""
 
-    edges, latest, n_marks = drawn(40) + clique([1, 2, 3], 50), {}, 0
+    def __init__(self, db):
+        self.db, self.marks, self.spans, self.is_seen = db, [], {}, {}
+
+    def episodes(self):
+        edges = edges_of_episodes(self.db)
+        rows = self.db.sql("SELECT episode_id, query_id FROM episodes").rows()
+        return {
+            one: (query, edges[one], *right_verdict(edges[one], self.marks)) for one, query in rows
+        }
+
+    def run(self, span):
+        earlier = self.episodes() if self.spans else {}
+        self.spans[query_id := self.db.episodes(2, max_span=span, sum="position").query_id] = span
+        self.look_back(earlier, [query_id])
+
+    def append(self, rows):
+        earlier = self.episodes()
+        self.db.load(rows, append=True, allow_duplicates=True)
+        self.db.refresh()
+        self.look_back(earlier, self.spans)
+
+    def look_back(self, earlier, query_ids):
+        for one, (query_id, edges, _, reopening) in self.episodes().items():
+            if query_id in query_ids:
+                known = {
+                    edge
+                    for other, own, _, was_back in earlier.values()
+                    if self.spans[other] == self.spans[query_id] and (was_back or not reopening)
+                    for edge in own
+                }
+                counted = reopening or edges
+                self.is_seen[one] = 2 * len(known.intersection(counted)) > len(counted)
+
+    def mark(self, one, verdict):
+        earlier = self.episodes()
+        self.db.mark(one, verdict)
+        self.marks.append((verdict, Counter(edge[1:] for edge in earlier[one][1])))
+        for other, (*_, reopening) in self.episodes().items():
+            self.is_seen[other] &= not (reopening and earlier[other][2] == "dismissed")
+
+    def check(self):
+        right = {
+            one: (verdict or ("seen" if self.is_seen[one] else "new"), bool(reopening))
+            for one, (_, _, verdict, reopening) in self.episodes().items()
+        }
+        rows = self.db.sql("SELECT episode_id, status, reopened IS NOT NULL FROM episodes").rows()
+        assert right and {one: tuple(rest) for one, *rest in rows} == right
+
+
+@examples(12)
+@given(st.integers(0, 2**32), st.lists(st.sampled_from(STEPS), min_size=3, max_size=6))
+def test_statuses_equal_the_definition(seed, steps):
+    rng = random.Random(seed)
+
+    def drawn(n, n_vertices):
+        ends = (rng.choices(range(n_vertices), k=2) for _ in range(n))
+        return [(src, dst, rng.randrange(30)) for src, dst in ends]
+
+    edges = drawn(40, 6) + clique([1, 2, 3], 50)
     with loaded(edges) as db:
-        seen = {db.episodes(2, max_span=4).query_id: set()}
-        for step in steps:
-            episodes = edges_of_episodes(db)
-            found = {edge[0] for own in episodes.values() for edge in own}
+        week = Week(db)
+        week.run(4)
+        for step in ["mark", *steps]:
             if step == "mark":
-                one = rng.choice(sorted(episodes))
-                verdict = rng.choice(["confirmed", "dismissed", "dismissed", "open"])
-                db.mark(one, verdict)
-                latest |= {edge[1:]: verdict for edge in episodes[one]}
-                n_marks += 1
+                verdict = rng.choice(["confirmed", "dismissed", "dismissed", "dismissed", "open"])
+                week.mark(rng.choice(sorted(edges_of_episodes(db))), verdict)
             elif step == "append":
-                db.load(frame(more := drawn(8), len(edges)), append=True, allow_duplicates=True)
+                more = drawn(10, 7) + rng.sample(edges, 2)
+                week.append(frame(more, len(edges)))
                 edges += more
-                db.refresh()
-                seen = dict.fromkeys(seen, found)
             elif step == "refresh":
                 db.refresh()
             else:
-                if step == "drop":
-                    for query_id in seen:
-                        db.drop(query_id)
-                elif step == "reload":
+                if step == "reload":
                     db.load(frame(edges), replace=True)
-                seen, found = (seen, found) if step == "again" else ({}, set())
-                seen[db.episodes(2, max_span=rng.choice([3, 4, 6])).query_id] = found
-            episodes = edges_of_episodes(db)
-            rows = db.sql("SELECT query_id, episode_id, status FROM episodes").rows()
-            assert rows
-            for query_id, one, status in rows:
-                assert status in right_status(episodes[one], latest, seen[query_id])
-        assert not n_marks or len(db.sql("FROM marks")) == n_marks
+                for query_id in week.spans if step == "drop" else ():
+                    db.drop(query_id)
+                week.spans = week.spans if step == "again" else {}
+                week.run(rng.choice([4, 4, 6]))
+            week.check()
+        assert len(db.sql("FROM marks")) == len(week.marks)
+
+
+@pytest.mark.parametrize(("n_more", "status"), [(2, "seen"), (3, "new")])
+def test_half_of_its_edges_do_not_make_an_episode_seen_or_judged(n_more, status):
+    for verdict in (None, "confirmed"):
+        with loaded(clique("abc", 0)) as db:
+            db.episodes(2, max_span=9)
+            if verdict:
+                db.mark(1, verdict)
+            db.load(frame(clique("abc", 3)[:n_more], 3), append=True)
+            db.refresh()
+            assert statuses(db) == [verdict if verdict and status == "seen" else status]
+
+
+@pytest.mark.parametrize(
+    ("options", "status"),
+    [
+        ({"contains": "x"}, "new"),
+        ({"where": "position >= 0"}, "new"),
+        ({"name": "again", "by": "n_edges", "threads": 1}, "seen"),
+    ],
+)
+def test_only_a_run_with_the_same_options_takes_an_alert(options, status):
+    with loaded(clique("abc", 0)) as db:
+        db.episodes(2, max_span=9)
+        db.load(frame(clique("xyz", 50), 3), append=True)
+        assert statuses(db, db.episodes(2, max_span=9, **options).query_id)[-1] == "new"
+        db.refresh()
+        assert statuses(db, 1) == ["seen", status]
 
 
 def test_a_week_of_work():
@@ -124,13 +206,89 @@ def test_a_dismissal_hides_no_new_ring_that_shares_a_member(start, rule):
         assert set(statuses(db)) == {"dismissed"}
 
 
-def test_a_dismissed_ring_that_gains_a_member_stays_dismissed():
-    with loaded(clique("abcde", 0)) as db:
-        db.episodes(2, max_span=20)
-        db.mark(1, "dismissed")
-        db.load(frame([("x", "a", 11), ("x", "b", 12), ("a", "b", 13)], 10), append=True)
+def payments(edges, amount):
+    return frame(edges).drop("position").with_columns(amount=pl.lit(amount))
+
+
+AMONG_THEM = [("a", "b", 7), ("b", "c", 8), ("c", "d", 9)]
+WITH_A_NEWCOMER = [*AMONG_THEM, ("x", "a", 10), ("x", "b", 11)]
+
+
+@pytest.mark.parametrize(
+    ("more", "amount", "totals", "why"),
+    [
+        (WITH_A_NEWCOMER, 99_000, "amount", "1 new member and sum_amount 495,000 against 90"),
+        (WITH_A_NEWCOMER, 1, None, "1 new member"),
+        (AMONG_THEM, 99_000, None, None),
+        (AMONG_THEM, 29, "amount", None),
+        (AMONG_THEM, 30, "amount", "sum_amount 90 against 90"),
+        (AMONG_THEM, -500, "amount", "sum_amount 1,500 against 90"),
+        (AMONG_THEM, 1, ["amount", "large = amount > 20"], None),
+        (AMONG_THEM, 21, ["amount", "large = amount > 20"], "large 3 against 0"),
+        ([("a", "b", 0)], 500, "amount", "sum_amount 500 against 90"),  # as a dismissed edge
+    ],
+)
+def test_a_dismissal_hides_no_new_money(capsys, more, amount, totals, why):
+    with tcqdb.connect() as db:
+        db.load(payments(clique("abcd", 0), 15))
+        db.episodes(2, max_span=20, sum=totals)
+        db.mark(1, "dismissed", note="a family")
+        db.load(payments(more, amount), append=True)
         db.refresh()
-        assert db.result().episodes().select("n_vertices", "status").rows() == [(6, "dismissed")]
+        now = db.episode(2)
+        assert (now.status, now.note) == (("new", None) if why else ("dismissed", "a family"))
+        assert db.result().episodes()["reopened"].to_list() == [why]
+        for shown in (db.result(), now):
+            shown.show()
+            said = " ".join(capsys.readouterr().out.split())
+            assert (f"the others bring {why}." in said) == bool(why)
+
+
+def test_verdicts_stay_with_the_edges_that_remain():
+    with loaded(clique("abcd", 0) + clique("xyz", 50)) as db:
+        db.episodes(2, max_span=9)
+        db.mark(1, "dismissed")
+        db.sql("DELETE FROM edges WHERE 'd' IN (src, dst)", write=True)
+        db.mark(2, "confirmed")
+        assert statuses(db) == ["dismissed", "confirmed"]
+
+
+def test_a_mark_has_an_author_and_says_whom_it_reaches(cli, monkeypatch, caplog):
+    monkeypatch.setenv("LOGNAME", "ana")
+    with loaded(clique("abc", 0) + clique("xyz", 50), "g.duckdb") as db:
+        db.episodes(2, max_span=9)
+        assert db.mark(1, "dismissed")["author"].to_list() == ["ana"]
+        assert not caplog.messages
+        db.episodes(2, max_span=5)
+        db.mark(2, "confirmed", author="O'Neil")
+        assert caplog.messages == [
+            "A verdict belongs to edges, so this one also reaches episode 4 of query 2."
+        ]
+        with pytest.raises(tcqdb.UsageError, match="is empty"):
+            db.mark(1, "open", author=" ")
+    cli("mark", "g.duckdb", 3, "--as", "open", "--author", "Bo")
+    assert "Marked open by Bo on" in cli("show", "g.duckdb", "--episode", 1).stdout
+    with tcqdb.connect("g.duckdb") as db:
+        db.load("bank", replace=True)
+        assert db.sql("SELECT author FROM marks").rows() == [("ana",), ("O'Neil",), ("Bo",)]
+
+
+@pytest.mark.formats
+@pytest.mark.parametrize("is_reloaded", [False, True])
+def test_the_marks_of_format_3_have_no_author(tmp_path, is_reloaded):
+    path = tmp_path / "3.duckdb"
+    path.write_bytes(gzip.decompress((ROOT / "tests/formats/3.duckdb.gz").read_bytes()))
+    with tcqdb.connect(path, read_only=True) as db:
+        old = db.sql("FROM marks")
+        judged = db.sql("SELECT min(episode_id) FROM episodes WHERE status = 'dismissed'").item()
+        assert set(db.episode(judged).marks()["author"]) == {None}
+    with tcqdb.connect(path) as db:
+        if is_reloaded:
+            db.load(frame(clique("abc", 0)), replace=True)
+        db.mark(db.episodes(2).episodes()["episode_id"][0], "open", author="Bo")
+        now = db.sql("FROM marks ORDER BY mark_id")
+        assert now[:-1].drop("author").equals(old)
+        assert now["author"].to_list() == [None] * len(old) + ["Bo"]
 
 
 @pytest.mark.parametrize(
@@ -210,7 +368,7 @@ import os, signal, sys, tcqdb
 from tcqdb.episodes import verdicts as statuses
 db = tcqdb.connect(sys.argv[1])
 db.mark(1, "confirmed")
-statuses._with_new_ring = lambda *_: os.kill(os.getpid(), signal.SIGKILL)
+statuses._apply_verdicts = lambda *_: os.kill(os.getpid(), signal.SIGKILL)
 db.mark([1, 2], "dismissed")
 """
 

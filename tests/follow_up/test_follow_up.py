@@ -58,6 +58,89 @@ def test_a_vertex_and_an_episodes_surroundings(edges, length):
                 }
 
 
+def right_flows(rows, episode, length):
+    """{(of_hub, when, direction, partner, is_member): the positions of its edges}"""
+    members, own, right = set(episode.vertices), set(episode.edges["position"]), defaultdict(list)
+    for position, (src, dst, t) in enumerate(rows):
+        if src == dst or position in own or not episode.ts - length <= t <= episode.te + length:
+            continue
+        when = "before" if t < episode.ts else "after" if t > episode.te else "during"
+        is_in = src not in members or dst == episode.hub if when == "during" else when == "before"
+        member, partner = (dst, src) if is_in else (src, dst)
+        if member in members:
+            key = member == episode.hub, when, "in" if is_in else "out", partner, partner in members
+            right[key].append(position)
+    return right
+
+
+@examples(8)
+@given(st.lists(st.tuples(*[st.integers(0, 9)] * 3), min_size=20, max_size=40), st.integers(0, 3))
+def test_only_an_episodes_own_edges_are_left_out(drawn, length):
+    edges = [(spoke, 0, 100 + spoke % 4) for spoke in range(4, 20)]
+    edges += [(u, v, 97 + t) for u, v, t in drawn] + [(50 + i, 200 + i, i) for i in range(100)]
+    with loaded(edges) as db:
+        chosen = {"where": "position < 16 OR position % 3 > 0"}
+        fan = db.episode(db.fans(max_span=5, **chosen).episodes()["episode_id"][0])
+        rings = db.episodes(2, max_span=2, **chosen).episodes()["episode_id"][:1]
+        for one in (fan, *map(db.episode, rings)):
+            flows = one.around(length, sum="position", during=True)
+            keys = flows.select("of_hub", "when", "direction", "partner", "is_member").rows()
+            sizes = flows.select("n_edges", "sum_position").rows()
+            right = right_flows(edges, one, length)
+            assert dict(zip(keys, sizes, strict=True)) == {
+                key: (len(own), sum(own)) for key, own in right.items()
+            }
+            assert flows["of_hub"].is_sorted(descending=True)
+
+
+def test_a_vertex_in_a_period(bank, cli):
+    bank.episodes(3, max_span="6h")
+    day = {"start": "2022-11-24", "end": datetime(2022, 11, 24, 23)}
+    found = bank.vertex("A17", **day)
+    assert (found.n_sent, found.n_received, len(found.partners)) == (0, 4, 4)
+    assert (found.episodes["role"].to_list(), len(found.companions)) == (["target"], 0)
+    assert bank.export("edges.csv", vertex="A17", **day) == 4
+    assert pl.read_csv("edges.csv")["amount"].sum() == pytest.approx(float(found.sum_received))
+    assert bank.export("ring.graphml", vertex=["A17", "A88"], **day) == 7
+    for wrong, problem in (
+        ({"vertex": "A17", "query": 1}, "not both"),
+        ({"vertex": "A17", "rows": "crews"}, "edges or vertices"),
+        ({"vertex": "A17", "rows": "marks"}, "takes no"),
+        ({"vertex": []}, "at least one"),
+        (day, "go with"),
+    ):
+        with pytest.raises(tcqdb.UsageError, match=problem):
+            bank.export("wrong.csv", **wrong)
+    shown = cli("show", "bank", "--vertex", "A17", "--to", "2020-01-01").stdout
+    assert "Vertex A17, up to 2020-01-01\nIt has no edge in that time." in shown
+    written = cli("export", "bank", "--vertex", "A17", "--from", "2022-12-15", "-o", "late.csv")
+    late = bank.vertex("A17", start="2022-12-15")
+    assert f"{late.n_sent + late.n_received} rows of edges" in written.stdout
+
+
+@needs_shared
+def test_where_two_phishers_sent_the_money():
+    with tcqdb.connect() as db:
+        db.load(SHARED / "data" / "ethereum-phishing.csv.gz")
+        ids = dict(db.fans(sum="amount").episodes().select("hub", "episode_id").rows())
+        for during in (False, True):  # 26763 is a spoke, as it once paid 4
+            sent = db.episode(ids[26668]).around("7d", during=during).filter(when="after")
+            assert sent.select("partner", pl.col("sum_amount").round(2), "members").rows()[:2] == [
+                (26763, 2845.08, [26668]),
+                (27206, 0.99, [26668]),
+            ]
+        passed_on = db.episode(ids[3923]).around("7d", during=True)[:4]
+        assert set(passed_on.select("when", "direction", "of_hub").rows()) == {
+            ("during", "out", True)
+        }
+        assert passed_on["sum_amount"].sum() == 1492
+        paths = db.sql("follow_money", {"vertex": 26668, "min_amount": 1000})
+        assert paths.select("path", pl.col("amount").round(2)).rows() == [
+            ([26668, 26763], 2845.08),
+            ([26668, 26763, 27208], 2845.08),
+        ]
+
+
 def test_amounts_and_names_come_unasked(bank):
     alone = bank.vertex("A17")
     assert (alone.sum, alone.query_id, len(alone.episodes), alone.name) == ("amount", None, 0, None)

@@ -116,6 +116,9 @@ CREATE TABLE IF NOT EXISTS _tcq.input_files (path VARCHAR);
 
 -- The name that --name gave a query.
 ALTER TABLE queries ADD COLUMN IF NOT EXISTS name VARCHAR;
+-- Who made a mark, and on how many edges with these ends and this time. Marks outlive a reload.
+ALTER TABLE _tcq.marks ADD COLUMN IF NOT EXISTS author VARCHAR;
+ALTER TABLE _tcq.marked_edges ADD COLUMN IF NOT EXISTS n_edges INTEGER;
 
 -- A connected core has the vertex steps with its label, and those edge steps that touch its vertices.
 ALTER TABLE _tcq.vertex_steps ADD COLUMN label INTEGER;

@@ -220,28 +220,36 @@ class Episode(_Edges):
         return pl.DataFrame(self._stored.marks)
 
     def around(
-        self, duration: Duration, *, sum: str | None = None, inside: bool = False
+        self,
+        duration: Duration = 0,
+        *,
+        sum: str | None = None,
+        inside: bool = False,
+        during: bool = False,
     ) -> pl.DataFrame:
         """What came to the members in `duration` before the episode, and what left them after it.
 
         Gives a row for each outside partner, before and then after, the largest first: `when,
         partner, n_edges, n_members, members, first, last`. `members` are those that it dealt with.
-        The partner's `name` and a total are added where there are such.
+        The partner's `name` and a total are added where there are such. A fan's hub comes first,
+        apart from its spokes, and with all its partners.
 
         All edges count, also those that the query left out. The database must still be open.
 
         Args:
             duration: How far to look before and after.
             sum: The column to add up. By default the query's column, or one of amounts.
-            inside: List the partners that are members themselves, in place of those outside.
+            inside: List only the partners that are members themselves.
+            during: Leave out nothing but the episode's own edges. This adds what came in and went
+                out while it lasted, the partners that are members, and the columns `direction`
+                ("in" or "out"), `of_hub` and `is_member`.
 
         Examples:
             >>> _ = db.episodes(3, max_span="6h")
             >>> db.episode(3).around("7d").columns
             ['when', 'partner', 'n_edges', 'n_members', 'members', 'first', 'last', 'sum_amount']
         """
-        flows = episode.around(self._stored, duration, sum)
-        return flows.inside if inside else flows.outside
+        return episode.around(self._stored, duration, sum, during, inside)
 
     def components(self) -> list[list[Vertex]]:
         """An episode is connected, so it has one.
@@ -266,32 +274,38 @@ class Episode(_Edges):
         format: str = "table",
         around: Duration | None = None,
         sum: str | None = None,
+        during: bool = False,
     ) -> None:
         """Print it, as `tcqdb show --episode` does.
 
         Args:
             limit: The most rows in each table.
             format: "csv" or "json" prints only the members, or only the rows of `around`.
-            around: Also list what came to its members so long before it, and left them after it.
+            around: Also list what came in and went out, from so long before it to so long after it.
             sum: As for `around`.
+            during: As for `around`. A table needs this only without `around`.
 
         Examples:
             >>> _ = db.episodes(3, max_span="6h")
             >>> db.episode(3).show(around="7d")
             episode 3: 5 vertices, 10 edges, ...
         """
-        if sum is not None and around is None:
-            raise UsageError("With --episode, --sum goes with --around.")
+        with_flows = around is not None or during
+        if sum is not None and not with_flows:
+            raise UsageError("With --episode, --sum goes with --around or --during.")
         output, members = Output(format, limit), self._stored.members
-        flows = None if around is None else episode.around(self._stored, around, sum)
+        during, duration = during or output.is_table, None if around is None else str(around)
+        flows = self.around(around or 0, sum=sum, during=during) if with_flows else None
         if output.is_table:
             blocks = list(episode.describe_episode(self._stored, output.rows_to_show()))
             if flows is not None:
                 clock = self._stored.result.session.clock
-                blocks += episode.describe_around(flows, clock, str(around), limit)
+                blocks += episode.describe_around(
+                    flows, self.hub is not None, clock, duration, limit
+                )
             print_blocks(blocks)
         elif flows is not None:
-            print_frame(flows.outside, output)
+            print_frame(flows, output)
         else:
             has_names = members["name"].null_count < len(members)
             print_frame(members if has_names else members.drop_columns("name"), output)

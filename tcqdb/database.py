@@ -493,6 +493,8 @@ class Database:
         sum: str | None = None,
         query: QueryRef | None = None,
         status: Statuses = None,
+        start: Bound | None = None,
+        end: Bound | None = None,
     ) -> VertexSummary:
         """All about one vertex: who it is, what it sent and received, and its episodes.
 
@@ -501,6 +503,7 @@ class Database:
             query: The stored query whose episodes are listed. By default the latest that has
                 episodes.
             status: List only the episodes of this status.
+            start: With `end`, the period. Only its edges count, and the episodes that touch it.
 
         Examples:
             >>> suspect = db.vertex("A17")
@@ -509,16 +512,21 @@ class Database:
         """
         from tcqdb.vertex import summarised
 
-        return summarised(self._session, vertex, sum, query, status)
+        return summarised(self._session, vertex, sum, query, status, start, end)
 
     @checked
     def mark(
-        self, episode_ids: int | Iterable[int], verdict: str, *, note: str | None = None
+        self,
+        episode_ids: int | Iterable[int],
+        verdict: str,
+        *,
+        note: str | None = None,
+        author: str | None = None,
     ) -> pl.DataFrame:
         """Record that episodes are "confirmed" or "dismissed". "open" takes a verdict back.
 
         A mark belongs to the episode's edges, so it outlives `drop`, `refresh`, another scan and a
-        reload. Returns the new rows of the table `marks`.
+        reload. `author` is by default your login name. Returns the new rows of the table `marks`.
 
         Examples:
             >>> _ = db.episodes(3, max_span="6h")
@@ -529,7 +537,7 @@ class Database:
         from tcqdb.base.frames import to_frame
         from tcqdb.episodes.verdicts import mark
 
-        return to_frame(mark(self._session, episode_ids, verdict, note))
+        return to_frame(mark(self._session, episode_ids, verdict, note, author))
 
     # Scores
 
@@ -1173,6 +1181,9 @@ class Database:
         episode: int | Iterable[int] | None = None,
         max_rows: int | None = None,
         status: Statuses = None,
+        vertex: Vertices | None = None,
+        start: Bound | None = None,
+        end: Bound | None = None,
     ) -> Written:
         """Write a stored query (by default the latest), or the cores or episodes with these ids.
 
@@ -1186,6 +1197,7 @@ class Database:
                 It may also be a frame of your own, such as one from `scores`.
             max_rows: More than this (100,000,000; 0 lifts it) are refused.
             status: As for `result`.
+            vertex: In place of a query, write the edges of these vertices from `start` to `end`.
 
         Examples:
             >>> _ = db.episodes(3, max_span="6h")
@@ -1197,7 +1209,9 @@ class Database:
         if rows is not None and not isinstance(rows, str):
             write_frame(self._session, rows, output, "rows")
             return Written(len(rows), f"{len(rows):,} rows")
-        return export(self._session, output, rows, query, core, max_rows, episode, status)
+        return export(
+            self._session, output, rows, query, core, max_rows, episode, status, vertex, start, end
+        )
 
     @checked
     def plot(

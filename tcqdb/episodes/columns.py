@@ -77,6 +77,7 @@ EPISODE_COLUMNS = (
     Column("mark_id", "BIGINT", "id", since=3),  # the latest mark that covers it
     Column("is_seen", "BOOLEAN", "word", since=3),
     Column("total", "VARCHAR", "word", since=3),  # where format 3 kept that of --sum
+    Column("reopened", "VARCHAR", "word", "why a dismissal of most of it does not hold", since=4),
 )
 
 MEMBER_COLUMNS = (

@@ -18,6 +18,7 @@ from tcqdb.episodes.columns import EPISODE_COLUMNS
 from tcqdb.episodes.columns import Column as Declared
 from tcqdb.episodes.giant import Giant, find_giant
 from tcqdb.episodes.listing import ListedEpisode, episode_table, listed
+from tcqdb.episodes.verdicts import why_reopened
 from tcqdb.errors import UsageError
 from tcqdb.query import Degrees, EpisodeQuery, ScanQuery, Vertex
 from tcqdb.query.measures import Measures
@@ -228,6 +229,7 @@ class EpisodeResult(StoredResult[EpisodeQuery]):
             yield episode_table(
                 self, shown, Whole(self.size, self.noun, ".episodes()"), with_status
             )
+            yield from why_reopened(shown)
             if (giant := self.giant()) is not None and (steps := self._to_split(giant, graph)):
                 yield Heading(f"{giant} To split it:")
                 yield Offer(steps)

@@ -94,7 +94,7 @@ def _write(
         edges = pa.table({"episode_id": to_arrow(episode_id[episodes.episode]), "edge_id": edge_id})
         _insert(run, query_id, rows, members, edges)
         measuring.keep_totals(run, query_id, measured)
-        verdicts.assign(con, graph, query_id, run.query.kind, is_rerun)
+        verdicts.assign(con, graph, query_id, run.query, is_rerun)
         measuring.keep_wanted(run, query_id, measured)
     kind.store_more(run, query_id)
     ids = {"query_id": query_id, "last_id": graph.last_episode_id}

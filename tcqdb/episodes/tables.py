@@ -105,7 +105,9 @@ def slots(
 
 
 def marks_sql(graph: Graph) -> str:
-    return "_tcq.marks" if graph.format_version >= 3 else _subquery("marks/none")
+    if graph.format_version >= 4:
+        return "_tcq.marks"
+    return _subquery("marks/of_format_3" if graph.format_version == 3 else "marks/none")
 
 
 def _subquery(name: str, /, **fragments: str) -> str:

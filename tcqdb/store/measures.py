@@ -94,6 +94,11 @@ def checked(
     return Measured(tuple(totals), having, key, order, measures.top)
 
 
+def edge_totals(con: Connection, measures: Measures) -> list[Total]:
+    """Those of `--sum`, for a query that has run before."""
+    return [_total(con, typed, "edges", of_members=False, is_stored=True) for typed in measures.sum]
+
+
 def members_sql(con: Connection, ids: str) -> str:
     """The rows that `--sum-members` sees, for the distinct values of `vertex` in `ids`."""
     return statement("measures/members", ids=ids, attributes=vertices.attributes_sql(con))

@@ -101,13 +101,25 @@ def export(
         int | None,
         Option(metavar="N", help="Refuse more rows than this (100,000,000). 0 lifts it."),
     ] = None,
+    vertex: Annotated[
+        list[str] | None,
+        Option(metavar="V", help="The edges of V, in place of a query. Repeat it for several."),
+    ] = None,
+    start: Annotated[
+        str | None, Option("--from", metavar="TIME", help="With --vertex: the first time.")
+    ] = None,
+    end: Annotated[
+        str | None,
+        Option("--to", metavar="TIME", help="With --vertex: the last time, or the last day."),
+    ] = None,
 ) -> None:
     """Write episodes or cores, their members or their edges to a file."""
     from tcqdb.present.exports.files import wrote
 
-    with open_results(db, "scan {} -o episodes.csv") as database:
+    opened = open_graph(db, {}) if vertex else open_results(db, "scan {} -o episodes.csv")
+    with opened as database:
         source = ""
-        if not core and not episode and rows != "marks":
+        if not core and not episode and rows != "marks" and (vertex, start, end) == (None,) * 3:
             source = f", from query {chosen_result(database, query, status).query_id}"
         written = database.export(
             output,
@@ -117,5 +129,8 @@ def export(
             episode=episode,
             max_rows=max_rows,
             status=status,
+            vertex=vertex,
+            start=start,
+            end=end,
         )
     say(wrote(output, written.what + source))

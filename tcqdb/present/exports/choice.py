@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import Any, ClassVar
 
 from tcqdb.base.resources import literal, statement
+from tcqdb.base.times import Bound
 from tcqdb.cores.stored import CoreResult
 from tcqdb.cores.tables import edges_once, membership
 from tcqdb.engine.rule import Rule
@@ -18,15 +19,24 @@ from tcqdb.episodes.columns import EPISODE_COLUMNS, public
 from tcqdb.episodes.stored import EpisodeResult
 from tcqdb.episodes.verdicts import NONE_STORED, queries_of
 from tcqdb.errors import TcqError, UsageError
+from tcqdb.follow_up.vertex import edges_sql, period_of
 from tcqdb.kinds import latest_episodes, result_of, stored_result
 from tcqdb.present.exports.columns import ROW, Rows
-from tcqdb.query.options import QueryRef, Statuses, statuses_of, whole_numbers
+from tcqdb.query.options import (
+    QueryRef,
+    Statuses,
+    Vertices,
+    statuses_of,
+    vertex_names,
+    whole_numbers,
+)
 from tcqdb.running.stored import StoredResult
 from tcqdb.running.subgraph import Subgraph
 from tcqdb.store import queries, vertices
 from tcqdb.store.arrow import fetch_table, registered
 from tcqdb.store.connection import fetch, run
 from tcqdb.store.schema import Graph
+from tcqdb.store.selection import known_vertex
 from tcqdb.store.session import Session
 
 Ids = int | Iterable[int] | None
@@ -235,6 +245,37 @@ class EpisodeChoice(Choice):
         statuses = f"status IN ({words})" if words else ""
         added = [summed.totals] if summed else []
         return episode_tables.slots(self.session.con, self.graph, condition, statuses, *added)
+
+
+@dataclass(frozen=True)
+class VertexChoice(Choice):
+    edges: str  # a statement for those of some vertices
+
+    thing = "vertex"
+    kinds = ("edges", "vertices")
+    how_to_narrow = "Choose a shorter period with --from and --to"
+
+    def kind(self, rows: str | None) -> str:
+        if rows not in (None, *self.kinds):
+            raise UsageError(f"With --vertex, --rows must be edges or vertices, not {rows!r}.")
+        return super().kind(rows)
+
+    def _table(self, kind: str) -> Rows:
+        return self._of(self.edges, "t, edge_id").with_identity("src", "dst").with_dates("t")
+
+    def _edges_once(self) -> str:
+        return self.edges
+
+    def _all_have_direction(self) -> bool:
+        return False
+
+
+def of_vertices(session: Session, ids: Vertices, start: Bound | None, end: Bound | None) -> Choice:
+    """The edges that these vertices have in a period, as the page about them has them."""
+    with session.transaction() as graph:
+        if not (known := [known_vertex(session.con, graph, one) for one in vertex_names(ids)]):
+            raise UsageError("--vertex needs at least one id.")
+    return VertexChoice(session, graph, "", edges_sql(known, period_of(graph.clock, start, end)))
 
 
 def choose(

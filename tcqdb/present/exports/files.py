@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 from tcqdb.base.atomic_file import draft_of
+from tcqdb.base.times import Bound
 from tcqdb.errors import TcqError, UsageError
-from tcqdb.query.options import QueryRef, Statuses, whole_number
+from tcqdb.query.options import QueryRef, Statuses, Vertices, whole_number
 from tcqdb.store import input_files
 from tcqdb.store.connection import is_database
 from tcqdb.store.session import Session
@@ -45,6 +46,9 @@ def export(
     max_rows: int | None,
     episode: Ids = None,
     status: Statuses = None,
+    vertex: Vertices | None = None,
+    start: Bound | None = None,
+    end: Bound | None = None,
 ) -> Written:
     """Write a table or a network, as the name's ending says. See `Database.export`."""
     from tcqdb.present.exports import choice, networks, tables
@@ -54,15 +58,23 @@ def export(
     limit = MAX_ROWS if max_rows is None else whole_number(max_rows, "--max-rows", 0)
     if form in networks.FORMATS and rows not in (None, "edges"):
         raise UsageError(f"A {form} file holds a whole network. Leave out --rows.")
+    if vertex is None and (start, end) != (None, None):
+        raise UsageError("--from and --to go with --vertex.")
+    flags = {"--query": query, "--core": core, "--episode": episode, "--status": status or None}
+    given = [name for name, value in (flags | {"--vertex": vertex}).items() if value is not None]
     if rows == "marks":
-        flags = {"--query": query, "--core": core, "--episode": episode, "--status": status or None}
-        if given := [name for name, value in flags.items() if value is not None]:
+        if given:
             raise UsageError(
                 f"--rows marks writes every verdict, so it takes no {given[0]}. --rows episodes "
                 "gives the present status and note of the episodes that you choose."
             )
         return _export_marks(session, path, limit)
-    chosen = choice.choose(session, query, core, episode, status)
+    if vertex is None:
+        chosen = choice.choose(session, query, core, episode, status)
+    elif len(given) > 1:
+        raise UsageError(f"Give {given[0]} or --vertex, not both.")
+    else:
+        chosen = choice.of_vertices(session, vertex, start, end)
     if form in networks.FORMATS:
         return _export_network(chosen, path, limit)
     return _export_table(chosen, chosen.kind(rows), path, limit)

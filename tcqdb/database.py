@@ -157,6 +157,7 @@ class Database:
         reverse_when: str | None = None,
         until: str | int | None = None,
         every: Duration | None = None,
+        columns: str | list[str] | None = None,
     ) -> LoadReport:
         """Store the edges of files, a data frame, a DuckDB relation or a NetworkX graph.
 
@@ -166,7 +167,7 @@ class Database:
             append: Add to the graph that is there.
             replace: Remove that graph, with its results.
             allow_duplicates: Append edges that are already stored.
-            src: The column of sources, by name or by position from 1.
+            src: The column of sources, by name or by position from 1. "first + last" joins two.
             dst: The column of targets.
             time: The column of times.
             split: What separates several ids or times in one field, such as ";", or "none".
@@ -188,6 +189,7 @@ class Database:
             reverse_when: An SQL condition. Rows that meet it point from `dst` to `src`.
             until: For rows that last a while, the column in which each one ends.
             every: Such a row gives an edge this often, such as "1d".
+            columns: Names for the columns of an input without a header.
 
         Examples:
             >>> report = db.load("bank", replace=True, src="receiver", dst="sender")
@@ -218,6 +220,7 @@ class Database:
             "reverse_when": reverse_when,
             "until": until,
             "every": every,
+            "columns": columns,
         }
         return load(self._session, source, reading, append, replace, allow_duplicates)
 
@@ -235,6 +238,8 @@ class Database:
         header: bool | None = None,
         decimal: str | None = None,
         skip_bad_rows: bool = False,
+        columns: str | list[str] | None = None,
+        time_format: str | None = None,
     ) -> VertexReport:
         """Store who the vertices are, as the table `vertices`, in place of any earlier one.
 
@@ -267,6 +272,8 @@ class Database:
             header=header,
             decimal=decimal,
             skip_bad_rows=skip_bad_rows,
+            columns=columns,
+            time_format=time_format,
         )
 
     def names(self) -> pl.DataFrame:

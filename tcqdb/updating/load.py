@@ -17,7 +17,10 @@ from tcqdb.store.session import Session
 
 _INTERNAL = ("text_columns", "of_vertices")
 _READING = [field.name for field in dataclasses.fields(ReadOptions) if field.name not in _INTERNAL]
-VERTEX_READING = ("sheet", "table", "delimiter", "encoding", "header", "decimal", "skip_bad_rows")
+VERTEX_READING = (
+    *("sheet", "table", "delimiter", "encoding", "header", "decimal", "skip_bad_rows"),
+    *("columns", "time_format"),
+)
 """The reading options that a table of vertices takes."""
 
 

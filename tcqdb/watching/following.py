@@ -24,9 +24,9 @@ def whole_lines(file: BinaryIO, follow: bool, is_read_again: bool = False) -> It
     """
     rest = b""
     for n, chunk in enumerate(_unzipped(_gathered(_chunks(file, follow)))):
-        if n == 0 and kind_of(chunk):
+        if n == 0 and (kind := kind_of(chunk)):
             raise InputError(
-                "The input is not text. watch reads delimited text and JSON Lines; for workbooks, "
+                f"The input is {kind}. watch reads delimited text and JSON Lines; for workbooks, "
                 "Parquet and archives, use `load --append` and `refresh`."
             )
         lines, newline, rest = (rest + chunk).rpartition(b"\n")

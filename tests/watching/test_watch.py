@@ -232,4 +232,4 @@ def test_skipped_rows_are_kept_once(cli, tmp_path):
 
 def test_a_file_that_is_not_text_is_named(cli):
     pl.DataFrame({"src": [1], "dst": [2], "t": [3]}).write_parquet("e.parquet")
-    assert "is not text" in cli("watch", "e.parquet", "-k", 2, "--max-span", 5, status=1).stderr
+    assert "is a Parquet" in cli("watch", "e.parquet", "-k", 2, "--max-span", 5, status=1).stderr

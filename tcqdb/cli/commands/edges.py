@@ -31,7 +31,10 @@ _STORING = [
     switch("replace", "Remove the graph and its results first. Your verdicts stay."),
     switch("allow_duplicates", "Append edges that are already stored."),
 ]
-_FOR_ANY_TABLE = ("sheet", "table", "delimiter", "encoding", "header", "decimal", "skip_bad_rows")
+_FOR_ANY_TABLE = (
+    *("sheet", "table", "delimiter", "encoding", "header", "decimal", "skip_bad_rows"),
+    *("columns", "time_format"),
+)
 
 
 def load(

@@ -47,6 +47,3 @@ SELECT DISTINCT t FROM {{edges}} ORDER BY t;
 
 -- name: by_id
 FROM {{edges}} WHERE edge_id IN (SELECT edge_id FROM {{ids}}) ORDER BY t, edge_id;
-
--- name: earliest_new
-SELECT {{first}} FROM {{edges}} WHERE edge_id > $last_edge_id;

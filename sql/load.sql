@@ -22,16 +22,34 @@ SELECT {{last}} FROM {{edges}};
 -- name: last_edge_id
 SELECT greatest(max(edge_id), (SELECT last_edge_id FROM _tcq.graph)) FROM edges;
 
--- name: has_unnumbered
-SELECT 1 FROM edges WHERE edge_id IS NULL LIMIT 1;
+-- name: look
+-- DuckDB answers each of these from its statistics, unless rows were updated or deleted.
+SELECT (SELECT count(*) FROM edges), (SELECT min(edge_id) FROM edges), (SELECT max(edge_id) FROM edges),
+       EXISTS (FROM edges WHERE edge_id IS NULL),
+       isfinite((SELECT min(t) FROM edges)) AND isfinite((SELECT max(t) FROM edges));
+
+-- name: count_ids
+SELECT count(DISTINCT edge_id) FROM edges;
+
+-- name: count_dense_ids
+SELECT bit_count(bitstring_agg(edge_id, 1::BIGINT, {{highest}}::BIGINT)) FROM edges;
 
 -- name: number
+-- Of several rows with one id, the oldest keeps it.
 UPDATE edges SET edge_id = $last_edge_id + _tcq_n
 FROM (
-    SELECT rowid AS _tcq_row, row_number() OVER (ORDER BY t, rowid) AS _tcq_n
-    FROM edges WHERE edge_id IS NULL
+    SELECT _tcq_row, row_number() OVER (ORDER BY t, _tcq_row) AS _tcq_n
+    FROM (SELECT rowid AS _tcq_row, edge_id, t FROM edges)
+    LEFT JOIN (
+        SELECT edge_id, min(rowid) AS _tcq_oldest FROM edges GROUP BY edge_id HAVING count(*) > 1
+    ) USING (edge_id)
+    WHERE edge_id IS NULL OR edge_id < 1 OR _tcq_row > _tcq_oldest
 )
 WHERE edges.rowid = _tcq_row;
+
+-- name: count_odd_rows
+SELECT count(*) FILTER (src IS NULL OR dst IS NULL OR t IS NULL), count(*) FILTER (NOT ({{on_sides}}))
+FROM edges;
 
 -- name: hold
 CREATE OR REPLACE TEMP TABLE _tcq_arriving AS FROM {{staged}};
@@ -52,7 +70,12 @@ SELECT rowid - $first_row + $last_edge_id + 1 AS edge_id, * FROM _tcq_arriving;
 DROP TABLE _tcq_arriving;
 
 -- name: advance
-UPDATE _tcq.graph SET last_edge_id = $last_edge_id;
+UPDATE _tcq.graph
+SET last_edge_id = $last_edge_id, n_edges = coalesce(n_edges, 0) + $n_edges,
+    checksum = xor(coalesce(checksum, 0), $checksum::UBIGINT);
+
+-- name: take_stock
+UPDATE _tcq.graph SET last_edge_id = $last_edge_id, n_edges = $n_edges, checksum = $checksum;
 
 -- name: record_case
 UPDATE _tcq.graph SET ignore_case = $ignore_case;
@@ -68,6 +91,9 @@ SELECT unnest($sources::VARCHAR[]), CASE WHEN len($sources::VARCHAR[]) = 1 THEN 
 
 -- name: bad_rows
 INSERT INTO bad_rows SELECT source, line, reason, text FROM {{bad_rows}};
+
+-- name: new_bad_rows
+INSERT INTO bad_rows SELECT source, line, reason, text FROM {{bad_rows}} EXCEPT ALL FROM bad_rows;
 
 -- name: self_loops
 SELECT count(*) FROM edges WHERE edge_id > $last_edge_id AND src = dst;

@@ -69,4 +69,5 @@ SELECT {{last}} FROM edges WHERE edge_id <= $last_edge_id;
 -- name: recent
 SELECT edge_id, src, dst, t FROM edges ANTI JOIN _tcq.late_edges USING (edge_id)
 WHERE ({{in_range}} OR edge_id > $reported) AND edge_id <= $last_edge_id
+  AND src IS NOT NULL AND dst IS NOT NULL AND t IS NOT NULL
 ORDER BY edge_id;

@@ -10,7 +10,3 @@ ALTER TABLE edges ADD COLUMN {{column}} {{type}};
 
 -- name: retype
 ALTER TABLE {{table}} ALTER {{column}} TYPE {{type}};
-
--- name: unsettle
--- Another type compares and divides differently, so a predicate on this column may now choose other old edges.
-UPDATE queries SET last_edge_id = 0 WHERE contains(lower("where"), lower($column));

@@ -57,7 +57,8 @@ def _check_repeats(
             "appended. Pass --allow-duplicates to add them again as parallel edges."
         )
     said = f"{n_repeats:,} of the {n_edges:,} new edges were already in the graph."
-    return [f"{said} They now count twice, as parallel edges."] if n_repeats else []
+    advice = "If a column names each edge, give it as --key."
+    return [f"{said} They now count twice, as parallel edges. {advice}"] if n_repeats else []
 
 
 def _check_fit(graph: Graph, clock: Clock, bipartite: bool, unit_given: bool) -> list[str]:

@@ -1,12 +1,15 @@
 """Copy staged edges into a new graph, or onto the stored one. The caller holds the transaction."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
+from tcqdb.base import shell
 from tcqdb.base.times import Clock
+from tcqdb.errors import TcqError
 from tcqdb.ingest import Staged
 from tcqdb.option_names import for_user
-from tcqdb.store import appending, schema, vertices
-from tcqdb.store.connection import Connection, run
+from tcqdb.store import appending, checksums, keys, queries, repair, schema, vertices
+from tcqdb.store.connection import Connection, fetch, run
 from tcqdb.store.schema import Graph
 from tcqdb.store.summary import Info, summarise
 
@@ -24,11 +27,30 @@ class LoadReport:
     notes: list[str]
     warnings: list[str]
     graph: Info
+    n_replaced: int = 0
+    """Under a key: the stored edges that took new values. `n_edges` counts only new ones."""
+    n_unchanged: int = 0
+    """Under a key: the rows that were passed over, as their edge was there already."""
+
+
+def what_replacing_drops(con: Connection, graph: Graph, name: str, key: str | None) -> list[str]:
+    """Warnings for a load that replaces this graph, in the database of this name."""
+    said = []
+    if ("main", "queries") in fetch(con, "connection/tables"):
+        with suppress(TcqError):  # one of them is from a newer tcqdb
+            stored = queries.stored_queries(con)
+            said = [f"`{one.query.typed(shell.quote(name))}`" for one in stored]
+    if said:
+        said = [
+            f"Stored results removed with the old graph: {len(said):,}. `refresh` will not bring "
+            f"them back. To store them anew: {', '.join(said)}."
+        ]
+    if graph.key_column and key is None:
+        said.append(f"The old graph had the key {graph.key_column}. This one has no --key.")
+    return said
 
 
 def create(con: Connection, staged: Staged, replaced: Graph | None) -> None:
-    if replaced and (n_results := run(con, "edges/count", {"edges": "queries"})):
-        staged.warnings.append(f"Stored results removed with the old graph: {n_results}.")
     clock = Clock(staged.time_type, staged.time_unit)
     schema.create(con, staged.relation, clock, staged.bipartite, replaced)
 
@@ -39,15 +61,29 @@ def record_case(con: Connection, ignore_case: bool) -> None:
 
 
 def prepare_append(
-    con: Connection, staged: Staged, graph: Graph, unit_given: bool, is_file: bool, may_repeat: bool
+    con: Connection,
+    staged: Staged,
+    graph: Graph,
+    unit_given: bool,
+    is_file: bool,
+    may_repeat: bool,
+    delivery: keys.Delivery | None,
 ) -> None:
-    clock = Clock(staged.time_type, staged.time_unit)
-    new = appending.Arrival(
-        staged.relation, clock, staged.bipartite, unit_given, staged.source, staged.inputs, is_file
+    """The tables are widened first, as DuckDB 1 cannot alter one whose rows were just changed."""
+    repair.upgrade(con)
+    clock, rows = (
+        Clock(staged.time_type, staged.time_unit),
+        keys.ROWS if delivery else staged.relation,
     )
-    changes, warnings = appending.prepare(con, new, graph, 0 if may_repeat else None)
+    new = appending.Arrival(
+        rows, clock, staged.bipartite, unit_given, staged.source, staged.inputs, is_file
+    )
+    changes, warnings = appending.prepare(con, new, graph, 0 if may_repeat or delivery else None)
     staged.notes += changes
     staged.warnings += warnings
+    if delivery:
+        delivery.merge_into(graph)
+    repair.take_in_changes(con, thoroughly=True)
 
 
 def insert(con: Connection, relation: str) -> int:
@@ -59,20 +95,25 @@ def insert(con: Connection, relation: str) -> int:
     n_edges = run(con, "load/insert", first_row=run(con, "load/first_row"), last_edge_id=last)
     run(con, "load/release")
     if n_edges:
-        run(con, "load/advance", last_edge_id=last + n_edges)
+        _, checksum = checksums.of_graph(con, after=last)
+        run(con, "load/advance", last_edge_id=last + n_edges, n_edges=n_edges, checksum=checksum)
         run(con, "load/edges_changed")
         vertices.match_again(con, last)
     return int(n_edges)
 
 
-def finish(con: Connection, staged: Staged) -> LoadReport:
-    n_edges = insert(con, staged.relation)
-    appending.record_sources(con, staged.inputs, n_edges)
-    if staged.bad_rows:
-        run(con, "load/bad_rows", {"bad_rows": staged.bad_rows})
+def finish(con: Connection, staged: Staged, delivery: keys.Delivery | None) -> LoadReport:
+    n_edges = insert(con, keys.ROWS if delivery else staged.relation)
     graph = schema.read_graph(con)
     assert graph is not None
-    run(con, "watch/loaded", last_edge_id=graph.last_edge_id)
+    if n_edges:
+        appending.record_sources(con, staged.inputs, n_edges)
+        run(con, "watch/loaded", last_edge_id=graph.last_edge_id)
+    if staged.bad_rows:
+        name = "load/new_bad_rows" if delivery else "load/bad_rows"
+        run(con, name, {"bad_rows": staged.bad_rows})
+    if delivery:
+        delivery.finish(graph)
     info = summarise(con, graph, keep=True)
     if (n_matched := vertices.count_matched(con)) is not None:
         staged.notes.append(
@@ -82,8 +123,12 @@ def finish(con: Connection, staged: Staged) -> LoadReport:
     if n_edges != info.n_edges:
         n_self_loops = run(con, "load/self_loops", last_edge_id=graph.last_edge_id - n_edges)
     others = list(schema.column_types(con, staged.relation))[3:]
-    return LoadReport(
+    report = LoadReport(
         *(staged.source, n_edges, n_self_loops, staged.n_bad_rows, staged.columns, others),
         *(list(map(for_user, said)) for said in (staged.notes, staged.warnings)),
         info,
     )
+    if delivery is None:
+        return report
+    counts = {"n_replaced": delivery.n_replaced, "n_unchanged": delivery.n_unchanged}
+    return replace(report, n_bad_rows=report.n_bad_rows + delivery.n_bad_rows, **counts)

@@ -5,17 +5,23 @@ from contextlib import contextmanager
 
 import duckdb
 
-from tcqdb.base.times import Ticks
 from tcqdb.errors import UsageError
 from tcqdb.query import Query, Resolved, Selection, Vertex
 from tcqdb.query.vertex_ids import unknown_vertex
 from tcqdb.store.connection import Connection, cause, fetch, run
-from tcqdb.store.schema import Graph, column_types, ticks_sql
+from tcqdb.store.schema import Graph, column_types
 
 
-def resolved_on(con: Connection, graph: Graph, query: Query) -> Resolved:
+def resolved_on(con: Connection, graph: Graph, query: Query, is_stored: bool = False) -> Resolved:
+    """A stored query may name a vertex whose edges have all been deleted since."""
+
+    def one(name: str) -> Vertex:
+        if is_stored and "…" not in name and (as_loaded := graph.ids.as_loaded(name)):
+            return as_loaded[0] if (found := _found(con, graph, name)) is None else found
+        return known_vertex(con, graph, name)
+
     def find(names: Iterable[str]) -> tuple[Vertex, ...]:
-        return tuple(known_vertex(con, graph, name) for name in names)
+        return tuple(map(one, names))
 
     resolved = query.resolve(graph.clock, graph.bipartite, find)
     if resolved.selection.where is not None:
@@ -46,15 +52,13 @@ def blaming_where(where: str | None) -> Iterator[None]:
         raise UsageError(f"--where: {cause(error).rstrip('.!')}.") from None
 
 
-def earliest_new(con: Connection, selection: Selection, last_edge_id: int) -> Ticks | None:
-    """The earliest time of a selected edge that was loaded after `last_edge_id`."""
-    slots = selection.slots | {"first": ticks_sql(selection.clock, "min(t)")}
-    return run(con, "edges/earliest_new", slots, last_edge_id=last_edge_id)
+def _found(con: Connection, graph: Graph, name: str) -> Vertex | None:
+    return graph.ids.find(name, lambda one: run(con, "edges/has_vertex", vertex=one))
 
 
 def known_vertex(con: Connection, graph: Graph, name: str) -> Vertex:
     """The graph's id for one that was typed. An unknown one is refused, with those like it."""
-    vertex = graph.ids.find(name, lambda one: run(con, "edges/has_vertex", vertex=one))
+    vertex = _found(con, graph, name)
     if vertex is None and "…" in name:  # as the terminal shortens a long id
         start, _, end = name.partition("…")
         fitting = [one for (one,) in fetch(con, "edges/vertices_like", start=start, end=end)]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -16,12 +16,11 @@ from tcqdb.base.relations import arrow_with_text
 from tcqdb.base.resources import recipe
 from tcqdb.base.times import Clock
 from tcqdb.errors import TcqError, UsageError
-from tcqdb.store import repair, schema, views
+from tcqdb.store import queries, repair, schema, staleness, views
 from tcqdb.store.connection import (
     Relation,
     fetch,
     open_connection,
-    run,
     transaction,
     translated,
 )
@@ -51,6 +50,8 @@ class Session:
             )
         self.path = None if path in (None, ":memory:") else Path(path or "").expanduser()
         self._read_only, self._on_progress = read_only, on_progress
+        self._known: dict[Any, Any] = {}
+        self._known_at: object = None
         self.con = open_connection(self.path, read_only, wait)
         try:
             with translated(self.path):
@@ -107,7 +108,7 @@ class Session:
                 statement, params = recipes.prepare(con, self.graph(), statement, params)
             if write:
                 self.check_writable()
-                self._forget_counts_if_edges_change(statement)
+                self._upgrade_if_edges_change(statement)
                 statement = views.give_way(con, statement)
             elif any(one.type.name == "TRANSACTION" for one in con.extract_statements(statement)):
                 raise TcqError(
@@ -159,30 +160,70 @@ class Session:
         return not fetch(self.con, "connection/tables")
 
     def check_writable(self) -> None:
+        """Every write calls this first."""
         if self._read_only:
             raise TcqError(f"{self.name} is open for reading only.")
+        self._known = {}
+
+    def known(self) -> dict[Any, Any]:
+        """A place for what checks have found. It is emptied when the database may have changed.
+
+        Another connection of this process can write too, but not without a trace in the files.
+        """
+        files = (
+            [Path(f"{os.path.realpath(self.path)}{end}") for end in ("", ".wal")]
+            if self.path
+            else []
+        )
+        if (state := list(map(_size_and_time, files))) != self._known_at:
+            self._known, self._known_at = {}, state
+        return self._known
 
     @contextmanager
     def transaction(self, write: bool = False) -> Iterator[Graph]:
+        """A query that is stored in it gets its checksums here, however it was found."""
         if write:
             self.check_writable()
         self._check_ours()
+        new_ids = []
         with translated(self.path), transaction(self.con, saves=write):
             if write:
                 self.graph()  # says so if there is none
                 repair.prepare_write(self.con)
-            graph = self.graph()
-            repair.check_readable(self.con, str(self.path or "DB"))
-            yield graph
+            before = self.graph()
+            yield before
+            if write and (after := self.graph()).last_query_id > before.last_query_id:
+                stored = queries.stored_query(self.con, None)
+                staleness.record(self.con, after, stored)
+                new_ids.append(stored.query_id)
+        if write:
+            self._known = {}
+            staleness.note_fresh(self, new_ids)
+
+    def check_ids(self, graph: Graph) -> None:
+        """Before the engine reads edges in a transaction that does not write."""
+        if not self.known().get("ids are fit"):
+            repair.check_ids(self.con, graph, shell.command("refresh", self.path or "DB"))
+            self.known()["ids are fit"] = True
 
     def meter(self) -> Meter:
         return Meter(self._on_progress)
 
-    def _forget_counts_if_edges_change(self, statement: str) -> None:
-        changes = r"\b(update|delete|insert|merge|truncate|alter|drop|copy|replace)\b.*\bedges\b"
-        is_change = re.search(changes, statement, re.IGNORECASE | re.DOTALL)
-        if is_change and schema.read_graph(self.con, may_be_damaged=True):
-            run(self.con, "load/edges_changed")
+    def _upgrade_if_edges_change(self, statement: str) -> None:
+        """The results in a file of an older format get their checksums before it is too late."""
+        changes = r"\b(update|delete|insert|merge|truncate)\b.*\bedges\b"
+        if re.search(changes, statement, re.IGNORECASE | re.DOTALL):
+            version = schema.format_version(self.con, self.name) or schema.FORMAT_VERSION
+            if version < schema.FORMAT_VERSION:
+                with suppress(TcqError), self.transaction(write=True):  # it may mend a damage
+                    pass
+
+
+def _size_and_time(file: Path) -> tuple[int, int] | None:
+    with suppress(OSError):
+        found = file.stat()
+        return found.st_size, found.st_mtime_ns
+    return None
 
 
 def session_of(db: Any) -> Session:

@@ -4,6 +4,7 @@ import json
 from dataclasses import dataclass
 from typing import Any
 
+from tcqdb.store import checksums
 from tcqdb.store.connection import Connection, fetch, run
 from tcqdb.store.schema import Graph, ticks_sql
 
@@ -25,20 +26,21 @@ class Info:
     index: str  # none, fresh or stale
 
 
-def count_edges(con: Connection) -> int:
-    return int(run(con, "edges/count", {"edges": "edges"}))
-
-
 def summarise(con: Connection, graph: Graph, keep: bool = False) -> Info:
-    clock = graph.clock
-    counts = json.loads(graph.summary or "[null]")
-    if counts[0] != count_edges(con):
+    """With `keep`, the caller has taken in any change of the edges, and the counts are stored."""
+    clock, counts = graph.clock, json.loads(graph.summary or "[null]")
+    if graph.checksum is None:  # an older format
+        is_as_known = counts[0] in (None, run(con, "edges/count", {"edges": "edges"}))
+    else:
+        is_as_known = keep or checksums.of_graph(con) == (graph.n_edges, graph.checksum)
+    if counts[0] is None or not is_as_known:
         counts = _counted(con, graph)
         if keep:
             run(con, "summary/keep_summary", summary=json.dumps(counts))
     n_edges, n_vertices, n_self_loops, n_times, *ends = counts
     first, last = (None if ticks is None else clock.plain(ticks) for ticks in ends)
-    index = {None: "none", n_edges: "fresh"}.get(graph.indexed_edges, "stale")
+    is_fresh = is_as_known and graph.indexed_edges == n_edges
+    index = "none" if graph.indexed_edges is None else "fresh" if is_fresh else "stale"
     return Info(
         *(n_edges, n_vertices, n_self_loops, n_times, first, last),
         *(graph.id_type, clock.type, clock.unit, graph.bipartite, index),

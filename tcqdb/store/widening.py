@@ -84,5 +84,3 @@ def _retype(con: Connection, columns: dict[str, list[str]], kind: str) -> None:
     for table, names in columns.items():
         for name in names:
             run(con, "widen/retype", {"table": table, "column": identifier(name), "type": kind})
-            if table == "edges":
-                run(con, "widen/unsettle", column=name)

@@ -8,12 +8,13 @@ from typing import Any
 from tcqdb import catalog
 from tcqdb.base.keywords import check_keywords
 from tcqdb.errors import TcqError, UsageError
-from tcqdb.ingest import ReadOptions, stage, stage_vertices
-from tcqdb.store import input_files, loading, vertices
-from tcqdb.store.connection import Connection, transaction, translated
-from tcqdb.store.repair import prepare_write
+from tcqdb.ingest import NoRowsError, ReadOptions, stage, stage_vertices
+from tcqdb.query.options import text
+from tcqdb.store import input_files, keys, loading, vertices
+from tcqdb.store.connection import transaction, translated
 from tcqdb.store.schema import Graph, read_graph
 from tcqdb.store.session import Session
+from tcqdb.store.summary import summarise
 
 _INTERNAL = ("text_columns", "of_vertices")
 _READING = [field.name for field in dataclasses.fields(ReadOptions) if field.name not in _INTERNAL]
@@ -50,41 +51,50 @@ def load(
     append: bool,
     replace: bool,
     allow_duplicates: bool,
+    key: str | None,
 ) -> loading.LoadReport:
     if append and replace:
         raise UsageError("Give --append or --replace, not both.")
     session.check_writable()
+    con = session.con
     with translated(session.path), session.meter().phase("load edges"):
-        graph = read_graph(session.con, may_be_damaged=replace)
+        graph = read_graph(con, may_be_damaged=replace)
         if graph and not (append or replace):
             raise TcqError(
                 f"{session.name} already holds a graph. Pass --append to add to it, or "
                 "--replace to remove it and its results."
             )
-        return _load(session.con, graph, source, keywords, append, allow_duplicates)
-
-
-def _load(
-    con: Connection,
-    graph: Graph | None,
-    source: Any,
-    keywords: Mapping[str, Any],
-    append: bool,
-    allow_duplicates: bool,
-) -> loading.LoadReport:
-    options = read_options(keywords, graph if append else None)
-    source = _located(source)
-    with stage(con, source, options) as staged, transaction(con):
-        if graph is None or not append:
-            loading.create(con, staged, graph)
-            loading.record_case(con, options.ignore_case)
-        else:
-            prepare_write(con)
-            is_file = isinstance(source, str | os.PathLike | list) and source not in ("-", ["-"])
-            unit_given = options.time_unit is not None
-            loading.prepare_append(con, staged, graph, unit_given, is_file, allow_duplicates)
-        input_files.record(con, source)
-        return loading.finish(con, staged)
+        onto = graph if append else None
+        key = (onto and onto.key_column) if key is None else text(key, "--key")
+        if key is not None and allow_duplicates:
+            raise UsageError(f"--allow-duplicates does not go with a key, which here is {key}.")
+        options, source = read_options(keywords, onto), _located(source)
+        try:
+            with stage(con, source, options) as staged, transaction(con):
+                delivery = None if key is None else keys.delivery(con, staged, key)
+                if delivery:
+                    delivery.check(options.skip_bad_rows)
+                if onto:
+                    is_file = isinstance(source, str | os.PathLike | list) and source not in (
+                        "-",
+                        ["-"],
+                    )
+                    how = options.time_unit is not None, is_file, allow_duplicates
+                    loading.prepare_append(con, staged, onto, *how, delivery)
+                else:
+                    if graph:
+                        name = str(session.path or "GRAPH")
+                        staged.warnings += loading.what_replacing_drops(con, graph, name, key)
+                    loading.create(con, staged, graph)
+                    loading.record_case(con, options.ignore_case)
+                input_files.record(con, source)
+                return loading.finish(con, staged, delivery)
+        except NoRowsError as nothing:
+            if onto is None or key is None:
+                raise
+            name = str(source) if isinstance(source, str | os.PathLike) else "the input"
+            info = summarise(con, onto)
+            return loading.LoadReport(name, 0, 0, 0, {}, [], [str(nothing)], [], info)
 
 
 def load_vertices(

@@ -1,43 +1,73 @@
 """Bring stored queries up to date. Each kind of result knows how much of it must be redone."""
 
+import logging
+from dataclasses import replace
 from typing import Any
 
 import polars as pl
 
 from tcqdb.episodes import verdicts
+from tcqdb.episodes.stored import EpisodeResult
 from tcqdb.errors import TcqError, UsageError
-from tcqdb.kinds import KINDS, publish
+from tcqdb.kinds import KINDS, publish, stored_result
 from tcqdb.query import CoreQuery
-from tcqdb.query.options import QueryRef
+from tcqdb.query.options import STATUSES, QueryRef
 from tcqdb.running.run import Run
-from tcqdb.store import queries
+from tcqdb.store import queries, repair, staleness
+from tcqdb.store.queries import Stored
 from tcqdb.store.selection import blaming_where
 from tcqdb.store.session import Session
+from tcqdb.store.summary import summarise
 
-_COLUMNS = ("query_id", "n_cores", "n_kept", "n_new", "n_episodes")
+_OF_ALL = ("query_id", "n_cores", "n_kept", "n_new")
+_OF_EPISODES = ("n_episodes", *(f"status_{status}" for status in STATUSES))
 
 
 def refresh_all(
     session: Session, query_id: QueryRef | None, max_cores: int | None, threads: int | None
 ) -> pl.DataFrame:
     """One stored query, or all, in one transaction."""
-    con, rows = session.con, []
+    con = session.con
     CoreQuery.of(max_cores=max_cores, threads=threads)  # also where no query would use them
     with session.transaction(write=True), verdicts.remembering(con):
-        every = queries.stored_queries(con)
-        for stored in every if query_id is None else [queries.stored_query(con, query_id)]:
-            query = stored.query.again(max_cores, threads)
-            try:
-                with blaming_where(query.edges.where):
-                    run: Run[Any] = Run(con, session.graph(), query, session.meter())
-                    n_kept, n_new = KINDS[type(query)].refresh(run, stored)
-            except UsageError as error:
-                raise TcqError(
-                    f"Query {stored.query_id} no longer fits the edges, so nothing was "
-                    f"refreshed. {error} `drop` it, or give `refresh` another query's id."
-                ) from None
-            sizes = {f"n_{query.thing}s": n_kept + n_new, "n_kept": n_kept, "n_new": n_new}
-            rows.append({"query_id": stored.query_id, **sizes})
-        publish(session, [row["query_id"] for row in rows])
-    frame = pl.DataFrame(rows, dict.fromkeys(_COLUMNS, pl.Int64))
-    return frame if frame["n_episodes"].count() else frame.drop("n_episodes")
+        repair.take_in_changes(con, thoroughly=True)
+        summarise(con, session.graph(), keep=True)
+        chosen = (
+            queries.stored_queries(con)
+            if query_id is None
+            else [queries.stored_query(con, query_id)]
+        )
+        rows = [_refresh(session, stored, max_cores, threads) for stored in chosen]
+        publish(session, [one.query_id for one in chosen])
+    if not rows:
+        logging.getLogger("tcqdb").warning(
+            "No query is stored, so there is nothing to refresh. `tcqdb scan` stores one."
+        )
+    for row in rows:
+        if isinstance(result := stored_result(session, row["query_id"]), EpisodeResult):
+            row |= {f"status_{status}": n for status, n in result.status_counts().items()}
+    frame = pl.DataFrame(rows, dict.fromkeys(_OF_ALL + _OF_EPISODES, pl.Int64))
+    return frame if frame["n_episodes"].count() else frame.select(_OF_ALL)
+
+
+def _refresh(
+    session: Session, stored: Stored[Any], max_cores: int | None, threads: int | None
+) -> dict[str, int]:
+    con, query = session.con, stored.query.again(max_cores, threads)
+    try:
+        with blaming_where(query.edges.where):
+            run: Run[Any] = Run(con, session.graph(), query, session.meter(), is_stored=True)
+            with run.meter.phase("look for changes"):
+                changes = staleness.changes_of(con, run.graph, stored)
+            n_kept, n_new = KINDS[type(query)].refresh(run, stored, changes)
+            if changes or changes.is_unverified:
+                staleness.record(
+                    con, run.graph, replace(stored, last_edge_id=run.graph.last_edge_id)
+                )
+    except UsageError as error:
+        raise TcqError(
+            f"Query {stored.query_id} no longer fits the edges, so nothing was "
+            f"refreshed. {error} `drop` it, or give `refresh` another query's id."
+        ) from None
+    sizes = {f"n_{query.thing}s": n_kept + n_new, "n_kept": n_kept, "n_new": n_new}
+    return {"query_id": stored.query_id, **sizes}

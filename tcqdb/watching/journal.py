@@ -54,6 +54,7 @@ class Journal:
         self._writer, self._n_loaded = uuid.uuid4().hex, 0
         with self._opened() as con:
             self.graph = schema.read_graph(con)
+            self._refuse_key(self.graph)
             if self.graph is not None:
                 with transaction(con):
                     repair.prepare_write(con)
@@ -141,6 +142,7 @@ class Journal:
     def _current(self, con: Connection) -> tuple[Graph | None, list[str]]:
         """The graph, which others may have changed since the last batch."""
         graph = schema.read_graph(con) if self.graph or self._has_graph(con) else None
+        self._refuse_key(graph)
         n_added = (graph.last_edge_id if graph else 0) - self.last_edge_id
         writer = json.loads(run(con, "watch/progress") or "{}").get("writer") if graph else None
         if writer != self._last_writer or n_added < 0:
@@ -150,6 +152,14 @@ class Journal:
             )
         note = "Another command has appended edges. This watch sees them only after a restart."
         return graph, [note] * (n_added > 0)
+
+    def _refuse_key(self, graph: Graph | None) -> None:
+        if graph and graph.key_column:
+            raise TcqError(
+                f"{self._path} has the key {graph.key_column}, by which a row may replace an edge. "
+                "watch cannot take back what it has printed, so add to this database with `load "
+                "--append` and `refresh`, or watch into another."
+            )
 
     @staticmethod
     def _has_graph(con: Connection) -> bool:

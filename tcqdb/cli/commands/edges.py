@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument
 
 from tcqdb.base import shell
-from tcqdb.cli.flags.declaring import Group, Keywords, say_unused, switch
+from tcqdb.cli.flags.declaring import Group, Keywords, say_unused, switch, valued
 from tcqdb.cli.flags.shared import (
     THREADS,
     DbArgument,
@@ -30,6 +30,12 @@ _STORING = [
     switch("append", "Add to the graph in DB."),
     switch("replace", "Remove the graph and its results first. Your verdicts stay."),
     switch("allow_duplicates", "Append edges that are already stored."),
+    valued(
+        "key",
+        str,
+        "COLUMN",
+        "A column that names each edge. From then on, a row replaces the edge of its name.",
+    ),
 ]
 _FOR_ANY_TABLE = (
     *("sheet", "table", "delimiter", "encoding", "header", "decimal", "skip_bad_rows"),
@@ -149,4 +155,4 @@ def index(
         output.say(
             f"PHC-Index: {entries} for k up to {len(sizes)}, {n_bytes / 1e6:,.1f} MB", "bold"
         )
-        print_frame(sizes, output, summaries.clock_of(database.info()))
+        print_frame(sizes, output, summaries.clock_in(database))

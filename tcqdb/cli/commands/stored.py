@@ -12,7 +12,7 @@ from tcqdb.cli.results import size_of
 from tcqdb.errors import UsageError
 from tcqdb.present.terminal import notice, print_next, say
 from tcqdb.present.terminal.rows import print_frame, print_rows
-from tcqdb.present.terminal.summaries import clock_of
+from tcqdb.present.terminal.summaries import clock_in
 from tcqdb.wording.text import one_line
 
 if TYPE_CHECKING:
@@ -48,7 +48,7 @@ def sql(
 
 
 def queries(db: DbArgument, output: OutputFlags) -> None:
-    """List the stored queries, and which are behind appended edges."""
+    """List the stored queries, and which are behind the edges."""
     import polars as pl
 
     with open_database(db) as database:
@@ -63,7 +63,7 @@ def queries(db: DbArgument, output: OutputFlags) -> None:
             rows = rows.select(
                 "query_id", *named, options, *sizes, "behind", "algorithm", "seconds", "ran_at"
             )
-        print_frame(rows, output, clock_of(database.info()))
+        print_frame(rows, output, clock_in(database))
 
 
 def drop(
@@ -86,14 +86,12 @@ def refresh(
     options: Annotated[Keywords, Group([MAX_CORES, THREADS])],
     output: OutputFlags,
 ) -> None:
-    """Bring stored queries up to date after `load --append`, and say how much is new."""
+    """Bring stored queries up to date with the edges, and say how much is new."""
     with open_database(db, write=True) as database:
         rows = database.refresh(query_id, **options)
         if not output.is_table:
             print_frame(rows, output)
             return
-        if rows.is_empty():
-            say("No query is stored, so there is nothing to refresh. `tcqdb scan` stores one.")
         steps: dict[str, str] = {}
         for row in rows[: output.limit].to_dicts():
             steps |= _say_refreshed(database, shell.quote(db), row)
@@ -106,8 +104,8 @@ def _say_refreshed(db: "Database", name: str, row: dict[str, Any]) -> dict[str, 
     if result.kind == "cores":
         n_new, old = row["n_new"], {"kept": row["n_kept"]}
     else:
-        n_new = len(db.result(query_id, status="new"))
-        old = {status: len(db.result(query_id, status=status)) for status in _OLD_STATUSES}
+        n_new = row["status_new"]
+        old = {status: row[f"status_{status}"] for status in _OLD_STATUSES}
     parts = [f"{n_new:,} new", *(f"{n:,} {word}" for word, n in old.items() if n)]
     say(one_line(f"Query {query_id} ({result.options}) has {size_of(result)}: {', '.join(parts)}."))
     if result.kind == "cores" or not n_new:

@@ -1,0 +1,96 @@
+"""Deliveries that overlap: a column names each edge, and a row replaces the edge of its name."""
+
+from dataclasses import dataclass
+
+from tcqdb.base.resources import identifier, statement
+from tcqdb.errors import InputError, UsageError
+from tcqdb.ingest import Staged
+from tcqdb.store.connection import Connection, fetch, run
+from tcqdb.store.schema import Graph, column_types
+
+ROWS = "_tcq_delivery"
+"""A temporary table, which ends with `finish` or with the transaction."""
+
+
+@dataclass
+class Delivery:
+    """Staged edges with a key each. `ROWS` holds those that are still to be stored."""
+
+    con: Connection
+    staged: Staged
+    key: str  # as the input spells it
+    n_bad_rows: int = 0
+    n_replaced: int = 0
+    n_unchanged: int = 0
+
+    def check(self, skip_bad_rows: bool) -> None:
+        """Leave one row of each key."""
+        con, staged, slots = self.con, self.staged, {"key": identifier(self.key)}
+        columns = ", ".join(map(identifier, column_types(con, staged.relation)))
+        run(con, "keys/hold", {"staged": staged.relation})
+        run(con, "keys/hold_bad", slots | {"columns": columns}, source=staged.source, name=self.key)
+        for reason, text, n_bad in fetch(con, "keys/first_bad"):
+            if not skip_bad_rows:
+                rows = "it" if n_bad == 1 else f"the {n_bad:,} bad rows"
+                mend = f"Mend {rows}, or give --skip-bad-rows."
+                raise InputError(f"{staged.source}: {reason}. {mend}\n  {text[:200]}")
+            self.n_bad_rows = run(con, "keys/drop_bad")
+        self.n_unchanged = run(con, "keys/drop_repeats", slots)
+
+    def merge_into(self, graph: Graph) -> None:
+        """Replace the stored edges that differ, and leave only the rows whose key is new.
+
+        The tables must be wide enough. A column that the delivery lacks keeps its values.
+        """
+        con, key = self.con, identifier(self.key)
+        stored = {name.lower(): kind for name, kind in column_types(con, "edges").items()}
+        types = {identifier(name): stored[name.lower()] for name in column_types(con, ROWS)}
+        casts = ", ".join(f"{name}::{kind} AS {name}" for name, kind in types.items())
+        arriving = statement("keys/arriving", cast_columns=casts)
+        is_new_key = self.key.lower() != (graph.key_column or "").lower()
+        self._check_stored("true" if is_new_key else f"{key} IN (SELECT {key} FROM {arriving})")
+        if is_new_key and (n_without := run(con, "keys/count_without", {"key": key})):
+            self.staged.warnings.append(
+                f"Stored edges that have no {self.key}, and that no row can replace: {n_without:,}."
+            )
+        values = [name for name in types if name != key]
+        slots = {
+            "key": key,
+            "arriving": arriving,
+            "assignments": ", ".join(f"{name} = new.{name}" for name in values),
+            "differs": " OR ".join(f"edges.{name} IS DISTINCT FROM new.{name}" for name in values),
+        }
+        self.n_replaced = run(con, "keys/replace", slots)
+        n_stored = run(con, "keys/drop_stored", {"key": key, "type": types[key]})
+        self.n_unchanged += n_stored - self.n_replaced
+
+    def finish(self, graph: Graph) -> None:
+        if self.key.lower() != (graph.key_column or "").lower():
+            run(self.con, "keys/remember", name=self.key)
+            self.staged.notes.append(f"The key is {self.key}, for every later append too.")
+        if self.n_bad_rows:
+            run(self.con, "load/new_bad_rows", {"bad_rows": "_tcq_bad_keys"})
+        run(self.con, "keys/release")
+
+    def _check_stored(self, is_wanted: str) -> None:
+        key = identifier(self.key)
+        slots = {"key": key, "is_wanted": is_wanted}
+        for value, n_keys in fetch(self.con, "keys/stored_twice", slots):
+            raise InputError(
+                f"{self.key} cannot be the key while stored edges share a value of it, such as "
+                f"{value!r} (shared values: {n_keys:,}). To keep only the latest edge of each, "
+                f"give `sql --write` this: DELETE FROM edges WHERE {key} IS NOT NULL AND edge_id "
+                f"NOT IN (SELECT max(edge_id) FROM edges GROUP BY {key})"
+            )
+
+
+def delivery(con: Connection, staged: Staged, key: str) -> Delivery:
+    further = list(column_types(con, staged.relation))[3:]
+    # A column that is named like one of the table's own is stored with a prefix.
+    for wanted in (key.strip().lower(), f"input_{key.strip().lower()}"):
+        if name := next((one for one in further if one.lower() == wanted), None):
+            return Delivery(con, staged, name)
+    raise UsageError(
+        f"--key {key} is not among the further columns of {staged.source}, which are: "
+        f"{', '.join(further) or 'none'}. A key names each edge, as a transaction's id does."
+    )

@@ -59,9 +59,6 @@ SELECT query_id FROM cores WHERE core_id = $core_id;
 -- name: core_ids
 SELECT min(core_id), max(core_id) FROM cores;
 
--- name: delete_from
-DELETE FROM {{table}} WHERE query_id = $query_id AND {{column}} >= {{time}};
-
 -- name: keep_top
 -- Of a core that is there twice the older row stays; of the rest, the best $top.
 DELETE FROM cores

@@ -124,6 +124,14 @@ ALTER TABLE _tcq.marked_edges ADD COLUMN IF NOT EXISTS n_edges INTEGER;
 ALTER TABLE _tcq.vertex_steps ADD COLUMN label INTEGER;
 CREATE TABLE _tcq.components (query_id INTEGER, core_id BIGINT, label INTEGER, first_edge BIGINT);
 
+-- The column that --key named; and the number and checksum of the edges when tcqdb last looked.
+ALTER TABLE _tcq.graph ADD COLUMN key_column VARCHAR;
+ALTER TABLE _tcq.graph ADD COLUMN n_edges BIGINT;
+ALTER TABLE _tcq.graph ADD COLUMN checksum UBIGINT;
+
+-- What each query was made from, as JSON: see tcqdb/store/checksums.py. The index is query 0.
+CREATE TABLE _tcq.checksums (query_id INTEGER, checksums VARCHAR);
+
 -- name: set_version
 -- Comes last, as DuckDB 1 cannot alter a table whose rows the transaction has changed.
 UPDATE _tcq.graph SET format_version = $version;
@@ -149,6 +157,7 @@ DROP TABLE IF EXISTS _tcq.episode_vertices;
 DROP TABLE IF EXISTS _tcq.episode_edges;
 DROP TABLE IF EXISTS _tcq.leads;
 DROP TABLE IF EXISTS _tcq.phc;
+DROP TABLE IF EXISTS _tcq.checksums;
 DROP TABLE IF EXISTS _tcq.loads;
 DROP TABLE IF EXISTS _tcq.watch;
 DROP TABLE IF EXISTS _tcq.late_edges;

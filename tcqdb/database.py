@@ -32,6 +32,7 @@ from tcqdb.query import (
 )
 from tcqdb.query.measures import Measures, Sums
 from tcqdb.query.options import QueryRef, Statuses
+from tcqdb.store import staleness
 from tcqdb.store.connection import Connection, Relation, translated
 from tcqdb.store.session import Parameters, Session
 from tcqdb.store.summary import Info, summarise
@@ -158,6 +159,7 @@ class Database:
         until: str | int | None = None,
         every: Duration | None = None,
         columns: str | list[str] | None = None,
+        key: str | None = None,
     ) -> LoadReport:
         """Store the edges of files, a data frame, a DuckDB relation or a NetworkX graph.
 
@@ -190,6 +192,8 @@ class Database:
             until: For rows that last a while, the column in which each one ends.
             every: Such a row gives an edge this often, such as "1d".
             columns: Names for the columns of an input without a header.
+            key: A column that names each edge. From then on, an appended row replaces the edge of
+                its name if the two differ, and is passed over if not.
 
         Examples:
             >>> report = db.load("bank", replace=True, src="receiver", dst="sender")
@@ -222,7 +226,7 @@ class Database:
             "every": every,
             "columns": columns,
         }
-        return load(self._session, source, reading, append, replace, allow_duplicates)
+        return load(self._session, source, reading, append, replace, allow_duplicates, key)
 
     @checked
     def load_vertices(
@@ -1036,16 +1040,14 @@ class Database:
         return Result(stored_result(self._session, query_id, status))
 
     def queries(self) -> pl.DataFrame:
-        """The table `queries`, and whether each is `behind` edges that were appended since.
+        """The table `queries`, and whether each is `behind`: changed edges call for `refresh`.
 
         Examples:
             >>> _ = db.episodes(3, max_span="6h")
             >>> db.queries().select("query_id", "kind", "behind").rows()
             [(1, 'episodes', False)]
         """
-        from tcqdb.store.staleness import list_queries
-
-        return list_queries(self._session)
+        return staleness.list_queries(self._session)
 
     @checked
     def refresh(
@@ -1055,10 +1057,12 @@ class Database:
         max_cores: int | None = None,
         threads: int | None = None,
     ) -> pl.DataFrame:
-        """Bring one stored query, or all, up to date with the appended edges.
+        """Bring one stored query, or all, up to date with the edges.
 
-        Returns rows `query_id, n_cores, n_kept, n_new`, and `n_episodes` if a query holds episodes.
-        What is kept keeps its id.
+        Returns rows `query_id, n_cores, n_kept, n_new`. `n_kept` counts the rows that have kept
+        their ids, and `n_new` those with a new id, such as an episode that grew. If a query holds
+        episodes, `n_episodes` follows, and then how many have each status: `status_new`,
+        `status_seen`, `status_confirmed` and `status_dismissed`.
 
         Examples:
             >>> _ = db.query(k=3, max_span="6h")
@@ -1125,6 +1129,7 @@ class Database:
     def _before_sql(self, statement: str) -> None:
         with translated(self.path):
             self._table_functions.before(statement)
+        staleness.warn_of_tables_in(self._session, statement)
 
     # Files for other people and programs
 

@@ -15,6 +15,7 @@ from tcqdb.present.terminal.rows import Output, print_rows
 from tcqdb.present.terminal.summaries import print_stats
 from tcqdb.query.options import Statuses
 from tcqdb.running.stored import StoredResult
+from tcqdb.store.staleness import warn_if_behind
 from tcqdb.wording.blocks import Heading
 from tcqdb.wording.text import counted, sentence
 
@@ -109,7 +110,9 @@ class Result:
             ['query_id', 'vertex', 'rank', 'score', 'n_episodes']
         """
 
-        return self._of_episodes().leads(limit)
+        found = self._of_episodes()
+        warn_if_behind(found.session, found.stored)
+        return found.leads(limit)
 
     def to_networkx(self, directed: bool = False) -> networkx.MultiGraph:
         """The whole result as one multigraph keyed by `edge_id`.
@@ -141,6 +144,7 @@ class Result:
         """
 
         found, output = self._current(), Output(format, limit)
+        warn_if_behind(found.session, found.stored)
         if not output.is_table:
             with found.rows() as rows:
                 print_rows(rows, output)
@@ -167,6 +171,7 @@ class Result:
 
         with suppress(TcqError):  # once the database is closed, a notebook shows the plain text
             found = self._current()
+            warn_if_behind(found.session, found.stored)
             blocks = list(found.describe(ROWS, self._graph)) if len(self) == found.size else []
             return cell_html(blocks or [Heading(sentence(repr(self)[1:-1]))])
         return None
@@ -188,5 +193,6 @@ class Result:
 
 
 def _frame(found: StoredResult, limit: int | None) -> pl.DataFrame:
+    warn_if_behind(found.session, found.stored)
     with found.rows() as rows:
         return (rows if limit is None else rows.limit(limit)).pl()

@@ -92,16 +92,11 @@ def _write(db: Database, result: Result, graph: list[str], file: str) -> str:
 def chosen_result(
     db: Database, query_id: QueryRef | None, status: tuple[str, ...] | None
 ) -> Result:
-    """A stored query. Say so if it is behind the edges, or is taken in place of a fuller one."""
+    """A stored query. Say so if it is taken in place of a fuller one."""
     result = db.result(query_id, status=status)
     with db.stream("FROM queries ORDER BY query_id") as rows:
         every = [dict(zip(rows.columns, row, strict=True)) for row in rows.fetchall()]
     [own] = [one for one in every if one["query_id"] == result.query_id]
-    may_be_behind = own["last_edge_id"] != db.info().n_edges  # the exact answer takes longer
-    if may_be_behind and db.queries().filter(query_id=result.query_id)["behind"].item():
-        notice(
-            f"Query {result.query_id} has not seen the newest edges. Run `tcqdb refresh`.", "yellow"
-        )
     if query_id is None and (fuller := _fuller_query(own, every)) is not None:
         taken, other = described(db.result(result.query_id)), described(db.result(fuller))
         text = f"This takes the latest, {taken}. For the fuller {other}, add --query {fuller}."

@@ -5,7 +5,7 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import replace
 from math import inf, isqrt
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -13,7 +13,7 @@ import pyarrow as pa
 from tcqdb.base.arrow_columns import to_numpy
 from tcqdb.base.progress import Meter
 from tcqdb.base.times import Clock
-from tcqdb.cores import index, measuring, tables
+from tcqdb.cores import index, measuring
 from tcqdb.cores.writing import Writer
 from tcqdb.engine.cores import ranking
 from tcqdb.engine.cores.connected import matching_any
@@ -26,10 +26,9 @@ from tcqdb.errors import TooManyCoresError
 from tcqdb.query import CoreQuery
 from tcqdb.running.run import Run
 from tcqdb.running.slicing import Sliced, Slicer
-from tcqdb.store import measures, projection, queries
+from tcqdb.store import projection, queries
 from tcqdb.store.measures import Measured
 from tcqdb.store.queries import Stored
-from tcqdb.store.selection import earliest_new
 
 _READABLE = 1_000_000  # a suggestion stays below this where it can
 _SECONDS_TO_MEASURE = 2e-8  # for each core; used only to warn of long runs
@@ -151,66 +150,6 @@ def _stored_index(run: Run[CoreQuery], sliced: Sliced) -> Windows | None:
         return None
     table = index.windows(run.con, run.selection, run.resolved.rule.k)
     return Windows(sliced.names.numbers(table["vertex"]), *map(to_numpy, table.columns[1:]))
-
-
-def refresh(run: Run[CoreQuery], stored: Stored[Any]) -> tuple[int, int]:
-    """Returns how many cores were kept as they were, and how many are new.
-
-    A core depends only on the edges in its window, so the cores that end before the earliest new
-    edge stand. That holds for minimal ones too, as whatever lies inside them also ends before it.
-    """
-    con, clock, query = run.con, run.graph.clock, run.query
-    writer = Writer.for_stored(run, stored.query_id)
-    n_kept, n_new, since = stored.size, 0, None
-    if stored.is_unsettled:
-        tables.drop_cores(con, stored.query_id)
-    elif (earliest := earliest_new(con, run.selection, stored.last_edge_id)) is not None:
-        since = clock.floor(np.array([earliest]), run.selection.step).item()
-        n_kept -= tables.drop_from(con, clock, stored.query_id, since)
-    if stored.is_unsettled or must_redo(writer, has_changes=since is not None):
-        n_kept, n_new = redo(writer)
-    elif since is not None:
-        # A top that was full and has lost a core may now take an old core that it had left out.
-        from_scratch = query.top == stored.size > n_kept
-        if not from_scratch and (span := run.resolved.max_span) is not None:
-            run.selection = run.selection.starting(clock.reaching_back(since, span))
-        sliced = run.slice()
-        if not from_scratch:
-            sliced = replace(sliced, search=replace(sliced.search, ends_from=since))
-        n_new = write(writer, sliced, 0 if from_scratch else n_kept).n_cores
-        if query.top is not None:
-            n_kept, n_new = tables.keep_top(con, run.graph, stored)
-        elif query.connected or query.measures.has_sql:
-            tables.tidy(con, stored.query_id)
-    queries.update(
-        con,
-        replace(
-            stored,
-            size=n_kept + n_new,
-            seconds=round(run.seconds(), 4),
-            last_edge_id=run.graph.last_edge_id,
-        ),
-    )
-    return n_kept, n_new
-
-
-def must_redo(writer: Writer, has_changes: bool) -> bool:
-    """Whether even the cores that no changed edge touches may be out of date."""
-    query = writer.asked.query
-    if has_changes and query.top is not None and (query.connected or query.measures.has_sql):
-        return True
-    return measures.may_change(writer.asked.con, query.measures) or not writer.fits_totals()
-
-
-def redo(writer: Writer) -> tuple[int, int]:
-    """Run a whole query again. Returns how many cores have kept their ids, and how many are new.
-
-    The cores that a changed edge touches must be gone already.
-    """
-    run = writer.asked
-    writer.start_totals()
-    write(writer, run.slice())
-    return tables.keep_newest(run.con, run.graph, writer.query_id)
 
 
 def too_many(

@@ -18,11 +18,11 @@ from tcqdb.engine.slices import Slice
 from tcqdb.query import CoreQuery, Resolved, Selection
 from tcqdb.running.run import Run, running
 from tcqdb.store.arrow import fetch_table, insert_batches, registered
+from tcqdb.store.checksums import is_index_right, record_index
 from tcqdb.store.connection import Connection, translated
 from tcqdb.store.connection import run as execute
 from tcqdb.store.schema import Graph
 from tcqdb.store.session import Session
-from tcqdb.store.summary import count_edges
 
 
 def _write(con: Connection, batches: Iterable[pa.RecordBatch]) -> None:
@@ -38,7 +38,7 @@ def applies(con: Connection, graph: Graph, asked: Resolved) -> bool:
     is_plain = not rule.is_directed and rule == Rule(rule.k, two_sided=rule.two_sided)
     if not (is_plain and asked.selection.is_only_a_range) or graph.indexed_edges is None:
         return False
-    return graph.indexed_edges == count_edges(con)
+    return is_index_right(con, graph, asked.selection)
 
 
 def windows(con: Connection, selection: Selection, k: int) -> pa.Table:
@@ -73,6 +73,7 @@ def build_index(session: Session, threads: int | None) -> pl.DataFrame:
     """Returns its size for each k."""
     with running(session, CoreQuery.of(threads=threads), write=True) as run:
         _build(run)
+        record_index(run.con, run.graph)
     with translated(session.path):
         session.con.checkpoint()  # compresses it, so that its size on disk is known
     return session.sql(statement("index/size"))

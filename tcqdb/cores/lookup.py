@@ -19,6 +19,7 @@ from tcqdb.store.queries import stored_query
 from tcqdb.store.schema import Graph
 from tcqdb.store.selection import known_vertex
 from tcqdb.store.session import Session
+from tcqdb.store.staleness import check_rows
 
 FEW_EDGES = 100_000  # so many are read with all their columns at once, which saves a second look
 
@@ -29,6 +30,8 @@ def find_core(session: Session, core_id: int | None, query: CoreQuery | None = N
     has_window = query.edges != EdgeChoice()
     if (core_id is None) != bool(query.degrees) or (core_id is not None and has_window):
         raise UsageError("Give either a core's id, or k and the options of a window.")
+    if core_id is not None:
+        check_rows(session, "core", [whole_number(core_id, "A core id", 0)])
     with running(session, replace(query, contains=())) as looking:
         con, graph = session.con, looking.graph
         vertices = [known_vertex(con, graph, one) for one in query.contains]

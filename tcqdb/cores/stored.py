@@ -20,6 +20,7 @@ from tcqdb.store import totals
 from tcqdb.store.connection import Connection, Relation, translated
 from tcqdb.store.queries import Stored
 from tcqdb.store.schema import ranking_sql
+from tcqdb.store.staleness import Changes
 from tcqdb.store.vertices import names_of
 from tcqdb.wording.blocks import Bars, Block, Column, Heading, Table
 from tcqdb.wording.text import DATE_LENGTH, amount_text, counted, one_line, time_cell
@@ -64,10 +65,10 @@ class CoreResult(StoredResult[CoreQuery]):
     noun = "core"
 
     @classmethod
-    def refresh(cls, run: Run[CoreQuery], stored: Stored[Any]) -> tuple[int, int]:
-        from tcqdb.cores import finding
+    def refresh(cls, run: Run[CoreQuery], stored: Stored[Any], changes: Changes) -> tuple[int, int]:
+        from tcqdb.cores import refreshing
 
-        return finding.refresh(run, stored)
+        return refreshing.refresh(run, stored, changes)
 
     drop_rows = staticmethod(drop_cores)
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from tcqdb.base.resources import statement
-from tcqdb.base.times import Clock, Ticks
 from tcqdb.query import CoreQuery
 from tcqdb.store import queries, totals
 from tcqdb.store.connection import Connection, fetch, run
@@ -55,19 +54,6 @@ def tidy(con: Connection, query_id: int, since: str | None = None) -> None:
     chosen |= {totals.table_of(query_id): "true"} if totals.has_table(con, query_id) else {}
     for table, rows in chosen.items():
         run(con, "cores/delete_unused_rows", {"table": table, "chosen": rows}, query_id=query_id)
-
-
-def drop_from(con: Connection, clock: Clock, query_id: int, time: Ticks) -> int:
-    """Remove the cores that end at `time` or later. Returns how many."""
-
-    def delete(table: str, column: str) -> int:
-        slots = {"table": table, "column": column, "time": clock.sql(time)}
-        return int(run(con, "cores/delete_from", slots, query_id=query_id))
-
-    if n_cores := delete("cores", "te"):
-        for name in _STEP_TABLES:
-            delete(f"_tcq.{name}", "core_time")
-    return n_cores
 
 
 def keep_top(con: Connection, graph: Graph, stored: Stored[CoreQuery]) -> tuple[int, int]:

@@ -26,6 +26,7 @@ from tcqdb.query.options import STATUSES, Statuses, statuses_of
 from tcqdb.running.stored import Steps, StoredResult, core_meaning, demand, why_no_core
 from tcqdb.store.connection import Connection, Relation, fetch, run, translated
 from tcqdb.store.queries import Stored
+from tcqdb.store.staleness import Changes
 from tcqdb.wording.blocks import Block, Column, Heading, Offer, Prose, Whole
 from tcqdb.wording.text import counted, joined, sentence, total_heading
 from tcqdb.wording.vertices import MEMBERS
@@ -65,10 +66,12 @@ class EpisodeResult(StoredResult[EpisodeQuery]):
         return
 
     @classmethod
-    def refresh(cls, run: Run[EpisodeQuery], stored: Stored[Any]) -> tuple[int, int]:
+    def refresh(
+        cls, run: Run[EpisodeQuery], stored: Stored[Any], changes: Changes
+    ) -> tuple[int, int]:
         from tcqdb.episodes import storing
 
-        return storing.refresh(cls, run, stored)
+        return storing.refresh(cls, run, stored, changes)
 
     drop_rows = staticmethod(tables.drop_episodes)
 

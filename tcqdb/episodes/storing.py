@@ -25,7 +25,7 @@ from tcqdb.store.connection import run as execute
 from tcqdb.store.measures import Measured
 from tcqdb.store.queries import Stored
 from tcqdb.store.schema import stored_span_sql
-from tcqdb.store.staleness import is_behind
+from tcqdb.store.staleness import Changes
 
 if TYPE_CHECKING:
     from tcqdb.episodes.stored import EpisodeResult
@@ -46,13 +46,12 @@ def store_new(
 
 
 def refresh(
-    kind: type[EpisodeResult], run: Run[EpisodeQuery], stored: Stored[Any]
+    kind: type[EpisodeResult], run: Run[EpisodeQuery], stored: Stored[Any], changes: Changes
 ) -> tuple[int, int]:
     """Inside `verdicts.remembering`. New edges can merge old episodes, so all are redone."""
     con, n_kept, n_new = run.con, stored.size, 0
     is_rerun = stored.last_edge_id == run.graph.last_edge_id
-    is_unsettled = stored.is_unsettled or measuring.may_change(con, run.query.measures)
-    if is_unsettled or is_behind(con, run.graph, stored):
+    if changes or changes.is_unverified or measuring.may_change(con, run.query.measures):
         measured = measuring.checked(run, is_stored=True)
         found = kind.find(run)
         n_kept, n_new = _write(kind, run, stored.query_id, found, measured, is_rerun)

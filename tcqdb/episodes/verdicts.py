@@ -25,6 +25,7 @@ from tcqdb.store.measures import edge_totals
 from tcqdb.store.queries import stored_queries, stored_query
 from tcqdb.store.schema import Graph
 from tcqdb.store.session import Session
+from tcqdb.store.staleness import check_rows
 from tcqdb.wording.blocks import Prose
 from tcqdb.wording.text import amount_text, counted
 
@@ -106,6 +107,7 @@ def mark(
         raise UsageError("--author is empty. Give a name, or leave it out for your login name.")
     if not (ids := whole_numbers(episode_ids, "An episode id")):
         raise UsageError("Give the id of at least one episode.")
+    check_rows(session, "episode", ids)
     con, values = session.con, {"verdict": verdict, "note": note, "author": author}
     with session.transaction(write=True) as graph:
         queries_of(con, graph, ids)

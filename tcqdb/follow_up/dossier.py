@@ -15,6 +15,7 @@ from tcqdb.store.arrow import fetch_table
 from tcqdb.store.connection import Connection
 from tcqdb.store.schema import Graph
 from tcqdb.store.session import Session
+from tcqdb.store.staleness import check_rows
 
 _HOPS = 3
 _EPISODES = {"query_id": pl.Int32, "episode_id": pl.Int64} | dict.fromkeys(
@@ -51,6 +52,7 @@ def dossier_of(
         cores = densest_cores(con, period, vertex, summary.partners["partner"])
         asked = {"vertex": vertex, "start": start, "end": end, "hops": _HOPS, "sum": summary.sum}
         paths, cuts = recipes.answer(con, graph, "follow_money", asked)
+    check_rows(session, "episode", episodes["episode_id"])
     edges, notes = edges_sql([vertex], period), [*_about_paths(summary), *cuts]
     return Dossier(summary, period, edges, episodes, *cores, to_frame(paths), notes)
 

@@ -21,6 +21,7 @@ from tcqdb.running.subgraph import Subgraph
 from tcqdb.store.arrow import fetch_table
 from tcqdb.store.schema import ticks_sql
 from tcqdb.store.session import Session
+from tcqdb.store.staleness import check_edges
 from tcqdb.store.sums import amount_to_sum
 from tcqdb.wording.blocks import (
     LEAST_FOR_VERTEX,
@@ -53,6 +54,7 @@ class StoredEpisode(NamedTuple):
 def find_episode(session: Session, episode_id: int) -> StoredEpisode:
     result = result_with(session, episode_id)
     con, clock, episode_id = session.con, result.clock, int(episode_id)
+    check_edges(session, result.stored, f"episode_id = {episode_id}")
     slots = result.tables | {name: ticks_sql(clock, name) for name in ("ts", "te")}
     with session.transaction() as graph:
         rows, edges, members = (

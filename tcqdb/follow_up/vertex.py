@@ -22,6 +22,7 @@ from tcqdb.store.arrow import fetch_table
 from tcqdb.store.connection import Connection, run
 from tcqdb.store.selection import known_vertex
 from tcqdb.store.session import Session
+from tcqdb.store.staleness import warn_of_episodes
 from tcqdb.store.sums import amount_to_sum
 from tcqdb.wording.blocks import (
     Aside,
@@ -144,6 +145,8 @@ def summary_of(
             )
             other_queries = every_query.filter(pl.col("query_id") != result.query_id)
             lead_rank = run(con, "follow_up/lead_rank", tables, vertex=vertex)
+    if result is not None:
+        warn_of_episodes(session, result.stored, episodes["episode_id"])
     whole = rows.row(0, named=True)
     partners = rows[1:].filter(pl.col("partner") != vertex).drop("n_self_loops")
     return VertexSummary(

@@ -18,10 +18,12 @@ from tcqdb.store.session import Session
 
 
 class Run(Generic[AnyQuery]):
-    def __init__(self, con: Connection, graph: Graph, query: AnyQuery, meter: Meter) -> None:
+    def __init__(
+        self, con: Connection, graph: Graph, query: AnyQuery, meter: Meter, is_stored: bool = False
+    ) -> None:
         self.con, self.graph, self.query, self.meter = con, graph, query, meter
         self.started = time.perf_counter()
-        self.resolved = resolved_on(con, graph, query)
+        self.resolved = resolved_on(con, graph, query, is_stored)
         self.selection = self.resolved.selection
         self.slicer = Slicer(self.resolved)
         self._all_edges: pa.Table | None = None  # as `slice` last read them, if they are few
@@ -59,4 +61,6 @@ def running(session: Session, query: OneQuery, write: bool = False) -> Iterator[
         session.transaction(write) as graph,
         blaming_where(query.edges.where),
     ):
+        if not write:
+            session.check_ids(graph)
         yield Run(session.con, graph, query, session.meter())

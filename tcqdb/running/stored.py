@@ -17,6 +17,7 @@ from tcqdb.store.connection import Connection, Relation, run, translated
 from tcqdb.store.queries import AnyQuery, Stored
 from tcqdb.store.schema import Graph, span_sql, ticks_sql
 from tcqdb.store.session import Session
+from tcqdb.store.staleness import Changes
 from tcqdb.wording.blocks import Block
 
 if TYPE_CHECKING:
@@ -60,7 +61,7 @@ class StoredResult(ABC, Generic[AnyQuery]):
 
     @classmethod
     @abstractmethod
-    def refresh(cls, run: Run[Any], stored: Stored[Any]) -> tuple[int, int]:
+    def refresh(cls, run: Run[Any], stored: Stored[Any], changes: Changes) -> tuple[int, int]:
         """Bring a stored query up to date. Returns how many rows are kept, and how many new."""
 
     @staticmethod

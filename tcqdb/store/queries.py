@@ -1,7 +1,6 @@
 """The table `queries`: the record of what is stored. The caller holds the transaction."""
 
 import json
-import re
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
@@ -18,10 +17,6 @@ OneQuery = TypeVar("OneQuery", bound=Query)
 
 _LISTS = ("contains", "without")  # columns of JSON
 _COPIES_IN_FORMAT_2 = 8  # which its scans recorded without being asked
-# A subquery, the clock or chance: the predicate depends on more than the edge that it tests.
-_LOOKS_AROUND = re.compile(
-    r"\bselect\b|\(\s*from\b|\b(now|today|random|columns)\s*\(|current_", re.I
-)
 
 
 @dataclass(frozen=True)
@@ -45,12 +40,6 @@ class Stored(Generic[AnyQuery]):
     def label(self) -> str:
         """`3`, or `3 (rings)`."""
         return str(self.query_id) + (f" ({self.query.name})" if self.query.name else "")
-
-    @property
-    def is_unsettled(self) -> bool:
-        """Whether its `where` may now choose other old edges than it did."""
-        where = self.query.edges.where
-        return where is not None and (not self.last_edge_id or bool(_LOOKS_AROUND.search(where)))
 
 
 def stored_queries(con: Connection) -> list[Stored[Any]]:

@@ -33,6 +33,9 @@ class Graph:
     last_episode_id: int = 0
     last_crew_id: int = 0
     ignore_case: bool | None = None  # whether ids were read in lower case; None if not known
+    key_column: str | None = None
+    n_edges: int | None = None  # these two as tcqdb last saw them: SQL may have changed the edges
+    checksum: int | None = None
 
     @property
     def ids(self) -> IdKind:

@@ -22,7 +22,7 @@ from tcqdb.errors import TcqError, UsageError
 from tcqdb.option_names import flag
 from tcqdb.present.terminal import notice, print_next, say
 from tcqdb.present.terminal.rows import Output, print_frame
-from tcqdb.present.terminal.summaries import clock_of
+from tcqdb.present.terminal.summaries import clock_in
 from tcqdb.wording.text import counted, one_line
 
 if TYPE_CHECKING:
@@ -165,7 +165,7 @@ def _show_episode(
             notice("--during adds the time of the episode itself, and partners that are members.")
         return
     steps = {}
-    if around is None and clock_of(db.info()).per_second:
+    if around is None and clock_in(db).per_second:
         steps[f"tcqdb show {name} --episode {episode_id} --around 7d"] = "what came in and went out"
     member = episode.vertices[0] if episode.hub is None else episode.hub
     steps[f"tcqdb show {name} --vertex {shell.quote(str(member))}"] = "all about one member"

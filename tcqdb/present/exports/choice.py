@@ -38,6 +38,7 @@ from tcqdb.store.connection import fetch, run
 from tcqdb.store.schema import Graph
 from tcqdb.store.selection import known_vertex
 from tcqdb.store.session import Session
+from tcqdb.store.staleness import check_edges
 
 Ids = int | Iterable[int] | None
 MEMBERS_TEXT = 16_000  # characters in a list of members; a sheet's cell takes so many of any kind
@@ -296,6 +297,7 @@ def choose(
 
 
 def of_result(result: StoredResult) -> Choice:
+    check_edges(result.session, result.stored)
     condition = f"query_id = {result.query_id}"
     if isinstance(result, CoreResult):
         return CoreChoice(result.session, result.graph, condition, (result,))
@@ -317,6 +319,8 @@ def _of_cores(session: Session, ids: list[int]) -> Choice:
         raise TcqError(f"There is no core {missing[0]}. The table cores has the stored ids.")
     every = (stored_result(session, one) for one in sorted(set(queries.values())))
     holders = tuple(result for result in every if isinstance(result, CoreResult))
+    for one in holders:
+        check_edges(session, one.stored, condition)
     return CoreChoice(session, graph, condition, holders)
 
 
@@ -329,6 +333,8 @@ def _of_episodes(session: Session, ids: list[int], statuses: tuple[str, ...]) ->
     with session.transaction() as graph:
         query_ids = sorted(set(queries_of(session.con, graph, ids)))
         stored = [queries.stored_query(session.con, one) for one in query_ids]
+    for one in stored:
+        check_edges(session, one, condition)
     holders = tuple(result_of(session, one, graph) for one in stored)
     return EpisodeChoice(session, graph, condition, holders, statuses)
 

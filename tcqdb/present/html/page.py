@@ -21,7 +21,7 @@ from tcqdb.query import Vertices
 from tcqdb.query.options import vertex_names, whole_number
 from tcqdb.running.stored import StoredResult
 from tcqdb.store.session import Session
-from tcqdb.store.staleness import list_queries
+from tcqdb.store.staleness import check_edges, list_queries
 from tcqdb.store.summary import summarise
 from tcqdb.wording.text import joined, one_line, sentence
 from tcqdb.wording.vertices import Labels
@@ -79,6 +79,7 @@ class Report:
         self._naming = Naming.of(session.path, title, graph, self._path)
 
     def of_result(self, result: StoredResult) -> Path:
+        check_edges(self._session, result.stored)
         naming, limit, findings = self._naming, self._limit, ""
         with self._session.meter().phase("write the report"):
             if isinstance(result, EpisodeResult):

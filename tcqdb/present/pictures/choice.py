@@ -31,6 +31,7 @@ from tcqdb.query import CoreQuery, Degrees, EdgeChoice, Vertex, flag, whole_numb
 from tcqdb.query.options import QueryRef, Statuses
 from tcqdb.running.stored import StoredResult
 from tcqdb.store.session import Session
+from tcqdb.store.staleness import warn_if_behind
 from tcqdb.store.vertices import names_of
 
 if TYPE_CHECKING:
@@ -74,6 +75,7 @@ def draw(
 
 def _of_result(session: Session, options: Options) -> StoredResult:
     result = stored_result(session, options.get("query"), options.get("status"))
+    warn_if_behind(session, result.stored)
     if not result.size and result.stored.size:
         raise TcqError(
             f"No episode of query {result.query_id} has that status, so there is nothing to draw."

@@ -11,6 +11,7 @@ from tcqdb.wording.blocks import Table
 from tcqdb.wording.text import counted, one_line
 
 if TYPE_CHECKING:
+    from tcqdb.database import Database
     from tcqdb.store.loading import LoadReport
     from tcqdb.store.summary import Info
     from tcqdb.store.vertices import VertexReport
@@ -18,6 +19,13 @@ if TYPE_CHECKING:
 
 def clock_of(info: Info) -> Clock:
     return Clock(info.time_type, info.time_unit)
+
+
+def clock_in(db: Database) -> Clock:
+    """The same without `info`, which reads every edge to see whether its counts still hold."""
+    from tcqdb.store.session import session_of
+
+    return session_of(db).clock
 
 
 def print_reading(report: LoadReport) -> None:
@@ -60,6 +68,9 @@ def print_load(report: LoadReport) -> None:
         one_line(f"Loaded {counted(report.n_edges, 'edge')} ({loops}) from {report.source}."),
         "bold",
     )
+    if report.n_replaced or report.n_unchanged:
+        replaced, same = counted(report.n_replaced, "edge"), counted(report.n_unchanged, "row")
+        say(f"By their key: {replaced} replaced, and {same} already stored.")
     print_assumptions(report, stderr=False)
     if report.n_bad_rows:
         say(f"The table bad_rows keeps the {counted(report.n_bad_rows, 'skipped row')}.", "yellow")

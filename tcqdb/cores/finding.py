@@ -16,9 +16,9 @@ from tcqdb.base.times import Clock
 from tcqdb.cores import index, measuring
 from tcqdb.cores.writing import Writer
 from tcqdb.engine.cores import ranking
-from tcqdb.engine.cores.connected import matching_any
+from tcqdb.engine.cores.connected import planned
 from tcqdb.engine.cores.listing import LONG_SECONDS, chosen_algorithm, warn_if_slow
-from tcqdb.engine.cores.plan import Plan, survey
+from tcqdb.engine.cores.plan import Plan, matching, survey
 from tcqdb.engine.paper.phc import Windows
 from tcqdb.engine.paper.pruning import pruning_counts
 from tcqdb.engine.request import Search
@@ -41,10 +41,11 @@ class Written(NamedTuple):
 
 def count(run: Run[CoreQuery]) -> int:
     measured, sliced = measuring.checked(run), run.slice()
+    sliced = sliced if measured.having is None else measuring.weighed(run, measured, sliced)
     _, plan = _plans(run, sliced)
     n_cores = plan.n_cores
     if measured.having is not None:
-        batches = _candidates(run, measuring.weighed(run, measured, sliced), plan)
+        batches = _candidates(run, sliced, plan)
         with run.meter.phase("filter cores", 1):
             n_cores = measuring.count_kept(run, measured, batches)
     return min(n_cores, run.query.top or n_cores)
@@ -70,6 +71,7 @@ def plan_of(
         plan = sliced.keeping(plan, *found)
     if plan.n_cores > room:
         n_cores = min(already_stored + plan.n_cores, query.top or inf)
+        surveyed = surveyed or survey(sliced.edges, sliced.search, Meter())
         raise too_many(int(n_cores), query, run.graph.clock, surveyed, sliced.search)
     if query.top is None or plan.chosen is not None:
         return plan
@@ -135,12 +137,14 @@ def largest_k(run: Run[CoreQuery], below: int | None) -> int:
     return low
 
 
-def _plans(run: Run[CoreQuery], sliced: Sliced, most: float = inf) -> tuple[Plan, Plan]:
-    """The survey, and what matches. Connected cores are counted only until they exceed `most`."""
-    search = sliced.search
-    with run.meter.phase("count cores", 1 + search.connected):
-        surveyed = survey(sliced.edges, search, run.meter)
-        plan = matching_any(surveyed, search, run.meter, most)
+def _plans(run: Run[CoreQuery], sliced: Sliced, most: float = inf) -> tuple[Plan | None, Plan]:
+    """The survey if there was one, and what matches. See `planned` for `most`."""
+    edges, search = sliced.edges, sliced.search
+    with run.meter.phase("count cores", 1):
+        if search.connected:
+            return None, planned(edges, search, run.meter, most)
+        surveyed = survey(edges, search, run.meter)
+        plan = matching(surveyed, search)
         _ = plan.n_cores
     return surveyed, plan
 
@@ -162,7 +166,7 @@ def too_many(
     """The refusal of a query, with narrower ones that are known to fit."""
     own, narrower = query.measures, []
     if surveyed is not None and search is not None and own.having is None:
-        narrower = _narrower(query, clock, surveyed, replace(search, top=None))
+        narrower = _narrower(query, clock, surveyed, search)
     n_top = min(100, query.max_cores)
     narrower.append((replace(query, measures=replace(own, top=n_top)), n_top))
     size = f"at least {n_cores:,}" if query.connected or own.having else f"{n_cores:,}"
@@ -180,22 +184,24 @@ def too_many(
 def _narrower(
     query: CoreQuery, clock: Clock, surveyed: Plan, search: Search
 ) -> list[tuple[CoreQuery, int]]:
-    def estimate(max_span: float) -> int:
-        """Of whole cores, which are counted at once."""
+    def of_whole_cores(max_span: float | None, minimal: bool = query.minimal) -> int:
         plan = surveyed.within(max_span)
-        return (plan.minimal() if query.minimal else plan).n_cores
+        return (plan.minimal() if minimal else plan).n_cores
 
-    def count(plan: Plan, minimal: bool) -> int:
-        return matching_any(
-            plan, replace(search, minimal=minimal), Meter(), query.max_cores
-        ).n_cores
+    def count(max_span: float | None, minimal: bool = query.minimal) -> int:
+        if not query.connected:
+            return of_whole_cores(max_span, minimal)
+        narrower = Search(search.rule, max_span, search.contains, minimal, connected=True)
+        return planned(surveyed.edges, narrower, Meter(), query.max_cores).n_cores
 
-    search = replace(search, starts_before=None, ends_from=None)
     query = replace(query, measures=replace(query.measures, top=None, by=None))
-    found, times = [(replace(query, minimal=True), count(surveyed, True))], surveyed.edges.times
+    found, times = (
+        [(replace(query, minimal=True), count(search.max_span, True))],
+        surveyed.edges.times,
+    )
     spans = [0, *clock.round_durations((times[-1] - times[0]).item() if len(times) else 0)]
     for most in (min(_READABLE, query.max_cores), query.max_cores):
-        span = spans[max(bisect_right(spans, most, key=estimate) - 1, 0)]
-        if n_cores := count(surveyed.within(span), query.minimal):
+        span = spans[max(bisect_right(spans, most, key=of_whole_cores) - 1, 0)]
+        if n_cores := count(span if search.max_span is None else min(span, search.max_span)):
             return [(replace(query, max_span=clock.duration_text(span)), n_cores), *found]
     return found

@@ -36,6 +36,7 @@ LEADING = {
     "density": "densest",
 }
 _LEADERS, _BINS = 10, 12
+_LONGEST_TOP = 50  # up to here, a top is listed whole
 _LEAST_FOR_MEMBERS = 20
 _HEADINGS = {"span": "Shortest", "vertices": "Largest", "edges": "Largest", "density": "Densest"}
 # The search for different sets of members ends after so many cores, or members in all.
@@ -178,8 +179,18 @@ class CoreResult(StoredResult[CoreQuery]):
             return
         how = f"{self.query.algorithm}, {self.stored.seconds:.2f} s"
         yield Heading(f"{self.label}: {self.headline} ({how})")
-        yield self._spans()
-        yield from self._leaders(_LEADERS if limit is None else limit)
+        if limit is None:
+            top = self.query.top
+            limit = top if top and top <= _LONGEST_TOP else _LEADERS
+        if self._merges_rows or self.size > limit:
+            yield self._spans()
+        yield from self._leaders(limit)
+
+    @property
+    def _merges_rows(self) -> bool:
+        """Whether cores with the same members share a line. Not so those that a user has picked."""
+        own = self.query.measures
+        return not (own.top or own.by or own.having)
 
     def _spans(self) -> Bars:
         spans, text = self.extent().span, self.clock.duration_text
@@ -212,7 +223,11 @@ class CoreResult(StoredResult[CoreQuery]):
     def _leaders(self, limit: int) -> Iterator[Block]:
         """A line for each set of members, which shows the first of its cores."""
         clock, query = self.clock, self.query
-        alike, members = self._leading_sets(limit)
+        if self._merges_rows:
+            alike, members = self._leading_sets(limit)
+        else:
+            alike = [[core] for core in self.best(query.by, limit)]
+            members = self.some_members([core for [core] in alike], MEMBERS) if alike else {}
         if not alike:
             return
         shown = f"{sum(map(len, alike)):,} of {self.size:,}"
@@ -281,7 +296,7 @@ class CoreResult(StoredResult[CoreQuery]):
         steps = {}
         if self._has_pieces():
             connected = replace(self.query, connected=True, components=False).typed(graph)
-            steps[connected] = "one group a row: some of these cores are several groups at once"
+            steps[connected] = "one group a row, as some of these cores are several groups at once"
         if self.size > 1:
             merged = "overlapping cores merged, a line for each episode"
             unlikely = "the groups that chance does not explain, a line for each"
@@ -300,8 +315,12 @@ class CoreResult(StoredResult[CoreQuery]):
             "GROUP BY 1 ORDER BY 2 DESC"
         )
         chosen = graph + self.choosing_flag
+        in_sql = {f'tcqdb sql {graph} "{regulars}"': "who is in the most cores"}
+        if self.query.connected or self.total_names:
+            name = self.stored.names[-1]
+            in_sql = {f'tcqdb sql {graph} "FROM results.{name}"': "these rows, to filter in SQL"}
         return {
             show: shown,
             f"tcqdb report {chosen} -o report.html": "a page to explore and send on",
-            f'tcqdb sql {graph} "{regulars}"': "who is in the most cores",
+            **in_sql,
         } | steps

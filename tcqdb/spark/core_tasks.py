@@ -10,8 +10,8 @@ from tcqdb.base.arrays import Array
 from tcqdb.base.arrow_columns import to_arrow, to_numpy
 from tcqdb.base.progress import Meter
 from tcqdb.engine.cores import ranking
-from tcqdb.engine.cores.connected import matching_any
-from tcqdb.engine.cores.plan import Plan, survey
+from tcqdb.engine.cores.connected import planned
+from tcqdb.engine.cores.plan import Plan
 from tcqdb.running.slicing import Sliced
 from tcqdb.spark.blocks import Batches, Blocks, for_spark
 
@@ -56,10 +56,10 @@ class CoreTasks:
         for block, sliced in self.blocks.sliced(iter(table.to_batches())):
             search = replace(sliced.search, starts_before=[*self.blocks.cuts, None][block])
             search = replace(search, top=None) if search.connected else search
-            plan = matching_any(survey(sliced.edges, search, Meter()), search, Meter())
             sliced = replace(sliced, search=search)
-            has_weights = any("total_" in name for name in table.column_names)
-            yield block, _weighed(sliced, table) if has_weights and plan.n_cores else sliced, plan
+            if len(sliced.edges) and any("total_" in name for name in table.column_names):
+                sliced = _weighed(sliced, table)
+            yield block, sliced, planned(sliced.edges, sliced.search, Meter())
 
     def _wanted(self, batches: Batches) -> Iterator[tuple[int, Sliced, Plan]]:
         """A block's share of the overall top is its own top of that size."""

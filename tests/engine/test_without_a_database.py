@@ -5,6 +5,7 @@ test_definition.py and test_episodes.py draw fewer, to check the whole way throu
 """
 
 from dataclasses import replace
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -23,7 +24,7 @@ from support import (
     sometimes,
 )
 from tcqdb.base.progress import Meter
-from tcqdb.engine.cores.connected import matching_any
+from tcqdb.engine.cores import connected
 from tcqdb.engine.cores.listing import list_cores, list_members
 from tcqdb.engine.cores.plan import matching, survey
 from tcqdb.engine.cores.ranking import top
@@ -126,9 +127,8 @@ def test_connected_cores_and_totals(data, case, strength, threads, kernels, tiny
     def listed(plan):
         return [row for rows in list_cores(plan, search, Meter(), weighed_rows) for row in rows]
 
-    with engine(kernels, tiny):
-        plan = survey(sliced(edges, search), search, Meter())
-        plan = matching_any(plan, search, Meter())
+    with engine(kernels, tiny), mock.patch.object(connected, "CORES_KEPT", 9):
+        plan = connected.planned(sliced(edges, search), search, Meter())
         assert plan.n_cores == len(right)
         if step := data.draw(sometimes(st.integers(2, 3))):
             ends = np.array([row[1] for row in listed(plan)[::step]], np.int64)

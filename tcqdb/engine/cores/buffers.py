@@ -46,8 +46,8 @@ class Run(NamedTuple):
     first_edges: Array | None = None
 
     def take(self, chosen: Array) -> "Run":
-        """With only some of its cores."""
-        further = (None if one is None else one[..., chosen] for one in self[3:])
+        """With copies of only some of its cores."""
+        further = (None if one is None else one.take(chosen, axis=-1) for one in self[3:])
         return Run(self.first, self.stop, self.cores.take(chosen), *further)
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from tcqdb.base.arrays import Array, ints, offsets
+from tcqdb.base.arrays import Array, offsets
 from tcqdb.base.progress import Meter
 from tcqdb.engine.blocks import Block, over_blocks
 from tcqdb.engine.cores import connected
@@ -19,11 +19,10 @@ from tcqdb.engine.paper.otcd import otcd, tcd
 from tcqdb.engine.paper.phc import Windows, all_windows
 from tcqdb.engine.request import NO_WEIGHTS, Search
 from tcqdb.engine.runtime.threads import off_thread
-from tcqdb.engine.sweep.connected_cores import connected_rows
-from tcqdb.engine.sweep.connected_steps import connected_steps
+from tcqdb.engine.sweep.connected_steps import connected_members
 from tcqdb.engine.sweep.core_sizes import sweep_rows
 from tcqdb.engine.sweep.core_totals import RowTotals
-from tcqdb.engine.sweep.member_steps import Steps, member_steps
+from tcqdb.engine.sweep.member_steps import Members, Steps, member_steps
 
 Item = TypeVar("Item")
 
@@ -39,7 +38,6 @@ _PUT_BACK_SHARE = 1 / 4  # of a row's edges, which iPHC puts back into its heap 
 # A block takes time to set up. More of them even out costs that are only roughly known.
 _OTCD_BLOCKS_PER_THREAD, _OTHER_BLOCKS_PER_THREAD = 2, 4
 
-_NO_STEPS = Steps(ints(0), np.empty(0, np.int64), np.empty(0, np.int64), ints(0))
 
 _log = logging.getLogger("tcqdb")
 
@@ -55,14 +53,6 @@ class Batch(NamedTuple):
     totals: Array | None = None  # a row for each weight
     labels: Array | None = None  # these two only of connected cores
     first_edges: Array | None = None  # in the caller's numbers
-
-
-class Members(NamedTuple):
-    """Steps in the caller's terms. A connected core has those of the edges that touch it."""
-
-    vertices: Steps
-    edges: Steps
-    labels: Array | None = None  # of the vertex steps of connected cores
 
 
 def _keys(cores: Cores, ranks: Array, is_connected: bool) -> Array:
@@ -133,21 +123,17 @@ def list_cores(
 
     `digest` gets the batches of one block, and runs on a worker thread.
     """
+    if search.connected:
+        return _list_connected(plan, search, meter, digest)
     algorithm, rule = chosen_algorithm(plan, search), search.rule
-    has_counts = search.components and not search.connected
     is_baseline = algorithm in ("tcd", "iphc")
     reach = plan.high if is_baseline else plan.reach
     if algorithm == "iphc" and index is None:
         index = off_thread(lambda: all_windows(plan.edges, rule))
-    labels = connected.labels_of(plan.edges) if search.connected else ints(0)
 
     def runs(block: Block) -> Iterator[Run]:
         """List one block's cores with the chosen algorithm."""
         tel, starts = block.tel, block.starts
-        if search.connected:
-            return connected_rows(
-                tel, rule, connected.wanted_in(block, plan, reach, search, labels)
-            )
         # The plan's first ends bind the other methods only where an option has raised them.
         is_bound = algorithm == "sweep" or len(search.contains) or search.ends_from is not None
         is_bound = is_bound or plan.chosen is not None
@@ -167,7 +153,7 @@ def list_cores(
     def batches(block: Block) -> Iterator[Batch]:
         """Keep one block's wanted cores, and count their components if asked to."""
         ranks, edges = block.ranks, block.edges
-        counter = RowComponents(block.tel, rule, block.n_starts) if has_counts else None
+        counter = RowComponents(block.tel, rule, block.n_starts) if search.components else None
         for whole in runs(block):
             run = whole if plan.chosen is None else _chosen(whole, ranks, plan.chosen)
             yield Batch(
@@ -177,14 +163,10 @@ def list_cores(
                 edges.times,
                 ranks,
                 run.totals,
-                run.labels,
-                None if run.first_edges is None else edges.edges[run.first_edges],
             )
             block.done(run.first, run.stop)
 
-    if search.connected:
-        cost, per_thread = connected.scan_cost(plan, reach), connected.BLOCKS_PER_THREAD
-    elif algorithm == "sweep" and not search.components:
+    if algorithm == "sweep" and not search.components:
         cost = np.diff(plan.edges.list_start) + plan.listed // CORES_PER_SWEPT_EDGE
         per_thread = 1
     else:
@@ -201,24 +183,38 @@ def list_cores(
     )
 
 
+def _list_connected(
+    plan: Plan,
+    search: Search,
+    meter: Meter,
+    digest: Callable[[Iterator[Batch]], Iterable[Item | None]],
+) -> Iterator[Item]:
+    """As `list_cores`, but with all the cores in one block."""
+    times, ranks = plan.edges.times, np.arange(plan.edges.n_times, dtype=np.int32)
+
+    def batches() -> Iterator[Batch]:
+        """Keep the wanted cores."""
+        for whole in connected.runs_of(plan, search, meter):
+            run = whole if plan.chosen is None else _chosen(whole, ranks, plan.chosen)
+            yield Batch(int(plan.before[run.first]), run.cores, None, times, ranks, *run[3:])
+
+    return (item for item in digest(batches()) if item is not None)
+
+
 def list_members(plan: Plan, search: Search, meter: Meter, with_edges: bool) -> Iterator[Members]:
     """Yield the steps of a plan's cores, which count from 0."""
-    reach, search = plan.reach, replace(search, weights=NO_WEIGHTS)
-    labels = connected.labels_of(plan.edges) if search.connected else ints(0)
+    # A component that is not wanted only adds steps that no core needs.
+    reach, search = plan.reach, replace(search, weights=NO_WEIGHTS, minimal=False)
 
-    def found(block: Block) -> Iterator[tuple[int | None, Members]]:
-        """Yield one block's steps in its own terms, with how many starts are done by then."""
+    def found(block: Block) -> Iterator[tuple[int, Members]]:
+        """One block's steps in its own terms, with how many starts are done by then."""
         tel, starts, rule = block.tel, block.starts, search.rule
         before = plan.before[np.append(starts, starts[-1] + 1)]
+        if search.connected:
+            wanted = connected.wanted_in(block, plan, reach, search)
+            return connected_members(tel, rule, wanted, before, with_edges)
         whole = member_steps(tel, rule, block.at_most(reach[starts]), before, with_edges)
-        if not search.connected:
-            yield from ((stop, Members(vertices, edges)) for stop, vertices, edges in whole)
-            return
-        wanted = connected.wanted_in(block, plan, reach, search, labels)
-        for stop, vertices, their_labels in connected_steps(tel, rule, wanted, before):
-            yield stop, Members(vertices, _NO_STEPS, their_labels)
-        for _, _, edges in whole if with_edges else ():
-            yield None, Members(_NO_STEPS, edges, ints(0))
+        return ((stop, Members(vertices, edges)) for stop, vertices, edges in whole)
 
     def work(block: Block) -> Iterator[Members]:
         """Yield one block's steps."""
@@ -228,7 +224,8 @@ def list_members(plan: Plan, search: Search, meter: Meter, with_edges: bool) -> 
                 vertices=_translated(members.vertices, edges.vertices, edges.times),
                 edges=_translated(members.edges, edges.edges, edges.times),
             )
-            block.done(done, done := stop or done)
+            block.done(done, stop)
+            done = stop
 
     cost = connected.scan_cost(plan, reach) if search.connected else None
     return over_blocks(work, plan.edges, search, reach, meter, cost)

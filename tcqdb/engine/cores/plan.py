@@ -13,6 +13,7 @@ import numpy as np
 from tcqdb.base.arrays import NONE, Array, Bool, Int, ints, offsets
 from tcqdb.base.progress import Meter
 from tcqdb.engine.blocks import Block, over_blocks
+from tcqdb.engine.cores.buffers import Run
 from tcqdb.engine.request import Search
 from tcqdb.engine.runtime.jit import Kernel, helper
 from tcqdb.engine.runtime.threads import off_thread
@@ -20,6 +21,7 @@ from tcqdb.engine.slices import Slice
 from tcqdb.engine.sweep.core_times import Sweep
 
 _WORK_PER_HEAP_STEP = 10
+_LARGE_PRIME = 2_654_435_761
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +37,7 @@ class Plan:
     high: Array
     chosen: Array | None = None  # if set, only those with these keys, which ascend
     counts: Array | None = None  # if set, its cores are connected, and each start has so many
+    runs: list[Run] | None = None  # of connected cores, if they were few enough to keep
 
     @cached_property
     def listed(self) -> Array:
@@ -55,6 +58,22 @@ class Plan:
         if self.chosen is None:
             return offsets(self.listed)
         return offsets(np.bincount(self.chosen >> 32, minlength=len(self.low)))
+
+    @cached_property
+    def labels(self) -> Array:
+        """A number for each vertex. A connected core goes by the least of its members'.
+
+        Busy vertices come first, as they stay longest in a component. Among those of a like rank
+        the order is scattered, so that a growing component seldom gets a new label.
+        """
+        n = len(self.edges.vertices)
+        n_edges = np.bincount(self.edges.src, minlength=n) + np.bincount(
+            self.edges.dst, minlength=n
+        )
+        keys = np.arange(n) * _LARGE_PRIME % 2**32 - np.frexp(n_edges)[1] * np.int64(2**32)
+        labels = ints(n)
+        labels[np.argsort(keys)] = np.arange(n)
+        return labels
 
     @property
     def n_cores(self) -> int:

@@ -75,9 +75,9 @@ class _Out(NamedTuple):
     """Room for cores or for joins. That for the others is empty."""
 
     cores: Cores
+    totals: Array
     labels: Array
     first_edges: Array
-    totals: Array
     joins: Joins
 
 
@@ -103,46 +103,48 @@ class _State(NamedTuple):
     grown: Array
 
 
-def connected_rows(tel: Tel, rule: Rule, wanted: Wanted) -> Iterator[Run]:
-    """The wanted components, in order of `ts`, `te` and their first edge."""
-    for first, stop, n, out in _scanned(tel, rule, wanted, for_members=False):
-        keys = out.cores.ts[:n].astype(np.int64) << 32 | out.cores.te[:n]
-        is_in_order = (keys[1:] > keys[:-1]).all()
-        order = slice(n) if is_in_order else _in_order(keys, out.first_edges[:n])
-        further = out.totals[:, order], out.labels[order], out.first_edges[order]
-        yield Run(first, stop, out.cores.take(order), *(one.copy() for one in further))
+class Scanner:
+    """Follows the changes of a sweep, which must go one start beyond the wanted ones."""
 
+    def __init__(self, tel: Tel, wanted: Wanted, for_members: bool) -> None:
+        self._tel, self._wanted, self._for_members = tel, wanted, for_members
+        self._state, self._room = _new_state(tel, wanted), buffers.CORES_AT_ONCE
+        self._out = _room(self._room, wanted.weights.width, for_members)
 
-def _in_order(keys: Array, first_edges: Array) -> Array:
-    """Both sorts are quick, as their input is nearly in order."""
-    by_edge = np.argsort(first_edges, kind="stable")
-    return by_edge[np.argsort(keys[by_edge], kind="stable")]
+    def runs(self, changes: Changes) -> Iterator[Run]:
+        """The wanted components, in order of `ts`, `te` and their first edge."""
+        for first, stop, n in self._scanned(changes):
+            out = self._out
+            keys = out.cores.ts[:n].astype(np.int64) << 32 | out.cores.te[:n]
+            order = np.argsort(out.first_edges[:n], kind="stable")  # quick, as nearly in order
+            order = order[np.argsort(keys[order], kind="stable")]
+            yield Run(first, stop, *out[:-1]).take(order)
 
+    def joins(self, changes: Changes) -> Iterator[tuple[int, Joins]]:
+        """Their members, each batch after the number of starts that are done."""
+        for _, stop, n in self._scanned(changes):
+            yield stop, Joins(*(column[:n] for column in self._out.joins))
 
-def connected_joins(tel: Tel, rule: Rule, wanted: Wanted) -> Iterator[tuple[int, Joins]]:
-    """The members of those components, each batch after the number of starts that are done."""
-    for _, stop, n, out in _scanned(tel, rule, wanted, for_members=True):
-        yield stop, Joins(*(column[:n] for column in out.joins))
-
-
-def _scanned(
-    tel: Tel, rule: Rule, wanted: Wanted, for_members: bool
-) -> Iterator[tuple[int, int, int, _Out]]:
-    """Yield a run of starts, how many cores or joins it has, and the buffer that holds them."""
-    n_starts, width = len(wanted.low), wanted.weights.width
-    state, room = _new_state(tel, wanted), buffers.CORES_AT_ONCE
-    out = _room(room, width, for_members)
-    scan_rows = _scan_rows(n_starts * tel.n_edges)
-    n_swept = min(n_starts + 1, tel.n_times)
-    for changes in to_the_end(tel, Sweep(tel, rule, n_swept, with_pairs=True), n_swept):
-        at, stop = changes.first, min(changes.stop, n_starts + 1)
+    def _scanned(self, changes: Changes) -> Iterator[tuple[int, int, int]]:
+        """Yield a run of starts, and how many of its cores or joins the buffer holds."""
+        tel, wanted, state = self._tel, self._wanted, self._state
+        scan_rows = _scan_rows(len(wanted.low) * tel.n_edges)
+        at, stop = changes.first, min(changes.stop, len(wanted.low) + 1)
         while at < stop:
-            reached = scan_rows(tel, changes, state, wanted, at, stop, out, room)
+            reached = scan_rows(tel, changes, state, wanted, at, stop, self._out, self._room)
             if reached == at:
-                out = _room(room := 2 * room, width, for_members)
+                self._room *= 2
+                self._out = _room(self._room, wanted.weights.width, self._for_members)
             elif reached > 1:
-                yield max(at - 1, 0), reached - 1, int(state.counters[_FOUND]), out
+                yield max(at - 1, 0), reached - 1, int(state.counters[_FOUND])
             at = reached
+
+
+def connected_rows(tel: Tel, rule: Rule, wanted: Wanted) -> Iterator[Run]:
+    """All that `Scanner.runs` gives."""
+    scanner, n_starts = Scanner(tel, wanted, False), min(len(wanted.low) + 1, tel.n_times)
+    for changes in to_the_end(tel, Sweep(tel, rule, n_starts, with_pairs=True), n_starts):
+        yield from scanner.runs(changes)
 
 
 def _new_state(tel: Tel, wanted: Wanted) -> _State:
@@ -176,9 +178,9 @@ def _room(size: int, width: int, for_members: bool) -> _Out:
     n_cores, n_joins = (0, size) if for_members else (size, 0)
     return _Out(
         Cores(*(ints(n_cores) for _ in Cores._fields)),
-        ints(n_cores),
-        ints(n_cores),
         np.empty((width, n_cores), np.int64),
+        ints(n_cores),
+        ints(n_cores),
         Joins(*(ints(n_joins) for _ in Joins._fields)),
     )
 

@@ -13,11 +13,13 @@ from tcqdb.base.arrays import NONE, Array, Int, indices, ints
 from tcqdb.engine.paper.tel import Tel
 from tcqdb.engine.rule import Rule
 from tcqdb.engine.runtime.jit import Kernel, helper
-from tcqdb.engine.sweep.connected_cores import Joins, Wanted, connected_joins
-from tcqdb.engine.sweep.member_steps import Steps
+from tcqdb.engine.sweep.connected_cores import Joins, Scanner, Wanted
+from tcqdb.engine.sweep.core_times import Sweep, to_the_end
+from tcqdb.engine.sweep.member_steps import Members, StepCloser, Steps
 
 _OPEN_STEPS = 4  # for each vertex; one more closes the one that was used longest ago
 _ROOT, _TIME, _SINCE, _UNTIL = _FIELDS = range(4)
+_NO_STEPS = Steps(ints(0), np.empty(0, np.int64), np.empty(0, np.int64), ints(0))
 
 
 class _State(NamedTuple):
@@ -28,27 +30,32 @@ class _State(NamedTuple):
     row_before: Array
 
 
-def connected_steps(
-    tel: Tel, rule: Rule, wanted: Wanted, before: Array
-) -> Iterator[tuple[int, Steps, Array]]:
-    """Batches of steps and their labels, each after the number of starts that are done."""
-    n = tel.n_vertices
+def connected_members(
+    tel: Tel, rule: Rule, wanted: Wanted, before: Array, with_edges: bool
+) -> Iterator[tuple[int, Members]]:
+    """Batches of steps, each after the number of starts that are done."""
+    n, n_starts, n_done = tel.n_vertices, len(wanted.low), 0
     state = _State(np.full((n, _OPEN_STEPS, len(_FIELDS)), NONE, np.int32), ints(n, NONE), ints(n))
+    scanner = Scanner(tel, wanted, for_members=True)
+    closer = StepCloser(tel, wanted.high, before, with_edges=True) if with_edges else None
 
-    def batch(stop: int, vertices: Array, closed: Array) -> tuple[int, Steps, Array]:
+    def of_vertices(vertices: Array, closed: Array) -> Members:
         """Of those steps that were open."""
         was_open = closed[:, _ROOT] != NONE
         root, time, since, until = closed[was_open].T
         steps = Steps(vertices[was_open], before[since], before[until + 1] - 1, time)
-        return stop, steps, wanted.label[root]
+        return Members(steps, _NO_STEPS, wanted.label[root])
 
-    for stop, joins in connected_joins(tel, rule, wanted):
-        size = len(joins.ts)
-        vertices, closed = indices(size), np.empty((size, len(_FIELDS)), np.int32)
-        size = _extend_steps(size)(joins, state, vertices, closed)
-        yield batch(stop, vertices[:size], closed[:size])
+    for changes in to_the_end(tel, Sweep(tel, rule, n_starts, with_pairs=True), n_starts):
+        for n_done, joins in scanner.joins(changes):
+            size = len(joins.ts)
+            vertices, closed = indices(size), np.empty((size, len(_FIELDS)), np.int32)
+            size = _extend_steps(size)(joins, state, vertices, closed)
+            yield n_done, of_vertices(vertices[:size], closed[:size])
+        for _, _, of_edges in closer.closed_by(changes) if closer else ():
+            yield n_done, Members(_NO_STEPS, of_edges, ints(0))
     vertices = np.arange(n, dtype=np.uint32).repeat(_OPEN_STEPS)
-    yield batch(len(wanted.low), vertices, state.steps.reshape(-1, len(_FIELDS)))
+    yield n_starts, of_vertices(vertices, state.steps.reshape(-1, len(_FIELDS)))
 
 
 @helper

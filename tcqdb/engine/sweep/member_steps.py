@@ -30,6 +30,14 @@ class Steps(NamedTuple):
     time: Array
 
 
+class Members(NamedTuple):
+    """The steps of some cores. A connected core has those of the edges among its vertices."""
+
+    vertices: Steps
+    edges: Steps
+    labels: Array | None = None  # of the vertex steps of connected cores
+
+
 class _State(NamedTuple):
     """The open step of each member, and what tells whether a wanted core needs it."""
 
@@ -45,32 +53,43 @@ class _State(NamedTuple):
     edge_since: Array  # empty if edges are not asked for
 
 
-def member_steps(
-    tel: Tel, rule: Rule, reach: Array, before: Array, with_edges: bool
-) -> Iterator[tuple[int, Steps, Steps]]:
-    """Batches of vertex steps and edge steps, each after the number of starts that are done."""
-    n, n_pairs, n_edges, never = tel.n_vertices, tel.n_pairs, tel.n_edges, tel.n_times
-    state = _State(
-        reach,
-        before,
-        np.searchsorted(np.maximum.accumulate(reach), np.arange(never + 1)),
-        np.zeros(len(_COUNTERS), np.int64),
-        ints(len(reach)),
-        ints(n, never),
-        ints(n, 0),
-        ints(n_pairs, never),
-        tel.pair_first[:n_pairs].copy(),
-        ints(n_edges if with_edges else 0, 0),
-    )
-    vertices, edges = _room(n), _room(n_edges)
-    close_steps = _close_steps(_WORK_PER_EDGE * n_edges)
-    sweep = Sweep(tel, rule, len(reach), with_pairs=with_edges)
-    for changes in to_the_end(tel, sweep, len(reach)):
-        ts = changes.first
+class StepCloser:
+    """Follows the changes of a sweep, up to those that `to_the_end` adds."""
+
+    def __init__(self, tel: Tel, reach: Array, before: Array, with_edges: bool) -> None:
+        n, n_pairs, n_edges, never = tel.n_vertices, tel.n_pairs, tel.n_edges, tel.n_times
+        self._state = _State(
+            reach,
+            before,
+            np.searchsorted(np.maximum.accumulate(reach), np.arange(never + 1)),
+            np.zeros(len(_COUNTERS), np.int64),
+            ints(len(reach)),
+            ints(n, never),
+            ints(n, 0),
+            ints(n_pairs, never),
+            tel.pair_first[:n_pairs].copy(),
+            ints(n_edges if with_edges else 0, 0),
+        )
+        self._tel, self._vertices, self._edges = tel, _room(n), _room(n_edges)
+
+    def closed_by(self, changes: Changes) -> Iterator[tuple[int, Steps, Steps]]:
+        """Batches of vertex steps and edge steps, each after the number of starts that are done."""
+        tel, state, vertices, edges = self._tel, self._state, self._vertices, self._edges
+        close_steps, ts = _close_steps(_WORK_PER_EDGE * tel.n_edges), changes.first
         while ts < changes.stop:
             ts = close_steps(tel, changes, state, ts, vertices, edges, STEPS_AT_ONCE)
             _, n_vertex_steps, n_edge_steps = state.counters
-            yield min(ts, len(reach)), _copy(vertices, n_vertex_steps), _copy(edges, n_edge_steps)
+            n_done = min(ts, len(state.reach))
+            yield n_done, _copy(vertices, n_vertex_steps), _copy(edges, n_edge_steps)
+
+
+def member_steps(
+    tel: Tel, rule: Rule, reach: Array, before: Array, with_edges: bool
+) -> Iterator[tuple[int, Steps, Steps]]:
+    """All that a `StepCloser` gives."""
+    closer = StepCloser(tel, reach, before, with_edges)
+    for changes in to_the_end(tel, Sweep(tel, rule, len(reach), with_pairs=with_edges), len(reach)):
+        yield from closer.closed_by(changes)
 
 
 def vertex_steps(tel: Tel, rule: Rule, reach: Array, before: Array) -> Iterator[Steps]:

@@ -65,9 +65,12 @@ WITH touches AS (
            if(seeker = other, own.src, other) AS sought
     FROM set_aside AS own
     JOIN targets AS theirs ON theirs.src = other AND theirs.dst = own.dst
-), seeking AS MATERIALIZED (
+), seeking AS (
     SELECT seeker, sought, own.dst, t, opens, closes
     FROM to_look_up JOIN ranked AS own ON own.src = seeker AND own.dst = to_look_up.dst
+), visits_sought AS (
+    SELECT src, dst, t, opens, closes FROM ranked
+    SEMI JOIN to_look_up ON sought = src AND to_look_up.dst = ranked.dst
 ), meetings AS MATERIALIZED (
     SELECT a, b, dst, min(t) AS t
     FROM (
@@ -76,7 +79,7 @@ WITH touches AS (
         -- Only the first meeting counts, so a visit tries just the first that is not yet over.
         SELECT least(seeker, sought), greatest(seeker, sought), own.dst, greatest(own.t, theirs.t)
         FROM seeking AS own
-        ASOF JOIN ranked AS theirs
+        ASOF JOIN visits_sought AS theirs
             ON theirs.src = sought AND theirs.dst = own.dst AND own.opens <= theirs.closes
         WHERE theirs.opens <= own.closes
     )

@@ -12,25 +12,20 @@ from random_graphs import DAY
 
 _FIRST = 50, 150
 _N_DRAWS, _N_NEXT = 5, 50
-_MEMBERS_IN_ORDER = """
-    SELECT vertex FROM episode_vertices
-    JOIN episodes USING (query_id, episode_id) JOIN leads USING (query_id, vertex)
-    WHERE query_id = $query ORDER BY episodes.rank, leads.rank
-"""
 
 
 def detection(settings: Settings) -> None:
     bitcoin = bitcoin_otc(settings)
     positive = replace(bitcoin, edges=bitcoin.edges.filter(pl.col("rating") > 0))
     graphs = {
-        "Bitcoin-OTC*": bitcoin,
-        "its positive ratings*": positive,
-        "Ethereum*": ethereum(settings),
+        "Bitcoin-OTC †": bitcoin,
+        "its positive ratings †": positive,
+        "Ethereum †": ethereum(settings),
         "Okinawa": okinawa(settings),
-        "payments": payments(settings),
+        "Payments": payments(settings),
     }
     print("\nOf the first vertices of each ranking: labelled fraudulent / labelled otherwise.")
-    print("The formulas were chosen on the graphs with a *.\n")
+    print("The formulas were chosen on the graphs with a †.\n")
     for number, (name, graph) in enumerate(graphs.items()):
         rankings, vertices = _rankings(graph), set(graph.vertices)
         if not number:
@@ -65,9 +60,7 @@ def watchlist(settings: Settings) -> None:
     by_degree, by_core = graph.by_degree_and_core()
     hits = defaultdict(list)
     with graph.loaded() as db:
-        plain = db.scan()
-        leads = graph.ranking(plain.leads()["vertex"])
-        by_evidence = graph.ranking(db.sql(_MEMBERS_IN_ORDER, {"query": plain.query_id})["vertex"])
+        leads = graph.ranking(db.scan().leads()["vertex"])
         for seed in range(_N_DRAWS):
             cartel = np.random.default_rng(seed).permutation(sorted(graph.fraudulent)).tolist()
             known = set(cartel[: len(cartel) // 4])
@@ -79,14 +72,12 @@ def watchlist(settings: Settings) -> None:
             ordered = db.scan(
                 sum_members={"known": "vertex IN (FROM watchlist)"}, by="known / n_vertices"
             )
-            members = db.sql(_MEMBERS_IN_ORDER, {"query": ordered.query_id})["vertex"]
             for name, ranking in {
-                "members of episodes, by the share of known ones": graph.ranking(members),
-                "members of episodes, by evidence": by_evidence,
-                "leads": leads,
+                "leads, by the share of known members": graph.ranking(ordered.leads()["vertex"]),
+                "leads, in the scan's own order": leads,
                 "degree": by_degree,
                 "core number": by_core,
-                "bids against known firms": _by_bids_against(graph, known),
+                "bids beside known firms": _by_bids_beside(graph, known),
             }.items():
                 unknown = [firm for firm in ranking if firm not in known]
                 hits[name].append(len(graph.fraudulent.intersection(unknown[:_N_NEXT])))
@@ -96,7 +87,7 @@ def watchlist(settings: Settings) -> None:
         print(f"| {name} | {np.mean(counts):.1f} | {', '.join(map(str, counts))} |")
 
 
-def _by_bids_against(graph: Labelled, known: set[Vertex]) -> Ranking:
+def _by_bids_beside(graph: Labelled, known: set[Vertex]) -> Ranking:
     """A use of the watchlist without cores: how often a firm met a known one at a tender."""
     bids = graph.edges.with_columns(n=pl.col("src").is_in(list(known)).sum().over("dst"))
     return graph.by(dict(bids.group_by("src").agg(pl.col("n").sum()).rows()))

@@ -14,14 +14,20 @@ from PIL import Image
 from playwright.sync_api import Page, sync_playwright
 
 IMAGES = Path(__file__).parent / "images"
-BANK = ["bank", "--sum", "amount", "--vertices", "bank_accounts"]
+BANK = "bank --sum amount --vertices bank_accounts"
+CORES = "-k 3 --max-span 6h --connected --by sum_amount"
+SUSPECT = "--vertex A17 --from 2022-11-01 --to 2022-12-31"
 WIDTH, MARGIN = 1366, 10  # in pixels
 
 
-def open_scan(page: Page, arguments: list[str], path: Path) -> None:
-    command = [sys.executable, "-m", "tcqdb", "scan", *arguments, "-o", path.name]
-    subprocess.run(command, cwd=path.parent, check=True, capture_output=True)
-    page.goto(path.as_uri())
+def run(folder: str, arguments: str) -> None:
+    command = [sys.executable, "-m", "tcqdb", *arguments.split()]
+    subprocess.run(command, cwd=folder, check=True, capture_output=True)
+
+
+def open_page(page: Page, folder: str, arguments: str, name: str) -> None:
+    run(folder, f"{arguments} -o {name}")
+    page.goto(Path(folder, name).as_uri())
     page.wait_for_selector("body[data-ready]")
 
 
@@ -47,15 +53,23 @@ def main() -> None:
         )
         page = browser.new_page(viewport={"width": WIDTH, "height": 800}, device_scale_factor=1.25)
 
-        open_scan(page, BANK, Path(folder, "bank.html"))
+        open_page(page, folder, f"scan {BANK}", "scan.html")
         page.locator("#episodes tbody tr", has_text="A17").first.locator("td").first.click()
         take(page, "report.png", "header", "#group .pair")
         page.locator("#members a", has_text="A17").click()
         take(page, "report-vertex.png", "#detail", "#detail")
 
-        open_scan(page, ["shares"], Path(folder, "shares.html"))
+        open_page(page, folder, "scan shares", "shares.html")
         page.check("#all-edges")
         take(page, "report-lockstep.png", "#detail", "#lockstep-note")
+
+        open_page(page, folder, f"query {BANK} {CORES}", "cores.html")
+        take(page, "report-cores.png", "header", "#group .pair")
+
+        run(folder, "load bank.duckdb bank --vertices bank_accounts")
+        run(folder, "scan bank.duckdb --sum amount")
+        open_page(page, folder, f"report bank.duckdb {SUSPECT}", "A17.html")
+        take(page, "report-suspect.png", "header", "#subjects")
 
 
 if __name__ == "__main__":

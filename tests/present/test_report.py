@@ -165,7 +165,7 @@ def test_connected_cores_come_with_their_totals_in_the_users_order(visit):
     opened = set()
     for _ in range(3):  # all three have one interval, and so lie on one spot
         page.mouse.click(*point_at(page, page.locator("#map .point").first))
-        opened.add(re.search(r"sum fee: ([\d,]+)", page.inner_text("#detail"))[1])
+        opened.add(re.search(r"sum fee ([\d,]+)", page.inner_text("#detail"))[1])
     assert opened == {"1,800", "6", "3"}
 
 

@@ -35,6 +35,11 @@ def prose(text: str) -> str:
     return re.sub(r"`([^`]+)`", r"<code>\1</code>", escape(text))
 
 
+def unbroken(command: str) -> str:
+    """A browser would break a line between the two dashes of a flag."""
+    return " ".join(f"<span>{escape(word)}</span>" for word in command.split(" "))
+
+
 def script_data(data: dict[str, Any]) -> str:
     """With no "<" left, nothing in the data can end its script element."""
     return json.dumps(data, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")

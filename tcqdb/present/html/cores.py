@@ -42,6 +42,7 @@ def findings(result: CoreResult, limit: int, naming: Naming) -> str:
         "time": scale.data,
         "totals": list(map(total_heading, result.total_names)),
         "flags": result.query.flags(),
+        "isConnected": result.query.connected,
         "isDirected": result.rule.is_directed,
         "histogram": charts.histogram(result, extent, scale),
         "map": core_map.data,

@@ -179,7 +179,7 @@ class DossierPage:
         }
 
     def _paths(self, paths: pl.DataFrame) -> list[Any]:
-        """Each is its amount and its hops. A hop is where it leads, its amount and its first time."""
+        """Each is its amount and its hops: where each leads, its amount and its first time."""
         text = amount_text if self._adding else lambda n: counted(int(n), "edge")
         rows = paths.select("amount", "path", "amounts", pl.col("times").to_physical()).rows()
         return [

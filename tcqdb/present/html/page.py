@@ -15,7 +15,7 @@ from tcqdb.episodes.stored import EpisodeResult
 from tcqdb.errors import UsageError
 from tcqdb.present.exports.files import not_an_input
 from tcqdb.present.html import cores, episodes, wording
-from tcqdb.present.html.assets import asset, filled, prose, terms
+from tcqdb.present.html.assets import asset, filled, prose, terms, unbroken
 from tcqdb.present.html.naming import Naming
 from tcqdb.query import Vertices
 from tcqdb.query.options import vertex_names, whole_number
@@ -138,7 +138,7 @@ class Report:
             "source": escape(content.source),
             "lead": prose(content.lead),
             "conditions": terms(wording.conditions(info, content.conditions)),
-            "command": escape(content.command),
+            "command": unbroken(content.command),
             "warning": "".join(
                 f'<p class="warning">{prose(wording.behind(one))}</p>'
                 for one in self._behind(content.query_ids)

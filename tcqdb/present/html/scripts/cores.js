@@ -29,14 +29,14 @@ const CORE_COLUMNS = [
     heading: "density", meaning: "the share of all possible links that it has", isNumber: true, isFalling: true,
     key: density, cell: (core) => density(core).toFixed(2),
   },
-  listedCores[0].nComponents !== null && countColumn("components", (core) => core.nComponents),
+  listedCores[0].nComponents !== null && !report.isConnected && countColumn("components", (core) => core.nComponents),
   ...report.totals.map((heading, i) => amountColumn(heading, (core) => core.totals[i])),
 ];
-const totalsOf = (core) => report.totals.map((heading, i) => `${heading}: ${core.totals[i]}`);
+const totalsOf = (core) => report.totals.map((heading, i) => `${heading} ${core.totals[i]}`);
 const coreTable = new Table(byId("cores"), [
   ...CORE_COLUMNS,
   { heading: "same members", isNumber: true, cell: (core) => nAlike(core) > 0 && `+${counted(nAlike(core), "core")}` },
-  membersColumn("members", (core) => chips(drawnMembers(core), core.nVertices, nameOf(drawnMembers(core)[0]) ? 3 : 6)),
+  membersColumn("members", (core) => chips(drawnMembers(core), core.nVertices, nameOf(drawnMembers(core)[0]) ? 2 : 6)),
 ], coreAddress);
 
 const map = new CoreMap(() => {
@@ -69,7 +69,7 @@ function showCore(id) {
   map.draw(core ?? null);
   const facts = core &&
     `${sizeText(core)}, ${counted(core.nLinks, "link")} and ${counted(core.nEdges, "edge")}, ` +
-    `from ${core.start} to ${core.end} (${core.lasts}).` + totalsOf(core).map((text) => ` ${text}.`).join("");
+    `from ${core.start} to ${core.end} (${core.lasts}).` + (core.totals.length ? ` It has ${joined(totalsOf(core))}.` : "");
   if (core && isHeld(core)) {
     showGroup("core", core, `Core ${id}`, facts);
     return coreTable.reveal(core);

@@ -17,14 +17,14 @@ import tcqdb
 from edge_choices import CHOICES, EDGES
 from support import EXAMPLE, engine, examples, graphs_and_rules, loaded, match_options, rule_options
 from tcqdb.cores import index, windows
-from tcqdb.engine.historical import answers, peeling
+from tcqdb.engine.historical import answers, peeling, sweeping
 
 EVERY_WINDOW = [(a, b) for a in range(-4, 11) for b in range(a, 11)]
-METHODS = {"peeling": 1e9, "sweeping": 1e-9}
+METHODS = ["peeling", "sweeping"]
 
 
 def by(method):
-    return mock.patch.object(answers, "SWEEP_COST", METHODS[method])
+    return mock.patch.object(answers.Forecast, "favours_sweeps", return_value=method == "sweeping")
 
 
 class Definition:
@@ -128,6 +128,13 @@ def test_a_sliding_window_holds_only_a_stretch_of_the_edges():
         rows = db.windows(width=6, step=4, k=2).rows()
     assert rows == [(a, a + 5, *right.row(a, a + 5)) for a in range(0, 197, 4)]
     assert max(call.args[0] for call in holding.call_args_list) < 100
+
+
+@pytest.mark.parametrize("step, is_swept", [("10d", False), ("1d", False), ("10m", True)])
+def test_only_windows_that_overlap_much_are_swept(bank, step, is_swept):
+    with mock.patch.object(sweeping, "over_blocks", wraps=sweeping.over_blocks) as swept:
+        assert bank.windows(width="10d", step=step, k=2**62)["n_edges"].max() == 0
+    assert swept.called == is_swept
 
 
 def test_progress_rises_to_its_end():

@@ -86,11 +86,13 @@ class Peeler:
         self._edges, self._threads = edges, threads
         self._n = len(edges.vertices) + 1
         ends = np.column_stack([2 * edges.src, 2 * edges.dst + rule.is_directed]).ravel()
-        need = np.zeros(2 * self._n, np.int64)
+        need = ints(2 * self._n, 0)
+        # No vertex has more links than there are edges.
+        k, k_out, k_in = (min(one, len(edges) + 1) for one in (rule.k, rule.k_out, rule.k_in))
         if rule.is_directed and rule.two_sided:
-            need[ends[::2]], need[ends[1::2]] = max(rule.k_out, 1), max(rule.k_in, 1)
+            need[ends[::2]], need[ends[1::2]] = max(k_out, 1), max(k_in, 1)
         else:
-            need[::2], need[1::2] = rule.k or rule.k_out, rule.k_in
+            need[::2], need[1::2] = k or k_out, k_in
         pair = Pairs.of(edges, rule.is_directed).first
         self._graph = _Graph(pair.view(np.uint32), ends.view(np.uint32), need, rule.min_strength)
 

@@ -32,9 +32,10 @@ def called(con, function, source, **keywords):
     return con.sql(f"FROM {function}('{source}'{arguments})", params=keywords).pl()
 
 
-def commanded(con, function, source, bipartite=None, members=None, **keywords):
+def commanded(con, function, source, prepare=None, bipartite=None, members=None, **keywords):
     with tcqdb.connect() as db:
         db.load(con.table(source), bipartite=bipartite)
+        db.sql(prepare or "SELECT 1", write=True)
         rows = getattr(db, FUNCTIONS[function])(**keywords)
         if function == "temporal_scores":
             return rows
@@ -70,6 +71,25 @@ def test_the_rows_are_those_of_the_command(con, function, keywords):
     right = commanded(con, function, "transfers", **keywords)
     assert rows.columns == right.columns
     assert rows.rows() == right.rows() != []
+
+
+@pytest.mark.parametrize("function", ["temporal_cores", "temporal_episodes"])
+def test_measures_see_the_users_tables_and_keep_totals_exact(con, function):
+    keywords = {
+        "k": 3,
+        "max_span": "6h",
+        "sum": ["amount", "large = amount > 9500", "exact = amount::DECIMAL(18, 2)"],
+        "sum_members": {"known": "vertex IN (FROM watchlist)"},
+        "having": "known = 1",
+        "by": "exact",
+        "top": 2,
+    } | ({"connected": True} if function == "temporal_cores" else {})
+    watchlist = "CREATE OR REPLACE TEMP TABLE watchlist AS FROM (VALUES ('A17'), ('A45'))"
+    con.execute(watchlist)
+    rows = called(con, function, "transfers", **keywords)
+    right = commanded(con, function, "transfers", watchlist, **keywords)
+    assert (rows.columns, len(rows)) == (right.columns, 2)
+    assert rows.rows() == right.rows()
 
 
 def test_no_edges_give_no_rows_but_the_same_columns(con):

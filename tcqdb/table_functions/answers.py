@@ -106,8 +106,6 @@ def _keywords(call: Call) -> dict[str, Any]:
             weight = statement("table_functions/weight", column=identifier(total.weight))
             entry = {total.name: weight}
         keywords.setdefault("sum_members" if total.of_members else "sum", []).append(entry)
-    if len(keywords.get("sum", ())) == 1:
-        [keywords["sum"]] = keywords["sum"]
     return keywords
 
 

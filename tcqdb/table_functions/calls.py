@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from tcqdb.base.resources import identifier, literal, statement
 from tcqdb.base.sides import SIDES
-from tcqdb.episodes.columns import EPISODE_COLUMNS, public
+from tcqdb.episodes.columns import EPISODE_COLUMNS, public, with_total
 from tcqdb.errors import TcqError, UsageError
 from tcqdb.query.measures import Measures, name_and_expression
 from tcqdb.table_functions import FUNCTIONS, RULE
@@ -89,6 +89,7 @@ class Call:
             if self.options.get("of") == "edges":
                 columns = {"edge_id": "BIGINT", "max_k": "INTEGER", "past_k": "INTEGER"}
                 columns |= {"src": "id", "dst": "id", "t": "time"}
+                columns |= {"src": "id", "dst": "id", "t": "time"}
             elif self.options.keys() & RULE:
                 columns |= {"shortest_span": "span", "n_episodes": "BIGINT"}
         elif self.method == "query":
@@ -96,9 +97,8 @@ class Call:
             sizes = ("n_vertices", "n_links", "n_edges", "n_components")
             columns |= {"span": "span"} | dict.fromkeys(sizes, "INTEGER") | totals
         else:
-            own = [(column.name, column.type) for column in public(EPISODE_COLUMNS)]
-            place = [name for name, _ in own].index("chance") + 1
-            columns = dict([*own[:place], *totals.items(), *own[place:]])
+            own = {column.name: column.type for column in public(EPISODE_COLUMNS)}
+            columns = {name: (own | totals)[name] for name in with_total(list(own), *totals)}
         return columns | ({"members": "ids"} if self.lists_members else {})
 
     def sql(self, answer: str) -> str:

@@ -2,6 +2,8 @@
 
 import json
 import random
+import re
+import shlex
 from datetime import datetime
 from unittest import mock
 
@@ -15,6 +17,7 @@ import tcqdb
 from store.test_formats import unpacked
 from support import (
     EXAMPLE,
+    ROOT,
     examples,
     expected,
     expected_episodes,
@@ -287,3 +290,34 @@ def test_refresh_counts_by_status_and_says_when_nothing_is_stored(cli, example, 
     assert "Stored results removed with the old graph: 1" in said and "-k 2 --max-span 3" in said
     nothing = cli("refresh", example, "--format", "json")
     assert json.loads(nothing.stdout) == [] and "nothing to refresh" in nothing.stderr
+
+
+@pytest.mark.slow
+def test_the_manuals_way_to_erase_a_person_leaves_no_trace(cli, tmp_path):
+    page = (ROOT / "docs/reference/streams.md").read_text(encoding="utf-8")
+    commands = page.partition("### Erasing")[2].split("```")[1].replace("'Ann'", "'Zelda'")
+    ring = [
+        ("Zelda", "Bo", 1),
+        ("Bo", "Cy", 2),
+        ("Cy", "Zelda", 3),
+        ("Bo", "Di", 4),
+        ("Di", "Cy", 5),
+    ]
+    people = pl.DataFrame({"id": ["Zelda", "Bo"], "name": ["Zelda Quux", "Bo Peep"]})
+    with tcqdb.connect("bank.duckdb") as db:
+        db.load(frame([*ring, ("Zelda", None, 6)]), skip_bad_rows=True)
+        db.load_vertices(people)
+        db.query(2, connected=True), db.query(2, max_span=3), db.episodes(2, max_span=9), db.index()
+        db.mark(1, "confirmed", note="Zelda Quux leads it")
+    with tcqdb.connect("bank.duckdb") as db:
+        db.load_vertices(people[1:])
+    for line in commands.splitlines()[1:]:
+        cli(*shlex.split(line)[1:])
+        if "refresh" in line:
+            cli("index", "bank.duckdb")
+    assert b"Zelda" in (tmp_path / "bank.duckdb").read_bytes()
+    assert not re.search(b"Zelda|Quux", (tmp_path / "clean.duckdb").read_bytes())
+    with tcqdb.connect("clean.duckdb") as db:
+        tables = db.sql("SELECT schema_name || '.' || table_name FROM duckdb_tables()")[:, 0]
+        assert not any("Zelda" in str(db.sql(f"FROM {table}").rows()) for table in tables)
+        assert behind(db) == [False] * 3 and db.episode(2).status == "confirmed"

@@ -54,6 +54,7 @@ nav:
       - reference/report.md
       - reference/outputs.md
       - reference/sql.md
+      - reference/table-functions.md
       - reference/python.md
       - reference/api.md
       - reference/streams.md

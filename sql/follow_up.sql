@@ -2,7 +2,8 @@
 
 -- name: edges
 -- Those of some vertices in a period.
-FROM edges WHERE (src IN ({{vertices}}) OR dst IN ({{vertices}})) AND {{period}};
+FROM edges WHERE (src IN ({{vertices}}) OR dst IN ({{vertices}})) AND {{period}}
+  AND src IS NOT NULL AND dst IS NOT NULL AND t IS NOT NULL;
 
 -- name: partners
 -- The first row is of all partners together.

@@ -4,7 +4,7 @@
 -- When the hub of a fan first dealt with each of its partners, in all edges.
 SELECT min({{ticks}}) AS t
 FROM edges
-WHERE (src = $hub OR dst = $hub) AND src <> dst
+WHERE (src = $hub OR dst = $hub) AND src <> dst AND t IS NOT NULL
 GROUP BY if(src = $hub, dst, src);
 
 -- name: spans_between

@@ -174,7 +174,7 @@ WITH own AS (
            min(moment) OVER whole AS first, max(moment) OVER whole AS last
     FROM (
         SELECT unnest([src, dst]) AS vertex, edge_id, {{t}} AS ticks, {{moment}} AS moment
-        FROM edges WHERE src <> dst
+        FROM edges WHERE src <> dst AND t IS NOT NULL
     )
     JOIN _tcq_wanted ON vertex = id::{{id_type}}
     WINDOW whole AS (PARTITION BY place)
@@ -200,7 +200,7 @@ WITH members AS (
     FROM {{episode_vertices}}
     JOIN (SELECT episode_id, hub, ts, te FROM {{episodes}}) USING (episode_id)
     WHERE episode_id IN (SELECT group_id FROM _tcq_groups)
-), own AS (SELECT edge_id, src, dst, t, {{amount}} AS amount FROM edges WHERE src <> dst),
+), own AS (SELECT edge_id, src, dst, t, {{amount}} AS amount FROM edges WHERE src <> dst AND t IS NOT NULL),
 flows AS (
     SELECT episode_id, is_hub, is_sent, partner, count(*) AS n, {{total}} AS total,
            count(DISTINCT partner) AS n_partners
@@ -282,7 +282,7 @@ FROM {{leads}} ORDER BY rank LIMIT $limit;
 -- For each wanted vertex, a row for all of its partners together, and one for the largest. Then
 -- rows for its main partners by the edges that are in no episode.
 WITH wanted AS (SELECT id::{{id_type}} AS vertex, place FROM _tcq_wanted),
-own AS (SELECT edge_id, src, dst, {{t}} AS ticks, {{amount}} AS amount FROM edges WHERE src <> dst),
+own AS (SELECT edge_id, src, dst, {{t}} AS ticks, {{amount}} AS amount FROM edges WHERE src <> dst AND t IS NOT NULL),
 pairs AS (
     SELECT place, vertex, partner, is_outside, count(DISTINCT partner) AS n_partners,
            count(*) FILTER (is_sent) AS n_sent, count(*) FILTER (NOT is_sent) AS n_received,

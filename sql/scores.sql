@@ -16,10 +16,12 @@ FROM (
     UNION ALL SELECT unnest([src, dst]), {{least}} FROM {{edges}}
     UNION ALL SELECT vertex, max_k FROM {{scored}}
 )
+WHERE vertex IS NOT NULL
 GROUP BY vertex;
 
 -- name: no_max_k
-SELECT DISTINCT unnest([src, dst]) AS vertex, NULL::INTEGER AS max_k FROM edges;
+SELECT DISTINCT vertex, NULL::INTEGER AS max_k FROM (SELECT unnest([src, dst]) AS vertex FROM edges)
+WHERE vertex IS NOT NULL;
 
 -- name: vertices
 FROM ({{vertices}}) ORDER BY max_k DESC, vertex;

@@ -1,5 +1,5 @@
 site_name: tcqdb
-site_description: Tightly knit groups in timestamped edges, found exactly and kept in DuckDB.
+site_description: Temporal k-core queries, answered exactly and kept in DuckDB.
 strict: true
 use_directory_urls: false # so that the built site also opens from a disk
 exclude_docs: "*.py"
@@ -40,26 +40,33 @@ nav:
       - index.md
       - guide/first-steps.md
       - guide/cores.md
-      - guide/week.md
+      - guide/own-question.md
       - guide/study.md
+      - guide/chance.md
+      - guide/week.md
       - guide/lockstep.md
   - Reference:
       - reference/commands.md
       - reference/input.md
       - reference/queries.md
+      - reference/measures.md
+      - reference/sql.md
+      - reference/table-functions.md
+      - reference/analysis.md
+      - reference/other-cores.md
       - reference/scan.md
       - reference/fans.md
       - reference/follow-up.md
-      - reference/analysis.md
       - reference/report.md
       - reference/outputs.md
-      - reference/sql.md
-      - reference/table-functions.md
       - reference/python.md
       - reference/api.md
       - reference/streams.md
       - reference/scale.md
+  - Measurements:
       - reference/performance.md
+      - reference/paper.md
+      - reference/detection.md
   - More:
       - glossary.md
       - upgrading.md

@@ -8,7 +8,7 @@ import typer
 
 from tcqdb.cli.app import build_app
 from tcqdb.cli.flags.reading import READING
-from tcqdb.cli.flags.shared import EDGES, PRINTING, RULE, VERTICES
+from tcqdb.cli.flags.shared import EDGES, MEASURES, PRINTING, RULE, VERTICES
 from tcqdb.cli.help import COMMANDS
 
 INTRODUCTION = """# Commands
@@ -26,7 +26,14 @@ Notices and errors go to stderr. The exit status is 0, also when nothing is foun
 for bad data or state; 2 for bad usage; 130 after Ctrl-C; and 143 after SIGTERM.
 `tcqdb --install-completion` sets up completion in your shell.
 """
-SHARED = {"Rule": RULE, "Edge": EDGES, "Vertex": VERTICES, "Reading": READING, "Printing": PRINTING}
+SHARED = {
+    "Rule": RULE,
+    "Edge": EDGES,
+    "Measure": MEASURES,
+    "Vertex": VERTICES,
+    "Reading": READING,
+    "Printing": PRINTING,
+}
 
 
 def commands(group: Any, path: str = "") -> Iterator[tuple[str, Any]]:
@@ -51,9 +58,9 @@ def rows(command: Any) -> dict[str, str]:
 
 def page() -> str:
     every = dict(commands(typer.main.get_command(build_app())))
-    of_core = rows(every["core"])
+    of_query = rows(every["query"])
     shared = {
-        title: {one.name: of_core[one.name] for one in flags} for title, flags in SHARED.items()
+        title: {one.name: of_query[one.name] for one in flags} for title, flags in SHARED.items()
     }
     parts = [INTRODUCTION]
     for name, command in every.items():

@@ -55,7 +55,9 @@ def _tcqdb(
 ) -> None:
     """Find every tightly knit group (k-core) that existed at any time in timestamped edges.
 
-    Start with `tcqdb scan FILE`, or with the bundled sample: tcqdb scan bank
+    \b
+    Try the bundled sample: tcqdb query bank -k 3 --max-span 6h --connected
+    With no k in mind:      tcqdb scan bank
     """
 
 

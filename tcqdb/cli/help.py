@@ -14,15 +14,8 @@ class Command(NamedTuple):
 
 
 _LISTED = {
-    "Find groups": [
-        ("scan", "episodes", "bank -o report.html"),
-        ("fans", "episodes", "phishing --sum amount"),
-        ("episodes", "episodes", "bank -k 3 --max-span 6h --sum amount"),
-        ("scores", "episodes", "bank -k 3 --max-span 6h -o scores.csv"),
-        ("watch", "watch", "log.csv -k 3 --max-span 6h --episodes --no-follow"),
-    ],
     "Find cores": [
-        ("query", "cores", "bank -k 3 --max-span 6h"),
+        ("query", "cores", "bank -k 3 --max-span 6h --connected --sum amount"),
         ("count", "cores", "bank -k 2 --from 2022-11-01 --to 2022-11-30"),
         ("core", "cores", "bank -k 4 --from 2022-11-24 --to 2022-11-24"),
         ("windows", "analysis", "bank --width 7d --step 1d -k 3"),
@@ -30,16 +23,18 @@ _LISTED = {
         ("ego", "analysis", "bank A17 -k 3 --max-span 6h"),
         ("bursts", "analysis", "bank -k 3 --within 1d --max-span 4d"),
     ],
+    "Find groups, one row for each occasion": [
+        ("scan", "episodes", "bank -o report.html"),
+        ("fans", "episodes", "phishing --sum amount"),
+        ("episodes", "episodes", "bank -k 3 --max-span 6h --sum amount"),
+        ("scores", "episodes", "bank -k 3 --max-span 6h -o scores.csv"),
+        ("watch", "watch", "log.csv -k 3 --max-span 6h --episodes --no-follow"),
+    ],
     "Keep edges in a database": [
         ("load", "edges", "bank.duckdb bank"),
         ("info", "edges", "bank.duckdb"),
         ("index", "edges", "bank.duckdb"),
         ("shuffle", "analysis", "bank --how times -o copy.duckdb"),
-    ],
-    "Follow up": [
-        ("show", "follow_up", "bank.duckdb --episode 1 --around 7d"),
-        ("mark", "follow_up", 'bank.duckdb 1 --as dismissed --note "a family"'),
-        ("refresh", "stored", "bank.duckdb"),
     ],
     "Use stored results": [
         ("queries", "stored", "bank.duckdb"),
@@ -48,6 +43,11 @@ _LISTED = {
         ("export", "files", "bank.duckdb --rows edges -o edges.csv"),
         ("plot", "plot", "bank.duckdb episode --episode 1 -o ring.png"),
         ("drop", "stored", "bank.duckdb 1"),
+    ],
+    "Follow up": [
+        ("show", "follow_up", "bank.duckdb --episode 1 --around 7d"),
+        ("mark", "follow_up", 'bank.duckdb 1 --as dismissed --note "a family"'),
+        ("refresh", "stored", "bank.duckdb"),
     ],
     "Set up": [("datasets", "datasets", "list"), ("compile", "compile", "")],
 }

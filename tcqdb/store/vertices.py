@@ -13,12 +13,12 @@ from tcqdb.option_names import for_user
 from tcqdb.query import Vertex
 from tcqdb.store import schema, views
 from tcqdb.store.connection import Connection, fetch, run
-from tcqdb.store.session import Session
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
     from tcqdb.ingest import StagedVertices
+    from tcqdb.store.session import Session
 
 
 _LOOSE = {"loose_id": loose_id("id"), "loose_vertex": loose_id("vertex")}
@@ -139,7 +139,7 @@ def _matches() -> dict[str, str]:
     return {"matches": statement("vertices/matches", **_LOOSE)}
 
 
-def all_names(session: Session) -> "pa.Table":
+def all_names(session: "Session") -> "pa.Table":
     """Rows `vertex, name`."""
     from tcqdb.store.arrow import fetch_table
 
@@ -148,7 +148,7 @@ def all_names(session: Session) -> "pa.Table":
         return fetch_table(session.con, "listing/names", slots)
 
 
-def names_of(session: Session, ids: "Iterable[Vertex] | pa.ChunkedArray") -> Names:
+def names_of(session: "Session", ids: "Iterable[Vertex] | pa.ChunkedArray") -> Names:
     """For those of the graph's own ids that have one. Without names, `ids` is not even read."""
     with session.transaction():
         if not name_columns(session.con):

@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any, Self
 from tcqdb import table_functions
 from tcqdb.base.keywords import checked
 from tcqdb.base.progress import OnProgress
+from tcqdb.base.resources import recipe
 from tcqdb.base.times import Bound, Duration
 from tcqdb.query import (
     FAN_SPOKES,
@@ -1128,7 +1129,7 @@ class Database:
 
     def _before_sql(self, statement: str) -> None:
         with translated(self.path):
-            self._table_functions.before(statement)
+            self._table_functions.before(recipe(statement) or statement)
         staleness.warn_of_tables_in(self._session, statement)
 
     # Files for other people and programs

@@ -120,20 +120,21 @@ unnest(CASE WHEN fault IS NOT NULL THEN [NULL] ELSE flatten(list_transform(
 
 -- name: odd_ids
 -- The ids that are a word for a missing value, or a number with an exponent.
+-- Few other ids pass the first test, which is far quicker than the pattern.
 SELECT DISTINCT id
 FROM (
     SELECT unnest([src, dst]) AS id FROM {{relation}}
-    WHERE CASE WHEN {{src_may_be}} OR {{dst_may_be}}
+    WHERE CASE
+        WHEN ascii(src) IN ({{letters}}) AND strlen(src) < 10
+            OR ascii(dst) IN ({{letters}}) AND strlen(dst) < 10
+            OR contains(src, '{{one}}') OR contains(src, '{{other}}')
+            OR contains(dst, '{{one}}') OR contains(dst, '{{other}}')
         THEN regexp_full_match(src, {{odd}}) OR regexp_full_match(dst, {{odd}})
     END
     LIMIT 10000
 )
 WHERE regexp_full_match(id, {{odd}})
 ORDER BY id;
-
--- name: may_be_odd
--- A test that is far quicker than the pattern of `odd_ids`, and that few other ids pass.
-(ascii({{id}}) IN ({{first_letters}}) AND strlen({{id}}) < 10 OR {{may_have_exponent}});
 
 -- name: case_twins
 SELECT min(id), max(id)

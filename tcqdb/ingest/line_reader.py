@@ -4,6 +4,7 @@ import re
 import warnings
 from dataclasses import replace
 from functools import lru_cache
+from itertools import chain
 from typing import TYPE_CHECKING, NamedTuple
 
 import duckdb
@@ -139,10 +140,8 @@ class LineReader:
         if (layout := find_layout(text, self.options)) is None:
             return None
         least = 3 if self.options.group is None else 2
-        has_edge = any(
-            sum(map(bool, row)) >= least and any(map(is_value, row)) for row in layout.head
-        )
-        if not (has_edge or final or len(layout.head) > MAX_PREAMBLE):
+        rows = [row for row in layout.head if sum(map(bool, row)) >= least]
+        if not (any(map(is_value, chain(*rows))) or final or len(layout.head) > MAX_PREAMBLE):
             return None
         layout.report(work)
         return layout
@@ -161,7 +160,7 @@ class LineReader:
             table = self._convert(work, self._plan, text, before)
         fault, parameters = None, {"text": text, "before": before}
         if self._plan.times.local:
-            rows = work.table(self._rows(self._plan, text), parameters)
+            rows = work.table(self._plan.written_times(self._rows(self._plan, text)), parameters)
             check_clock_changes(work, rows, self._plan.times)
         if table.column(0).null_count:
             query = self._plan.bad_rows(self._rows(self._plan, text))

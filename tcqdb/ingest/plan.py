@@ -72,8 +72,7 @@ class Plan:
         self._time_type = _common_type({p.raw.types[i] for p in parts for i in p.columns.times})
         self._habits = Habits.of(self.first.raw, self.first.sample)
 
-        times = "t" if work.options.until is None else "unnest([t, until]) AS t"
-        written = select(self._cells([]), times, where=HAS_ENDS)
+        written = self.written_times(self._cells([]))
         self.times = read_times(work, written, self._time_type, self.examples, self._habits)
         if self.times.shortcut and not work.is_stream:
             self.times = replace(self.times, sql=self.times.shortcut)
@@ -102,6 +101,11 @@ class Plan:
             origin = f"{literal(raw.source)} AS source, {literal(raw.place)} AS place"
             selects.append(select(raw.rows, *cells, origin, "line", "fault", "text"))
         return f"({' UNION ALL '.join(selects)})"
+
+    def written_times(self, rows: str) -> str:
+        """The column `t` of `rows`, with the ends of intervals among its values."""
+        times = "t" if self.options.until is None else "unnest([t, until]) AS t"
+        return select(rows, times, where=HAS_ENDS)
 
     def rows(self, instead: Raw | None = None, only: _Further | None = None) -> str:
         """All rows, or a stream's batch `instead`; with all further columns, or `only` one."""

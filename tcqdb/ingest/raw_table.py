@@ -132,10 +132,9 @@ class Raw:
         """The column that a flag gives by its name, or by its position from 1."""
         if isinstance(wanted, str):
             names = self.names or []
-            if wanted and wanted in names:
-                return names.index(wanted)
-            if folded(wanted) and folded(wanted) in map(folded, names):
-                return list(map(folded, names)).index(folded(wanted))
+            for spelled in (str, folded):
+                if spelled(wanted) and spelled(wanted) in map(spelled, names):
+                    return list(map(spelled, names)).index(spelled(wanted))
             if not re.fullmatch(r"-?\d+", wanted):
                 known = ", ".join(names[:40]) or "it has no header; --columns names its columns"
                 raise InputError(

@@ -81,7 +81,7 @@ def _stage(work: Workspace, name: str, raws: list[Raw]) -> Staged:
     plan.read_extras(work)
     plan.describe(work)
     advice.warn_of_intervals(work, raws, plan)
-    check_clock_changes(work, plan.good_rows(), plan.times)
+    check_clock_changes(work, plan.written_times(plan.good_rows()), plan.times)
     typed = plan.typed(plan.good_rows())
     plan.check(work, typed)
     return Staged(

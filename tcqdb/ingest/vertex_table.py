@@ -221,19 +221,27 @@ def _may_be_ids(work: Workspace, grid: Grid, column: int, known: str) -> bool:
     """Ages, floors and row numbers meet integer ids by chance, so they need a name or a place."""
     own, name = grid[column], grid.names[column]
     variety = len(own.distinct) / max(1, len(own.values))
-    if vocabulary.is_vertex_id(name) and not vocabulary.is_row_index(name):
+    is_count = vocabulary.is_row_index(name) or name.lower().strip(".") in ("no", "nr", "number")
+    if vocabulary.is_vertex_id(name) and not (is_count and own.numeric):
         is_plain = set(vocabulary.words(name)) <= vocabulary.VERTICES  # and not a `floor_no`
         return is_plain or not column or not own.numeric or variety >= _SAME_SET
-    if not own.numeric or not grid.raw.names:
-        return variety >= 0.5 and not (own.numeric and column)
-    others = (one for one in grid.names if not vocabulary.is_row_index(one))
+    if not own.numeric:
+        return variety >= 0.5
+    least, is_index = min(own.numbers), is_count and bool(grid.raw.names)
+    if least <= 1 and (is_index or own.counts_rows):
+        # A count that is one off would give each vertex the row of its neighbour.
+        ends = (least - 1, least, max(own.numbers) + 1)
+        before, first, after = (work.any(known, f"id = '{n:.0f}'") for n in ends)
+        if before or (not first and (is_index or after)):
+            return False
+    others = (one for one in grid.names if one != name and not vocabulary.is_row_index(one))
     if vocabulary.is_trait(name) or any(map(vocabulary.is_vertex_id, others)):
         return False
-    least = min(own.numbers)
-    if least <= 1 and vocabulary.is_row_index(name):  # if one off, each gets its neighbour's row
-        before, first = (work.any(known, f"id = '{n:.0f}'") for n in (least - 1, least))
-        return first and not before
-    return variety >= _SAME_SET and ((own.rising and not column) or least > _LARGEST_CHANCE)
+    if not grid.raw.names:
+        return variety >= 0.5 and not column
+    return variety >= _SAME_SET and (
+        ((own.rising or is_count) and not column) or least > _LARGEST_CHANCE
+    )
 
 
 def _choose_name(

@@ -36,8 +36,11 @@ OFFERED = {
         'who,lab,raw,time\nana,1,"Sun, 1 Dec 2024",1\nben,2,"Sun, 8 Dec 2024",2\n',
         [],
     ),
+    "streets": ('who,lab,home,t\na,1,"1 Low Rd, Leeds",1\nb,2,"2 Top St, Leeds",2\n', []),
+    "words for no value": (FLOWS.replace(",,,", ",NULL,-,"), [{"src": "host", "dst": "peer"}]),
+    "a name and a surname": ("Name,Surname,t\nAna,Ruiz,1\n", []),
     "a group with commas": (
-        'crew,title,place,year\n"al, bo",X,Y,2019\n"bo, cy",Z,W,2020\n',
+        'crew,title,place,year\n"al, bo",X,Y,2019\n"bo, cy, di",Z,W,2020\n',
         [{"group": "crew", "split": ","}],
     ),
     "a name that needs quotes": (
@@ -81,9 +84,7 @@ def test_a_file_and_a_stream_get_all_questions_at_once(tmp_path):
     assert str(error.value) == question(path).replace(str(path), "the stream")
     unknown = question(write(tmp_path, "甲,乙,丙,丁,戊\na,b,c,01/02/2024,03/04/2024\n"))
     for said in (str(error.value), unknown):
-        assert re.match(
-            "Cannot tell the vertex.*\nThe time in.*\nThe date.*day-first or month", said
-        )
+        assert all(one in said for one in ("the vertex columns", "The time in", "or month-first"))
     assert unknown.endswith("4  丁: '01/02/2024'\n   5  戊: '03/04/2024'")
 
 
@@ -226,7 +227,7 @@ def test_clock_changes_are_counted(tmp_path, zone, twice, never, utc):
         repeated, skipped = loaded.staged.warnings
         assert re.search("twice.*: 2,", repeated) and re.search("never.*: 1,", skipped)
         assert [time[11:16] for time in loaded.times[:2]] == utc
-        assert {repeated, skipped} <= set(reader.notes)
+    assert sum("clocks go" in note for note in reader.notes) == 2
 
 
 @pytest.mark.parametrize(

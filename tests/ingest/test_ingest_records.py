@@ -134,7 +134,7 @@ def test_a_question_about_the_time_offers_the_start(tmp_path, header):
 
 def test_from_and_to_may_be_dates_and_a_sort_code_is_none(tmp_path):
     text = "employer,employee,from,to\na,b,2020-01-13,2020-01-15\nb,c,2020-01-14,2020-01-14\n"
-    assert offers(write(tmp_path, text)) == [{"time": "from"}]
+    assert offers(write(tmp_path, text)) == [{"time": "from", "src": "employer", "dst": "employee"}]
     assert len(load_text(tmp_path, text, until="to", every="1d").edges) == 4
     assert load_text(tmp_path, "a,b,1600000000,40-47-84\n").times == ["1600000000"]
 

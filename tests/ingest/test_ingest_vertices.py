@@ -22,7 +22,7 @@ TABLE = 'id,name\n1,Ann Lee Ng\n2,"Bø, B"\n3,Cy\n'
 
 def add_edges(session, ids, append=False, replace=False, **reading):
     frame = pl.DataFrame({"src": ids[:-1], "dst": ids[1:], "t": range(len(ids) - 1)})
-    return loader.load(session, frame, reading, append, replace, True)
+    return loader.load(session, frame, reading, append, replace, True, None)
 
 
 @pytest.fixture(scope="module")
@@ -109,6 +109,7 @@ def test_attributes_have_types_and_a_column_named_vertex_is_kept(shared, tmp_pat
         ("age,name\n1,Ann\n2,Bo\n3,Cy\n", "--vertex-id"),
         (",name\n0,Ann\n1,Bo\n2,Cy\n3,Di\n4,Ed\n", "--vertex-id"),
         ("name\tindex\nAnn\t0\nBo\t1\nCy\t2\n", "--vertex-id"),
+        ("Nr,name\n0,Ann\n1,Bo\n2,Cy\n3,Di\n", "--vertex-id"),
         ("Unnamed: 0,name\n0,Ann\n1,Bo\n", "--vertex-id"),
         ("id,name\n1,Ann\n2,Bo\n3,Cy,x\n", "line 4: expected 2 fields"),
     ],

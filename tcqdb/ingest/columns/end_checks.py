@@ -17,7 +17,7 @@ from tcqdb.ingest.columns import vocabulary
 from tcqdb.ingest.columns.vocabulary import words
 from tcqdb.ingest.parts import Part
 from tcqdb.ingest.raw_table import shown
-from tcqdb.ingest.workspace import Workspace, select, sql
+from tcqdb.ingest.workspace import Workspace, select
 
 _PLACEHOLDER = (
     r"-+|\?|(?i:#?n/a|n\.a\.|unknown|[(\[](?:null|none|blank|empty|deleted)[)\]])|\\N"
@@ -104,18 +104,9 @@ def _are_numbers(ids: list[str]) -> bool:
 
 def _odd_ids(work: Workspace, part: Part, relation: str) -> list[str]:
     letters = ", ".join(str(ord(letter)) for letter in _FIRST_LETTERS)
-    marks = "eE" if _are_numbers(part.ids()) else "+"
-    tests = {
-        f"{end}_may_be": sql(
-            "staging/may_be_odd",
-            id=end,
-            first_letters=letters,
-            may_have_exponent=" OR ".join(f"contains({end}, '{mark}')" for mark in marks),
-        )
-        for end in SIDES
-    }
-    rows = work.rows("staging/odd_ids", relation=relation, odd=literal(odd_pattern(part)), **tests)
-    return [one for (one,) in rows]
+    one, other = "eE" if _are_numbers(part.ids()) else "++"  # an exponent holds one of these
+    slots = {"odd": literal(odd_pattern(part)), "letters": letters, "one": one, "other": other}
+    return [odd for (odd,) in work.rows("staging/odd_ids", relation=relation, **slots)]
 
 
 def warn_of_odd_ids(work: Workspace, part: Part, odd: list[str]) -> None:

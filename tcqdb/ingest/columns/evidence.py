@@ -16,6 +16,7 @@ from tcqdb.ingest.workspace import Workspace
 _CLOCK = re.compile(rf"\d\d?:\d\d(:\d\d([.,]\d+)?)?({HALF_OF_DAY})?(Z| ?[+-][\d:]+| UTC)?")
 _COMPACT_DAY = re.compile(r"(19|20)\d\d[01]\d[0-3]\d")
 _MIDNIGHT = re.compile(r"[^:]*( 00:00:00)?")
+_NO_VALUES = frozenset(["", "-", "null", "none", "n/a", "nan", "\\n"])
 _VALUES_FOR_FORM, _MOST_KINDS = 100, 12
 _COLUMNS_SHOWN, _VALUES_SHOWN, _CELL_WIDTH = 40, 3, 28
 
@@ -24,7 +25,8 @@ class Content:
     def __init__(self, values: list[str]) -> None:
         self.values = [value for value in values if value]
         self.distinct = set(self.values)
-        self.sparse = len(values) > max(2, 2 * len(self.values))
+        self.n_empty = sum(value.lower() in _NO_VALUES for value in values)
+        self.sparse = 2 * self.n_empty > len(values) > 2
         self.numbers = [n for value in self.values if (n := _number(value)) is not None]
         self.numeric = 2 * len(self.numbers) > len(self.values)
         self.fractional = 2 * sum(not n.is_integer() for n in self.numbers) > len(self.values)
@@ -144,7 +146,7 @@ class Grid:
         for i, name in enumerate(self.names[:_COLUMNS_SHOWN]):
             values = [shown(one, _CELL_WIDTH) for one in self[i].values[:_VALUES_SHOWN]]
             if self[i].sparse:
-                values.append(f"empty in {1 - len(self[i].values) / len(self.sample):.0%} of rows")
+                values.append(f"empty in {self[i].n_empty / len(self.sample):.0%} of rows")
             heading = " ".join(name.split()) + ": " if name else ""
             lines.append(f"  {i + 1:>2}  {heading}{', '.join(values)}")
         return "\n".join(lines)

@@ -1,7 +1,6 @@
 """Rows that hold several edges: lists of recipients or of times, and the members of a group."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import replace
 
 from tcqdb.base import shell
@@ -165,22 +164,14 @@ def _time_list(work: Workspace, raw: Raw, cells: list[str], column: int) -> str 
         return _parted(f"trim({cell}, '<[]>')", ",")
     if any(re.fullmatch(BRACKETS, one) for one in cells):
         return f"CASE WHEN starts_with({cell}, '[') THEN {_bracketed(cell)} ELSE [{cell}] END"
-    return next((_parted(cell, mark) for mark in _time_marks(work, cells)), None)
-
-
-def _time_marks(work: Workspace, cells: list[str]) -> Iterator[str]:
-    """A comma or a blank may be part of one time, so only --split makes a list with those."""
-    for mark in () if work.options.split == "none" else (";", "|", split_mark(work.options)):
-        listed = [one for one in cells if mark and mark in one]
+    # A comma or a blank may be part of one time, so only --split makes a list with those.
+    marks = () if work.options.split == "none" else (";", "|", split_mark(work.options))
+    for mark in [one for one in marks if one and one not in (work.options.time_format or "")]:
+        listed = [one for one in cells if mark in one]
         pieces = [piece.strip() for one in listed for piece in one.split(mark) if piece.strip()]
-        if (
-            mark
-            and mark not in (work.options.time_format or "")
-            and listed
-            and all(map(is_value, pieces))
-            and not any(map(date_form, listed))
-        ):
-            yield mark
+        if listed and all(map(is_value, pieces)) and not any(map(date_form, listed)):
+            return _parted(cell, mark)
+    return None
 
 
 def _bracketed(cell: str) -> str:

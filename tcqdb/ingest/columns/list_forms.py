@@ -33,7 +33,7 @@ def list_mark(cells: list[str], ids: set[str]) -> tuple[str, str] | None:
         if cell.isalnum() or re.fullmatch(_NAMED_ADDRESS, cell):
             continue
         for mark in filter(cell.__contains__, _MARKS):
-            items = _items(cell, mark)
+            items = set(_items(cell, mark))
             if len(items) > 1 and (
                 _is_telling(cell[:_LONGEST], mark, items, ids)
                 or (mark == "," and has_numbers and all(i.lstrip("+").isdecimal() for i in items))
@@ -44,17 +44,22 @@ def list_mark(cells: list[str], ids: set[str]) -> tuple[str, str] | None:
 
 
 def holds_lists(cells: list[str]) -> bool:
-    """Whether items recur among the cells of a column, as the members of groups do."""
+    """Whether items recur among the cells of a column, as the members of groups do.
+
+    Dates, streets and names hold commas too, but there each part keeps its place.
+    """
     distinct = set(cells[:200])
     for mark in (";", "|", ",", " and "):
-        items = [item for cell in distinct for item in _items(cell, mark)]
-        if len(items) > len(distinct) and len(items) > len(set(items)):
+        placed = [(n, item) for cell in distinct for n, item in enumerate(_items(cell, mark))]
+        n_items, lengths = len({item for _, item in placed}), {c.count(mark) for c in distinct}
+        is_list = mark != "," or (len(set(placed)) > n_items and len(lengths) > 1)
+        if is_list and len(placed) > max(len(distinct), n_items):
             return True
     return False
 
 
-def _items(cell: str, mark: str) -> set[str]:
-    return {item.strip("[]{}'\" ") for item in cell.split(mark)} - {""}
+def _items(cell: str, mark: str) -> list[str]:
+    return list(filter(None, (item.strip("[]{}'\" ") for item in cell.split(mark))))
 
 
 def _is_telling(cell: str, mark: str, items: set[str], ids: set[str]) -> bool:

@@ -123,8 +123,8 @@ def _rivals(work: Workspace, grid: Grid, time: int, named: list[int], free: list
     if vocabulary.words(name)[0] in ("year", "month", "day"):
         return named
     rivals = [i for i in named if _counts_days(grid, i, beside=time)]
-    is_borne_out = own.years or own.compact_days or (own.rising and len(own.distinct) > 2)
-    if not (vocabulary.is_plain_time(name) or is_borne_out):
+    rises = own.rising and len(own.distinct) > 2 and len(vocabulary.words(name)) > 1
+    if not (vocabulary.is_plain_time(name) or own.years or own.compact_days or rises):
         main = [i for i in free if not vocabulary.is_secondary_time(grid.names[i])]
         rivals += [i for i in main if grid[i].dates or (i in named and grid[i].years)]
     return rivals
@@ -169,15 +169,13 @@ def _by_content(work: Workspace, grid: Grid, free: list[int]) -> int:
 
 def _early_unix(grid: Grid, free: list[int]) -> list[int]:
     """Unix time before the ends. Large numbers there may also be ids, like phone numbers."""
-    found = [i for i in free if grid[i].unix]
-    if len(found) != 1 or len(free) < grid.width or grid.raw.names:
-        return found if len(found) == 1 else []
-    if found[0] > 1 or found[0] + 2 >= grid.width:
+    if len(found := [i for i in free if grid[i].unix]) != 1:
         return []
-    early, second, third = (grid[found[0] + n] for n in range(3))
-    if early.rising or not third.numeric or second.shared(third) > early.shared(second):
-        return found
-    return [found[0], found[0] + 2]
+    if grid.raw.names or (time := found[0]) + 2 >= grid.width:
+        return found if grid.raw.names else []
+    early, second, third = grid[time], grid[time + 1], grid[time + 2]
+    is_plain = early.rising or not third.numeric or second.shared(third) > early.shared(second)
+    return found if is_plain else [time, time + 2]
 
 
 def _later_number(work: Workspace, grid: Grid, free: list[int], late: list[int]) -> list[int]:
@@ -273,6 +271,4 @@ def zoned(work: Workspace, grid: Grid, time: int) -> Raw:
 
 def _is_zone(work: Workspace, zone: str) -> bool:
     form = date_form(example := f"2024-01-31 10:00 {zone}")
-    return bool(
-        form and not work.rows("values/evaluate", value=form.sql(literal(example), ""))[0][0]
-    )
+    return form is not None and work.any("range(1)", f"{form.sql(literal(example), '')} NOT NULL")

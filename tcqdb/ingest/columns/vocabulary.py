@@ -122,7 +122,7 @@ VERTEX_TABLES = ("vertices", "nodes", "accounts", "users", "customers", "people"
 _OWNERS = _ACTORS | _THINGS | _set("account holder owner company entity party person node vertex")
 _NAMES = _set("name fullname nom nombre nome naam")
 # Without the word "name". Other words, such as "sender", must be the same for both halves.
-_GIVEN_NAME = "first|given|^(f|fore|vor|voornaam|prenom|nombres?|nome|имя|名)$"
+_GIVEN_NAME = "first|given|^(|f|fore|vor|voornaam|prenom|nombres?|nome|имя|名)$"
 _FAMILY_NAME = "last|family|sur$|^(l|nach|achternaam|nom|apellidos?|cognome|sobrenome|фамилия|姓)$"
 _NOT_TIMES = _set("birth zone elapsed duration delta since diff talk wait hold")
 
@@ -279,7 +279,7 @@ def name_rank(name: str) -> int | None:
 
 def name_parts(names: list[str]) -> dict[int, tuple[int, int]]:
     """For each column with half of a person's name, those of the given and the family name."""
-    joined = ["".join(words(name)).replace("name", "") for name in names]
+    joined = ["".join(words(name)).replace("name", "") if name else "?" for name in names]
     given, family = (
         {re.sub(half, "", name): i for i, name in enumerate(joined) if re.search(half, name)}
         for half in (_GIVEN_NAME, _FAMILY_NAME)
@@ -327,7 +327,9 @@ def is_row_number(name: str) -> bool:
 
 def is_row_index(name: str) -> bool:
     """Whether the name is one that programs give to their own count of the rows."""
-    return bool(re.fullmatch("|index|row ?(n[a-z]*|id|index)?|unnamed 0", " ".join(words(name))))
+    return bool(
+        re.fullmatch("|index|idx|level 0|row ?(n[a-z]*|id|index)?|unnamed 0", " ".join(words(name)))
+    )
 
 
 def two_sided(first: str, second: str) -> bool:

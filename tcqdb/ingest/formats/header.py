@@ -60,14 +60,16 @@ def find_start(rows: Rows, options: ReadOptions) -> tuple[int, bool]:
 
 
 def _follows_notes(rows: Rows, i: int, filled: int) -> bool:
-    """Whether a row is a header in any script: words above values, and wider than all before."""
-    if any(map(is_value, rows[i])) or not any(values := list(map(is_value, rows[i + 1]))):
+    """Whether a row is a header in any script: words above values, and no edge or header before."""
+    n_cells, values = sum(map(bool, rows[i])), _places_of_values(rows[i + 1])
+    if _places_of_values(rows[i]) or not values or n_cells < max(filled, 2):
         return False
-    *above, own = (sum(map(bool, row)) for row in rows[: i + 1])
-    has_begun = any(
-        n > 2 and list(map(is_value, row)) == values for n, row in zip(above, rows, strict=False)
-    )
-    return own >= max(filled, 2) and all(n < own for n in above) and not has_begun
+    above = ((sum(map(bool, row)), _places_of_values(row)) for row in rows[:i])
+    return not any((n > 2 and own >= values) or (n >= n_cells and not own) for n, own in above)
+
+
+def _places_of_values(row: list[str]) -> set[int]:
+    return {i for i, cell in enumerate(row) if is_value(cell)}
 
 
 def _is_title(row: list[str], filled: int, width: int) -> bool:

@@ -65,11 +65,11 @@ def lone_header(work: Workspace, file: File) -> list[str] | None:
     line = "".join(blocks(work, file)).strip()
     if "\n" in line or line.startswith(("{", "[")):
         return None
-    names = detect([bare := line.lstrip("#% ")], options.n_roles).split(bare)
+    names = (dialect := detect([bare := line.lstrip("#% ")], options.n_roles)).split(bare)
     if options.of_vertices:
         return names if any(map(is_vertex_id, names)) and not re.search(r"\d", line) else None
-    is_words = bare == line and len(names) > 1 and not any(map(is_value, names))
-    return names if is_header(names, options) or (is_words and not _CONTROL.search(line)) else None
+    is_words = bare == line and dialect.delimiter != BLANKS and not any(map(is_value, names))
+    return names if is_header(names, options) or is_words else None
 
 
 def _read(work: Workspace, file: File, layout: Layout) -> Raw:

@@ -188,12 +188,8 @@ def may_be_counts(head: Rows) -> bool:
     """Whether the first row is numbers, of which the first two are as large as any below them."""
     if len(head) < 4 or not all(cell.isdecimal() for cell in head[0]):
         return False
-    ends = [row[:2] for row in head[1:]]
-    return all(
-        c.isdecimal() and int(c) <= int(most)
-        for row in ends
-        for c, most in zip(row, head[0], strict=False)
-    )
+    ends = (pair for row in head[1:] for pair in zip(row[:2], head[0], strict=False))
+    return all(cell.isdecimal() and int(cell) <= int(most) for cell, most in ends)
 
 
 def _stands_apart(head: Rows) -> bool:

@@ -1,5 +1,6 @@
 """Reads one sheet of a workbook. Cells become text, and are typed as a CSV file's are."""
 
+from contextlib import suppress
 from typing import Any
 
 from tcqdb.errors import InputError
@@ -43,18 +44,14 @@ def _read_only_table(work: Workspace, file: File, book: Any) -> Raw | None:
     """The one sheet that holds what is wanted, among covers, notes and other tables."""
     if len(book.sheet_names) == 1:
         return _read_sheet(work, file, book, book.sheet_names[0])
-    sheets, fitting = [], []
+    sheets, fitting = [], {}
     for name in book.sheet_names:
-        with Workspace(work.con, work.options) as trial:
+        with Workspace(work.con, work.options) as trial, suppress(InputError):
             if raw := _read_sheet(trial, file, book, name, _HEAD_ROWS):
                 sheets.append(name)
-                try:
-                    choose_columns(trial, Grid(raw, raw.sample(trial)))
-                except InputError:
-                    continue
-                fitting.append((raw.names is not None, name))
-    headed = [name for has_header, name in fitting if has_header]
-    of_edges = headed or [name for _, name in fitting]
+                choose_columns(trial, Grid(raw, raw.sample(trial)))
+                fitting[name] = raw
+    of_edges = [name for name, raw in fitting.items() if raw.names] or list(fitting)
     if work.options.of_vertices:
         others = [name for name in sheets if name not in of_edges]
         sheets = list(filter(vocabulary.is_vertex_table, sheets)) or others or sheets

@@ -29,7 +29,7 @@ _MINUS = rf"^\((.+)\)$|^{_DIGITS} ?(?:{_DASH}|(?i:dr|db|debit)\.?)$|^(?:D[Rr]|{_
 _PLUS = rf"^{_DIGITS} ?(?:\+|(?i:cr|credit)\.?)$|^(?:C[Rr]|\+) ?{_DIGITS}$"
 _INFINITY = "([-+]?)[Ii]nf(?:inity)?"
 _SMALL_INTEGER = re.compile("0|-?[1-9][0-9]{0,17}")
-_SHORT_YEARS, _DOUBTFUL_YEAR = "Two-digit years are read as 1969 to 2068.", 2040
+_DOUBTFUL_YEAR = 2040
 _ISO_DAY = r"[0-9]{4}-[0-9]{2}-[0-9]{2}"
 _SPELLED = {
     "BOOLEAN": "(?i)true|false",
@@ -147,18 +147,18 @@ def _dates(
             dates = written_dates(own, relation, text, examples)
         except InputError as doubt:
             cause = str(doubt).partition(" Give")[0]
+            if "could" in cause and not given:
+                load = "Load the vertices alone with" if work.options.of_vertices else "Give"
+                cause += f" {load} --time-format {DAY_FIRST} or --time-format {MONTH_FIRST}."
             continue
         fits = f"({text} IS NULL OR {dates.sql} IS NOT NULL)"
-        if _SHORT_YEARS in own.notes:  # years of birth must not come to lie in the future
+        if "%y" in dates.sql:  # years of birth must not come to lie in the future
             fits += f" AND coalesce(year({dates.sql}) < {_DOUBTFUL_YEAR}, true)"
         if odd := work.first(select(relation, text, where=f"NOT ({fits})")):
             cause = f"It holds {shown(odd[0][0])}, which is no date, or one of a doubtful century."
             continue
         work.note(" ".join([f"The column {name} is read as dates.", *own.notes, *own.warnings]))
-        has_clock = work.any(relation, f"{dates.sql} <> {dates.sql}::DATE OR {text} LIKE '%:%'")
-        if has_clock:
-            return Reading(dates.sql, fits)
-        return Reading(f"{dates.sql}::DATE", f"{fits} AND coalesce({text} NOT LIKE '%:%', true)")
+        return Reading(dates.sql if "%M" in dates.sql else f"{dates.sql}::DATE", fits)
     work.warn(f"The column {name} is kept as text, and does not compare as dates. {cause}")
     return None
 

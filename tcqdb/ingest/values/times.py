@@ -14,6 +14,8 @@ from tcqdb.ingest.workspace import Workspace, select
 
 SPREADSHEET = "excel"
 MAX_FORMS = 40
+_REPEATED = "exist twice as the clocks go back", "as the later of the two"
+_SKIPPED = "never exist as the clocks go forward", "with the offset from before the change"
 
 
 @dataclass(frozen=True)
@@ -79,13 +81,9 @@ def check_clock_changes(work: Workspace, relation: str, times: TimeReading) -> N
         return
     slots = {"relation": relation, "local": times.local, "region": literal(REGION)}
     for is_repeated, n, example in work.rows("values/clock_changes", **slots):
-        what = (
-            "exist twice, as the clocks go back"
-            if is_repeated
-            else "never exist, as the clocks go forward"
-        )
-        how = "as the later of the two" if is_repeated else "with the offset from before the change"
-        work.warn(f"Local times that {what}: {n:,}, such as {shown(example)}. Each is read {how}.")
+        what, how = _REPEATED if is_repeated else _SKIPPED
+        which = " are in the stream" if work.is_stream else f": {n:,}, such as {shown(example)}"
+        work.warn(f"Local times that {what}{which}. Each is read {how}.")
 
 
 def in_utc(value: str, kind: str) -> str:

@@ -29,7 +29,7 @@ SELECT edge_id, {{values}} FROM {{edges}} edges WHERE edge_id IN (FROM {{ids}});
 SELECT vertex, {{values}} FROM {{members}};
 
 -- name: measured
-(SELECT {{columns}}, number AS _tcq_number FROM {{rows}}) cores;
+(SELECT number AS _tcq_number, {{columns}} FROM {{rows}}) cores;
 
 -- name: no_batch
 (SELECT {{columns}} core_id AS number, * FROM main.cores LIMIT 0);
@@ -39,7 +39,7 @@ SELECT vertex, {{values}} FROM {{members}};
 SELECT count(*) FROM {{cores}} WHERE coalesce({{having}}::BOOLEAN, false);
 
 -- name: kept
-SELECT _tcq_number, te FROM {{cores}} WHERE coalesce({{having}}::BOOLEAN, false) {{order}} {{limit}};
+SELECT _tcq_number FROM {{cores}} WHERE coalesce({{having}}::BOOLEAN, false) {{order}} {{limit}};
 
 -- name: totals
 SELECT {{first}}::BIGINT + _tcq_number AS core_id, {{columns}} FROM {{cores}};

@@ -45,7 +45,7 @@ def count(run: Run[CoreQuery]) -> int:
     _, plan = _plans(run, sliced)
     n_cores = plan.n_cores
     if measured.having is not None:
-        batches = _candidates(run, sliced, plan)
+        batches = _candidates(run, measured, sliced, plan)
         with run.meter.phase("filter cores", 1):
             n_cores = measuring.count_kept(run, measured, batches)
     return min(n_cores, run.query.top or n_cores)
@@ -67,8 +67,8 @@ def plan_of(
     if measuring.is_chosen_in_sql(query) and (measured.having or plan.n_cores <= room):
         most = None if room == inf else max(int(room) + 1, 0)
         with run.meter.phase("filter cores" if query.top is None else "rank cores", 1):
-            found = measuring.kept(run, measured, _candidates(run, sliced, plan), most)
-        plan = sliced.keeping(plan, *found)
+            found = measuring.kept(run, measured, _candidates(run, measured, sliced, plan), most)
+        plan = plan.numbered(found)
     if plan.n_cores > room:
         n_cores = min(already_stored + plan.n_cores, query.top or inf)
         surveyed = surveyed or survey(sliced.edges, sliced.search, Meter())
@@ -79,7 +79,9 @@ def plan_of(
         return ranking.top(plan, sliced.search, run.meter)
 
 
-def _candidates(run: Run[CoreQuery], sliced: Sliced, plan: Plan) -> Iterator[pa.RecordBatch]:
+def _candidates(
+    run: Run[CoreQuery], measured: Measured, sliced: Sliced, plan: Plan
+) -> Iterator[pa.RecordBatch]:
     """Every core of the plan, for DuckDB to choose among."""
     warn_if_slow(plan, sliced.search)
     if (seconds := plan.n_cores * _SECONDS_TO_MEASURE) > LONG_SECONDS:
@@ -87,7 +89,7 @@ def _candidates(run: Run[CoreQuery], sliced: Sliced, plan: Plan) -> Iterator[pa.
             f"Measuring {plan.n_cores:,} cores may take {seconds / 60:,.0f} minutes or more. "
             "--max-span or --minimal leaves fewer to measure."
         )
-    return sliced.cores(plan, run.meter, _stored_index(run, sliced))
+    return sliced.cores(plan, run.meter, _stored_index(run, sliced), measuring.unread(measured))
 
 
 def write(writer: Writer, sliced: Sliced, already_stored: int = 0) -> Written:

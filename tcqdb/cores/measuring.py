@@ -3,7 +3,8 @@
 In a batch, the totals are named by their places, so that no user's name meets one of ours.
 """
 
-from collections.abc import Iterable
+import re
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -41,6 +42,16 @@ def seen_columns(query: CoreQuery) -> list[str]:
     """What `having` and `by` see besides the totals. A core gets its id only once it is kept."""
     sizes = ["ts", "te", "span", "n_vertices", "n_links", "n_edges"]
     return sizes + ["n_components"] * (query.components or query.connected)
+
+
+def unread(measured: Measured) -> set[str]:
+    """The times and sizes that `having` and `top` do not need. Leaving them out saves a third."""
+    sql = f"{measured.having} {measured.order if measured.top else ''}".lower()
+    words = set(re.findall(r"\w+", sql))
+    if words & {"cores", "columns"}:  # these can stand for a whole row
+        return set()
+    words |= {"ts", "te"} if "span" in words else set()
+    return {"ts", "te", "span", "n_vertices", "n_links", "n_edges"} - words
 
 
 def is_chosen_in_sql(query: CoreQuery) -> bool:
@@ -82,10 +93,16 @@ def values_sql(totals: Iterable[Total], of_members: bool) -> str:
     return ", ".join(f"{one.value} AS {place_name(i)}" for i, one in own)
 
 
-def rows_sql(query: CoreQuery, measured: Measured, clock: Clock, batches: str) -> str:
+def rows_sql(
+    query: CoreQuery, measured: Measured, clock: Clock, batches: str, without: Collection[str] = ()
+) -> str:
     """The relation `batches` as expressions see it, with `_tcq_number`."""
     formulas = {"span": stored_span_sql(clock)} | ({"n_components": "1"} if query.connected else {})
-    columns = [f"{formulas.get(name, name)} AS {name}" for name in seen_columns(query)]
+    columns = [
+        f"{formulas.get(name, name)} AS {name}"
+        for name in seen_columns(query)
+        if name not in without
+    ]
     for i, total in enumerate(measured.totals):
         columns.append(f"{place_name(i)}::{total.type} AS {identifier(total.name)}")
     return statement("cores/measured", columns=", ".join(columns), rows=batches)
@@ -99,11 +116,8 @@ def count_kept(asked: Run[CoreQuery], measured: Measured, batches: Iterable[pa.R
 
 def kept(
     asked: Run[CoreQuery], measured: Measured, batches: Iterable[pa.RecordBatch], most: int | None
-) -> tuple[Array, Array]:
-    """The ascending numbers of the cores that `having` and `top` keep, and their ends in ticks.
-
-    It stops at `most` of them.
-    """
+) -> Array:
+    """The ascending numbers of the cores that `having` and `top` keep, up to `most` of them."""
     limits = [one for one in (measured.top, most) if one is not None]
     clauses = {
         "order": f"ORDER BY {measured.order}, _tcq_number" if measured.top else "",
@@ -111,13 +125,11 @@ def kept(
     }
     with measures.blaming(_BLAMED), streamed(asked.con, batches) as rows:
         if rows is None:
-            return np.empty(0, np.int64), np.empty(0, np.int64)
+            return np.empty(0, np.int64)
         found = fetch_table(asked.con, "cores/kept", _slots(asked, measured, rows) | clauses)
-    numbers, ends = map(to_numpy, found.columns)
-    order = np.argsort(numbers, kind="stable")
-    return numbers[order], ends[order]
+    return np.sort(to_numpy(found[0]), kind="stable")
 
 
 def _slots(asked: Run[CoreQuery], measured: Measured, batches: str) -> dict[str, str]:
-    cores = rows_sql(asked.query, measured, asked.graph.clock, batches)
+    cores = rows_sql(asked.query, measured, asked.graph.clock, batches, unread(measured))
     return {"cores": cores, "having": measured.having or "true"}

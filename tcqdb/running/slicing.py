@@ -1,7 +1,8 @@
 """From Arrow edges to the engine's slice, and from the engine's arrays back to Arrow."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
@@ -58,10 +59,6 @@ class Sliced:
             return self
         return replace(self, edges=self.edges.take(np.lexsort((ids, rank))))
 
-    def keeping(self, plan: Plan, numbers: Array, ends: Array) -> Plan:
-        """The plan's cores with these ascending numbers, whose ends these ticks are."""
-        return plan.numbered(numbers, np.searchsorted(self.edges.times, ends))
-
     def table(self) -> pa.Table:
         edges = self.edges
         return pa.table(
@@ -77,11 +74,15 @@ class Sliced:
         return to_arrow(ticks, time_type(self.clock))
 
     def cores(
-        self, plan: Plan, meter: Meter, index: Windows | None = None
+        self,
+        plan: Plan,
+        meter: Meter,
+        index: Windows | None = None,
+        without: Collection[str] = (),
     ) -> Iterator[pa.RecordBatch]:
-        return list_cores(
-            plan, self.search, meter, lambda batches: map(self._cores, batches), index
-        )
+        """`without` may name times and sizes that no one will read."""
+        as_arrow = partial(self._cores, without)
+        return list_cores(plan, self.search, meter, lambda batches: map(as_arrow, batches), index)
 
     def steps(
         self, plan: Plan, meter: Meter, with_edges: bool = True
@@ -93,16 +94,15 @@ class Sliced:
                 of_vertices = of_vertices.append_column("label", to_arrow(labels))
             yield of_vertices, self._steps(edges, to_arrow(self.edge_ids[edges.member]))
 
-    def _cores(self, batch: Batch) -> pa.RecordBatch:
-        cores = batch.cores
-        columns = {
-            "number": to_arrow(np.arange(batch.first, batch.first + len(cores.ts))),
-            "ts": self.times(batch.times.take(cores.ts)),
-            "te": self.times(batch.times.take(cores.te)),
-            "n_vertices": to_arrow(cores.n_vertices.copy()),
-            "n_links": to_arrow(cores.n_links.copy()),
-            "n_edges": to_arrow(cores.n_edges.copy()),
-        }
+    def _cores(self, without: Collection[str], batch: Batch) -> pa.RecordBatch:
+        columns = {"number": to_arrow(np.arange(batch.first, batch.first + len(batch.cores.ts)))}
+        for name, values in batch.cores._asdict().items():
+            if name in without:
+                continue
+            is_time = name in ("ts", "te")
+            columns[name] = (
+                self.times(batch.times.take(values)) if is_time else to_arrow(values.copy())
+            )
         if batch.n_components is not None:
             columns["n_components"] = to_arrow(batch.n_components)
         if batch.labels is not None and batch.first_edges is not None:

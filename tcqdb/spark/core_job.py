@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
-from itertools import accumulate, pairwise
+from itertools import accumulate
 from math import inf
 
 import numpy as np
@@ -58,7 +58,7 @@ class CoreJob:
         """Apply `having`, `top` and the guard, and so decide which cores each block gives."""
         query, room = self.query, room_of(self.query)
         if is_chosen_in_sql(query) and (query.measures.having or self.n_cores <= room):
-            self._keep(*self.measures.kept(self.cores(), None if room == inf else int(room) + 1))
+            self._keep(self.measures.kept(self.cores(), None if room == inf else int(room) + 1))
         if self.n_cores > room:
             raise too_many(min(self.n_cores, query.top or self.n_cores), query, self.edges.clock)
         if query.top is not None and query.top < self.n_cores:
@@ -85,13 +85,10 @@ class CoreJob:
         columns += ", label int" if self.query.connected and not of_edges else ""
         return self._kept.mapInArrow(partial(self._tasks.steps, of_edges), columns)
 
-    def _keep(self, numbers: Array, ends: Array) -> None:
+    def _keep(self, numbers: Array) -> None:
         before = self._tasks.before
         cuts = np.searchsorted(numbers, before)
-        chosen = {
-            block: (numbers[first:stop] - before[block], ends[first:stop])
-            for block, (first, stop) in enumerate(pairwise(cuts))
-        }
+        chosen = [numbers[cuts[i] : cuts[i + 1]] - first for i, first in enumerate(before[:-1])]
         self._tasks = replace(self._tasks, before=cuts.tolist(), chosen=chosen)
 
     def _share_out(self, shares: list[int]) -> None:

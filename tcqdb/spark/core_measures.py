@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Protocol
 
+import numpy as np
 from pyspark.errors import AnalysisException
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as sf
@@ -30,7 +31,7 @@ class SparkMeasures(Protocol):
     def count(self, cores: DataFrame) -> int:
         """How many meet `having`."""
 
-    def kept(self, cores: DataFrame, most: int | None) -> tuple[Array, Array]:
+    def kept(self, cores: DataFrame, most: int | None) -> Array:
         """As `measuring.kept`."""
 
 
@@ -96,18 +97,17 @@ class InSparkSql:
     def count(self, cores: DataFrame) -> int:
         return self._meeting(cores).count()
 
-    def kept(self, cores: DataFrame, most: int | None) -> tuple[Array, Array]:
+    def kept(self, cores: DataFrame, most: int | None) -> Array:
         top = self._query.top
         cores = self._ranked(cores).limit(top) if top else self._meeting(cores)
         cores = cores if most is None else cores.limit(min(most, 2**31 - 1))
-        found = cores.select("_tcq_number", "_tcq_end").toArrow().sort_by("_tcq_number")
-        return to_numpy(found[0]), to_numpy(found[1])
+        return np.sort(to_numpy(cores.select("_tcq_number").toArrow()[0]))
 
     def _meeting(self, cores: DataFrame) -> DataFrame:
         query = self._query
-        ticks = sf.col("te").alias("_tcq_end"), (sf.col("te") - sf.col("ts")).alias("_tcq_span")
+        span = (sf.col("te") - sf.col("ts")).alias("_tcq_span")
         public = public_columns(self._edges, query, self.names)
-        cores = cores.select(*public, *ticks, sf.col("number").alias("_tcq_number"))
+        cores = cores.select(*public, span, sf.col("number").alias("_tcq_number"))
         with _blaming("--having", [*seen_columns(query), *self.names]):
             cores = cores.where(query.measures.having or "true")
             _ = cores.schema  # Spark Connect checks nothing until it is asked

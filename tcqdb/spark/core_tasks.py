@@ -20,7 +20,7 @@ from tcqdb.spark.blocks import Batches, Blocks, for_spark
 class CoreTasks:
     blocks: Blocks
     before: list[int]  # per block, how many wanted cores lie in earlier ones; then the total
-    chosen: dict[int, tuple[Array, Array]] | None = None  # per block, their numbers in it and ends
+    chosen: list[Array] | None = None  # per block, the numbers in it of those that are kept
 
     def survey(self, batches: Batches) -> Batches:
         """Of a block with cores, the edges that they need, each with the number of cores."""
@@ -68,7 +68,7 @@ class CoreTasks:
                 if self.chosen is None:
                     plan = ranking.top(plan, replace(sliced.search, top=n_cores), Meter())
                 else:
-                    plan = sliced.keeping(plan, *self.chosen[block])
+                    plan = plan.numbered(self.chosen[block])
                 yield self.before[block], sliced, plan
 
 

@@ -54,7 +54,7 @@ class InDuckDb:
     def count(self, cores: DataFrame) -> int:
         return measuring.count_kept(self._run, self._measured, self._fetched(cores))
 
-    def kept(self, cores: DataFrame, most: int | None) -> tuple[Array, Array]:
+    def kept(self, cores: DataFrame, most: int | None) -> Array:
         return measuring.kept(self._run, self._measured, self._fetched(cores), most)
 
     def _fetched(self, cores: DataFrame) -> Iterator[pa.RecordBatch]:

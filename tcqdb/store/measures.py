@@ -84,9 +84,10 @@ def checked(
     nulls = ", ".join(f"NULL::{kind} AS {identifier(name)}" for name, kind in types.items())
     rows = f"(SELECT {nulls} LIMIT 0) {table}"
     having = None if measures.having is None else _condition(con, measures.having, rows)
-    key = None if measures.own_order is None else _key(con, measures.own_order, rows, totals)
-    order = key and f"{key} DESC NULLS LAST"
-    if measures.by in RANKINGS:
+    key = order = None
+    if measures.own_order is not None:
+        key, order = _key_and_order(con, measures.own_order, rows, totals)
+    elif measures.by is not None:
         order = ranking_sql(selection.clock, measures.by)
     for total in totals:
         total.adding.warn_of_text()
@@ -194,16 +195,16 @@ def _condition(con: Connection, having: str, rows: str) -> str:
     return sql
 
 
-def _key(con: Connection, by: str, rows: str, totals: list[Total]) -> str:
+def _key_and_order(con: Connection, by: str, rows: str, totals: list[Total]) -> tuple[str, str]:
     advice = f" It also takes {', '.join(RANKINGS)}."
     if near := get_close_matches(by.lower(), RANKINGS, 1, 0.8):
         advice += f" Did you mean {near[0]}?"
     sql, kind = _bound(con, "--by", by, rows, advice)
+    if kind in ("FLOAT", "DOUBLE"):  # NaN is the largest float, and must come last
+        return f"nullif({sql}, 'NaN')", f"-{sql} ASC NULLS LAST"
     if kind == "VARCHAR" and by.strip(' "').lower() in [one.name.lower() for one in totals]:
-        return f"{sql}::BIGNUM"
-    if kind in ("FLOAT", "DOUBLE"):
-        return f"nullif({sql}, 'NaN')"  # which would come first
-    return f"coalesce({sql}, NULL)"  # ORDER BY would take a bare number for a position
+        sql += "::BIGNUM"
+    return sql, f"coalesce({sql}) DESC NULLS LAST"  # a bare number would stand for a position
 
 
 def _bound(

@@ -101,7 +101,7 @@ def weighed_rows(batches):
     for batch in batches:
         ts, te, *sizes = batch.cores
         labels = ts if batch.labels is None else batch.labels
-        columns = labels, batch.ranks[te], batch.times[ts], batch.times[te], *sizes
+        columns = labels, batch.times[ts], batch.times[te], *sizes
         yield list(zip(*columns, *batch.totals, strict=True))
 
 
@@ -131,11 +131,10 @@ def test_connected_cores_and_totals(data, case, strength, threads, kernels, tiny
         plan = connected.planned(sliced(edges, search), search, Meter())
         assert plan.n_cores == len(right)
         if step := data.draw(sometimes(st.integers(2, 3))):
-            ends = np.array([row[1] for row in listed(plan)[::step]], np.int64)
-            plan, right = plan.numbered(np.arange(0, len(right), step), ends), right[::step]
+            plan, right = plan.numbered(np.arange(0, len(right), step)), right[::step]
         rows = listed(plan)
         steps = list(list_members(plan, search, Meter(), with_edges=True))
-    for number, (core, (label, _, *row)) in enumerate(zip(right, rows, strict=True)):
+    for number, (core, (label, *row)) in enumerate(zip(right, rows, strict=True)):
         inside = [names.index(vertex) for vertex in sorted(core.vertices)]
         totals = *weights.edges[list(core.edges)].sum(0), weights.vertices[inside].sum()
         assert row == [core.ts, core.te, len(inside), core.n_links, len(core.edges), *totals]

@@ -95,21 +95,28 @@ class Plan:
         high[starts] = self.high[starts]
         return replace(self, high=high)
 
-    def keeping(self, keys: Array, ends: Array) -> "Plan":
-        """Keep the cores with these ascending keys, which have these ends."""
+    def keeping(self, keys: Array) -> "Plan":
+        """Keep the cores with these ascending keys."""
         starts, low, high = keys >> 32, self.low.copy(), ints(len(self.high), NONE)
-        is_first = np.diff(starts, prepend=NONE) > 0
-        is_last = np.roll(is_first, -1)
-        high[starts[is_last]] = ends[is_last]
-        if self.counts is None:  # places in a row are counted from its old beginning
-            low[starts[is_first]] = ends[is_first]
+        if self.counts is None:
+            is_first = np.diff(starts, prepend=NONE) > 0
+            is_last = np.roll(is_first, -1)
+            low[starts[is_first]], high[starts[is_last]] = (
+                keys[is_first] % 2**32,
+                keys[is_last] % 2**32,
+            )
+        else:
+            high[starts] = self.high[starts]
         return replace(self, low=low, high=high, chosen=keys)
 
-    def numbered(self, numbers: Array, ends: Array) -> "Plan":
+    def numbered(self, numbers: Array) -> "Plan":
         """The same for the cores with these ascending numbers, which count from 0."""
         starts = np.searchsorted(self.before, numbers, side="right") - 1
-        places = ends if self.counts is None else numbers - self.before[starts]
-        return self.keeping(starts << 32 | places, ends)
+        places = numbers - self.before[starts]
+        if self.counts is None:
+            work = len(numbers) * len(self.low)
+            off_thread(lambda: _to_ends(work)(self.last_start, self.low, starts, places), work)
+        return self.keeping(starts << 32 | places)
 
     def minimal(self) -> "Plan":
         """Keep the minimal cores: each row's first, unless a later row's ends as early."""
@@ -235,6 +242,19 @@ def _nearest_ends(last_start: Array, starts: Array, ends: Array, step: int) -> N
     for i in range(len(starts)):
         while last_start[ends[starts[i]]] < starts[i]:
             ends[starts[i]] += step
+
+
+@Kernel
+def _to_ends(last_start: Array, low: Array, starts: Array, places: Array) -> None:
+    """Turn the places of cores in their rows into their ends. Both come in order."""
+    te = place = 0
+    for i in range(len(starts)):
+        if i == 0 or starts[i] != starts[i - 1]:
+            te, place = np.int64(low[starts[i]]) - 1, -1
+        while place < places[i]:
+            te += 1
+            place += int(last_start[te] >= starts[i])
+        places[i] = te
 
 
 @helper

@@ -35,7 +35,7 @@ def top(plan: Plan, search: Search, meter: Meter) -> Plan:
             "or more. --max-span or --minimal leaves fewer to rank."
         )
     chosen = _best(plan, search, n, meter)
-    return plan.keeping(chosen, chosen % 2**32)
+    return plan.keeping(chosen)
 
 
 def score(cores: Cores, by: str) -> Array:

@@ -74,13 +74,20 @@ SELECT source, n_edges, loaded_at FROM _tcq.loads ORDER BY rowid;
 -- name: two_steps
 -- Who shares an edge with one of {{near}}, which are a vertex and its partners. If they are more than
 -- $most, those with the fewest links to them are left out, and alike ones together.
-WITH links AS (
-    SELECT DISTINCT src, dst FROM {{edges}}
-    WHERE (src IN (FROM {{near}})) <> (dst IN (FROM {{near}}))
+-- Links are counted in 64 bits, which is quicker than DISTINCT, and exact for so many partners.
+WITH bits AS (
+    SELECT vertex, 1::UBIGINT << (place % 64) AS bit FROM {{near}}
 ), others AS (
-    SELECT vertex, count(*) AS n_links
-    FROM (SELECT CASE WHEN src IN (FROM {{near}}) THEN dst ELSE src END AS vertex FROM links)
-    GROUP BY vertex
+    SELECT CASE WHEN a.bit IS NULL THEN src ELSE dst END AS vertex,
+           bit_count(bit_or(coalesce(a.bit, b.bit))) AS n_links
+    FROM (
+        SELECT src, dst FROM edges
+        WHERE {{period}} AND src IS NOT NULL AND dst IS NOT NULL AND t IS NOT NULL
+    )
+    LEFT JOIN bits a ON a.vertex = src
+    LEFT JOIN bits b ON b.vertex = dst
+    WHERE (a.bit IS NULL) <> (b.bit IS NULL)
+    GROUP BY 1
 ), kept AS (
     SELECT n_links FROM others GROUP BY n_links
     QUALIFY sum(count(*)) OVER (ORDER BY n_links DESC) <= $most
@@ -89,7 +96,7 @@ SELECT list(vertex) FILTER (n_links IN (FROM kept)) AS kept, count(*) AS n_all F
 
 -- name: among
 SELECT edge_id, src, dst, t FROM {{edges}}
-WHERE src IN (FROM {{near}}) AND dst IN (FROM {{near}})
+WHERE src IN (SELECT vertex FROM {{near}}) AND dst IN (SELECT vertex FROM {{near}})
 ORDER BY t DESC, edge_id DESC
 LIMIT $most;
 

@@ -13,13 +13,13 @@
 -- passed along the whole path, if no vertex passes on more than it has received on it so far.
 -- Of each length, only the $max_paths largest paths are kept and followed.
 WITH RECURSIVE payments AS NOT MATERIALIZED (
-    SELECT src, dst, t, {{amount}} AS paid FROM edges WHERE src <> dst AND t IS NOT NULL
+    SELECT src, dst, t, {{amount}} AS paid FROM edges
 ), steps AS (
     -- `arrivals` says how much can have reached the end of the path by each time.
     -- A row without a path counts those that were cut, and has the most that one of them can carry.
     SELECT 0 AS hops, [src] AS path, [t][:0] AS times, []::DOUBLE[] AS amounts,
            'inf'::DOUBLE AS amount, [{'t': t, 'total': 'inf'::DOUBLE}] AS arrivals, 0::BIGINT AS n_cut
-    FROM (SELECT src, min(t) AS t FROM payments WHERE src = $vertex AND {{period}} GROUP BY src)
+    FROM (SELECT cast_to_type($vertex, src) AS src FROM edges LIMIT 1), (SELECT min(t) AS t FROM edges)
     UNION ALL (
         WITH open AS MATERIALIZED (
             SELECT *, path[-1] AS src FROM steps
@@ -31,16 +31,24 @@ WITH RECURSIVE payments AS NOT MATERIALIZED (
                 SELECT src, min(arrivals[1].t) AS since, max(amount) AS most, max(hops) AS hops
                 FROM open GROUP BY src
             ) USING (src)
-            WHERE t >= since AND paid > 0 AND isfinite(paid) AND (hops > 0 OR {{period}})
+            -- IS TRUE keeps these tests after the join, where few edges are left.
+            WHERE (t >= since AND src <> dst AND paid > 0 AND isfinite(paid)
+                   AND (hops > 0 OR {{period}})) IS TRUE
         ), links AS MATERIALIZED (
-            -- A hub's small partners are cut here, before they are paired with each path to it.
-            SELECT src, dst, least(sum(paid), max(most)) AS bound,
-                   row_number() OVER (PARTITION BY src ORDER BY sum(paid) DESC, min(t), dst)
-                       > $max_paths AS is_cut
-            FROM sent GROUP BY src, dst HAVING sum(paid) >= $min_amount * (1 - 1e-12)
+            SELECT src, dst, sum(paid) AS total, min(t) AS first, max(most) AS most
+            FROM sent GROUP BY src, dst HAVING total >= $min_amount * (1 - 1e-12)
+        ), bars AS MATERIALIZED (
+            -- A hub's small partners are cut before they are sorted, or paired with each path to it.
+            SELECT src, count(*) - $max_paths AS n_over, max(most) AS most,
+                   max(total, least($max_paths, 100_000) + 1)[-1] AS bar
+            FROM links GROUP BY src
+        ), followed AS (
+            SELECT src, dst FROM links JOIN bars USING (src)
+            WHERE total >= bar OR $max_paths > 100_000
+            QUALIFY row_number() OVER (PARTITION BY src ORDER BY total DESC, first, dst) <= $max_paths
         ), events AS (
             SELECT path, dst, t, paid, NULL AS total
-            FROM sent SEMI JOIN (FROM links WHERE NOT is_cut) USING (src, dst) JOIN open USING (src)
+            FROM sent SEMI JOIN followed USING (src, dst) JOIN open USING (src)
             WHERE NOT list_contains(path[2:], dst)
             UNION ALL BY NAME
             SELECT path, unnest(arrivals, max_depth := 2) FROM open
@@ -61,20 +69,24 @@ WITH RECURSIVE payments AS NOT MATERIALIZED (
                 SELECT hops + 1 AS hops, path || [dst] AS path, times || [first] AS times,
                        amounts || [spent] AS amounts, hop.amount, hop.arrivals
                 FROM (
-                    -- Twelve digits, so that equal amounts stay equal in whatever order they are added.
-                    SELECT path, dst, min(t) AS first, printf('%.12g', max(spent))::DOUBLE AS spent,
-                           printf('%.12g', max(total))::DOUBLE AS amount,
+                    -- Fourteen digits, so that equal amounts stay equal in whatever order they are added.
+                    SELECT path, dst, min(t) AS first, printf('%.14g', max(spent))::DOUBLE AS spent,
+                           printf('%.14g', max(total))::DOUBLE AS amount,
                            list({'t': t, 'total': total} ORDER BY t) AS arrivals
                     FROM passed GROUP BY path, dst
                 ) AS hop
                 JOIN open USING (path)
             )
-            WHERE amount >= printf('%.12g', $min_amount)::DOUBLE
+            WHERE amount >= printf('%.14g', $min_amount)::DOUBLE
         )
         SELECT hops, path, times, amounts, amount, arrivals, 0 FROM longer WHERE NOT is_cut
         UNION ALL
-        SELECT (SELECT max(hops) + 1 FROM open), NULL, NULL, NULL, max(bound), NULL, count(*)
-        FROM (SELECT bound FROM links WHERE is_cut UNION ALL SELECT amount FROM longer WHERE is_cut)
+        SELECT (SELECT max(hops) + 1 FROM open), NULL, NULL, NULL, max(bound), NULL, sum(n)
+        FROM (
+            SELECT least(bar, most) AS bound, n_over AS n FROM bars WHERE n_over > 0
+            UNION ALL
+            SELECT amount, 1 FROM longer WHERE is_cut
+        )
         HAVING count(*) > 0
     )
 )

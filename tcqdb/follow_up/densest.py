@@ -6,7 +6,6 @@ each k. They are ranked by k times their density, so a large clique comes before
 """
 
 from collections.abc import Iterator
-from fractions import Fraction
 from itertools import count
 from typing import NamedTuple
 
@@ -14,7 +13,7 @@ import numpy as np
 import polars as pl
 import pyarrow as pa
 
-from tcqdb.base.arrays import Array, ints
+from tcqdb.base.arrays import Array, ints, offsets
 from tcqdb.base.arrow_columns import numbered, to_numpy
 from tcqdb.base.frames import to_frame
 from tcqdb.base.progress import Meter
@@ -25,15 +24,16 @@ from tcqdb.engine.reduction import reduced
 from tcqdb.engine.request import Search
 from tcqdb.engine.rule import Rule
 from tcqdb.engine.slices import Slice
+from tcqdb.follow_up.vertex import within_sql
 from tcqdb.query import Selection, Vertex
 from tcqdb.store.arrow import fetch_table, registered
 from tcqdb.store.connection import Connection
 from tcqdb.wording.text import second_text
 
 MOST_CORES = 5
-MOST_VERTICES = 5_000  # at each of the two steps
-MOST_EDGES = 50_000
-MOST_PEELED = 200_000  # edges in the windows of one k, together
+MOST_VERTICES = 2_000  # at each of the two steps
+MOST_EDGES = 30_000
+MOST_PEELED = 100_000  # edges in the windows of one k, together
 _METHOD = (
     "These are the densest connected cores that hold it, of any k from 2, among the vertices "
     "within two steps of it. Each has a window that cannot be shortened, and no two share an "
@@ -50,12 +50,6 @@ class DenseCore(NamedTuple):
     n_links: int
     edge_ids: Array
 
-    @property
-    def place(self) -> tuple[Fraction, Ticks, Ticks, int]:
-        """The best has the least: by k times its density, then by its span and its start."""
-        density = Fraction(2 * self.n_links, self.n_vertices * (self.n_vertices - 1))
-        return -self.k * density, self.te - self.ts, self.ts, -self.k
-
 
 def densest_cores(
     con: Connection, period: Selection, vertex: Vertex, partners: pl.Series
@@ -68,14 +62,16 @@ def densest_cores(
     src, dst, names = numbered(rows["src"], rows["dst"])
     own = names.numbers(pl.Series([vertex], dtype=partners.dtype).to_arrow())
     edges = Slice.of(src[::-1], dst[::-1], to_numpy(rows["t"])[::-1], names.size)
-    candidates = _candidates(edges, to_numpy(rows["edge_id"])[::-1], own, notes)
-    chosen: list[DenseCore] = []
-    for core in sorted(candidates, key=lambda core: core.place):
-        if not any(np.isin(core.edge_ids, better.edge_ids).any() for better in chosen):
-            if len(chosen) == MOST_CORES:
-                notes.append(f"Only the first {MOST_CORES} are listed.")
-                break
-            chosen.append(core)
+    if not (of_each_k := list(_candidates(edges, own, notes))):
+        return [], notes
+    left, chosen = _ranked(pl.concat(of_each_k)), []
+    edge_ids = to_numpy(rows["edge_id"])[::-1]
+    while len(left) and len(chosen) < MOST_CORES:
+        *sizes, its_edges = left.row(0)
+        chosen.append(DenseCore._make([*sizes, edge_ids[its_edges]]))
+        left = left.filter(~pl.col("edge").list.eval(pl.element().is_in(its_edges)).list.any())
+    if len(left):
+        notes.append(f"Only the first {MOST_CORES} are listed.")
     return chosen, notes
 
 
@@ -85,8 +81,10 @@ def _surroundings(
     """The edges among the vertices within two steps, the latest first. Cuts go into `notes`."""
 
     def fetch(name: str, vertices: pl.Series, most: int) -> pa.Table:
-        with registered(con, vertices.to_frame().to_arrow()) as near:
-            return fetch_table(con, f"follow_up/{name}", period.slots | {"near": near}, most=most)
+        placed = vertices.to_frame("vertex").with_row_index("place")
+        with registered(con, placed.to_arrow()) as near:
+            slots = period.slots | {"near": near, "period": within_sql(period)}
+            return fetch_table(con, f"follow_up/{name}", slots, most=most)
 
     near = pl.Series([vertex], dtype=partners.dtype).append(partners[:MOST_VERTICES])
     if len(partners) > MOST_VERTICES:
@@ -111,8 +109,8 @@ def _surroundings(
     return rows
 
 
-def _candidates(edges: Slice, edge_ids: Array, own: Array, notes: list[str]) -> Iterator[DenseCore]:
-    """For each k, the component of the vertex `own` in each minimal window."""
+def _candidates(edges: Slice, own: Array, notes: list[str]) -> Iterator[pl.DataFrame]:
+    """For each k, the edges of the component of the vertex `own` in each minimal window."""
     is_cut = False
     for k in count(2):
         search = Search(Rule(k=k), contains=own)
@@ -122,23 +120,45 @@ def _candidates(edges: Slice, edge_ids: Array, own: Array, notes: list[str]) -> 
             break
         plan = survey(edges, search, Meter()).minimal()
         ts = np.flatnonzero(plan.listed)
-        first, stop = edges.list_start[ts], edges.list_start[plan.high[ts] + 1]
-        by_size = np.argsort(stop - first, kind="stable")
-        kept = np.sort(by_size[np.cumsum((stop - first)[by_size]) <= MOST_PEELED])
+        sizes = edges.list_start[plan.high[ts] + 1] - edges.list_start[ts]
+        by_size = np.argsort(sizes, kind="stable")
+        kept = np.sort(by_size[np.cumsum(sizes[by_size]) <= MOST_PEELED])
         is_cut |= len(kept) < len(ts)
-        anchors = ints(len(kept), np.searchsorted(edges.vertices, own[0]))
-        found = joined(groups(edges, search, ts[kept], plan.high[ts[kept]], anchors, Meter()))
-        for i, window in enumerate(map(slice, first[kept], stop[kept])):
-            yield _core(edges, edge_ids, k, window, found.members[found.at[i] : found.at[i + 1]])
+        yield _components(edges, search, ts[kept], plan.high[ts[kept]])
     if is_cut:
         notes.append("Where one k had very many windows, those with the most edges were left out.")
 
 
-def _core(edges: Slice, edge_ids: Array, k: int, window: slice, members: Array) -> DenseCore:
-    is_member = np.zeros(len(edges.vertices), np.bool_)
-    is_member[members] = True
-    own = window.start + np.flatnonzero(is_member[edges.src[window]] & is_member[edges.dst[window]])
-    low, high = np.sort([edges.src[own], edges.dst[own]], axis=0).astype(np.int64)
-    ts, te = edges.times[edges.rank[own[[0, -1]]]].tolist()
-    n_links = len(np.unique(low << 32 | high))
-    return DenseCore(k, ts, te, len(members), n_links, edge_ids[edges.edges[own]])
+def _components(edges: Slice, search: Search, ts: Array, te: Array) -> pl.DataFrame:
+    """Rows `k, window, edge, t, src, dst`. A component has every edge among its members."""
+    anchors = ints(len(ts), np.searchsorted(edges.vertices, search.contains[0]))
+    found = joined(groups(edges, search, ts, te, anchors, Meter()))
+    first, n = edges.list_start[ts], len(edges.vertices)
+    sizes, numbers = edges.list_start[te + 1] - first, np.arange(len(ts))
+    window = numbers.repeat(sizes)
+    place = np.arange(len(window)) + (first - offsets(sizes)[:-1]).repeat(sizes)
+    members = numbers.repeat(np.diff(found.at)) * n + found.members
+    ends = np.stack([edges.src[place], edges.dst[place]])
+    columns = {"window": window, "edge": edges.edges[place], "t": edges.times[edges.rank[place]]}
+    rows = pl.DataFrame(columns | {"src": ends.min(axis=0), "dst": ends.max(axis=0)})
+    return rows.filter(np.isin(window * n + ends, members).all(axis=0)).with_columns(
+        k=search.rule.k
+    )
+
+
+def _ranked(candidates: pl.DataFrame) -> pl.DataFrame:
+    """Rows like `DenseCore`, the best first: by k times its density, then span and start."""
+    k, n, link = (
+        pl.col("k"),
+        pl.col("n_vertices"),
+        pl.col("src").cast(pl.Int64) * 2**32 + pl.col("dst"),
+    )
+    cores = candidates.group_by("k", "window").agg(
+        ts=pl.min("t"),
+        te=pl.max("t"),
+        n_vertices=pl.col("src").append(pl.col("dst")).n_unique().cast(pl.Int64),
+        n_links=link.n_unique().cast(pl.Int64),
+        edge="edge",
+    )
+    weight = k * pl.col("n_links") / (n * (n - 1))
+    return cores.sort(-weight, pl.col("te") - pl.col("ts"), "ts", -k).drop("window")

@@ -100,8 +100,14 @@ def id_sql(vertex: Vertex) -> str:
 
 def edges_sql(ids: Iterable[Vertex], period: Selection) -> str:
     """A statement for the rows of `edges` that these vertices have in a period, self-loops too."""
-    within = " AND ".join(period.conditions()) or "true"
-    return statement("follow_up/edges", vertices=", ".join(map(id_sql, ids)), period=within)
+    return statement(
+        "follow_up/edges", vertices=", ".join(map(id_sql, ids)), period=within_sql(period)
+    )
+
+
+def within_sql(period: Selection) -> str:
+    """The condition that an edge lies in a period."""
+    return " AND ".join(period.conditions()) or "true"
 
 
 def touches_sql(period: Selection) -> str:

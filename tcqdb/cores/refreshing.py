@@ -19,7 +19,7 @@ from tcqdb.store import queries, staleness
 from tcqdb.store.checksums import ALL_TIME, Stretch, merged
 from tcqdb.store.connection import run as execute
 from tcqdb.store.queries import Stored
-from tcqdb.store.schema import Graph, read_graph
+from tcqdb.store.repair import graph_now
 
 _MOST_STRETCHES = 8  # each takes a pass of its own
 
@@ -61,7 +61,7 @@ def refresh(
 
 def _verified(writer: Writer, n_kept: int, n_new: int) -> tuple[int, int]:
     """Find all cores once more. They replace the stored ones, unless the two are alike."""
-    con, last = writer.asked.con, _graph_now(writer.asked).last_core_id
+    con, last = writer.asked.con, graph_now(writer.asked.con).last_core_id
     n_found = _find(writer, ALL_TIME, 0)
     are_alike = execute(con, "staleness/are_alike", query_id=writer.query_id, last_core_id=last)
     unwanted = f"core_id {'>' if are_alike else '<='} {last}"
@@ -100,7 +100,7 @@ def _drop(run: Run[CoreQuery], query_id: int, stretches: list[Stretch]) -> int:
 def _find(writer: Writer, stretch: Stretch, n_stored: int) -> int:
     """Store the cores that meet it, from only the edges that those can reach. Returns how many."""
     asked = writer.asked
-    run = Run(asked.con, _graph_now(asked), asked.query, asked.meter, is_stored=True)
+    run = Run(asked.con, graph_now(asked.con), asked.query, asked.meter, is_stored=True)
     clock, span = run.graph.clock, run.resolved.max_span
     if stretch != ALL_TIME and span is not None:
         last = clock.reaching_on(stretch.last, span + staleness.step_length(run.selection))
@@ -112,8 +112,3 @@ def _find(writer: Writer, stretch: Stretch, n_stored: int) -> int:
         search = replace(sliced.search, ends_from=stretch.first, starts_before=just_after)
         sliced = replace(sliced, search=search)
     return finding.write(replace(writer, asked=run), sliced, n_stored).n_cores
-
-
-def _graph_now(run: Run[CoreQuery]) -> Graph:
-    """With the id of the core that was stored last."""
-    return read_graph(run.con) or run.graph

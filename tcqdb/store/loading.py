@@ -70,7 +70,7 @@ def prepare_append(
     delivery: keys.Delivery | None,
 ) -> None:
     """The tables are widened first, as DuckDB 1 cannot alter one whose rows were just changed."""
-    repair.upgrade(con)
+    graph = repair.upgrade(con, graph)
     clock, rows = (
         Clock(staged.time_type, staged.time_unit),
         keys.ROWS if delivery else staged.relation,
@@ -83,7 +83,7 @@ def prepare_append(
     staged.warnings += warnings
     if delivery:
         delivery.merge_into(graph)
-    repair.take_in_changes(con, thoroughly=True)
+    repair.take_in_changes(con, repair.graph_now(con), thoroughly=True)
 
 
 def insert(con: Connection, relation: str) -> int:
@@ -104,8 +104,7 @@ def insert(con: Connection, relation: str) -> int:
 
 def finish(con: Connection, staged: Staged, delivery: keys.Delivery | None) -> LoadReport:
     n_edges = insert(con, keys.ROWS if delivery else staged.relation)
-    graph = schema.read_graph(con)
-    assert graph is not None
+    graph = repair.graph_now(con)
     if n_edges:
         appending.record_sources(con, staged.inputs, n_edges)
         run(con, "watch/loaded", last_edge_id=graph.last_edge_id)

@@ -15,40 +15,39 @@ _MOST_BITS = 2**32  # one for each possible id, where repeated ids are sought
 _log = logging.getLogger("tcqdb")
 
 
-def prepare_write(con: Connection) -> None:
-    """Every write to a graph calls this first, inside its transaction."""
-    upgrade(con)
-    take_in_changes(con)
+def prepare_write(con: Connection, graph: Graph) -> Graph:
+    """Every write calls this first, inside its transaction. Returns the graph as it then is."""
+    return take_in_changes(con, upgrade(con, graph))
 
 
-def upgrade(con: Connection) -> None:
+def upgrade(con: Connection, graph: Graph) -> Graph:
     """Bring the tables to today's format, and make lost views anew."""
     names = {name for place, name in fetch(con, "connection/tables") if place == "main"}
     if lost := [name for name in ("queries", "cores") if name not in names]:
         raise schema.damaged(f"The table {lost[0]} is gone. If it was renamed, rename it back")
-    adopted = {}
-    if run(con, "schema/graph") < 4:
+    if graph.format_version < schema.FORMAT_VERSION:
         with con.cursor() as outside:
-            adopted = staleness.adopted(configured(outside), _graph(outside))
-    if schema.migrate(con) < 3:
-        sums.keep_older_totals(con)
-    for query_id, taken in adopted.items():
-        taken.keep(con, query_id)
+            adopted = staleness.adopted(configured(outside), graph)
+        if schema.migrate(con) < 3:
+            sums.keep_older_totals(con)
+        for query_id, taken in adopted.items():
+            taken.keep(con, query_id)
+        graph = graph_now(con)
     if not names >= {"core_vertices", "core_edges"}:
         views.renew(con)
+    return graph
 
 
-def take_in_changes(con: Connection, thoroughly: bool = False) -> None:
+def take_in_changes(con: Connection, graph: Graph, thoroughly: bool = False) -> Graph:
     """Give each edge an id of its own, and renew what describes the graph as a whole.
 
     Without `thoroughly` it reads no edge unless their number or their ids show a change.
     """
-    graph = _graph(con)
     n_edges, has_new_ids = _look(con, graph)
     if n_edges == graph.n_edges and not (has_new_ids or thoroughly):
-        return
+        return graph
     if (now := checksums.of_graph(con)) == (graph.n_edges, graph.checksum):
-        return
+        return graph
     last = run(con, "load/last_edge_id")
     is_unfit = _has_unfit_ids(con)
     n_numbered = run(con, "load/number", last_edge_id=last) if is_unfit else 0
@@ -63,6 +62,7 @@ def take_in_changes(con: Connection, thoroughly: bool = False) -> None:
         run(con, "load/edges_changed")
         vertices.match_again(con, 0)
         _point_out_odd_rows(con, graph)
+    return graph_now(con)
 
 
 def check_ids(con: Connection, graph: Graph, remedy: str) -> None:
@@ -76,7 +76,8 @@ def check_ids(con: Connection, graph: Graph, remedy: str) -> None:
         )
 
 
-def _graph(con: Connection) -> Graph:
+def graph_now(con: Connection) -> Graph:
+    """Where there is known to be one, and a write may have changed it."""
     graph = schema.read_graph(con)
     assert graph is not None
     return graph

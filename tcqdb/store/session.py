@@ -187,10 +187,7 @@ class Session:
         self._check_ours()
         new_ids = []
         with translated(self.path), transaction(self.con, saves=write):
-            if write:
-                self.graph()  # says so if there is none
-                repair.prepare_write(self.con)
-            before = self.graph()
+            before = repair.prepare_write(self.con, self.graph()) if write else self.graph()
             yield before
             if write and (after := self.graph()).last_query_id > before.last_query_id:
                 stored = queries.stored_query(self.con, None)

@@ -17,7 +17,6 @@ from tcqdb.store import queries, repair, staleness
 from tcqdb.store.queries import Stored
 from tcqdb.store.selection import blaming_where
 from tcqdb.store.session import Session
-from tcqdb.store.summary import summarise
 
 _OF_ALL = ("query_id", "n_cores", "n_kept", "n_new")
 _OF_EPISODES = ("n_episodes", *(f"status_{status}" for status in STATUSES))
@@ -29,9 +28,8 @@ def refresh_all(
     """One stored query, or all, in one transaction."""
     con = session.con
     CoreQuery.of(max_cores=max_cores, threads=threads)  # also where no query would use them
-    with session.transaction(write=True), verdicts.remembering(con):
-        repair.take_in_changes(con, thoroughly=True)
-        summarise(con, session.graph(), keep=True)
+    with session.transaction(write=True) as graph, verdicts.remembering(con):
+        repair.take_in_changes(con, graph, thoroughly=True)
         chosen = (
             queries.stored_queries(con)
             if query_id is None

@@ -57,8 +57,7 @@ class Journal:
             self._refuse_key(self.graph)
             if self.graph is not None:
                 with transaction(con):
-                    repair.prepare_write(con)
-                    self.graph = schema.read_graph(con) or self.graph
+                    self.graph = repair.prepare_write(con, self.graph)
                     self._read_marks(con, self.graph)
         self._last_old_id = self.last_edge_id
 

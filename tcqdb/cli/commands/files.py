@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from tcqdb.cli.flags.shared import DbArgument, QueryOption, ReadingFlags, StatusFlag
+from tcqdb.cli.flags.shared import QueryOption, ReadingFlags, StatusFlag
 from tcqdb.cli.opening import graph_words, open_graph, open_results
 from tcqdb.cli.results import PAGES, check_file, chosen_result, size_of
 from tcqdb.errors import UsageError
@@ -68,7 +68,9 @@ def report(
 
 
 def export(
-    db: DbArgument,
+    db: Annotated[
+        str, Argument(metavar="DB", help="A database. With --vertex, also an edge file.")
+    ],
     *,
     output: Annotated[
         str,
@@ -112,11 +114,16 @@ def export(
         str | None,
         Option("--to", metavar="TIME", help="With --vertex: the last time, or the last day."),
     ] = None,
+    reading: ReadingFlags,
 ) -> None:
     """Write episodes or cores, their members or their edges to a file."""
     from tcqdb.present.exports.files import wrote
 
-    opened = open_graph(db, {}) if vertex else open_results(db, "scan {} -o episodes.csv")
+    if vertex:
+        check_file(output, db, reading)
+    elif reading:
+        raise UsageError(f"{flag(next(iter(reading)))} is for `export FILE --vertex V`.")
+    opened = open_graph(db, reading) if vertex else open_results(db, "scan {} -o episodes.csv")
     with opened as database:
         source = ""
         if not core and not episode and rows != "marks" and (vertex, start, end) == (None,) * 3:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import duckdb
+import polars as pl
 
 import tasks
 import tcqdb
@@ -17,11 +18,9 @@ _LATE_CHANGE = "DELETE FROM edges WHERE edge_id = (SELECT max(edge_id) - 1000 FR
 
 def table_functions(settings: Settings) -> None:
     college = settings.scratch / "college.parquet"
-    src, dst, t = Case(settings.public(COLLEGE), 2).rows().T
-    duckdb.sql(
-        "SELECT unnest($1) AS src, unnest($2) AS dst, unnest($3) AS t", params=[src, dst, t]
-    ).write_parquet(str(college))
-    rings = {"k": 3, "max_span": "6h"}
+    rows = Case(settings.public(COLLEGE), 2).rows()
+    pl.DataFrame(rows, ["src", "dst", "t"]).write_parquet(college)
+    file, rings = settings.scratch / "loaded.duckdb", {"k": 3, "max_span": "6h"}
     for name, source, function, method, options in (
         ("CollegeMsg", college, "cores", "query", {"k": 3, "max_span": "1d"}),
         ("The planted graph", planted(settings), "cores", "query", rings),
@@ -31,17 +30,18 @@ def table_functions(settings: Settings) -> None:
         ("The planted graph", planted(settings), "scores", "scores", {"max_span": "6h"}),
     ):
         results = {
-            "load and the command": measure(_command, source, method, options),
+            "load and the command": measure(_command, source, method, options, file),
+            "the same in memory": measure(_command, source, method, options, None),
             f"temporal_{function}": measure(_function, source, function, options),
         }
         compare(f"{name}, {method} {options}", results)
 
 
-def _command(source: Path, method: str, options: dict[str, Any]) -> Work:
-    """In memory, which is quicker than with a file."""
-
+def _command(source: Path, method: str, options: dict[str, Any], file: Path | None) -> Work:
     def work() -> int:
-        with tcqdb.connect() as db:
+        if file is not None:
+            file.unlink(missing_ok=True)
+        with tcqdb.connect(file) as db:
             db.load(source)
             return len(getattr(db, method)(**options))
 
@@ -61,6 +61,7 @@ def changes(settings: Settings) -> None:
     loaded = database(settings, synthetic(settings, 400_000, 10_000_000))
     path = shutil.copyfile(loaded, settings.scratch / "stored.duckdb")
     with tcqdb.connect(path) as db:
+        n_edges = db.info().n_edges
         db.episodes(**_SHORT)
         db.query(**_SHORT, minimal=True)
     results = {
@@ -68,12 +69,12 @@ def changes(settings: Settings) -> None:
         "checking one result": measure(_check, path, "whole"),
         "checking one episode": measure(_check, path, "episode"),
     }
-    compare("Ten million edges: is a result behind?", results, same_answer=False)
+    compare(f"{n_edges:,} edges: is a result behind?", results, same_answer=False)
     results = {
         "a fresh query": measure(tasks.stored, loaded, "query", _SHORT | {"minimal": True}),
         "refresh after a late change": measure(_refresh, path, _LATE_CHANGE),
     }
-    compare("Ten million edges: -k 3 --max-span 1h --minimal", results)
+    compare(f"{n_edges:,} edges: -k 3 --max-span 1h --minimal", results)
 
 
 def _check(path: Path, part: str) -> Work:
@@ -91,7 +92,7 @@ def _check(path: Path, part: str) -> Work:
 
 def _refresh(path: Path, change: str) -> Work:
     def work() -> Timed:
-        with tcqdb.connect(tasks._copy_of(path)) as db:
+        with tcqdb.connect(shutil.copyfile(path, path.with_name("result.duckdb"))) as db:
             db.sql(change, write=True)
             return timed(lambda: db.refresh(2)["n_cores"].item())
 

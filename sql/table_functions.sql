@@ -57,5 +57,8 @@ CREATE TABLE weights AS SELECT * REPLACE (TRY_CAST(vertex AS {{id_type}}) AS ver
 -- name: weight
 (SELECT weight FROM (SELECT vertex AS id, {{column}} AS weight FROM weights) WHERE id = vertex);
 
+-- name: cores
+FROM cores;
+
 -- name: members
 SELECT {{thing}}_id, list_sort(list(vertex)) AS members FROM {{thing}}_vertices GROUP BY ALL;

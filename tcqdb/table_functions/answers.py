@@ -70,9 +70,7 @@ def _columns(
     """Each column of the answer, as one value of `_COLUMN`."""
     with database() as db:
         _load(db, call, edges, vertices)
-        rows = getattr(db, call.method)(**_keywords(call))
-        if not isinstance(rows, pl.DataFrame):
-            rows = rows.cores() if rows.kind == "cores" else rows.episodes()
+        rows = _rows(db, call)
         if call.lists_members:
             rows = _with_members(db, call, rows)
     given = edges.schema.field("t").type
@@ -80,6 +78,17 @@ def _columns(
         _in_slot(_as_given(rows[name], given) if kind == "time" else rows[name])
         for name, kind in call.columns.items()
     ]
+
+
+def _rows(db: Database, call: Call) -> pl.DataFrame:
+    found = getattr(db, call.method)(**_keywords(call))
+    if call.method != "query":
+        return found if call.method == "scores" else found.episodes()
+    if call.totals or call.options.keys() & {"top", "by"}:
+        return found.cores()
+    # They lie in order already, and sorting millions would take as long as finding them.
+    with db.stream(statement("table_functions/cores")) as cores:
+        return pl.DataFrame(pl.from_arrow(cores.to_arrow_table(), rechunk=False))
 
 
 def _load(db: Database, call: Call, edges: pa.Table, vertices: pa.Table | None) -> None:

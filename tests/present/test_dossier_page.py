@@ -66,7 +66,8 @@ def test_it_prints_whole_on_a4_and_says_what_it_leaves_out(visit, browser, tmp_p
     ids = [f"0x{n:040d}" for n in range(131)]
     edges = {"src": ids[1:], "dst": ids[0], "t": range(130), "amount": range(1000, 1130)}
     with tcqdb.connect() as db:
-        db.load(pl.DataFrame(edges).with_columns(memo=pl.lit("wide " * 9), last=pl.lit("END")))
+        further = {f"column_{i}": pl.lit("wide") for i in range(12)} | {"last": pl.lit("END")}
+        db.load(pl.DataFrame(edges).with_columns(**further))
         page = visit(db, vertex=ids[0], limit=120)
     assert page.locator("#detail").is_hidden()  # it is in no group
     page.pdf(path=tmp_path / "page.pdf", prefer_css_page_size=True)

@@ -18,7 +18,7 @@ const drawnMembers = (core) => searched.get(core.id)?.members ?? [];
 const nAlike = (core) => alike.get(core.alike).length - 1;
 const CORE_COLUMNS = [
   { heading: "core", isNumber: true, key: (core) => Number(core.id), cell: (core) => core.id },
-  { heading: "start", key: (core) => core.ts, cell: (core) => core.start },
+  { heading: "start", style: "time", key: (core) => core.ts, cell: (core) => core.start },
   { heading: "span", isNumber: true, key: (core) => core.span, cell: (core) => core.lasts },
   ...(report.sourcePrefix === null
     ? [countColumn("vertices", (core) => core.nVertices)]

@@ -1,6 +1,7 @@
 // Starts a page about some vertices in a period. Each of them is a subject.
 
 const MOST_NAMED = 30; // members of one group
+const MOST_COLUMNS = 7; // of a table of edges that fits the paper
 const denseCores = report.subjects.flatMap((subject) => subject.cores);
 const coreNumber = (core) => String(-core.id);
 const denseAddress = (core) => address("core", coreNumber(core));
@@ -67,7 +68,17 @@ const summaryCard = (subject) =>
     attributeFacts(subject.vertex),
     dealingFacts(subject.dealings),
     subject.nSelfLoops > 0 && notes([`These leave out its ${counted(subject.nSelfLoops, "edge")} to itself.`]),
-    pathList(subject), episodeList(subject), coreList(subject));
+    report.sourcePrefix === null && pathList(subject), // nothing leads on from a target
+    episodeList(subject), coreList(subject));
+
+// Where the edges have too many columns, all after the fourth share one cell.
+function fittingColumns() {
+  const columns = edgeColumns(wideChip);
+  if (columns.length <= MOST_COLUMNS) return columns;
+  const rest = (edge) =>
+    columns.slice(4).filter((one) => one.cell(edge) !== null).map((one) => `${one.heading}: ${one.cell(edge)}`).join(" · ");
+  return [...columns.slice(0, 4), { heading: "further columns", style: "wrapped", cell: rest }];
+}
 
 function appendix({ vertex, dealings: [[nSent, nReceived], nPartners], nSelfLoops, partners, edges }) {
   const some = (rows, n, thing) => (rows.length < n ? `${number(rows.length)} of its` : "Its") + ` ${counted(n, thing)}`;
@@ -75,7 +86,7 @@ function appendix({ vertex, dealings: [[nSent, nReceived], nPartners], nSelfLoop
   return element("section", { class: "card long" },
     element("h2", {}, `The partners and edges of ${fullName(vertex)}`),
     titledTable(`partners-${vertex}`, `${some(partners, nPartners, "partner")}, by size`, [...partnerColumns(), ...times], partners, ""),
-    titledTable(`edges-${vertex}`, `${some(edges, nSent + nReceived + nSelfLoops, "edge")}, by time`, edgeColumns(wideChip), edgesOf({ edges }), ""),
+    titledTable(`edges-${vertex}`, `${some(edges, nSent + nReceived + nSelfLoops, "edge")}, by time`, fittingColumns(), edgesOf({ edges }), ""),
     element("p", { class: "note on-screen" }, report.hasDatabase && [
       "For the edges as a table: ",
       commandBox(command("export", GRAPH, "--vertex", idOf(vertex), report.periodFlags, "-o", "edges.csv")),

@@ -14,7 +14,7 @@ const episodeLink = ({ id }) => element("a", { href: address("episode", id), cla
 // Those of store/episode_columns.py, as Python wrote their cells.
 const declaredColumns = () =>
   report.columns.map(({ name, heading, meaning, isNumber, style }, i) => ({
-    name, heading, meaning, isNumber,
+    name, heading, meaning, isNumber, style: style === "time" ? style : "",
     isFalling: isNumber && style !== "id" && name !== "rank",
     key: (one) => (style === "word" || style === "vertex" ? one.cells[i] : one.keys[i]),
     cell: (one) => {

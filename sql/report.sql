@@ -227,10 +227,10 @@ ORDER BY episode_id, is_hub DESC, is_sent, nth;
 
 -- name: marks
 -- Every mark that covers more than half of an episode's edges, the oldest first.
-SELECT c.episode_id, verdict, strftime(marked_at, '%Y-%m-%d %H:%M'), {{author}}, note
+SELECT c.episode_id, verdict, strftime(marked_at, '%Y-%m-%d %H:%M'), author, note
 FROM (SELECT episode_id, mark_id, count(*) AS n FROM ({{covered}}) GROUP BY ALL) c
 JOIN (SELECT episode_id, n_edges FROM _tcq.episodes) e USING (episode_id)
-JOIN _tcq.marks USING (mark_id)
+JOIN {{marks}} USING (mark_id)
 WHERE 2 * n > e.n_edges
 ORDER BY mark_id;
 
@@ -258,7 +258,8 @@ ORDER BY abs(TRY_CAST({{size}} AS DOUBLE)) DESC NULLS LAST, t, edge_id
 LIMIT $limit;
 
 -- name: episode_figures
-SELECT episode_id, query_id, hub::VARCHAR, status, {{ts}}, {{te}}, n_vertices, n_links, n_edges
+SELECT episode_id, query_id, hub::VARCHAR, status, reopened,
+       {{ts}}, {{te}}, n_vertices, n_links, n_edges
 FROM {{episodes}};
 
 -- name: memberships

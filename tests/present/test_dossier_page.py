@@ -33,7 +33,7 @@ def test_a_vertex_in_a_period(visit, cli, tmp_path):
     with paying(PAYMENTS + OUTSIDE, tmp_path / "case.duckdb") as db:
         db.episodes(2, max_span=5)
         db.episodes(2, max_span=4)
-        db.mark(1, "dismissed", note="rent")
+        db.mark(1, "dismissed", note="rent", author="Ana")
         db.mark(1, "confirmed", note="<b>not rent")
         page = visit(db, vertex=1, start=10, end=30)
     assert texts(page, ".dealings dd")[:3] == ["2 edges, amount 905", "1 edge, amount 7", "3"]
@@ -41,6 +41,7 @@ def test_a_vertex_in_a_period(visit, cli, tmp_path):
     assert cells(page, "edges", "time") == ["10", "12", "15", "20"]
     assert (cells(page, "episodes", "query"), cells(page, "cores", "k")) == (["1", "2"], ["2"])
     notes = [line.split(": ")[-1] for line in texts(page, "#subjects .marks p")]
+    assert " UTC by Ana: rent" in page.inner_text("#subjects .marks")
     assert notes == ["rent", "<b>not rent"]
     paths = zip(cells(page, "paths", "amount"), cells(page, "paths", "hop 2"), strict=True)
     assert ("800.00", "→ 5800.00, starting 21") in list(paths)

@@ -11,7 +11,7 @@ import pytest
 
 import tcqdb
 from present.browser_support import column, copied, data_of, drag, drag_over, point_at, texts
-from support import ROOT, loaded
+from support import ROOT, frame, loaded
 from tcqdb.base import shell
 from tcqdb.episodes import columns as episode_columns
 from tcqdb.episodes.columns import EPISODE_COLUMNS
@@ -585,3 +585,17 @@ def test_a_users_totals_are_shown_and_order_the_list(visit, bank):
     assert column(page, "episodes", "large") == list(map(str, large)) and large == sorted(large)
     assert "large" in texts(page, "#height option") and "-large" in page.inner_text("header")
     assert "your order" in page.inner_text("#first-leads")
+
+
+def test_an_episode_that_is_back_says_why(visit):
+    family = [(u, v, t) for u, v in combinations(range(4), 2) for t in (1, 2, 3)]
+    with loaded(family) as db:
+        db.episodes(2, max_span=5)
+        db.mark(1, "dismissed", note="a family")
+        db.load(frame([(0, 8, 4), (0, 9, 4), (8, 9, 4)]), append=True)
+        assert "Query 1 is behind" in visit(db).inner_text("header")
+        db.refresh()
+        page = visit(db)
+    assert column(page, "episodes", "status")[0].startswith("new")
+    earlier, why = texts(page, ".marks p")
+    assert earlier.endswith("a family") and "is back" in why

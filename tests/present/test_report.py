@@ -210,7 +210,7 @@ def test_command(cli, example, tmp_path):
         db.load(frame([("a", "e", 8)]), append=True)
     assert "Wrote report.html" in cli("report", example).stdout
     page = (tmp_path / "report.html").read_text("utf-8")
-    assert "The edges have changed since query 1 ran" in page
+    assert "Query 1 is behind" in page
     assert str(tmp_path) not in page
     assert len(page) < 150_000
     assert sorted(one.name for one in tmp_path.iterdir()) == ["example.duckdb", "report.html"]

@@ -41,15 +41,12 @@ class DossierPage:
         column = dossiers[0].summary.sum
         self._adding = None if column is None else sum_of(self._con, column)
         self._times = {name: ticks_sql(session.clock, name) for name in ("t", "ts", "te")}
+        query_ids = {i for one in dossiers for i in one.episodes["query_id"][:limit]}
+        self.results = {i: stored_result(session, i) for i in sorted(query_ids)}
         self._episodes = self._read_episodes()
         every_core = (core for one in dossiers for core in one.cores)
         self._cores = {-i: core for i, core in enumerate(every_core, 1)}
         self._scale = self._timescale()
-
-    @property
-    def query_ids(self) -> set[int]:
-        """The stored queries whose episodes it lists."""
-        return {one["query"] for one in self._episodes.values()}
 
     def findings(self, naming: Naming, period_flags: list[str]) -> str:
         core_ids = iter(self._cores)
@@ -92,14 +89,13 @@ class DossierPage:
         if not ids:
             return {}
         rows = fetch(self._con, "report/episode_figures", self._episode_tables(ids) | self._times)
-        results = {query_id: stored_result(self._session, query_id) for _, query_id, *_ in rows}
-        marks = marks_of(self._con, self._graph, ids)
+        results, marks = self.results, marks_of(self._con, self._graph, ids)
         return {
             episode_id: self._figures(episode_id, *figures)
             | {"query": query_id, "asked": results[query_id].asked, "noun": results[query_id].noun}
             | {"hub": None if hub is None else self._numbers[hub], "status": status}
-            | {"marks": marks.get(episode_id, [])}
-            for episode_id, query_id, hub, status, *figures in rows
+            | {"marks": marks.get(episode_id, []), "reopened": wording.reopened(episode_id, why)}
+            for episode_id, query_id, hub, status, why, *figures in rows
         }
 
     def _core(self, group_id: int) -> dict[str, Any]:
@@ -113,8 +109,8 @@ class DossierPage:
         return dict(zip(names, (str(group_id), *times, *sizes), strict=True))
 
     def _timescale(self) -> Timescale:
-        partners = [in_ticks(one.summary.partners) for one in self._dossiers]
-        first = min((min(one["first"]) for one in partners if len(one)), default=0)
+        firsts = in_ticks(pl.DataFrame({"t": [one.summary.first for one in self._dossiers]}))
+        first = min(firsts["t"].drop_nulls(), default=0)
         return Timescale.of(self._graph.clock, first, first)
 
     def _reader(self) -> GroupReader:

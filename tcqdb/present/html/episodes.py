@@ -148,6 +148,7 @@ def _described(
         "alike": list(map(str, one.alike)),
         "status": one.status,
         "marks": marks.get(one.episode_id, []),
+        "reopened": wording.reopened(one.episode_id, one.reopened),
         "why": result.why_listed(one),
     }
 

@@ -10,6 +10,7 @@ import pyarrow as pa
 from tcqdb.base.resources import identifier, statement
 from tcqdb.base.sides import is_source, is_source_sql
 from tcqdb.episodes.columns import MEMBER_COLUMNS, select_list
+from tcqdb.episodes.tables import marks_sql
 from tcqdb.episodes.verdicts import covered_sql
 from tcqdb.present.html import limits
 from tcqdb.present.html.timescale import Timescale
@@ -265,7 +266,7 @@ def marks_of(con: Connection, graph: Graph, episode_ids: list[int]) -> dict[int,
     found = defaultdict(list)
     if graph.format_version >= 3 and episode_ids:
         chosen = f"episode_id IN ({', '.join(map(str, episode_ids))})"
-        slots = {"covered": covered_sql(graph, chosen), "author": "NULL"}
+        slots = {"covered": covered_sql(graph, chosen), "marks": marks_sql(graph)}
         for episode_id, *mark in fetch(con, "report/marks", slots):
             found[episode_id].append(mark)
     return found

@@ -21,7 +21,7 @@ from tcqdb.query import Vertices
 from tcqdb.query.options import vertex_names, whole_number
 from tcqdb.running.stored import StoredResult
 from tcqdb.store.session import Session
-from tcqdb.store.staleness import check_edges, list_queries
+from tcqdb.store.staleness import check_edges, is_behind
 from tcqdb.store.summary import summarise
 from tcqdb.wording.text import joined, one_line, sentence
 from tcqdb.wording.vertices import Labels
@@ -42,7 +42,7 @@ class Content(NamedTuple):
     conditions: dict[str, object]
     command: str
     findings: str
-    query_ids: Collection[int]  # of the stored queries that it shows
+    results: Collection[StoredResult]  # the stored queries that it shows
 
 
 def check_choice(
@@ -94,7 +94,7 @@ class Report:
             conditions=result.conditions(),
             command=result.query.typed(naming.typed),
             findings=findings,
-            query_ids=[result.query_id],
+            results=[result],
         )
         return self._write(content, keys="/ searches, ")
 
@@ -126,7 +126,7 @@ class Report:
             conditions={"Period": period or "all of its time", "Amounts": summary.sum},
             command=f"tcqdb report {naming.typed} {shell.join([*flags, '-o', self._path.name])}",
             findings=findings,
-            query_ids=page.query_ids,
+            results=page.results.values(),
         )
         return self._write(content)
 
@@ -140,8 +140,9 @@ class Report:
             "conditions": terms(wording.conditions(info, content.conditions)),
             "command": unbroken(content.command),
             "warning": "".join(
-                f'<p class="warning">{prose(wording.behind(one))}</p>'
-                for one in self._behind(content.query_ids)
+                f'<p class="warning">{prose(wording.behind(one.query_id))}</p>'
+                for one in content.results
+                if is_behind(self._session, one.stored)
             ),
             "made": f"tcqdb {__version__} on {utc_now():%Y-%m-%d at %H:%M} UTC",
             "keys": keys,
@@ -151,9 +152,3 @@ class Report:
         with draft_of(self._path) as draft:
             draft.write_text(filled("page.html", slots), encoding="utf-8")
         return self._path
-
-    def _behind(self, query_ids: Collection[int]) -> list[int]:
-        if not query_ids:
-            return []
-        behind = list_queries(self._session).filter("behind")["query_id"]
-        return [one for one in behind if one in query_ids]

@@ -7,6 +7,7 @@ from uuid import uuid4
 
 from tcqdb.base.sides import SOURCE_PREFIX
 from tcqdb.cores.stored import CoreResult
+from tcqdb.episodes.verdicts import why_reopened
 from tcqdb.present.html.naming import Naming
 from tcqdb.running.stored import Extent, Range, StoredResult
 from tcqdb.wording.text import counted
@@ -95,8 +96,13 @@ def listed(
     return text
 
 
+def reopened(episode_id: int, why: str | None) -> str:
+    """Why an episode is not dismissed though its last verdict says so, or else nothing."""
+    return "".join(one.text for one in why_reopened([{"episode_id": episode_id, "reopened": why}]))
+
+
 def behind(query_id: int) -> str:
     return (
-        f"The edges have changed since query {query_id} ran, and what it found is behind them. "
-        "`tcqdb refresh` brings it up to date."
+        f"Query {query_id} is behind: the edges, or a table that it reads, have changed since "
+        "it ran. `tcqdb refresh` brings it up to date."
     )

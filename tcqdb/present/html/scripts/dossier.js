@@ -30,12 +30,12 @@ function episodeList({ vertex, episodes }) {
     ...groupColumns(),
   ];
   const queries = new Map(rows.map((one) => [one.query, `Query ${one.query} is ${one.asked}.`]));
-  const judged = grouped(rows.filter((one) => one.marks.length), (one) => JSON.stringify(one.marks));
+  const judged = grouped(rows.filter((one) => one.marks.length), (one) => JSON.stringify([one.marks, one.reopened]));
   return [
     titledTable(`episodes-${vertex}`, "Its episodes, in every stored query", columns, rows, "No stored query has one in this period.", episodeAddress),
     notes([...queries.values()]),
     [...judged.values()].map((alike) => [
-      element("h3", {}, `Verdicts on ${joined(alike.map((one) => `${one.noun} ${one.id}`))}`), markList(alike[0].marks),
+      element("h3", {}, `Verdicts on ${joined(alike.map((one) => `${one.noun} ${one.id}`))}`), markList(alike[0]),
     ]),
   ];
 }
@@ -100,7 +100,7 @@ function showOne(kind, row, title, more) {
   const sized = { hub: null, ...row, nSources: isWhole ? group.members.filter(([one]) => !isTarget(one)).length : null };
   const facts = [
     element("p", {}, `${sizeText(sized)} and ${counted(row.nEdges, "edge")}, from ${row.start} to ${row.end} (${row.span}). `, more),
-    element("div", { class: "on-screen" }, markList(row.marks ?? [])),
+    element("div", { class: "on-screen" }, markList(row)),
   ];
   if (group) showGroup(kind, sized, title, facts);
   else showSheet(title, facts, element("p", { class: "note" }, "This page holds only its figures.", exportAdvice(kind, row.id)));

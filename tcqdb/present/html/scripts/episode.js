@@ -17,7 +17,7 @@ function showEpisode(id) {
         one.alike.map((id, i) => [i > 0 && ", ", element("a", { href: address("episode", id) }, id)]), ".",
       ]),
     element("p", { class: "note" }, one.why),
-    markList(one.marks),
+    markList(one),
   ]);
   offerVerdict(one);
   episodeTable.reveal(one);

@@ -97,10 +97,11 @@ function leftOut(kind, { id, nVertices, nEdges, hub }, { members, links, nArrows
 const statusBadge = (status) => element("span", { class: `status ${status}` }, status);
 
 // Every verdict on an episode, the oldest first.
-function markList(marks) {
+function markList({ marks = [], reopened }) {
   const lines = (note) => note.split(/\r?\n/).map((line, i) => [i > 0 && element("br", {}), line]);
-  return marks.length > 0 && element("div", { class: "hint marks" }, marks.map(([verdict, when, author, note]) =>
-    element("p", {}, element("b", {}, `Marked ${verdict}`), ` on ${when} UTC`, author && ` by ${author}`, note ? [": ", lines(note)] : ".")));
+  const said = marks.map(([verdict, when, author, note]) =>
+    element("p", {}, element("b", {}, `Marked ${verdict}`), ` on ${when} UTC`, author && ` by ${author}`, note ? [": ", lines(note)] : "."));
+  return marks.length > 0 && element("div", { class: "hint marks" }, said, reopened && element("p", {}, element("b", {}, reopened)));
 }
 
 // What else its members sent and received while an episode lasted. A fan's hub comes first, and apart.

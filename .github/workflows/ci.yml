@@ -38,5 +38,5 @@ jobs:
           python-version: "3.12"
       # Users have no compiler, so wheels must do.
       - run: python -m pip install -q --only-binary ":all:" -e ".[test]"
-      - run: python -m pytest --quick --formats -n auto
+      - run: python -m pytest --quick -n auto
       - run: tcqdb scan bank --vertices bank_accounts --sum amount -o report.html

@@ -58,7 +58,7 @@ def test_imports_run_one_way():
     wrong = []
     for path in (ROOT / "tcqdb").rglob("*.py"):
         own = path.relative_to(ROOT / "tcqdb").parts[0].removesuffix(".py")
-        for name in imports(ast.parse(path.read_text())) if own != "__init__" else ():
+        for name in imports(ast.parse(path.read_text("utf-8"))) if own != "__init__" else ():
             top, inner, *_ = [*name.split("."), own]
             is_upward = (
                 top == "tcqdb" and inner not in (own, "__version__") and depth[inner] <= depth[own]
@@ -82,7 +82,7 @@ def test_the_commands_use_only_the_public_objects():
     public = [f"tcqdb.{name}" for name in dir(tcqdb)]
     wrong = []
     for path in (ROOT / "tcqdb" / "cli").rglob("*.py"):
-        tree = ast.parse(path.read_text())
+        tree = ast.parse(path.read_text("utf-8"))
         wrong += [
             f"{path.name} imports {name}"
             for name in imports(tree)
@@ -101,9 +101,9 @@ def test_the_commands_use_only_the_public_objects():
 
 
 def test_every_named_statement_is_used():
-    source = "".join(path.read_text() for path in (ROOT / "tcqdb").rglob("*.py"))
+    source = "".join(path.read_text("utf-8") for path in (ROOT / "tcqdb").rglob("*.py"))
     for path in (ROOT / "sql").glob("*.sql"):
-        names = re.findall(r"^-- name: (.*)", path.read_text(), re.MULTILINE)
+        names = re.findall(r"^-- name: (.*)", path.read_text("utf-8"), re.MULTILINE)
         assert len(names) == len(set(names)) > 0, path.name
         assert [
             name for name in names if not re.search(f"{name.removeprefix('view_')}[\"']", source)

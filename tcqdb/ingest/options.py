@@ -65,7 +65,7 @@ def check_options(options: ReadOptions) -> None:
     if options.decimal not in (None, ".", ","):
         raise UsageError(f"--decimal is a point or a comma, not {options.decimal!r}.")
     if options.split == "":
-        raise UsageError("--split takes what parts the items of a cell, such as ';', or none.")
+        raise UsageError('--split takes what parts the items of a cell, such as ";", or none.')
     if options.group is not None and (options.src, options.dst) != (None, None):
         raise UsageError("--group gives both ends of each edge. Leave out --src and --dst.")
     if options.group is not None and (options.bipartite or options.split == "none"):

@@ -191,7 +191,7 @@ def test_users_text_stays_text(cli, tmp_path):
 
 @pytest.mark.slow
 def test_further_columns_may_have_any_name_that_our_sql_uses(cli, tmp_path):
-    ours = "".join(path.read_text() for path in (ROOT / "sql").rglob("*.sql"))
+    ours = "".join(path.read_text("utf-8") for path in (ROOT / "sql").rglob("*.sql"))
     names = sorted(set(re.findall(r"\b[a-z_]+\b", re.sub("--.*", "", ours))) - {"src", "dst", "t"})
     lines = [["src", "dst", "t", *names], *([*edge, *[1] * len(names)] for edge in EXAMPLE)]
     for name, part in (("old.csv", lines[:-1]), ("new.csv", [lines[0], lines[-1]])):

@@ -97,7 +97,7 @@ def test_edges_in_place_of_a_database_point_to_what_works(cli, command):
 def test_the_ending_chooses_what_is_written(cli, tmp_path, command):
     for name, start in (("o.html", "<!"), ("o.csv", "query_id,"), ("o.gexf", "<?xml")):
         assert f"Wrote {name}" in cli(*shlex.split(command), "-o", name).stdout
-        assert (tmp_path / name).read_text().startswith(start)
+        assert (tmp_path / name).read_text("utf-8").startswith(start)
 
 
 @pytest.mark.parametrize("name", ["e.csv", "./v.csv"])

@@ -38,7 +38,7 @@ def test_a_scan_offers_the_command_that_repeats_it(cli, tmp_path):
     flags = "--src", "receiver", "--dst", "sender", "--where", "amount > 9000", "--without", "A9"
     printed = cli("scan", "my bank.csv", *flags, "-o", "page.html").stdout
     assert "not guilt" in printed
-    assert str(tmp_path) not in (tmp_path / "page.html").read_text()
+    assert str(tmp_path) not in (tmp_path / "page.html").read_text("utf-8")
     again = offered(printed)[-1]
     assert {*flags, "my bank.csv", "episodes"} <= set(again)
     scanned, repeated = (

@@ -260,7 +260,7 @@ def test_compile_reaches_every_kernel(compiled):
     assert {name for name, _ in compiled} == {
         ".".join([*path.relative_to(ROOT).with_suffix("").parts, name])
         for path in (ROOT / "tcqdb").rglob("*.py")
-        for name in re.findall(r"@Kernel\ndef (\w+)", path.read_text())
+        for name in re.findall(r"@Kernel\ndef (\w+)", path.read_text("utf-8"))
     }
 
 

@@ -263,7 +263,7 @@ def test_command(cli, example, tmp_path):
         in cli("export", example, "-o", "it's.CSV", "--rows", "members", "--core", 1).stdout
     )
     assert (tmp_path / "it's.CSV").read_text().splitlines()[1:] == ["1,1,a", "1,1,b", "1,1,c"]
-    (tmp_path / "link.csv").symlink_to(example)
+    (tmp_path / "link.csv").hardlink_to(example)
     (tmp_path / "folder.csv").mkdir()
     for words, status, message in [
         (["-o", example], 1, "never overwritten"),

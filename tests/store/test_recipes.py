@@ -129,6 +129,6 @@ def test_sql_joins_a_frame(example):
 
 
 def test_every_recipe_has_a_test():
-    tests = "".join(path.read_text() for path in (ROOT / "tests").rglob("test_*.py"))
+    tests = "".join(path.read_text("utf-8") for path in (ROOT / "tests").rglob("test_*.py"))
     names = [path.stem for path in (ROOT / "sql" / "recipes").glob("*.sql")]
     assert names and all(f'"{name}"' in tests for name in names)

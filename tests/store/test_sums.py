@@ -77,7 +77,7 @@ def as_text(frame):
 
 def spans_on_page(db, folder):
     """The durations that the scan's report names."""
-    page = db.report(folder / "scan.html", query=2).read_text()
+    page = db.report(folder / "scan.html", query=2).read_text("utf-8")
     return set(re.findall(r"[Ww]ithin (\d[\d.]*[a-z]*)", page))
 
 

@@ -203,7 +203,9 @@ def mark(
     say(f"Marked {'episode' if len(marks) == 1 else 'episodes'} {ids} as {verdict}.", "bold")
     say(f"Query {query_id} has {counted(sum(left.values()), 'episode')} without a verdict.")
     if undecided := [status for status, n in left.items() if n]:
-        command = f"tcqdb show {shell.quote(db)}{chosen} --status {','.join(undecided)}"
+        command = (
+            f"tcqdb show {shell.quote(db)}{chosen} --status {shell.quote(','.join(undecided))}"
+        )
         print_next({command: "what is left to judge"})
     else:
         say("When more edges come: `tcqdb load --append`, and then `tcqdb refresh`.", "dim")

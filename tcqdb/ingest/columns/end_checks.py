@@ -115,7 +115,7 @@ def warn_of_odd_ids(work: Workspace, part: Part, odd: list[str]) -> None:
     for blank in [one for one in odd if one not in numbers and not (one == "NA" and are_codes)][:2]:
         work.warn(
             f"The id {blank!r} is read as one vertex. If it stands for an unknown one, leave its "
-            f'edges out with --where "{literal(blank)} NOT IN (src, dst)".'
+            f"edges out with --where {shell.quote(literal(blank) + ' NOT IN (src, dst)')}."
         )
     if cut := next((one for one in numbers if re.search(r"[.,]\d+E\+", one)), None):
         work.warn(

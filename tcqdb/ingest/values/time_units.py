@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from datetime import datetime
 
+from tcqdb.base import shell
 from tcqdb.ingest.columns import vocabulary
 from tcqdb.ingest.options import UNITS
 from tcqdb.ingest.values.times import SPREADSHEET
@@ -40,7 +41,7 @@ def time_unit(
     if template:
         work.warn(
             f"Times such as {first} are kept as numbers. If they are dates, give "
-            f"--time-format {template}."
+            f"--time-format {shell.quote(template)}."
         )
         return None
     earliest, latest = _SERIALS if is_date else _RECENT_SERIALS

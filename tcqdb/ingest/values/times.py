@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import duckdb
 
+from tcqdb.base import shell
 from tcqdb.base.resources import literal
 from tcqdb.errors import InputError, UsageError
 from tcqdb.ingest.raw_table import Question, shown
@@ -166,7 +167,8 @@ def _given_form(work: Workspace, template: str) -> DateForm:
         work.rows("values/evaluate", value=form.sql("'2000'", DAY_FIRST))
     except (duckdb.InvalidInputException, duckdb.BinderException, duckdb.NotImplementedException):
         raise UsageError(
-            f"--time-format {template!r} is not a format. Give one like '%d/%m/%Y %H:%M', or "
+            f"--time-format {template!r} is not a format. Give one like "
+            f"{shell.quote('%d/%m/%Y %H:%M')}, or "
             f"{DAY_FIRST}, {MONTH_FIRST} or {SPREADSHEET}. For Unix time, give --time-unit."
         ) from None
     return form

@@ -44,7 +44,7 @@ def test_a_vertex_in_a_period(visit, cli, tmp_path):
     assert " UTC by Ana: rent" in page.inner_text("#subjects .marks")
     assert notes == ["rent", "<b>not rent"]
     paths = zip(cells(page, "paths", "amount"), cells(page, "paths", "hop 2"), strict=True)
-    assert ("800.00", "→ 5800.00, starting 21") in list(paths)
+    assert ("800", "→ 5800, starting 21") in list(paths)
     assert "6" not in texts(page, "[id^=paths-] .member")  # 4 paid it before it had the money
     assert tcqdb.__version__ in page.inner_text("footer")
     assert column(page, "loads", "edges") == ["9"]

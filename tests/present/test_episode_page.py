@@ -13,7 +13,6 @@ import tcqdb
 from present.browser_support import column, copied, data_of, drag, drag_over, point_at, texts
 from support import ROOT, frame, loaded
 from tcqdb.base import shell
-from tcqdb.episodes import columns as episode_columns
 from tcqdb.episodes.columns import EPISODE_COLUMNS
 from tcqdb.present.html import episodes as page_of_episodes
 from tcqdb.present.html import limits
@@ -373,7 +372,7 @@ def test_a_column_with_a_heading_reaches_the_page(visit, scanned, monkeypatch):
     declared = [
         one._replace(heading=one.heading or one.name) for one in EPISODE_COLUMNS if one.meaning
     ]
-    monkeypatch.setattr(episode_columns, "EPISODE_COLUMNS", declared)
+    monkeypatch.setattr("tcqdb.episodes.stored.EPISODE_COLUMNS", declared)
     page = visit(scanned)
     assert column(page, "episodes", "n_links") == list(
         map(str, scanned.result().episodes()["n_links"])

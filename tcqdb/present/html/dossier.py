@@ -1,6 +1,7 @@
 """The part of a page that is about some vertices in a period: dossier.html, with its data."""
 
 from collections.abc import Sequence
+from decimal import Decimal
 from html import escape
 from typing import Any
 
@@ -170,13 +171,20 @@ class DossierPage:
                 for episode_id, role in dossier.episodes[: self._limit]["episode_id", "role"].rows()
             ],
             "coreNotes": dossier.core_notes,
-            "paths": self._paths(dossier.paths),
+            "paths": self._paths(dossier),
             "pathNotes": dossier.path_notes,
         }
 
-    def _paths(self, paths: pl.DataFrame) -> list[Any]:
+    def _paths(self, dossier: Dossier) -> list[Any]:
         """Each is its amount and its hops: where each leads, its amount and its first time."""
-        text = amount_text if self._adding else lambda n: counted(int(n), "edge")
+        paths, total = dossier.paths, dossier.summary.sum_sent
+
+        def text(amount: float) -> str:
+            if isinstance(total, Decimal):  # with as many decimals as the totals have
+                _, _, decimals = f"{total:f}".partition(".")
+                return f"{amount:,.{len(decimals)}f}"
+            return amount_text(amount) if self._adding else counted(int(amount), "edge")
+
         rows = paths.select("amount", "path", "amounts", pl.col("times").to_physical()).rows()
         return [
             [

@@ -117,7 +117,8 @@ class Report:
             page = DossierPage(session, list(dossiers.values()), self._limit or ROWS_OF_A_VERTEX)
             findings = page.findings(naming, period_flags)
         flags = [word for one in dossiers for word in ("--vertex", one)] + period_flags
-        flags += ["--sum", column] * bool(column) + ["--limit", self._limit] * bool(self._limit)
+        for name, value in (("--sum", column), ("--limit", self._limit)):
+            flags += [] if value is None else [name, value]
         names = {vertex: one.summary.name for vertex, one in dossiers.items() if one.summary.name}
         content = Content(
             title=f"About {joined(list(map(Labels(names).label, dossiers)))}",

@@ -16,3 +16,10 @@ COPY (
     JOIN _tcq_members of_src ON of_src.vertex = e.src
     JOIN _tcq_members of_dst ON of_dst.vertex = e.dst
 ) TO {{path}} (FORMAT parquet);
+
+-- name: ranks
+SELECT episode_id, row_number() OVER (ORDER BY rank) AS rank
+FROM (SELECT * REPLACE (row_number() OVER (ORDER BY {{order}}) AS rank) FROM {{rows}} episodes) episodes
+WHERE {{having}}
+ORDER BY 2
+LIMIT {{top}};

@@ -5,15 +5,20 @@ FROM {{staged}};
 
 -- name: cores
 -- Cores with their members, in the order in which they were completed.
-SELECT ts, te, {{span}} AS span, n_vertices, n_links, n_edges,
-       list(member ORDER BY member) AS vertices
-FROM {{cores}} c
-JOIN {{steps}} s ON c.number >= s.first AND c.number <= s.last AND greatest(c.te, s.time) = c.te
-GROUP BY ts, te, n_vertices, n_links, n_edges
-ORDER BY te, ts;
+SELECT ts, te, span, n_vertices, n_links, n_edges, vertices
+FROM (
+    SELECT ts, te, {{span}} AS span, n_vertices, n_links, n_edges,
+           list(member ORDER BY member) AS vertices
+    FROM {{cores}} c
+    JOIN {{steps}} s
+      ON c.number >= s.first AND c.number <= s.last AND greatest(c.te, s.time) = c.te AND {{labels}}
+    GROUP BY number, ts, te, n_vertices, n_links, n_edges
+) cores
+WHERE {{having}}
+ORDER BY te, ts, vertices[1];
 
 -- name: unreported
-FROM {{cores}} ANTI JOIN {{reported}} USING (ts, te, n_edges) ORDER BY te, ts;
+FROM {{cores}} ANTI JOIN {{reported}} USING (ts, te, n_edges, vertices) ORDER BY te, ts, vertices[1];
 
 -- name: events
 SELECT ['opened', 'grew', 'merged', 'closed'][kind + 1] AS event, episode, ts, te, {{span}} AS span,

@@ -1,6 +1,7 @@
 -- How much money moved inside each core of the latest query? The edges need a column `amount`.
--- `core_edges` can have billions of rows, so this adds up the private steps behind it. Between two
--- cuts all cores have the same steps, and a core holds those that enter by its end.
+-- `query --sum amount` is the quick way. Without it, this adds up the private steps behind
+-- `core_edges`, which can have billions of rows. Between two cuts all cores have the same steps, and
+-- a core holds those that enter by its end.
 WITH steps AS (
     SELECT s.first_core, s.last_core, s.core_time, e.amount
     FROM _tcq.edge_steps AS s

@@ -68,6 +68,8 @@ def weighed(asked: Run[CoreQuery], measured: Measured, sliced: Sliced) -> Sliced
     """The slice with what each of its edges and vertices adds to the totals."""
     if not measured.totals or not len(sliced.edges):
         return sliced
+    if asked.query.measures.sum_members:  # gaps between integer ids may have numbers too
+        sliced = replace(sliced, edges=sliced.edges.take(slice(None)))
     con, edges, names = asked.con, sliced.edges, sliced.names
     of_edges = of_vertices = pa.table({})
     with asked.meter.phase("read weights"):

@@ -11,6 +11,7 @@ from pyspark.sql import DataFrame
 from tcqdb.base.keywords import checked
 from tcqdb.base.times import Bound, Duration
 from tcqdb.cores import measuring
+from tcqdb.episodes import measuring as episode_measuring
 from tcqdb.errors import UsageError
 from tcqdb.ingest import ReadOptions
 from tcqdb.query import (
@@ -26,17 +27,17 @@ from tcqdb.query import (
     whole_number,
 )
 from tcqdb.query.measures import Measures, Sums
-from tcqdb.running.run import running
+from tcqdb.running.run import Run, running
 from tcqdb.scan.outcome import findings_in, notes_on
 from tcqdb.spark.core_job import CoreJob
-from tcqdb.spark.core_measures import InSparkSql
 from tcqdb.spark.edges import Edges, chosen_edges
 from tcqdb.spark.episode_job import EpisodeJob
+from tcqdb.spark.measures import InSparkSql, SparkMeasures
 from tcqdb.spark.results import SparkEpisodes, SparkResult
 from tcqdb.spark.scan_job import ScanJob
 from tcqdb.spark.scratch import Scratch
 from tcqdb.spark.session import Spark, located, session, translated
-from tcqdb.spark.stored import core_job, exported
+from tcqdb.spark.stored import InDuckDb, exported
 from tcqdb.store.session import Session, session_of
 
 if TYPE_CHECKING:
@@ -113,9 +114,13 @@ def query(
         max_cores=max_cores,
     )
     reading = ReadOptions(src=src, dst=dst, time=time, time_unit=time_unit, bipartite=bipartite)
-    with translated(), ExitStack() as cleanup:
-        with _core_job(edges, asked, reading, spark, blocks, cleanup) as job:
-            job.settle()
+    with (
+        translated(),
+        ExitStack() as cleanup,
+        _opened(edges, asked, reading, spark, cleanup) as opened,
+    ):
+        job = CoreJob(*opened, _n_blocks(blocks))
+        job.settle()
         return SparkResult(job, cleanup)
 
 
@@ -176,9 +181,9 @@ def count(
     with (
         translated(),
         ExitStack() as cleanup,
-        _core_job(edges, asked, reading, spark, blocks, cleanup, is_count=True) as job,
+        _opened(edges, asked, reading, spark, cleanup, needs_ids=asked.measures.has_sql) as opened,
     ):
-        return job.count()
+        return CoreJob(*opened, _n_blocks(blocks)).count()
 
 
 @checked
@@ -196,7 +201,7 @@ def episodes(
     resolution: Duration | None = None,
     min_strength: int = 1,
     contains: Vertices | None = None,
-    sum: str | None = None,
+    sum: Sums | None = None,
     threads: int | None = None,
     src: str | int | None = None,
     dst: str | int | None = None,
@@ -205,6 +210,10 @@ def episodes(
     bipartite: bool | None = None,
     spark: Spark = None,
     blocks: int | None = None,
+    sum_members: Sums | None = None,
+    having: str | None = None,
+    top: int | None = None,
+    by: str | None = None,
 ) -> SparkEpisodes:
     """The rows of `Database.episodes`, with its options. The others are as for `query`.
 
@@ -215,15 +224,21 @@ def episodes(
     """
     degrees = Degrees.of(k, k_out, k_in).required()
     choice = EdgeChoice.of(start, end, where, without, resolution, min_strength)
-    asked = EpisodeQuery.of(degrees, choice, max_span, contains, threads, measures=Measures.of(sum))
+    asked = EpisodeQuery.of(
+        degrees,
+        choice,
+        max_span,
+        contains,
+        threads,
+        measures=Measures.of(sum, sum_members, having, top, by),
+    )
     reading = ReadOptions(src=src, dst=dst, time=time, time_unit=time_unit, bipartite=bipartite)
-    with translated(), ExitStack() as cleanup:
-        chosen, scratch, n_blocks = _opened(
-            edges, asked, reading, spark, blocks, cleanup, all_columns=True
-        )
-        _check_sum(chosen, sum)
-        job = EpisodeJob(chosen.with_fixed_ids(scratch), scratch, n_blocks)
-        return SparkEpisodes(job, cleanup)
+    with (
+        translated(),
+        ExitStack() as cleanup,
+        _opened(edges, asked, reading, spark, cleanup) as (chosen, measures, scratch),
+    ):
+        return SparkEpisodes(EpisodeJob(chosen, scratch, _n_blocks(blocks)), measures, cleanup)
 
 
 @checked
@@ -242,7 +257,7 @@ def scan(
     resolution: Duration | None = None,
     min_strength: int = 1,
     contains: Vertices | None = None,
-    sum: str | None = None,
+    sum: Sums | None = None,
     threads: int | None = None,
     src: str | int | None = None,
     dst: str | int | None = None,
@@ -250,6 +265,10 @@ def scan(
     time_unit: str | None = None,
     bipartite: bool | None = None,
     spark: Spark = None,
+    sum_members: Sums | None = None,
+    having: str | None = None,
+    top: int | None = None,
+    by: str | None = None,
 ) -> SparkEpisodes:
     """The episodes of `Database.scan`, with its options. The others are as for `query`.
 
@@ -266,77 +285,57 @@ def scan(
         max_span=max_span,
         contains=contains,
         threads=threads,
-        measures=Measures.of(sum),
+        measures=Measures.of(sum, sum_members, having, top, by),
         direction=direction,
         copies=copies,
         seed=seed,
         max_chance=max_chance,
     )
     reading = ReadOptions(src=src, dst=dst, time=time, time_unit=time_unit, bipartite=bipartite)
-    with translated(), ExitStack() as cleanup:
-        chosen, scratch, _ = _opened(edges, asked, reading, spark, None, cleanup, all_columns=True)
-        _check_sum(chosen, sum)
-        job = ScanJob(chosen.with_fixed_ids(scratch), scratch)
+    with (
+        translated(),
+        ExitStack() as cleanup,
+        _opened(edges, asked, reading, spark, cleanup) as (chosen, measures, scratch),
+    ):
+        job = ScanJob(chosen, scratch)
         for note in notes_on(findings_in(job.found.findings, chosen.asked.rule), chosen.clock):
             logging.getLogger("tcqdb").warning(note)
-        return SparkEpisodes(job, cleanup)
-
-
-def _check_sum(edges: Edges, column: str | None) -> None:
-    further = edges.rows.columns[4:]
-    if column is not None and column.lower() not in map(str.lower, further):
-        raise UsageError(f"--sum {column} is none of the further columns: {', '.join(further)}.")
+        return SparkEpisodes(job, measures, cleanup)
 
 
 @contextmanager
-def _core_job(
-    source: Any,
-    asked: CoreQuery,
-    reading: ReadOptions,
-    given_spark: Spark,
-    blocks: int | None,
-    cleanup: ExitStack,
-    is_count: bool = False,
-) -> Iterator[CoreJob]:
-    """A database stays in its transaction until the block ends, to work out the measures."""
-    if isinstance(source, DataFrame | str | os.PathLike):
-        edges, scratch, n_blocks = _opened(source, asked, reading, given_spark, blocks, cleanup)
-        if not asked.measures.sum:
-            edges = edges.narrow()
-        if asked.measures.has_sql or not is_count:
-            edges = edges.with_fixed_ids(scratch)
-        yield CoreJob(edges, InSparkSql(edges, asked), scratch, n_blocks)
-        return
-    with running(_session_behind(source, reading), asked) as run:
-        measured = measuring.checked(run)
-        scratch = Scratch(cleanup.enter_context(session(given_spark)), cleanup)
-        yield core_job(run, measured, scratch, _n_blocks(blocks))
-
-
-def _n_blocks(blocks: int | None) -> int | None:
-    return whole_number(blocks, "blocks", 1) if blocks else None
-
-
 def _opened(
     source: Any,
     asked: Query,
     reading: ReadOptions,
     given_spark: Spark,
-    blocks: int | None,
     cleanup: ExitStack,
-    all_columns: bool = False,
-) -> tuple[Edges, Scratch, int | None]:
-    """The edges that a query chooses, a place for work, and the number of blocks."""
-    n_blocks = _n_blocks(blocks)
+    needs_ids: bool = True,
+) -> Iterator[tuple[Edges, SparkMeasures, Scratch]]:
+    """The edges that a query chooses, what works out its measures, and a place for work.
+
+    A database stays in its transaction until the block ends.
+    """
     is_frame, is_path = isinstance(source, DataFrame), isinstance(source, str | os.PathLike)
-    stored = None if is_frame or is_path else _session_behind(source, reading)
-    spark = cleanup.enter_context(session(source.sparkSession if is_frame else given_spark))
-    scratch = Scratch(spark, cleanup)
-    if stored is not None:
-        with running(stored, asked) as run:
-            return exported(run, scratch, all_columns), scratch, n_blocks
-    frame = source if is_frame else spark.read.parquet(located(spark, source))
-    return chosen_edges(frame, asked, reading), scratch, n_blocks
+    is_of_cores = isinstance(asked, CoreQuery)
+    if is_frame or is_path:
+        spark = cleanup.enter_context(session(source.sparkSession if is_frame else given_spark))
+        frame = source if is_frame else spark.read.parquet(located(spark, source))
+        edges, scratch = chosen_edges(frame, asked, reading), Scratch(spark, cleanup)
+        edges = edges.narrow() if is_of_cores and not asked.measures.sum else edges
+        edges = edges.with_fixed_ids(scratch) if needs_ids else edges
+        yield edges, InSparkSql(edges, asked), scratch
+        return
+    run: Run[Any]
+    with running(_session_behind(source, reading), asked) as run:
+        measured = (measuring if is_of_cores else episode_measuring).checked(run, is_stored=False)
+        scratch = Scratch(cleanup.enter_context(session(given_spark)), cleanup)
+        edges = exported(run, scratch, all_columns=not is_of_cores)
+        yield edges, InDuckDb(run, measured, scratch), scratch
+
+
+def _n_blocks(blocks: int | None) -> int | None:
+    return whole_number(blocks, "blocks", 1) if blocks else None
 
 
 def _session_behind(source: Any, reading: ReadOptions) -> Session:

@@ -14,9 +14,9 @@ from tcqdb.cores.finding import room_of, too_many
 from tcqdb.cores.measuring import is_chosen_in_sql, place_name
 from tcqdb.query import CoreQuery
 from tcqdb.spark.blocks import in_blocks, schema_of
-from tcqdb.spark.core_measures import SparkMeasures, of_end, ranking
 from tcqdb.spark.core_tasks import CoreTasks
 from tcqdb.spark.edges import Edges
+from tcqdb.spark.measures import SparkMeasures, of_end, ranking
 from tcqdb.spark.peeling import shrunk
 from tcqdb.spark.scratch import Scratch
 

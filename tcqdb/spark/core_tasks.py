@@ -77,14 +77,15 @@ def _weighed(sliced: Sliced, table: pa.Table) -> Sliced:
     edges, ids = sliced.edges, to_numpy(table["edge_id"])
     by_id = np.argsort(ids)
     rows = table.take(by_id[np.searchsorted(ids, sliced.edge_ids[edges.edges], sorter=by_id)])
-    _, first_ends = np.unique(np.concatenate([edges.src, edges.dst]), return_index=True)
+    an_end = np.zeros(len(edges.vertices), np.int64)  # any will do for a vertex without edges
+    an_end[np.concatenate([edges.src, edges.dst])] = np.arange(2 * len(edges))
     of_edges, of_vertices = {}, {}
     for name in rows.column_names:
         if name.startswith("total_"):
             of_edges[name] = rows[name]
         elif (total := name.removeprefix("src_")) != name:
             of_ends = pa.chunked_array(rows[name].chunks + rows[f"dst_{total}"].chunks)
-            of_vertices[total] = of_ends.take(first_ends)
+            of_vertices[total] = of_ends.take(an_end)
     return sliced.with_weights(pa.table(of_edges), pa.table(of_vertices))
 
 

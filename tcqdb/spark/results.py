@@ -1,8 +1,8 @@
 """What `tcqdb.spark` returns: lazy DataFrames, valid until they are closed."""
 
 import os
-from collections.abc import Sequence
 from contextlib import ExitStack
+from functools import reduce
 from typing import Self
 
 import numpy as np
@@ -11,20 +11,18 @@ from pyspark.sql import functions as sf
 
 from tcqdb.base import saving
 from tcqdb.base.column_names import kept_apart
+from tcqdb.cores.measuring import place_name
 from tcqdb.engine.groups.crews import crews_of
 from tcqdb.episodes.columns import (
     EPISODE_COLUMNS,
     MEMBER_COLUMNS,
-    Column,
-    select_list,
-    stored,
     with_total,
 )
 from tcqdb.episodes.finding import tables
 from tcqdb.spark.core_job import CoreJob
-from tcqdb.spark.core_measures import public_columns
 from tcqdb.spark.edges import Edges, column
 from tcqdb.spark.episode_job import EpisodeJob
+from tcqdb.spark.measures import SparkMeasures, declared, of_end, public_columns
 from tcqdb.spark.scan_job import ScanJob
 from tcqdb.spark.session import located, translated
 
@@ -100,7 +98,9 @@ class SparkEpisodes(_Frames):
     They have the columns of a database's tables, without `query_id`.
     """
 
-    def __init__(self, job: EpisodeJob | ScanJob, cleanup: ExitStack) -> None:
+    def __init__(
+        self, job: EpisodeJob | ScanJob, measures: SparkMeasures, cleanup: ExitStack
+    ) -> None:
         edges, members = job.edges, job.found.episodes.members
         self.n_episodes = len(job.found)
         ids = np.arange(self.n_episodes) + 1, crews_of(members.episode, members.vertex) + 1
@@ -108,9 +108,19 @@ class SparkEpisodes(_Frames):
             job.labels.sparkSession.createDataFrame, tables(job.found, edges.clock, None, *ids)
         )
         rows = rows.withColumn("span", edges.span(sf.col("te") - sf.col("ts")))
-        self.episodes = _declared(rows, EPISODE_COLUMNS, edges)
-        self.episode_vertices = _declared(vertices, MEMBER_COLUMNS, edges)
+        self.episodes = declared(rows, EPISODE_COLUMNS, edges)
+        self.episode_vertices = declared(vertices, MEMBER_COLUMNS, edges)
         labels = job.labels.select((sf.col("episode") + 1).alias("episode_id"), "edge_id")
+        if measures.names:
+            totals = _totals(labels, edges, measures)
+            in_order = with_total(self.episodes.columns, *measures.names)
+            self.episodes = self.episodes.join(totals, "episode_id").select(*map(column, in_order))
+        if (asked := edges.asked.query.measures).having or asked.by or asked.top:
+            ranks = labels.sparkSession.createDataFrame(measures.ranks(self.episodes).toArrow())
+            kept = self.episodes.drop("rank").join(ranks, "episode_id")
+            self.episodes = kept.select(*map(column, self.episodes.columns))
+            self.episode_vertices = self.episode_vertices.join(ranks, "episode_id", "semi")
+            labels, self.n_episodes = labels.join(ranks, "episode_id", "semi"), ranks.count()
         shown = kept_apart(["episode_id"], edges.rows.columns[4:])
         others = [column(name).alias(new_name) for name, new_name in shown.items()]
         own = edges.rows.select("edge_id", "src", "dst", edges.time("t"), *others)
@@ -127,34 +137,31 @@ class SparkEpisodes(_Frames):
                 sf.max("te").alias("last"),
             )
         )
-        if name := next(iter(edges.asked.query.measures.sum), None):
-            values = edges.rows.select("edge_id", column(name).alias("value"))
-            total = sf.sum("value").alias(f"sum_{name}")
-            totals = labels.join(values, "edge_id").groupBy("episode_id").agg(total)
-            names_in_order = with_total(self.episodes.columns, f"sum_{name}")
-            joined = self.episodes.join(totals, "episode_id")
-            self.episodes = joined.select(*map(column, names_in_order))
         names = "episodes", "episode_vertices", "episode_edges", "crews"
         super().__init__(names, cleanup.pop_all())
 
 
-def _declared(rows: DataFrame, columns: Sequence[Column], edges: Edges) -> DataFrame:
-    """Rows with times in ticks, as the view of these columns would give them."""
-    of_graph = dict(edges.rows.dtypes)
-    types = {
-        "id": of_graph["src"],
-        "time": of_graph["t"],
-        "span": "double" if edges.clock.is_timestamp else of_graph["t"],
-        "VARCHAR": "string",
-    }
-    given = {name: sf.col(name) for name in rows.columns}
-    rows = rows.select(
-        *(
-            given.get(one.name, sf.lit(None)).cast(types.get(one.type, one.type)).alias(one.name)
-            for one in stored(columns)
-        )
-    )
-    rows = rows.withColumns(
-        {one.name: edges.time(one.name) for one in columns if one.type == "time"}
-    )
-    return rows.selectExpr(*select_list(columns)).drop("query_id")
+def _totals(labels: DataFrame, edges: Edges, measures: SparkMeasures) -> DataFrame:
+    """`episode_id` and the totals. That of a plain column has the type that Spark's sum gives."""
+    plain = [
+        column(name).alias(f"plain_{i}")
+        for i, name in enumerate(measures.columns)
+        if name is not None
+    ]
+    rows = labels.join(edges.rows.select("edge_id", "src", "dst", *plain), "edge_id")
+    if None in measures.columns:
+        rows = rows.join(measures.values(), "edge_id")
+    sums = []
+    for i, name in enumerate(measures.names):
+        if of_end("src", i) in rows.columns:
+            ends = (
+                sf.struct(sf.col(end).alias("id"), sf.col(of_end(end, i)).alias("value"))
+                for end in ("src", "dst")
+            )
+            values = rows.select("episode_id", sf.inline(sf.array(*ends))).distinct()
+        else:
+            value = place_name(i) if measures.columns[i] is None else f"plain_{i}"
+            values = rows.select("episode_id", sf.col(value).alias("value"))
+        total = sf.coalesce(sf.sum("value"), sf.lit(0))
+        sums.append(values.groupBy("episode_id").agg(total.alias(name)))
+    return reduce(lambda one, other: one.join(other, "episode_id"), sums)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from typing import Any
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -17,13 +18,14 @@ from tcqdb.episodes.finding import Found
 from tcqdb.query import CoreQuery, EpisodeQuery, Query, ScanQuery
 from tcqdb.running.run import Run
 from tcqdb.spark.core_job import CoreJob
-from tcqdb.spark.core_measures import of_end
 from tcqdb.spark.edges import Edges
 from tcqdb.spark.episode_job import EpisodeJob
+from tcqdb.spark.measures import of_end
 from tcqdb.spark.scan_job import ScanJob
 from tcqdb.spark.scratch import Scratch, spark_path
 from tcqdb.spark.session import Spark, session, translated
 from tcqdb.store import measures, queries
+from tcqdb.store.arrow import fetch_table, registered
 from tcqdb.store.connection import run as execute
 from tcqdb.store.measures import Measured
 from tcqdb.store.queries import Stored
@@ -33,9 +35,10 @@ from tcqdb.store.schema import ticks_sql
 class InDuckDb:
     """The `SparkMeasures` of a database. DuckDB sees the cores as Parquet."""
 
-    def __init__(self, run: Run[CoreQuery], measured: Measured, scratch: Scratch) -> None:
+    def __init__(self, run: Run[Any], measured: Measured, scratch: Scratch) -> None:
         self._run, self._measured, self._scratch = run, measured, scratch
         self.names = [total.name for total in measured.totals]
+        self.columns = [None if one.of_members else one.column for one in measured.totals]
 
     def values(self) -> DataFrame:
         con, totals, path = self._run.con, self._measured.totals, self._scratch.new_path()
@@ -57,27 +60,35 @@ class InDuckDb:
     def kept(self, cores: DataFrame, most: int | None) -> Array:
         return measuring.kept(self._run, self._measured, self._fetched(cores), most)
 
+    def ranks(self, episodes: DataFrame) -> DataFrame:
+        con, measured = self._run.con, self._measured
+        with measures.blaming("--having or --by"), registered(con, episodes.toArrow()) as rows:
+            slots = {
+                "rows": rows,
+                "order": f"{measured.order}, rank" if measured.order else "rank",
+                "having": measured.having or "true",
+                "top": measured.top or "ALL",
+            }
+            return self._scratch.spark.createDataFrame(fetch_table(con, "spark/ranks", slots))
+
     def _fetched(self, cores: DataFrame) -> Iterator[pa.RecordBatch]:
         return _fetched(cores, self._run, self._scratch)
 
 
-def core_job(
-    run: Run[CoreQuery], measured: Measured, scratch: Scratch, n_blocks: int | None = None
-) -> CoreJob:
-    """It must be settled or counted while the run lasts."""
-    return CoreJob(exported(run, scratch), InDuckDb(run, measured, scratch), scratch, n_blocks)
+def _core_job(run: Run[CoreQuery], measured: Measured, scratch: Scratch) -> CoreJob:
+    return CoreJob(exported(run, scratch), InDuckDb(run, measured, scratch), scratch)
 
 
 def count_cores(run: Run[CoreQuery], spark: Spark) -> int:
     measured = measuring.checked(run)
     with _scratch_on(spark) as scratch:
-        return core_job(run, measured, scratch).count()
+        return _core_job(run, measured, scratch).count()
 
 
 def store_cores(run: Run[CoreQuery], spark: Spark) -> Stored[CoreQuery]:
     writer = Writer.for_new(run)
     with _scratch_on(spark) as scratch:
-        job = core_job(run, writer.measured, scratch)
+        job = _core_job(run, writer.measured, scratch)
         job.settle()
         n_cores = writer.cores(_fetched(job.cores(), run, scratch))
         if n_cores != job.n_cores:

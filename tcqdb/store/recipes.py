@@ -13,7 +13,8 @@ A line `-- warning` may follow the recipe, and then a statement whose rows are s
 There, `{{steps}}` is the recipe's WITH clause.
 
 A recipe about the latest query has a twin in the folder `episodes`, which answers in its place
-when that query holds episodes.
+when that query holds episodes. Twins in `summed` and `connected` do so for cores that have the
+total of `amount`, and for connected ones.
 """
 
 import logging
@@ -95,6 +96,9 @@ def _fitting_text(con: Connection, name: str) -> str:
             _log.warning(f"Query {latest.query_id}, the latest, found no {latest.query.thing}.")
         if isinstance(latest.query, EpisodeQuery):
             return twin
+        if "amount" in latest.query.measures.sum or latest.query.connected:
+            folder = "summed" if "amount" in latest.query.measures.sum else "connected"
+            return recipe(name, folder) or recipe(name) or ""
     return recipe(name) or ""
 
 

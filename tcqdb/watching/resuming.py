@@ -47,7 +47,7 @@ def resume(con: Connection, wanted: WatchOptions, journal: Journal) -> Resumed:
     ended = Stream(con, wanted, recent, clock.unit, two_sided)
     if newest is not None:
         ended.resume(recent.slice(0, n_flushed), newest)
-    cores = [one.select(["ts", "te", "n_edges"]) for one in ended.flush()]
+    cores = [one.select(["ts", "te", "n_edges", "vertices"]) for one in ended.flush()]
     return Resumed(stream, recent.slice(n_reported), pa.concat_tables(cores) if cores else None)
 
 

@@ -14,14 +14,21 @@ import numpy as np
 import pyarrow as pa
 
 from tcqdb.base.times import Bound, Duration
-from tcqdb.errors import InputError
+from tcqdb.errors import InputError, UsageError
+from tcqdb.option_names import flag
 from tcqdb.query import CoreQuery, Degrees, EdgeChoice, Vertices
+from tcqdb.query.measures import Measures
 from tcqdb.watching.batches import batch_of
 from tcqdb.watching.monitor import Monitor
 from tcqdb.watching.stream import WatchOptions
 
 if TYPE_CHECKING:
     import polars as pl
+
+_NOT_ON_STREAMS = {
+    **dict.fromkeys(("sum", "sum_members"), "it holds only the ends and times of edges"),
+    **dict.fromkeys(("top", "by"), "a better core may always come later"),
+}
 
 
 def watch(
@@ -40,6 +47,8 @@ def watch(
     lateness: Duration = 0,
     db: str | os.PathLike[str] | None = None,
     allow_duplicates: bool = False,
+    connected: bool = False,
+    having: str | None = None,
     **reading: Any,
 ) -> Watcher:
     """Follow a stream: the watcher is fed edges, and returns the cores that they complete.
@@ -49,6 +58,7 @@ def watch(
     Args:
         episodes: Return what happens to episodes instead: opened, grew, merged, closed.
         lateness: Edges may arrive this far behind the newest.
+        having: Keep the cores that meet this SQL condition on the columns of a line.
         db: Also store the edges in this file. A later watcher goes on from them.
 
     Examples:
@@ -60,7 +70,15 @@ def watch(
     """
     degrees = Degrees.of(k, k_out, k_in).required()
     edges = EdgeChoice.of(start, end, without=without, min_strength=min_strength)
-    query = CoreQuery.of(degrees, edges, max_span, contains, minimal=minimal)
+    for name in _NOT_ON_STREAMS.keys() & reading.keys():
+        raise UsageError(
+            f"watch takes no {flag(name)}, as {_NOT_ON_STREAMS[name]}. Store the edges with --db, "
+            "and ask `query` or `episodes` there."
+        )
+    if episodes and (connected or having is not None):
+        raise UsageError("--connected and --having choose cores. Leave them out with --episodes.")
+    choosing = {"minimal": minimal, "connected": connected, "measures": Measures.of(having=having)}
+    query = CoreQuery.of(degrees, edges, max_span, contains, **choosing)
     return Watcher(
         Monitor(WatchOptions.of(query, lateness, episodes), db, reading, allow_duplicates)
     )

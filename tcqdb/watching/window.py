@@ -10,14 +10,17 @@ from tcqdb.base.arrays import Array, ints
 from tcqdb.base.arrow_columns import Names, time_type, to_arrow, to_numpy
 from tcqdb.base.progress import Meter
 from tcqdb.base.times import Clock, Ticks
-from tcqdb.engine.cores.plan import Plan, matching, survey
+from tcqdb.engine.cores.connected import between, planned
+from tcqdb.engine.cores.plan import Plan
 from tcqdb.engine.paper.growing_tel import GrowingTel
 from tcqdb.engine.paper.tel import is_empty, tightest_interval
 from tcqdb.engine.reduction import reduced
+from tcqdb.engine.request import Search
 from tcqdb.errors import UsageError
 from tcqdb.query import Query, Vertex
 from tcqdb.query.vertex_ids import IdKind
 from tcqdb.running.slicing import Sliced, Slicer
+from tcqdb.store import measures
 from tcqdb.store.arrow import fetch_table, registered
 from tcqdb.store.connection import Connection
 from tcqdb.store.schema import stored_span_sql
@@ -39,6 +42,7 @@ class StreamQuery:
         self.selection = resolved.selection
         known = tuple(v for v in self.contains if v is not None)
         self.slicer = Slicer(replace(resolved, contains=known))
+        self.having = query.measures.having
         self.clock, self.id_type = clock, id_type
         self.rule, self.span = resolved.rule, resolved.max_span or 0
 
@@ -66,7 +70,11 @@ def core_schema(ids: pa.DataType, time: pa.DataType) -> pa.Schema:
 
 class Window:
     def __init__(self, con: Connection, asked: StreamQuery) -> None:
-        self._con = con
+        self._con, self._having = con, "true"
+        if asked.having is not None:
+            no_lines = core_schema(asked.id_type, time_type(asked.clock)).empty_table()
+            with registered(con, no_lines) as rows:
+                self._having = measures.condition(con, asked.having, f"{rows} cores")
         self._begin(asked)
 
     def _begin(self, asked: StreamQuery) -> None:
@@ -120,9 +128,10 @@ class Window:
         search = replace(self._asked.slicer.search(names), ends_from=since)
         reach = edges.last_ends(self._asked.span)
         edges = reduced(edges, rule, reach, search.contains)
-        plan = matching(survey(edges, search, Meter()), search)
-        sliced = Sliced(edges, search, names, ints(1, 0), self._clock)
-        for part in _by_ends(plan, 0, edges.n_times - 1):
+        plan = planned(edges, search, Meter())
+        no_ids = ints(int(edges.edges.max(initial=0)) + 1, 0)
+        sliced = Sliced(edges, search, names, no_ids, self._clock)
+        for part in _by_ends(plan, search, 0, edges.n_times - 1):
             yield from self._with_members(sliced, part)
 
     def _with_members(self, sliced: Sliced, plan: Plan) -> Iterator[pa.Table]:
@@ -139,16 +148,20 @@ class Window:
                     "cores": cores_name,
                     "steps": steps_name,
                     "span": stored_span_sql(self._clock),
+                    "labels": "c.label = s.label" if sliced.search.connected else "true",
+                    "having": self._having,
                 }
-                found = fetch_table(self._con, "watch/cores", slots)
-            yield found
+                with measures.blaming("--having"):
+                    found = fetch_table(self._con, "watch/cores", slots)
+            if len(found):
+                yield found
 
 
-def _by_ends(plan: Plan, first: int, last: int) -> Iterator[Plan]:
-    """The plan in parts of bounded size, by the cores' ends."""
-    part = replace(plan, low=np.maximum(plan.low, first), high=np.minimum(plan.high, last))
-    if part.n_cores > CORES_AT_ONCE and first < last:
-        yield from _by_ends(plan, first, (first + last) // 2)
-        yield from _by_ends(plan, (first + last) // 2 + 1, last)
-    elif part.n_cores:
-        yield part
+def _by_ends(plan: Plan, search: Search, first: int, last: int) -> Iterator[Plan]:
+    """A plan whose cores end from `first` to `last`, in parts of bounded size."""
+    if plan.n_cores > CORES_AT_ONCE and first < last:
+        middle = (first + last) // 2
+        for ends in ((first, middle), (middle + 1, last)):
+            yield from _by_ends(between(plan, search, *ends), search, *ends)
+    elif plan.n_cores:
+        yield plan

@@ -29,6 +29,7 @@ from support import (
     stored,
 )
 from tcqdb.query import ALGORITHMS
+from watching.test_watch import batches, right_rows, rows, small_steps, watch_options
 
 TWO_RINGS = [(1, 2, 1), (4, 5, 1), (2, 3, 2), (5, 6, 2), (3, 1, 3), (6, 4, 3), (1, 2, 4)]
 SUMS = {
@@ -128,7 +129,7 @@ def test_a_refresh_equals_a_fresh_run_and_keeps_ids(data, case, having, by):
         "max_span": data.draw(st.sampled_from([None, 4])),
     }
 
-    def rows(result):
+    def with_members(result):
         cores = stored(db, result.query_id)
         return {cores[row[1]]: row[2:] for row in result.cores().rows()}
 
@@ -139,7 +140,7 @@ def test_a_refresh_equals_a_fresh_run_and_keeps_ids(data, case, having, by):
             db.load(frame(edges[cut:], cut), append=True, bipartite=is_two_sided(edges) or None)
         db.sql("INSERT INTO watchlist SELECT dst FROM edges WHERE position = 4", write=True)
         db.refresh()
-        assert rows(result) == rows(db.query(**options))
+        assert with_members(result) == with_members(db.query(**options))
         for core_id, core in stored(db, 1).items():
             if core in ids and all(core.te < t for _, _, t in edges[cut:]):
                 assert core_id == ids[core]
@@ -158,9 +159,9 @@ def test_a_refresh_equals_a_fresh_run_and_keeps_ids(data, case, having, by):
 )
 @pytest.mark.parametrize("connected", [False, True])
 def test_totals_are_exact_however_large_a_value_has_left_the_window(kind, values, connected):
-    rows = ", ".join(f"({i}, {i + 1}, {i}, '{one}'::{kind})" for i, one in enumerate(values))
+    typed = ", ".join(f"({i}, {i + 1}, {i}, '{one}'::{kind})" for i, one in enumerate(values))
     with tcqdb.connect() as db, duckdb.connect() as source:
-        db.load(source.sql(f"FROM (VALUES {rows}) AS edges(src, dst, t, amount)"))
+        db.load(source.sql(f"FROM (VALUES {typed}) AS edges(src, dst, t, amount)"))
         found = db.query(1, sum="amount", by="sum_amount", connected=connected).cores()
     right = [sum(map(Fraction, values[ts : te + 1])) for ts, te in found["ts", "te"].rows()]
     if kind == "DOUBLE":
@@ -219,8 +220,8 @@ def test_the_terminal_and_exports_show_connected_cores_with_their_totals(cli, tm
     with tcqdb.connect(path) as db:
         core_id = db.query(2, connected=True, contains=4).cores()["core_id"].item()
         assert db.core(core_id).vertices == [4, 5, 6]
-        for rows in ("members", "vertices", "edges", "core_edges"):
-            assert db.export(tmp_path / "rows.csv", rows=rows) == 3
+        for kind in ("members", "vertices", "edges", "core_edges"):
+            assert db.export(tmp_path / "rows.csv", rows=kind) == 3
         db.export(tmp_path / "rows.csv", query=2)
         assert pl.read_csv(tmp_path / "rows.csv")["worth"].to_list() == [9000, 6000]
         assert "worth" in db.result(2)._repr_html_()
@@ -233,6 +234,41 @@ def test_the_list_has_ten_different_sets_of_members(capsys):
     shown = capsys.readouterr().out
     assert "Shortest 69 of 81, with a line for each set of members" in shown
     assert len(shown.partition("Shortest")[2].splitlines()) == 13
+
+
+def test_the_recipe_for_what_lies_inside_a_connected_core():
+    with loaded(TWO_RINGS) as db:
+        db.query(2, connected=True)
+        assert db.sql("cores_inside", {"core_id": 3})["core_id"].to_list() == [1, 4]
+
+
+@examples(30)
+@given(st.data(), graphs_in_groups(), st.sampled_from([None, "n_vertices <= 4"]))
+def test_watch_reports_connected_cores(data, case, having):
+    edges, k = case
+    if is_two_sided(edges):
+        return
+    edges.sort(key=lambda edge: edge[2])
+    options = data.draw(watch_options(edges)) | {"connected": True}
+    right = sorted(right_rows(edges, k, options), key=lambda row: (row[1], row[0], row[2]))
+    with (
+        engine(),
+        small_steps(),
+        tcqdb.watch(**rule_options(k), **options, having=having) as watcher,
+    ):
+        lines = [*map(watcher.feed, data.draw(batches(edges))), watcher.finish()]
+    assert rows(lines) == [row for row in right if not having or len(row[2]) <= 4]
+
+
+def test_watch_refuses_what_a_stream_cannot_give(cli):
+    for flags, reason in (
+        ("--sum amount", "ends and times"),
+        ("--top 3", "may always come later"),
+        ("--episodes --connected", "choose cores"),
+        ("--having size>3", "It may use ts, te"),
+    ):
+        said = cli("watch", "-k", 2, "--max-span", 9, *flags.split(), input="1 2 3\n", status=2)
+        assert reason in said.stderr
 
 
 def real_cases():

@@ -33,6 +33,7 @@ from support import (
     loaded,
     needs_shared,
     query_options,
+    stored,
 )
 
 pytest.importorskip("pyspark", reason="needs the extra `spark`")
@@ -62,6 +63,45 @@ def test_query_equals_the_definition(spark, data, case):
     options = data.draw(query_options(edges))
     with loaded(edges) as db:
         check_query(db, edges, k, options, components=True, spark=spark)
+
+
+MEASURED = {
+    "sum": ["position", {"late": "position > 5", "share": "position / 8"}],
+    "sum_members": {"low": "vertex < 3"},
+    "having": "late >= 1 AND n_vertices < 6",
+    "by": "share / n_edges + low",
+    "top": 5,
+}
+SIDE_BY_SIDE = [*RING[:14], *((u + 5, v + 5, t + 2 * (t > 8)) for u, v, t in RING[:14])]
+
+
+def test_connected_cores_and_measures(spark):
+    options = {"max_span": 3, "connected": True} | MEASURED
+    with loaded(SIDE_BY_SIDE) as db:
+        right = db.query(2, **options).cores().sort("core_id")
+        result = db.query(2, **options, spark=spark)
+        assert_frame_equal(result.cores().sort("core_id")[:, 2:], right[:, 2:])
+        cores = stored(db, 1)
+        assert set(stored(db, 2).values()) == set(cores.values())
+    with tcqdb.spark.query(spark_frame(spark, SIDE_BY_SIDE), 2, **options, blocks=3) as found:
+        assert_frame_equal(pl.from_arrow(found.cores.drop("label").toArrow()), right[:, 1:])
+        used = {SIDE_BY_SIDE[i] for core in cores.values() for i in core.edges}
+        assert {tuple(row)[1:] for row in found.edges.collect()} == used
+    with pytest.raises(tcqdb.UsageError, match=r"having.*It may use ts, te"):
+        tcqdb.spark.count(spark_frame(spark, RING), 2, having="size > 1")
+
+
+def test_measures_of_episodes(spark):
+    options = MEASURED | {"max_span": 2, "top": 2}
+    columns = ["ts", "rank", "sum_position", "late", "share", "low"]
+    with loaded(SIDE_BY_SIDE) as db:
+        right = db.episodes(2, **options).episodes()
+        for source in (db, spark_frame(spark, SIDE_BY_SIDE)):
+            with tcqdb.spark.episodes(source, 2, **options, spark=spark) as found:
+                rows = found.episodes.orderBy("rank").select(columns).collect()
+                assert list(map(tuple, rows)) == right.select(columns).rows()
+                assert found.episode_edges.count() == right["n_edges"].sum()
+    assert len(right) == 2
 
 
 @settings(examples(7), phases=[Phase.generate])

@@ -8,7 +8,18 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import tcqdb
-from support import EXAMPLE, ROOT, engine, expected, frame, graphs, ks, query_options, stored
+from support import (
+    EXAMPLE,
+    ROOT,
+    engine,
+    expected,
+    frame,
+    graphs,
+    ks,
+    query_options,
+    sometimes,
+    stored,
+)
 from tcqdb.store.session import session_of
 
 EDGES = [*EXAMPLE, ("a", "b", 20), ("b", "c", 21), ("a", "c", 22)]
@@ -46,7 +57,11 @@ def test_money_moved_with_any_options_and_after_a_refresh(data, edges, k):
     paid = frame(edges).with_columns(amount=pl.Series([2**at for at in range(len(edges))]))
     with engine(tiny=data.draw(st.booleans())), tcqdb.connect() as db:
         db.load(paid[:cut])
-        query_id = db.query(k, **data.draw(query_options(edges[:cut]))).query_id
+        own = {
+            "connected": data.draw(st.booleans()),
+            "sum": data.draw(sometimes(st.just("amount"))),
+        }
+        query_id = db.query(k, **data.draw(query_options(edges[:cut])), **own).query_id
         if cut < len(edges):
             db.load(paid[cut:], append=True, allow_duplicates=True)
             db.refresh()

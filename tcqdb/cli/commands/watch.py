@@ -1,25 +1,38 @@
 """The command watch."""
 
 import os
+from inspect import Parameter
 from typing import Annotated
 
 from typer import Argument, Option
 
 import tcqdb
 from tcqdb.base.duckdb_files import connect_in_memory
-from tcqdb.cli.flags.declaring import Group, Keywords, say_unused, switch
+from tcqdb.cli.flags.declaring import Group, Keywords, say_unused, switch, valued
 from tcqdb.cli.flags.reading import READING
-from tcqdb.cli.flags.shared import CONTAINS, EDGES, MINIMAL, RuleFlags
+from tcqdb.cli.flags.shared import CONNECTED, CONTAINS, EDGES, MEASURES, MINIMAL, RuleFlags
+from tcqdb.option_names import flag
 from tcqdb.present.terminal import notice
 from tcqdb.present.terminal.rows import print_json_lines
 from tcqdb.wording.text import counted
 
 _NOT_FOR_STREAMS = ("where", "resolution")
+
+
+def _hidden(measure: Parameter) -> Parameter:
+    """Known only so that `tcqdb.watch` can say why a stream does not take it."""
+    option = Option(flag(measure.name), hidden=True)
+    return measure.replace(annotation=Annotated[list[str] | None, option])
+
+
 _OPTIONS = [
     switch("episodes", "Report episodes as they open, grow, merge and close, not cores."),
     CONTAINS,
     MINIMAL,
+    CONNECTED,
+    valued("having", list[str], "SQL", "Keep the cores that meet it, as 'n_vertices >= 5'."),
     *(one for one in EDGES if one.name not in _NOT_FOR_STREAMS),
+    *(_hidden(one) for one in MEASURES if one.name != "having"),
 ]
 
 

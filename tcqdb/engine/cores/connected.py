@@ -51,6 +51,12 @@ def planned(edges: Slice, search: Search, meter: Meter, most: float = inf) -> Pl
     return _counted(plan, search, meter, most)
 
 
+def between(plan: Plan, search: Search, first: int, last: int) -> Plan:
+    """A plan's cores, whole or connected, that end from `first` to `last`."""
+    part = replace(plan, low=np.maximum(plan.low, first), high=np.minimum(plan.high, last))
+    return _counted(part, search, Meter()) if search.connected else part
+
+
 def _counted(plan: Plan, search: Search, meter: Meter, most: float = inf) -> Plan:
     """With its number of cores for each start, and no end beyond the last of them."""
     counts, high = ints(len(plan.low), 0), ints(len(plan.low), NONE)

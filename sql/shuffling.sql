@@ -12,7 +12,8 @@ WHERE e.t IS NOT NULL
 ORDER BY 3, edge_id;
 
 -- name: as_input
-SELECT * EXCLUDE (edge_id) FROM edges ORDER BY edge_id;
+-- Without the prefixes of two sides, which loading puts back.
+SELECT {{src}} AS src, {{dst}} AS dst, * EXCLUDE (edge_id, src, dst) FROM edges ORDER BY edge_id;
 
 -- name: vertex_rows
 FROM _tcq.vertex_rows;

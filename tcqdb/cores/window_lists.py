@@ -118,7 +118,8 @@ def read_rows(source: Any) -> pl.DataFrame:
             "Name their first time ts, and their last time te."
         )
     for column in rows.select(pl.selectors.by_name(_KEYS, require_all=False)):
-        values = column.fill_nan(None) if column.dtype.is_float() else column
+        values = column if column.name == "vertex" else _typed_times(column)
+        values = values.fill_nan(None) if values.dtype.is_float() else values
         _refuse_rows(values.is_null(), column)
     return rows
 
@@ -126,9 +127,12 @@ def read_rows(source: Any) -> pl.DataFrame:
 def _as_frame(source: Any) -> pl.DataFrame:
     if isinstance(source, str | os.PathLike):
         from tcqdb.base.frames import to_frame
-        from tcqdb.ingest import read_table
+        from tcqdb.ingest import NoRowsError, read_table
 
-        rows = to_frame(read_table(source, as_text=_KEYS))
+        try:
+            rows = to_frame(read_table(source, as_text=_KEYS))
+        except NoRowsError:
+            raise InputError(f"There are no windows in {source}: no rows of data.") from None
         times = (one for one in rows if one.name.strip().lower() in _KEYS[:2])
         return rows.with_columns(*map(_typed_times, times))
     try:
@@ -245,7 +249,7 @@ def _tick_range(clock: Clock) -> tuple[int, int]:
 
 def _refuse_rows(is_bad: pl.Series, column: pl.Series, problem: str = "is empty") -> None:
     if n_bad := is_bad.sum():
-        others = f" So it is in {n_bad:,} windows in all." if n_bad > 1 else ""
+        others = f" {n_bad:,} windows have this fault." if n_bad > 1 else ""
         raise InputError(
             f"Window {is_bad.arg_true()[0] + 1:,}: its {column.name} {problem}.{others}"
         )

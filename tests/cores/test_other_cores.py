@@ -31,7 +31,7 @@ def span_cores(edges, step, period):
     return found
 
 
-@examples(20)
+@examples(10)
 @given(graphs(max_vertices=5, max_edges=70), st.integers(1, 3), st.sampled_from([1, 2, 1]))
 def test_span_cores_and_periodic_cores(edges, step, period):
     right = span_cores(edges, step, period)

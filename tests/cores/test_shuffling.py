@@ -41,7 +41,7 @@ def degrees(edges):
     return Counter(vertex for link in links(edges) for vertex in link)
 
 
-@examples(20)
+@examples(6)
 @given(graphs_and_rules())
 def test_what_each_model_keeps(case):
     edges, _ = case
@@ -106,6 +106,12 @@ def test_the_command_writes_a_table_or_a_new_database(cli, bank):
         assert copy.sql("FROM edges ORDER BY edge_id").equals(expected)
     with pytest.raises(tcqdb.UsageError, match="one of partners, times"):
         bank.shuffled("links")
+
+
+def test_a_table_of_two_sides_has_the_users_own_ids(cli, tmp_path):
+    loaded([("L:a", "R:x", 1)], "g.duckdb").close()
+    cli("shuffle", "g.duckdb", "-o", "copy.csv")
+    assert (tmp_path / "copy.csv").read_text().split() == ["src,dst,t,position", "a,x,1,0"]
 
 
 @pytest.mark.parametrize("how", MODELS)

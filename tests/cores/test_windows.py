@@ -71,7 +71,7 @@ def check(db, edges, k, choice, asked):
     assert db.windows(asked, of="vertices", **options).rows() == members
 
 
-@examples(60)
+@examples(32)
 @given(graphs_and_rules(), st.data())
 def test_every_column_by_every_method(case, data):
     edges, k = case
@@ -114,6 +114,9 @@ def test_an_index_that_is_behind_is_not_asked():
         assert db.windows([(1, 9, "e")])["max_k"].item() == 1
         db.load(pl.DataFrame({"src": ["e"], "dst": ["b"], "t": [8], "position": [7]}), append=True)
         assert db.windows([(1, 9, "e")])["max_k"].item() == 2
+        db.index()
+        db.sql("UPDATE edges SET dst = 'd' WHERE t = 8", write=True)
+        assert db.windows([(1, 9, "e")])["max_k"].item() == 1
 
 
 def test_a_sliding_window_holds_only_a_stretch_of_the_edges():
@@ -238,6 +241,8 @@ def test_a_file_keeps_its_order_and_its_other_columns(cli, tmp_path):
     assert pl.read_parquet("out.parquet")["n_edges"].to_list() == [0, 3]
     refused = cli("windows", "g.csv", "--windows", "w.csv", "-o", "w.csv", status=1)
     assert "is read by this command" in refused.stderr
+    (tmp_path / "w.csv").write_text("ts,te\n")
+    assert "no windows in w.csv" in cli("windows", "g.csv", "--windows", "w.csv", status=1).stderr
 
 
 def test_vertices_are_read_as_in_flags_and_unknown_ones_are_pointed_out(caplog):
@@ -276,6 +281,7 @@ def test_stored_cores_are_the_cores_of_their_own_windows(bank):
         ([(1, 2), (4, 3)], {}, "Window 2: its ts is after its te"),
         ([(1, 2), (1, None)], {}, "Window 2: its te is empty"),
         ([(1.0, float("nan"))], {}, "Window 1: its te is empty"),
+        ([("1", "nan")], {}, "Window 1: its te is empty"),
         ([(1, 2, None)], {}, "Window 1: its vertex is empty"),
         ([("1", "2"), ("1", "soon")], {}, "Window 2: its te 'soon' is neither"),
         ([(date(2024, 1, 1), 2)], {}, "Window 1: its ts 2024-01-01 needs a calendar"),

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from tcqdb.base.resources import statement
+from tcqdb.base.sides import SIDES, bare_id_sql
 from tcqdb.cli.flags.declaring import Group, Keywords, say_unused, valued
 from tcqdb.cli.flags.shared import (
     COMPONENTS,
@@ -132,9 +133,11 @@ def shuffle(
     check_file(file, graph, reading, (".duckdb", *TABLES))
     path = file if file.lower().endswith(".duckdb") else None
     with open_graph(graph, reading) as db, db.shuffled(**options, path=path) as copy:
+        info = copy.info()
         if path is None:
-            copy.export(file, rows=copy.sql(statement("shuffling/as_input")))
-        say(wrote(file, counted(copy.info().n_edges, "shuffled edge")))
+            ends = {end: bare_id_sql(end) if info.bipartite else end for end in SIDES}
+            copy.export(file, rows=copy.sql(statement("shuffling/as_input", **ends)))
+        say(wrote(file, counted(info.n_edges, "shuffled edge")))
 
 
 def ego(

@@ -1,5 +1,6 @@
 """Deliveries that overlap: a column names each edge, and a row replaces the edge of its name."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from tcqdb.base.resources import identifier, statement
@@ -73,8 +74,9 @@ class Delivery:
         run(self.con, "keys/release")
 
     def _check_stored(self, is_wanted: str) -> None:
-        key = identifier(self.key)
-        slots = {"key": key, "is_wanted": is_wanted}
+        slots = {"key": identifier(self.key), "is_wanted": is_wanted}
+        # Without quotes where it can be, so that it can be pasted into a shell.
+        key = f"edges.{self.key if self.key.isidentifier() else identifier(self.key)}"
         for value, n_keys in fetch(self.con, "keys/stored_twice", slots):
             raise InputError(
                 f"{self.key} cannot be the key while stored edges share a value of it, such as "
@@ -84,12 +86,21 @@ class Delivery:
             )
 
 
+def has_fractions(con: Connection, relation: str, key: str) -> bool:
+    types = column_types(con, relation)
+    return types.get(_column(types, key) or "") == "DOUBLE"
+
+
+def _column(names: Iterable[str], key: str) -> str | None:
+    """One that is named like a column of tcqdb's own is stored with a prefix."""
+    by_name, key = {name.lower(): name for name in names}, key.strip().lower()
+    return by_name.get(key) or by_name.get(f"input_{key}")
+
+
 def delivery(con: Connection, staged: Staged, key: str) -> Delivery:
     further = list(column_types(con, staged.relation))[3:]
-    # A column that is named like one of the table's own is stored with a prefix.
-    for wanted in (key.strip().lower(), f"input_{key.strip().lower()}"):
-        if name := next((one for one in further if one.lower() == wanted), None):
-            return Delivery(con, staged, name)
+    if name := _column(further, key):
+        return Delivery(con, staged, name)
     raise UsageError(
         f"--key {key} is not among the further columns of {staged.source}, which are: "
         f"{', '.join(further) or 'none'}. A key names each edge, as a transaction's id does."

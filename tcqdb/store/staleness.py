@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING, Any
 import duckdb
 
 from tcqdb.base import shell
-from tcqdb.base.resources import identifier, statement
+from tcqdb.base.resources import identifier, recipe, statement
 from tcqdb.base.times import Ticks
 from tcqdb.errors import TcqError
 from tcqdb.query import CoreQuery, FanQuery, Query, Selection
 from tcqdb.query.measures import Measures, name_and_expression
-from tcqdb.store import checksums, measures, queries, vertices
+from tcqdb.store import checksums, queries, vertices
 from tcqdb.store.checksums import ALL_TIME, Checksums, Stretch
 from tcqdb.store.connection import Connection, fetch, run, translated
 from tcqdb.store.queries import Stored
@@ -33,11 +33,14 @@ if TYPE_CHECKING:
 _LOOKS_AROUND = re.compile(
     r"\bselect\b|\(\s*from\b|\b(now|today|random|columns)\s*\(|current_", re.I
 )
-_RESULT_TABLES = re.compile(
-    r"\b(?:from|join)\s+\"?(?:tcq_)*(?:(cores|core_vertices|core_edges)"
-    r"|(episodes|episode_vertices|episode_edges|crews|leads))\b|\b(results)\"?\.",
-    re.I,
-)
+_READS = {
+    thing: re.compile(rf'\b(from|join)\s+(main\.)?"?(tcq_)*({tables})\b', re.I)
+    for thing, tables in (
+        ("core", "cores|core_vertices|core_edges"),
+        ("episode", "episodes|episode_vertices|episode_edges|crews|leads"),
+    )
+}
+_IN_RESULTS = re.compile(r'\bresults"?\."?(\w+)', re.I)
 _TABLES = {"core": "cores", "episode": "_tcq.episodes"}
 # What a query raises whose options no longer fit the edges. `refresh` says how.
 _UNFIT = (TcqError, duckdb.DataError, duckdb.ProgrammingError)
@@ -83,7 +86,7 @@ def changes_of(
     """With `chosen`, a condition on its rows, altered edges are sought only while those last."""
     query, kept = stored.query, Checksums.read(con, graph, stored.query_id)
     selection = _selection(con, graph, query)
-    appended = tuple(checksums.appended(con, selection, stored.last_edge_id))
+    appended = tuple(checksums.appended(con, selection, (kept or stored).last_edge_id))
     if kept is None:
         # Earlier releases set the id to 0 when an append changed the type of a column in `where`.
         is_lost = not stored.last_edge_id or _is_broken(con, graph, stored, chosen)
@@ -96,6 +99,8 @@ def changes_of(
 
 def may_change_unseen(con: Connection, query: Query) -> bool:
     """Whether its measures read what no checksum covers: a file, a macro, the clock or chance."""
+    from tcqdb.store import measures
+
     of_tables = r"""\bselect\b|\b(from|join)\b(?!\s*(['"]|\w+\s*\())"""
     rest = re.sub(of_tables, " ", _on_other_tables(query), flags=re.I)
     return measures.may_change(con, Measures(having=re.sub(r"(?i)\bjoin\b", "from", rest)))
@@ -239,13 +244,17 @@ def _among(thing: str, ids: Iterable[int]) -> str:
 
 
 def warn_of_tables_in(session: Session, sql: str) -> None:
-    """Before a user's own statement, for each query whose tables it may read."""
-    found = _RESULT_TABLES.findall(sql)
-    reads_cores = any(cores or results for cores, _, results in found)
-    reads_episodes = any(episodes or results for _, episodes, results in found)
+    """Before a user's own statement or a recipe, for each query whose rows it may read."""
+    sql = "\n".join([recipe(sql) or sql, recipe(sql, "episodes") or ""])
+    things = {thing for thing, pattern in _READS.items() if pattern.search(sql)}
+    names = {name.lower() for name in _IN_RESULTS.findall(sql)}
+    if not (things or names):
+        return
     with suppress(TcqError), translated(session.path):  # the statement meets any damage itself
-        for stored in queries.stored_queries(session.con) if found else ():
-            if reads_cores if isinstance(stored.query, CoreQuery) else reads_episodes:
+        every = queries.stored_queries(session.con)
+        for stored in every:
+            own = [*stored.names, "latest"] if stored is every[-1] else stored.names
+            if stored.query.thing in things or names.intersection(map(str.lower, own)):
                 warn_if_behind(session, stored)
 
 

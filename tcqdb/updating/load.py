@@ -2,16 +2,17 @@
 
 import dataclasses
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 from tcqdb import catalog
 from tcqdb.base.keywords import check_keywords
 from tcqdb.errors import TcqError, UsageError
-from tcqdb.ingest import NoRowsError, ReadOptions, stage, stage_vertices
+from tcqdb.ingest import NoRowsError, ReadOptions, Staged, stage, stage_vertices
 from tcqdb.query.options import text
 from tcqdb.store import input_files, keys, loading, vertices
-from tcqdb.store.connection import transaction, translated
+from tcqdb.store.connection import Connection, transaction, translated
 from tcqdb.store.schema import Graph, read_graph
 from tcqdb.store.session import Session
 from tcqdb.store.summary import summarise
@@ -70,16 +71,12 @@ def load(
             raise UsageError(f"--allow-duplicates does not go with a key, which here is {key}.")
         options, source = read_options(keywords, onto), _located(source)
         try:
-            with stage(con, source, options) as staged, transaction(con):
+            with _staged(con, source, options, onto, key) as staged, transaction(con):
                 delivery = None if key is None else keys.delivery(con, staged, key)
                 if delivery:
                     delivery.check(options.skip_bad_rows)
                 if onto:
-                    is_file = isinstance(source, str | os.PathLike | list) and source not in (
-                        "-",
-                        ["-"],
-                    )
-                    how = options.time_unit is not None, is_file, allow_duplicates
+                    how = options.time_unit is not None, _is_file(source), allow_duplicates
                     loading.prepare_append(con, staged, onto, *how, delivery)
                 else:
                     if graph:
@@ -95,6 +92,26 @@ def load(
             name = str(source) if isinstance(source, str | os.PathLike) else "the input"
             info = summarise(con, onto)
             return loading.LoadReport(name, 0, 0, 0, {}, [], [str(nothing)], [], info)
+
+
+def _is_file(source: Any) -> bool:
+    return isinstance(source, str | os.PathLike | list) and source not in ("-", ["-"])
+
+
+@contextmanager
+def _staged(
+    con: Connection, source: Any, options: ReadOptions, onto: Graph | None, key: str | None
+) -> Iterator[Staged]:
+    """Keys such as 12.1 and 12.10 would be one as numbers, so those are read again as text."""
+    as_it_comes = key is None or (onto and keys.has_fractions(con, "edges", key))
+    if as_it_comes or input_files.files_of(source):  # a pipe can be read only once
+        with stage(con, source, options) as staged:
+            if as_it_comes or not keys.has_fractions(con, staged.relation, str(key)):
+                yield staged
+                return
+    as_text = options.text_columns | {str(key).lower()}
+    with stage(con, source, dataclasses.replace(options, text_columns=as_text)) as staged:
+        yield staged
 
 
 def load_vertices(

@@ -4,6 +4,7 @@ import logging
 from dataclasses import replace
 from typing import Any
 
+import duckdb
 import polars as pl
 
 from tcqdb.episodes import verdicts
@@ -14,6 +15,7 @@ from tcqdb.query import CoreQuery
 from tcqdb.query.options import STATUSES, QueryRef
 from tcqdb.running.run import Run
 from tcqdb.store import queries, repair, staleness
+from tcqdb.store.connection import cause
 from tcqdb.store.queries import Stored
 from tcqdb.store.selection import blaming_where
 from tcqdb.store.session import Session
@@ -55,8 +57,7 @@ def _refresh(
     try:
         with blaming_where(query.edges.where):
             run: Run[Any] = Run(con, session.graph(), query, session.meter(), is_stored=True)
-            with run.meter.phase("look for changes"):
-                changes = staleness.changes_of(con, run.graph, stored)
+            changes = _changes(run, stored)
             n_kept, n_new = KINDS[type(query)].refresh(run, stored, changes)
             if changes or changes.is_unverified:
                 staleness.record(
@@ -69,3 +70,12 @@ def _refresh(
         ) from None
     sizes = {f"n_{query.thing}s": n_kept + n_new, "n_kept": n_kept, "n_new": n_new}
     return {"query_id": stored.query_id, **sizes}
+
+
+def _changes(run: Run[Any], stored: Stored[Any]) -> staleness.Changes:
+    with run.meter.phase("look for changes"):
+        try:
+            return staleness.changes_of(run.con, run.graph, stored)
+        except duckdb.ProgrammingError as error:  # `where` was tried already
+            problem = cause(error).split(" Candidate bindings")[0].rstrip(".!")
+            raise UsageError(f"Its measures: {problem}.") from None

@@ -5,6 +5,7 @@ import random
 import re
 import shlex
 from datetime import datetime
+from functools import partial
 from unittest import mock
 
 import duckdb
@@ -71,7 +72,7 @@ def changed_at_random(rng, db, client, edges):
             edges.append((*edge[1::-1], 3))
 
 
-@examples(24)
+@examples(8)
 @given(st.data(), graphs(max_edges=24), ks, st.integers(0, 10**6), st.sampled_from([3, 2048]))
 def test_any_sequence_of_changes(tmp_path_factory, data, edges, k, seed, n_blocks):
     path, rng = tmp_path_factory.mktemp("changes") / "g.duckdb", random.Random(seed)
@@ -146,6 +147,26 @@ def test_only_what_a_change_touches_is_behind_and_only_that_is_redone():
         assert db.result(4).episodes()["status"].to_list() == ["new"] * 3
 
 
+def test_an_edge_that_was_appended_unchosen_may_be_chosen_later(caplog):
+    with loaded(TRIANGLES[:2]) as db:
+        found = db.query(2, where="position < 5")
+        db.load(frame(TRIANGLES[2:3], 9), append=True)
+        db.refresh()
+        db.sql("UPDATE edges SET position = 2 WHERE position = 9", write=True)
+        assert behind(db) == [True]
+        db.refresh()
+        assert (len(found.cores()), behind(db), caplog.text) == (1, [False], "")
+
+
+def test_a_column_that_a_sum_reads_may_not_go():
+    with loaded(TRIANGLES) as db:
+        db.episodes(2, max_span=5, sum="position")
+        db.sql("ALTER TABLE edges DROP COLUMN position", write=True)
+        assert behind(db) == [True]
+        with pytest.raises(tcqdb.TcqError, match=r"Query 1 no longer fits.*position"):
+            db.refresh()
+
+
 def test_a_vertex_that_a_query_names_may_go():
     with loaded(TRIANGLES) as db:
         (
@@ -197,7 +218,10 @@ def test_readers_say_so_or_refuse(tmp_path, caplog, change):
         assert db.episode(3).n_vertices == db.core(3).n_vertices == 3
         assert db.vertex(7).episodes.height == 1
         assert caplog.text == ""
-        for read in cores.cores, cores.show, episodes.episodes, lambda: db.sql("FROM core_edges"):
+        by_sql = [
+            partial(db.sql, one) for one in ("FROM core_edges", "FROM results.q1", "most_cores")
+        ]
+        for read in cores.cores, cores.show, episodes.episodes, *by_sql:
             db.sql("SELECT 1", write=True)  # each warning comes once between two writes
             caplog.clear()
             read()

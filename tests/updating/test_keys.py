@@ -80,11 +80,12 @@ def test_a_key_comes_late_to_edges_that_were_stored_twice(deliver):
         assert (report.graph.n_edges, report.n_replaced) == (3, 1)
 
 
-def test_keys_that_differ_only_as_text_stay_apart(deliver):
+@pytest.mark.parametrize("first, second", [("7", "007"), ("12.1", "12.10"), ("1000", "1e3")])
+def test_keys_that_differ_only_as_text_stay_apart(deliver, first, second):
     with tcqdb.connect() as db:
-        db.load(deliver("7,a,b,1,10\n"), key="tx")
-        db.load(deliver("007,a,b,2,10\n7,a,b,1,10\n"), append=True)
-        assert db.sql("SELECT tx FROM edges ORDER BY t")["tx"].to_list() == ["7", "007"]
+        db.load(deliver(f"{first},a,b,1,10\n"), key="tx")
+        db.load(deliver(f"{second},a,b,2,10\n{first},a,b,1,10\n"), append=True)
+        assert db.sql("SELECT tx FROM edges ORDER BY t")["tx"].to_list() == [first, second]
 
 
 def test_what_does_not_go_with_a_key(db, deliver):

@@ -90,7 +90,8 @@ def load(
         output.say()
         summaries.print_vertices(vertices, stderr=not output.is_table)
     if output.is_table:
-        print_next(_after_load(shell.quote(db), has_results))
+        if report.n_edges or report.n_replaced:
+            print_next(_after_load(shell.quote(db), has_results))
     else:
         print_record(dataclasses.asdict(report.graph), output)
 

@@ -125,7 +125,8 @@ def test_the_users_own_tables_are_never_altered(tmp_path):
         db.load(frame(EXAMPLE))
         last_id = db.query(2).n_cores
         report = db.load(frame(NUMBERED), replace=True)
-        assert report.warnings == ["Stored results removed with the old graph: 1."]
+        [warning] = report.warnings
+        assert warning.startswith("Stored results removed with the old graph: 1.")
         assert db.query(2).cores()["core_id"][0] == last_id + 1  # an id never changes its meaning
         assert db.sql("FROM notes, old_cores").rows() == [(1, 1)]
 

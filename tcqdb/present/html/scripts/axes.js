@@ -16,6 +16,12 @@ function momentText(moment, length = 0) {
   return plainText(Number((Number(origin) + moment).toFixed(decimals)));
 }
 
+// A time on the calendar, with so many decimals of its second.
+function fineText(moment, decimals) {
+  const rounded = Number(moment.toFixed(decimals));
+  return momentText(Math.floor(rounded)) + (rounded - Math.floor(rounded)).toFixed(decimals).slice(1);
+}
+
 // The first of 1, 2, 5, 10, 20 and so on that is large enough.
 function roundStep(least) {
   const power = 10 ** Math.floor(Math.log10(least));
@@ -46,8 +52,7 @@ function timeTicks(low, high, most) {
   if (step < 1) {
     const ticks = multiples(step, low, high);
     const decimals = Math.ceil(-Math.log10(step) - 1e-9);
-    const fraction = (moment) => (moment - Math.floor(moment)).toFixed(decimals).slice(1);
-    return ticks.map((moment) => [moment, momentText(Math.floor(moment)).slice(11) + fraction(moment)]);
+    return ticks.map((moment) => [moment, fineText(moment, decimals).slice("2024-03-01 ".length)]);
   }
   const length = step >= DAY ? "2024-03-01".length : step >= MINUTE ? "2024-03-01 14:30".length : undefined;
   return multiples(step, origin + low, origin + high).map((time, i) => {

@@ -16,7 +16,8 @@ function typedMoment(id) {
   const start = momentOf(Date.parse(`${date}T${hours?.padStart(2, "0") ?? "00"}:${minutes ?? "00"}:${seconds ?? "00"}Z`));
   if (Number.isNaN(start) || !momentText(start).startsWith(date)) return NaN; // 30 February would be taken for March
   if (fraction) return start + Number(fraction);
-  return isEnd ? start + (seconds ? 1 : minutes ? MINUTE : DAY) - 1e-6 : start;
+  const next = start + (seconds ? 1 : minutes ? MINUTE : DAY);
+  return isEnd ? next - Math.max(Math.abs(next), 1) * 2 * Number.EPSILON : start;
 }
 
 // A sentence, if the two fields give no period.
@@ -46,7 +47,7 @@ function writePeriod() {
   const { low, high } = timeline.axis;
   const textOf = (moment) => {
     if (!report.time.hasCalendar) return momentText(moment, high - low);
-    if (high - low < MINUTE) return momentText(Math.floor(moment)) + (moment - Math.floor(moment)).toFixed(9).slice(1, 8);
+    if (high - low < MINUTE) return fineText(moment, clamp(Math.ceil(2 - Math.log10(high - low)), 1, 9));
     return momentText(moment).slice(0, high - low < HOUR ? undefined : "2024-03-01 14:30".length);
   };
   [low, high].forEach((moment, i) => (byId(BOUNDS[i]).value = timeline.axis.isWhole() ? "" : textOf(moment)));

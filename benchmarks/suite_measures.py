@@ -1,5 +1,6 @@
 """Connected cores and a user's own measures, each beside the plain query."""
 
+import shutil
 from pathlib import Path
 
 import released
@@ -28,7 +29,7 @@ def _with_amounts(settings: Settings, source: Path) -> Path:
 
 def _cases(settings: Settings) -> list[tuple[str, Path, int, tasks.Options]]:
     college, school = settings.public(COLLEGE), settings.public(SCHOOL)
-    cases = [
+    cases: list[tuple[str, Path, int, tasks.Options]] = [
         ("CollegeMsg", college, 3, {"max_span": "6h"}),
         ("CollegeMsg", college, 2, {"max_span": "1h"}),
         ("email-Eu-core", settings.public(EMAIL), 3, {"max_span": "6h"}),
@@ -67,8 +68,8 @@ def measures(settings: Settings) -> None:
 
 
 def _grouped(path: Path, connected: bool) -> Work:
-    options = {"connected": True} if connected else {}
-    db = tcqdb.connect(tasks._copy_of(path))
+    options: tasks.Options = {"connected": True} if connected else {}
+    db = tcqdb.connect(shutil.copyfile(path, path.with_name("result.duckdb")))
     db.query(4, max_span="30m", end=1_386_070_000, **options)
     n_rows = db.sql("SELECT sum(n_edges) FROM cores").item()
 
@@ -97,7 +98,8 @@ def _per_core(path: Path, options: tasks.Options) -> Work:
     query = tasks.query(path, 2, options)
 
     def run() -> Timed:
-        seconds, n_kept, _ = vars(query()).values()
+        done = timed(query)
+        seconds, n_kept = done.seconds, done.answer
         return Timed(seconds / n_cores * 1e9, f"{n_kept:,} of {n_cores:,} in {seconds:.1f} s")
 
     return run

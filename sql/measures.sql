@@ -18,7 +18,7 @@ SELECT count(*) FROM {{rows}} WHERE {{expression}} IS NOT NULL;
 
 -- name: members
 -- The vertices of `ids`, with their attributes.
-(FROM (SELECT DISTINCT vertex FROM {{ids}}) LEFT JOIN {{attributes}} USING (vertex)) vertices;
+(FROM (SELECT {{distinct}} vertex FROM {{ids}}) LEFT JOIN {{attributes}} USING (vertex)) vertices;
 
 -- name: ends
 (SELECT unnest([src, dst]) AS vertex FROM {{edges}});

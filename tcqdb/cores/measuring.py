@@ -18,7 +18,7 @@ from tcqdb.query import CoreQuery
 from tcqdb.running.run import Run
 from tcqdb.running.slicing import Sliced
 from tcqdb.store import measures
-from tcqdb.store.arrow import fetch_table, registered, streamed
+from tcqdb.store.arrow import fetch_table, streamed
 from tcqdb.store.connection import run
 from tcqdb.store.measures import Measured, Total
 from tcqdb.store.schema import column_types, ranking_sql, stored_span_sql
@@ -72,18 +72,21 @@ def weighed(asked: Run[CoreQuery], measured: Measured, sliced: Sliced) -> Sliced
         sliced = replace(sliced, edges=sliced.edges.take(slice(None)))
     con, edges, names = asked.con, sliced.edges, sliced.names
     of_edges = of_vertices = pa.table({})
-    with asked.meter.phase("read weights"):
+    with asked.meter.phase("read weights"), measures.blaming("--sum or --sum-members"):
         if values := values_sql(measured.totals, of_members=False):
             ids = sliced.edge_ids[edges.edges]
-            with registered(con, pa.table({"edge_id": to_arrow(ids)})) as wanted:
+            with streamed(con, [pa.record_batch({"edge_id": to_arrow(ids)})]) as wanted:
                 slots = asked.selection.slots | {"values": values, "ids": wanted}
                 found = fetch_table(con, "cores/edge_values", slots)
             places = np.empty(len(ids), np.int64)
             places[np.argsort(ids, kind="stable")] = np.argsort(to_numpy(found[0]), kind="stable")
             of_edges = found.remove_column(0).take(to_arrow(places))
         if values := values_sql(measured.totals, of_members=True):
-            with registered(con, pa.table({"vertex": names.of(edges.vertices)})) as wanted:
-                slots = {"values": values, "members": measures.members_sql(con, wanted)}
+            with streamed(con, [pa.record_batch({"vertex": names.of(edges.vertices)})]) as wanted:
+                slots = {
+                    "values": values,
+                    "members": measures.members_sql(con, str(wanted), distinct=False),
+                }
                 found = fetch_table(con, "cores/member_values", slots)
             of_vertices = found.remove_column(0).take(to_arrow(np.argsort(names.numbers(found[0]))))
         return sliced.with_weights(of_edges, of_vertices)

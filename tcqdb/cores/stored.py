@@ -88,11 +88,12 @@ class CoreResult(StoredResult[CoreQuery]):
         return bool(own.own_order or (own.by and not own.top))
 
     def select(self, con: Connection, chosen: str = "true") -> str:
-        has_totals = totals.has_table(con, self.query_id)
+        has_totals = self.query.measures.has_sql and totals.has_table(con, self.query_id)
+        names = totals.types_of(con, self.query_id) if has_totals else {}
         is_ranked = self.is_ranked and (has_totals or self.query.by in RANKINGS)
         return statement(
             "cores/cores",
-            columns=", ".join(map(identifier, totals.types_of(con, self.query_id))),
+            columns=", ".join(map(identifier, names)),
             cores=self._with_totals if has_totals else "main.cores",  # `drop` leaves none
             chosen=f"query_id = {self.query_id} AND {chosen}",
             order=f"{self._ranking(self.query.by)}, ts, te, core_id" if is_ranked else "core_id",

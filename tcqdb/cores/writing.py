@@ -14,7 +14,7 @@ from tcqdb.cores import measuring
 from tcqdb.query import CoreQuery
 from tcqdb.running.run import Run
 from tcqdb.store import measures, totals
-from tcqdb.store.arrow import insert_batches, registered
+from tcqdb.store.arrow import insert_batches, streamed
 from tcqdb.store.connection import run
 from tcqdb.store.measures import Measured
 from tcqdb.store.schema import column_types, stored_span_sql
@@ -93,8 +93,8 @@ class Writer:
         if self.asked.query.connected:
             insert_batches(con, "cores/insert_components", {}, batches, **self._ids)
         if self._has_totals and batches:
-            with measures.blaming("--by"), registered(con, pa.Table.from_batches(batches)) as rows:
-                slots = {"table": totals.table_of(self.query_id), "totals": self._totals(rows)}
+            with measures.blaming("--by"), streamed(con, batches) as rows:
+                slots = {"table": totals.table_of(self.query_id), "totals": self._totals(str(rows))}
                 run(con, "cores/insert_totals", slots)
 
     def _totals(self, batches: str) -> str:

@@ -41,8 +41,7 @@ class CoreJob:
         self._kept = self._weighed = kept if scratch.keeps_partitions else blocks.partitioned(kept)
         if measures.names:
             self._weighed = blocks.partitioned(kept.join(measures.values(), "edge_id"))
-        counts = dict(kept.groupBy("block").agg(sf.first("n_cores")).collect())
-        self._share_out([counts.get(block, 0) for block in range(len(blocks))])
+        self._share_out(kept.groupBy("block").agg(sf.first("n_cores")))
 
     @property
     def n_cores(self) -> int:
@@ -65,8 +64,7 @@ class CoreJob:
             columns = f"{self._core_columns}, block long"
             contenders = self._kept.mapInArrow(self._tasks.contenders, columns)
             best = contenders.orderBy(ranking(query.by), "ts", "te").limit(query.top)
-            counts = dict(best.groupBy("block").count().collect())
-            self._share_out([counts.get(block, 0) for block in range(len(self._tasks.blocks))])
+            self._share_out(best.groupBy("block").count())
 
     def cores(self) -> DataFrame:
         """With the columns of `Sliced.cores`."""
@@ -91,7 +89,10 @@ class CoreJob:
         chosen = [numbers[cuts[i] : cuts[i + 1]] - first for i, first in enumerate(before[:-1])]
         self._tasks = replace(self._tasks, before=cuts.tolist(), chosen=chosen)
 
-    def _share_out(self, shares: list[int]) -> None:
+    def _share_out(self, of_blocks: DataFrame) -> None:
+        """From the blocks that give cores, each with how many."""
+        counts: dict[int, int] = dict(of_blocks.collect())
+        shares = (counts.get(block, 0) for block in range(len(self._tasks.blocks)))
         self._tasks = replace(self._tasks, before=list(accumulate(shares, initial=0)))
 
     @property

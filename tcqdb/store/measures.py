@@ -77,7 +77,8 @@ def checked(
     edges = f"{selection.slots['edges']} edges"
     totals = [_total(con, typed, edges, False, is_stored) for typed in measures.sum]
     if measures.sum_members:
-        members = members_sql(con, statement("measures/ends", **selection.slots))
+        # To try an expression on every end is quicker than to tell the vertices apart.
+        members = members_sql(con, statement("measures/ends", **selection.slots), distinct=False)
         totals += [_total(con, typed, members, True, is_stored) for typed in measures.sum_members]
     check_names([total.name for total in totals], [*columns, *reserved])
     types = {**columns, **{total.name: total.type for total in totals}}
@@ -100,9 +101,10 @@ def edge_totals(con: Connection, measures: Measures) -> list[Total]:
     return [_total(con, typed, "edges", of_members=False, is_stored=True) for typed in measures.sum]
 
 
-def members_sql(con: Connection, ids: str) -> str:
-    """The rows that `--sum-members` sees, for the distinct values of `vertex` in `ids`."""
-    return statement("measures/members", ids=ids, attributes=vertices.attributes_sql(con))
+def members_sql(con: Connection, ids: str, distinct: bool = True) -> str:
+    """The rows that `--sum-members` sees, for the values of `vertex` in `ids`."""
+    slots = {"attributes": vertices.attributes_sql(con), "distinct": "DISTINCT" * distinct}
+    return statement("measures/members", ids=ids, **slots)
 
 
 def totals_sql(
@@ -147,7 +149,9 @@ def blaming(flags: str) -> Iterator[None]:
 
 
 def _total(con: Connection, typed: str, rows: str, of_members: bool, is_stored: bool) -> Total:
-    flag, source = ("--sum-members", rows) if of_members else ("--sum", "edges")
+    flag, source = ("--sum", "edges")
+    if of_members:
+        flag, source = "--sum-members", vertices.attributes_sql(con)
     types = column_types(con, source)
     column = next((name for name in types if name.lower() == typed.lower()), None)
     named = None if column else name_and_expression(typed)
@@ -212,8 +216,9 @@ def _bound(
     con: Connection, flag: str, expression: str, rows: str, advice: str = ""
 ) -> tuple[str, str]:
     """An expression in brackets, and its type. It has been tried on each of `rows`."""
-    sql, columns = statement("measures/bracketed", expression=expression), column_types(con, rows)
+    sql = statement("measures/bracketed", expression=expression)
     values = statement("measures/values", expression=sql, rows=rows)
+    columns = ", ".join(column_types(con, rows))  # a failure may end the transaction
     try:
         # Parsed without the brackets too, so that it cannot close them.
         n_statements = len(
@@ -231,7 +236,7 @@ def _bound(
         problem = re.split(" Candidate (bindings|functions)", cause(error))[0].rstrip(".!")
         if "WHERE clause cannot contain" in problem or "UNNEST not supported" in problem:
             problem = "It sees one row at a time, so it takes no aggregate, window or unnest"
-        raise UsageError(f"{flag}: {problem}. It may use {', '.join(columns)}.{advice}") from None
+        raise UsageError(f"{flag}: {problem}. It may use {columns}.{advice}") from None
     return sql, kind
 
 

@@ -247,7 +247,7 @@ def _nearest_ends(last_start: Array, starts: Array, ends: Array, step: int) -> N
 @Kernel
 def _to_ends(last_start: Array, low: Array, starts: Array, places: Array) -> None:
     """Turn the places of cores in their rows into their ends. Both come in order."""
-    te = place = 0
+    te, place = np.int64(0), 0
     for i in range(len(starts)):
         if i == 0 or starts[i] != starts[i - 1]:
             te, place = np.int64(low[starts[i]]) - 1, -1

@@ -240,6 +240,8 @@ def test_compile_reaches_every_variant_of_a_kernel(compiled, ids, times, rule):
             db.core(**rule, contains=vertex).components()
             for algorithm in ("sweep", "otcd"):
                 db.query(**brief, algorithm=algorithm, components=True, top=5)
+            for connected in (False, True):
+                db.query(**brief, sum="x = 0.5::DOUBLE", top=2, by="x", connected=connected)
             db.core(1).members()
             db.episode(db.episodes(**brief).episodes()["episode_id"][0]).members()
             db.scan(direction=True, copies=1)

@@ -34,7 +34,7 @@ def use_every_kernel() -> None:
         db.profile()
         db.query(2, max_span=9, algorithm="sweep")
         db.query(2, top=3, components=True, algorithm="sweep")
-        db.query(2, sum="all = 1")
+        db.query(2, sum="all = 1", having="ts > 0")
         db.query(2, connected=True)
         db.query(2, minimal=True, contains=1)
         db.query(2, algorithm="otcd", stats=True)

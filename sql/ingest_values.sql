@@ -98,31 +98,32 @@ HAVING count(year_first) = count(*) AND max(year_first) - min(year_first) - (
 );
 
 -- name: clock_changes
--- How many local times exist twice, and how many never. Clocks change at a quarter of an hour,
--- so the slow look-up of zones is needed only once for each quarter.
-WITH quarters AS (
-    SELECT
-        time_bucket(INTERVAL 15 MINUTE, {{local}}::TIMESTAMP) AS shown,
-        regexp_extract(t::VARCHAR, {{region}}) AS zone,
-        count(*) AS n,
-        min(t::VARCHAR) AS example
-    FROM {{relation}}
-    GROUP BY ALL
+-- How many local times exist twice, and how many never. Looking up a zone is slow, so it is done
+-- once for each day, and then for the times of those days around which the clocks change.
+WITH written AS MATERIALIZED (
+    SELECT t, {{utc}}::DATE AS day, split_part(t, ' ', -1) AS ending FROM {{relation}}
 ),
-instants AS (
+days AS (
     SELECT
         *,
-        try(timezone(zone, shown)) AS instant,
-        try(epoch(timezone(zone, shown + INTERVAL 1 DAY)) - epoch(timezone(zone, shown - INTERVAL 1 DAY)))
-            - 2 * 86400 AS set_back
-    FROM quarters
-    WHERE shown IS NOT NULL
+        try(epoch(timezone(zone, day + INTERVAL 2 DAY)) - epoch(timezone(zone, day - INTERVAL 2 DAY)))
+            - 4 * 86400 AS set_back
+    FROM (
+        SELECT day, ending, regexp_extract(ending, {{region}}) AS zone
+        FROM written GROUP BY day, ending
+    )
+),
+near AS MATERIALIZED (
+    SELECT t, date_trunc('second', {{local}}::TIMESTAMP) AS shown, zone, set_back
+    FROM written JOIN days USING (day, ending)
+    WHERE set_back <> 0
 )
-SELECT set_back > 0 AS is_repeated, sum(n), min(example)
-FROM instants
+SELECT set_back > 0 AS is_repeated, count(*), min(t)
+FROM near
 WHERE CASE
-    WHEN set_back > 0 THEN timezone(zone, to_timestamp(epoch(instant) - set_back)) = shown
-    WHEN set_back < 0 THEN timezone(zone, instant) <> shown
+    WHEN set_back > 0
+        THEN timezone(zone, to_timestamp(epoch(timezone(zone, shown)) - set_back)) = shown
+    ELSE timezone(zone, timezone(zone, shown)) <> shown
 END
 GROUP BY ALL
 ORDER BY is_repeated DESC;

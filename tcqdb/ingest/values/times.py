@@ -80,8 +80,8 @@ def check_clock_changes(work: Workspace, relation: str, times: TimeReading) -> N
     """Warns of local times that a change of the clocks repeats or leaves out."""
     if times.local is None:
         return
-    slots = {"relation": relation, "local": times.local, "region": literal(REGION)}
-    for is_repeated, n, example in work.rows("values/clock_changes", **slots):
+    slots = {"utc": times.sql, "local": times.local, "region": literal(REGION)}
+    for is_repeated, n, example in work.rows("values/clock_changes", relation=relation, **slots):
         what, how = _REPEATED if is_repeated else _SKIPPED
         which = " are in the stream" if work.is_stream else f": {n:,}, such as {shown(example)}"
         work.warn(f"Local times that {what}{which}. Each is read {how}.")

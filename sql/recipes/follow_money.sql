@@ -97,9 +97,9 @@ ORDER BY amount DESC, hops, times, path;
 -- warning
 {{steps}}
 SELECT format(
-    'At hop {}, only the {:,} largest paths were followed. {:,} more {} cut, and none of them can '
-    || 'carry more than {}.',
-    hops, $max_paths, n_cut, CASE n_cut WHEN 1 THEN 'was' ELSE 'were' END,
+    'At hop {}, only the largest paths were followed: {:,} at most. That cut {:,}, and no path that '
+    || 'was cut can carry more than {}.',
+    hops, $max_paths, n_cut,
     CASE WHEN amount < 1 THEN format('{:.3g}', amount) ELSE format('{:,.2f}', amount) END
 )
 FROM steps WHERE path IS NULL ORDER BY hops;

@@ -34,11 +34,12 @@ MOST_CORES = 5
 MOST_VERTICES = 2_000  # at each of the two steps
 MOST_EDGES = 30_000
 MOST_PEELED = 100_000  # edges in the windows of one k, together
+_TIMES_SMALLER = 4  # so a vast core does not hide a small ring inside it
 _METHOD = (
     "These are the densest connected cores that hold it, of any k from 2, among the vertices "
-    "within two steps of it. Each has a window that cannot be shortened, and no two share an "
-    "edge. They are ranked by k times the share of their pairs that are linked. Chance makes small "
-    "ones too."
+    "within two steps of it. Each has a window that cannot be shortened. They are ranked by k "
+    "times the share of their pairs that are linked. One that shares an edge with a better one is "
+    "left out, unless it has at most a quarter of its vertices. Chance makes such cores too."
 )
 
 
@@ -64,12 +65,14 @@ def densest_cores(
     edges = Slice.of(src[::-1], dst[::-1], to_numpy(rows["t"])[::-1], names.size)
     if not (of_each_k := list(_candidates(edges, own, notes))):
         return [], notes
-    left, chosen = _ranked(pl.concat(of_each_k)), []
-    edge_ids = to_numpy(rows["edge_id"])[::-1]
+    left, edge_ids = _ranked(pl.concat(of_each_k)), to_numpy(rows["edge_id"])[::-1]
+    chosen: list[DenseCore] = []
     while len(left) and len(chosen) < MOST_CORES:
         *sizes, its_edges = left.row(0)
         chosen.append(DenseCore._make([*sizes, edge_ids[its_edges]]))
-        left = left.filter(~pl.col("edge").list.eval(pl.element().is_in(its_edges)).list.any())
+        overlaps = pl.col("edge").list.eval(pl.element().is_in(its_edges)).list.any()
+        is_small = pl.col("n_vertices") * _TIMES_SMALLER <= chosen[-1].n_vertices
+        left = left.filter(is_small | ~overlaps)
     if len(left):
         notes.append(f"Only the first {MOST_CORES} are listed.")
     return chosen, notes
@@ -141,9 +144,8 @@ def _components(edges: Slice, search: Search, ts: Array, te: Array) -> pl.DataFr
     ends = np.stack([edges.src[place], edges.dst[place]])
     columns = {"window": window, "edge": edges.edges[place], "t": edges.times[edges.rank[place]]}
     rows = pl.DataFrame(columns | {"src": ends.min(axis=0), "dst": ends.max(axis=0)})
-    return rows.filter(np.isin(window * n + ends, members).all(axis=0)).with_columns(
-        k=search.rule.k
-    )
+    is_src_in, is_dst_in = np.isin(window * n + ends, members)
+    return rows.filter(is_src_in & is_dst_in).with_columns(k=search.rule.k)
 
 
 def _ranked(candidates: pl.DataFrame) -> pl.DataFrame:

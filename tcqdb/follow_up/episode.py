@@ -76,9 +76,7 @@ def around(
     session, episode_id = fetched.result.session, fetched.row["episode_id"]
     episode = find_episode(session, episode_id)  # as an append may have changed the types
     result, row, times = episode.result, episode.row, to_numpy(episode.subgraph.edges["t"])
-    # `ts` and `te` may be rounded down, so they serve only if its edges were deleted.
-    first, last = times[[0, -1]].tolist() if len(times) else (row["ts"], row["te"])
-    clock = result.clock
+    clock, first, last = result.clock, times.min().item(), times.max().item()
     length = clock.duration(as_text(duration), "--around")
     bounds = {
         "since": clock.reaching_back(first, length),

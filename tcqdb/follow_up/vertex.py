@@ -13,6 +13,7 @@ from tcqdb.base.resources import literal, statement
 from tcqdb.base.times import Bound, Clock, as_text
 from tcqdb.episodes.listing import episode_table, listed
 from tcqdb.episodes.stored import EpisodeResult
+from tcqdb.episodes.verdicts import why_reopened
 from tcqdb.errors import UsageError
 from tcqdb.kinds import latest_episodes, stored_result
 from tcqdb.query import Selection, Vertex, vertex_name
@@ -256,6 +257,7 @@ def _its_episodes(summary: VertexSummary, result: EpisodeResult, limit: int) -> 
         its_roles = ["hub" if one.hub == summary.vertex else roles[one.episode_id] for one in shown]
         whole = Whole(n_episodes, "episode", ".episodes", _MORE)
         yield episode_table(result, shown, whole, with_status, its_roles)
+        yield from why_reopened(shown)
     # So that a suspect is not cleared by whichever query happened to run last.
     for query_id, n_there in summary.other_queries.head(_OTHER_QUERIES).rows():
         other = f"query {query_id} ({stored_result(result.session, query_id).asked})"

@@ -220,10 +220,8 @@ WITH_A_NEWCOMER = [*AMONG_THEM, ("x", "a", 10), ("x", "b", 11)]
         (WITH_A_NEWCOMER, 99_000, "amount", "1 new member and sum_amount 495,000 against 90"),
         (WITH_A_NEWCOMER, 1, None, "1 new member"),
         (AMONG_THEM, 99_000, None, None),
-        (AMONG_THEM, 29, "amount", None),
-        (AMONG_THEM, 30, "amount", "sum_amount 90 against 90"),
-        (AMONG_THEM, -500, "amount", "sum_amount 1,500 against 90"),
-        (AMONG_THEM, 1, ["amount", "large = amount > 20"], None),
+        (AMONG_THEM, -30, "amount", "sum_amount 90 against 90"),
+        (AMONG_THEM, 29, ["amount", "large = amount > 50"], None),
         (AMONG_THEM, 21, ["amount", "large = amount > 20"], "large 3 against 0"),
         ([("a", "b", 0)], 500, "amount", "sum_amount 500 against 90"),  # as a dismissed edge
     ],

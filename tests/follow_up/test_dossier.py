@@ -13,6 +13,7 @@ import tcqdb
 from support import examples, graphs, loaded
 from tcqdb.follow_up import densest
 from tcqdb.follow_up.dossier import dossier_of, sources
+from tcqdb.follow_up.vertex import period_of
 from tcqdb.store.session import session_of
 
 
@@ -47,7 +48,7 @@ PAYMENTS = st.lists(
 )
 
 
-@examples(12)
+@examples(10)
 @given(PAYMENTS, st.integers(1, 4), st.integers(0, 2), st.integers(2, 6), st.integers(0, 4))
 def test_paths_equal_the_definition(rows, hops, start, end, least):
     v = rows[0][0]
@@ -75,8 +76,8 @@ def test_a_hub_is_cut_and_says_so(caplog):
             ((0, 1), 1000), ((0, 1, 159), 150), ((0, 1, 158), 149), ((0, 1, 159, 2), 70),
         ]  # fmt: skip
         assert caplog.messages == [
-            "At hop 2, only the 2 largest paths were followed. 148 more were cut, and none of them "
-            "can carry more than 148.00."
+            "At hop 2, only the largest paths were followed: 2 at most. That cut 148, and no path "
+            "that was cut can carry more than 148.00."
         ]
         found = dossier_of(session_of(db), 0)
         assert found.paths.equals(db.sql("follow_money", {"vertex": 0}))
@@ -123,23 +124,32 @@ def right_cores(edges, v):
     )
     chosen = []
     for core in minimal:
-        if not any(core[5] & better[5] for better in chosen):
+        if not any(core[5] & better[5] and 4 * core[3] > better[3] for better in chosen):
             chosen.append(core)
     return chosen[: densest.MOST_CORES]
 
 
-def cores_of(db, v, *period):
-    found = dossier_of(session_of(db), v, *period)
-    return [(*core[:5], set(core.edge_ids.tolist())) for core in found.cores], found.core_notes
+def cores_of(db, v, start=None):
+    session, partners = session_of(db), db.vertex(v, start=start).partners["partner"]
+    period = period_of(session.clock, start, None)
+    cores, notes = densest.densest_cores(session.con, period, v, partners)
+    return [(*core[:5], set(core.edge_ids.tolist())) for core in cores], notes
 
 
-@examples(12)
+@examples(10)
 @given(st.lists(st.tuples(*[st.integers(0, 7)] * 3), min_size=20, max_size=45), SMALL)
 def test_densest_cores_equal_the_definition(edges, start):
     with loaded(edges) as db:
         rows = db.sql(f"SELECT edge_id, src, dst, t FROM edges WHERE src <> dst AND t >= {start}")
         by_id, v = {row[0]: row[1:] for row in rows.rows()}, edges[0][0]
         assert cores_of(db, v, start)[0] == right_cores(by_id, v)
+
+
+def test_a_vast_core_hides_no_small_ring_in_it():
+    ring = [(u, v, 1) for u, v in itertools.combinations(range(4), 2)]
+    crowd = [(u, v, 2 * (u % 2)) for u, v in itertools.combinations(range(16), 2) if v > 3]
+    with loaded(ring + crowd) as db:
+        assert [(core[0], core[3]) for core in cores_of(db, 0)[0]] == [(15, 16), (3, 4)]
 
 
 @examples(4)

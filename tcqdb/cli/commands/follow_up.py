@@ -16,7 +16,7 @@ from tcqdb.cli.flags.shared import (
     RecordFlags,
     StatusFlag,
 )
-from tcqdb.cli.opening import open_graph, open_results
+from tcqdb.cli.opening import graph_words, open_graph, open_results
 from tcqdb.cli.results import chosen_result, write_and_show
 from tcqdb.errors import TcqError, UsageError
 from tcqdb.option_names import flag
@@ -96,6 +96,12 @@ def show(
         with open_graph(graph, reading) as db:
             summary = db.vertex(vertex, sum=sum, query=query, status=status, start=start, end=end)
             summary.show(output.limit, format=output.format)
+        if output.is_table:
+            words = ["report", *graph_words(graph, reading), "--vertex", str(summary.vertex)]
+            for name in ("start", "end", "sum"):
+                words += [] if asked[name] is None else [flag(name), asked[name]]
+            page = shell.command(*words, "-o", "report.html")
+            print_next({page: "a page with all this, its groups and where its money went"})
         return
     if reading:
         raise UsageError(f"{flag(next(iter(reading)))} is for `show FILE --vertex V`.")

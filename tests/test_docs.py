@@ -105,7 +105,7 @@ def calls_when_pasted(shell, text, folder):
     return [one for one in text_of(folder / "calls").splitlines() if not one.startswith("<#>")]
 
 
-@pytest.mark.skipif(os.name != "posix" or not shutil.which("zsh"), reason="needs zsh")
+@pytest.mark.skipif(sys.platform != "linux" or not shutil.which("zsh"), reason="needs zsh, bash 4")
 def test_commands_mean_the_same_when_pasted_into_zsh(tmp_path):
     pages = [*PAGES, ROOT / "CONTRIBUTING.md"]
     text = "".join(block for page in pages for block in PASTED.findall(text_of(page)))

@@ -28,7 +28,6 @@ def cells(page, table, heading):
     return column(page, page.locator(f"[id^={table}-]").first.get_attribute("id"), heading)
 
 
-@pytest.mark.firefox
 def test_a_vertex_in_a_period(visit, cli, tmp_path):
     with paying(PAYMENTS + OUTSIDE, tmp_path / "case.duckdb") as db:
         db.episodes(2, max_span=5)

@@ -46,7 +46,6 @@ def test_names_are_shown_as_typed(visit, names):
     assert column(page, "its-cores", "core") == ["1"]
 
 
-@pytest.mark.firefox
 def test_sorting_searching_and_opening(visit, bank):
     cores = bank.query(k=3, max_span="6h").cores()
     bank.query(k=4, max_span="6h")

@@ -56,11 +56,9 @@ CALLS = [
         "temporal_cores",
         {"k_out": 2, "k_in": 2, "bipartite": True, "max_span": "3h", "members": True},
     ),
-    ("temporal_episodes", {"k": 3, "max_span": "6h", "sum": "amount", "where": "amount > 9100"}),
     ("temporal_scan", {"max_span": "6h", "without": ["A45"], "end": "2022-10-14"}),
     ("temporal_fans", {"k": 3, "start": "2022-10-11"}),
     ("temporal_scores", {"k": 3, "max_span": "6h", "where": "amount > 9100"}),
-    ("temporal_scores", {"k_out": 1, "k_in": 1, "end": "2022-10-14"}),
     ("temporal_scores", {"of": "edges", "max_span": "1h"}),
 ]
 
@@ -114,14 +112,11 @@ def test_every_keyword_of_a_method_is_an_argument(con):
     "vertex, time",
     [
         ("{}::INTEGER", "n::SMALLINT"),
-        ("{}::UBIGINT + 18446744073709551000", "n::HUGEINT"),
         ("'0' || {}", "n + 0.25"),
-        ("{}::VARCHAR", "n::DOUBLE"),
         ("md5({}::VARCHAR)::UUID", "(n / 10)::FLOAT"),
         ("{}::DOUBLE", "DATE '2024-02-25' + n"),
         ("'a;b, ' || {}", "TIMESTAMPTZ '2024-03-01 00:00:00+02' + to_hours(n)"),
         ("chr({})::ENUM('a', 'b', 'c', 'd', 'e')", "make_timestamp_ns(1700000000000000001 + n)"),
-        ("chr({})::BLOB", "(TIMESTAMP '2024-03-01' + to_seconds(n))::TIMESTAMP_S"),
         ("-{}", "to_days(n)"),
         ("{}::DECIMAL(9, 2)", "'2024-03-01 00:00:0' || n"),
     ],

@@ -1,7 +1,7 @@
 """Copy staged edges into a new graph, or onto the stored one. The caller holds the transaction."""
 
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from tcqdb.base import shell
 from tcqdb.base.times import Clock
@@ -121,13 +121,16 @@ def finish(con: Connection, staged: Staged, delivery: keys.Delivery | None) -> L
     n_self_loops = info.n_self_loops
     if n_edges != info.n_edges:
         n_self_loops = run(con, "load/self_loops", last_edge_id=graph.last_edge_id - n_edges)
-    others = list(schema.column_types(con, staged.relation))[3:]
-    report = LoadReport(
-        *(staged.source, n_edges, n_self_loops, staged.n_bad_rows, staged.columns, others),
-        *(list(map(for_user, said)) for said in (staged.notes, staged.warnings)),
-        info,
+    return LoadReport(
+        source=staged.source,
+        n_edges=n_edges,
+        n_self_loops=n_self_loops,
+        n_bad_rows=staged.n_bad_rows + (delivery.n_bad_rows if delivery else 0),
+        columns=staged.columns,
+        other_columns=list(schema.column_types(con, staged.relation))[3:],
+        notes=list(map(for_user, staged.notes)),
+        warnings=list(map(for_user, staged.warnings)),
+        graph=info,
+        n_replaced=delivery.n_replaced if delivery else 0,
+        n_unchanged=delivery.n_unchanged if delivery else 0,
     )
-    if delivery is None:
-        return report
-    counts = {"n_replaced": delivery.n_replaced, "n_unchanged": delivery.n_unchanged}
-    return replace(report, n_bad_rows=report.n_bad_rows + delivery.n_bad_rows, **counts)

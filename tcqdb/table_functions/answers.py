@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Callable
-from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import polars as pl
@@ -33,13 +32,18 @@ _COLUMN = pa.struct({slot: pa.large_list(kind) for slot, (_, kind) in SLOTS.item
 _COLUMN_SQL = ", ".join(f"{identifier(slot)} {kind}[]" for slot, (kind, _) in SLOTS.items())
 TYPE = f"STRUCT(columns STRUCT({_COLUMN_SQL})[], problem VARCHAR)"
 
-_AS_THEY_ARE: dict[str, Any] = {"src": "src", "dst": "dst", "time": "t", "split": "none"}
+_AS_THEY_ARE: dict[str, Any] = {
+    "src": "src",
+    "dst": "dst",
+    "time": "t",
+    "split": "none",
+    "bipartite": False,
+}
 _MOST_MEMBERS = 100_000_000
 
 
-@cache
 def function(database: type[Database]) -> Callable[..., pa.Array]:
-    """It is kept for good, as DuckDB's catalog points to it even once its connection is closed."""
+    """The scalar function. SQL raises its `problem`, to which DuckDB would add a traceback."""
 
     def answer(name, options, edges, vertices):  # type: ignore[no-untyped-def]
         columns, problem = [], None
@@ -92,10 +96,8 @@ def _rows(db: Database, call: Call) -> pl.DataFrame:
 
 
 def _load(db: Database, call: Call, edges: pa.Table, vertices: pa.Table | None) -> None:
-    reading = {"bipartite": False} | {
-        one: call.options[one] for one in READING if one in call.options
-    }
-    report = db.load(edges.drop_columns("tcq_place"), **_AS_THEY_ARE, **reading)
+    reading = _AS_THEY_ARE | {one: call.options[one] for one in READING if one in call.options}
+    report = db.load(edges.drop_columns("tcq_place"), **reading)
     for warning in report.warnings:
         logging.getLogger("tcqdb").warning(f"{call.function}: {warning}")
     if vertices is not None:

@@ -66,7 +66,8 @@ def load(
                 "--replace to remove it and its results."
             )
         onto = graph if append else None
-        key = (onto and onto.key_column) if key is None else text(key, "--key")
+        remembered = onto.key_column if onto else None
+        key = remembered if key is None else text(key, "--key")
         if key is not None and allow_duplicates:
             raise UsageError(f"--allow-duplicates does not go with a key, which here is {key}.")
         options, source = read_options(keywords, onto), _located(source)

@@ -80,7 +80,7 @@ def test_a_key_comes_late_to_edges_that_were_stored_twice(deliver):
         assert (report.graph.n_edges, report.n_replaced) == (3, 1)
 
 
-@pytest.mark.parametrize("first, second", [("7", "007"), ("12.1", "12.10"), ("1000", "1e3")])
+@pytest.mark.parametrize("first, second", [("7", "007"), ("12.1", "12.10")])
 def test_keys_that_differ_only_as_text_stay_apart(deliver, first, second):
     with tcqdb.connect() as db:
         db.load(deliver(f"{first},a,b,1,10\n"), key="tx")

@@ -88,8 +88,9 @@ class CoreResult(StoredResult[CoreQuery]):
         return bool(own.own_order or (own.by and not own.top))
 
     def select(self, con: Connection, chosen: str = "true") -> str:
-        has_totals = self.query.measures.has_sql and totals.has_table(con, self.query_id)
-        names = totals.types_of(con, self.query_id) if has_totals else {}
+        own = self.query.measures
+        names = totals.types_of(con, self.query_id) if own.has_sql else {}
+        has_totals = bool(names or (own.own_order and totals.has_table(con, self.query_id)))
         is_ranked = self.is_ranked and (has_totals or self.query.by in RANKINGS)
         return statement(
             "cores/cores",

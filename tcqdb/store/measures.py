@@ -84,7 +84,8 @@ def checked(
     types = {**columns, **{total.name: total.type for total in totals}}
     nulls = ", ".join(f"NULL::{kind} AS {identifier(name)}" for name, kind in types.items())
     rows = f"(SELECT {nulls} LIMIT 0) {table}"
-    having = None if measures.having is None else condition(con, measures.having, rows)
+    advice = "" if totals else " --sum and --sum-members add totals to these."
+    having = None if measures.having is None else condition(con, measures.having, rows, advice)
     key = order = None
     if measures.own_order is not None:
         key, order = _key_and_order(con, measures.own_order, rows, totals)
@@ -192,9 +193,9 @@ def _no_amounts(con: Connection, flag: str, typed: str, rows: str, kind: str | N
     return UsageError(message)
 
 
-def condition(con: Connection, having: str, rows: str) -> str:
+def condition(con: Connection, having: str, rows: str, advice: str = "") -> str:
     """`having` in brackets, if it is a condition on the columns of `rows`."""
-    sql, kind = _bound(con, "--having", having, rows)
+    sql, kind = _bound(con, "--having", having, rows, advice)
     if kind != "BOOLEAN" and not sums.is_number(kind):
         raise UsageError(f"--having must be a condition, such as n_vertices <= 10, not {kind}.")
     return sql

@@ -52,14 +52,15 @@ def windows(settings: Settings) -> None:
 
 
 def sliding_windows(settings: Settings) -> None:
-    sizes = 635_000, 3_175_000, 6_350_000
-    paths = {n: database(settings, synthetic(settings, n // 25, n)) for n in sizes}
+    path = database(settings, synthetic(settings, 254_000, 6_350_000))
+    with tcqdb.connect(path, read_only=True) as db:
+        info = db.info()
     for width, step in (("7d", "1d"), ("1d", "1m")):
-        options = {"width": width, "step": step, "k": K}
-        results = {
-            f"{n:,} edges": measure(tasks.rows, path, "windows", options)
-            for n, path in paths.items()
-        }
+        results = {}
+        for share in (0.1, 0.5, 1):
+            options = {"width": width, "step": step, "k": K, "end": int(share * info.last)}
+            name = f"the first {share * info.n_edges:,.0f} edges"
+            results[name] = measure(tasks.rows, path, "windows", options)
         compare(f"windows --width {width} --step {step} -k {K}", results, same_answer=False)
 
 

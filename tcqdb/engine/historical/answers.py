@@ -21,6 +21,7 @@ _N_SAMPLES = 8
 _PEEL_EDGE, _PEEL_LINK, _PEEL_VERTEX = 2, 10, 50
 # To sweep for one k: for each edge, and for each that is in such a core.
 _SWEEP_EDGE, _SWEEP_CORE_EDGE = 80, 1300
+_SIZES_SWEEPS = 4  # a sweep that also follows the edges costs as much as so many
 
 
 class Forecast(NamedTuple):
@@ -72,7 +73,7 @@ def core_sizes(edges: Slice, search: Search, lookups: Lookups, meter: Meter) -> 
     rule = search.rule
     if (lookups.vertex == WHOLE).all():  # the index knows no components
         forecast = Forecast.of(Peeler(edges, rule.at(1), 1), edges, lookups)
-        if forecast.favours_sweeps([max(rule.k, rule.k_out, rule.k_in)]):
+        if forecast.favours_sweeps([max(rule.k, rule.k_out, rule.k_in)] * _SIZES_SWEEPS):
             return sweeping.core_sizes(edges, search, lookups, meter)
     return Peeler(edges, rule, search.threads).sizes(lookups, meter)
 

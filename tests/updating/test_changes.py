@@ -167,6 +167,16 @@ def test_a_column_that_a_sum_reads_may_not_go():
             db.refresh()
 
 
+def test_a_row_without_an_id_or_a_time_breaks_no_page(tmp_path):
+    with loaded(TRIANGLES) as db:
+        db.episodes(2, max_span=5)
+        db.sql("INSERT INTO edges (src, dst, t) VALUES (0, 9, 2), (0, 1, NULL)", write=True)
+        with pytest.raises(tcqdb.TcqError, match=r"no edge_id.*refresh"):
+            db.report(tmp_path / "r.html", vertex=0)
+        db.refresh()
+        assert db.report(tmp_path / "r.html").exists() and db.vertex(0).n_sent == 3
+
+
 def test_a_vertex_that_a_query_names_may_go():
     with loaded(TRIANGLES) as db:
         (

@@ -47,6 +47,7 @@ def dossier_of(
     summary, con = summary_of(session, vertex, column, None, None, start, end), session.con
     vertex = summary.vertex
     with session.transaction() as graph:
+        session.check_ids(graph)
         period = period_of(graph.clock, start, end)
         episodes = _episodes(con, graph, vertex, period)
         cores = densest_cores(con, period, vertex, summary.partners["partner"])

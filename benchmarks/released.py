@@ -21,7 +21,7 @@ from unittest import mock
 import harness
 from harness import Settings, Skipped, Timed, Work
 
-COMMIT = "4e91e76"
+COMMIT = "bdbfe65"
 
 
 def checkout(settings: Settings) -> Path:

@@ -1,5 +1,6 @@
 """Writes reference/commands.md from the command line's own help: python docs/make_commands.py"""
 
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -15,8 +16,7 @@ INTRODUCTION = """# Commands
 
 <!-- Written by make_commands.py. -->
 
-`DB` is a database file. `GRAPH` is a database, an edge file, or the name of a data set; the last
-two are loaded into memory for that command.
+Where `GRAPH` is an edge file or a data set, it is loaded into memory for that command.
 
 `--format table` is a report of the first rows. On a narrow screen it leaves out columns and
 shortens long ids; in a file or pipe it does neither, unless `COLUMNS` is set. `csv` and `json`
@@ -48,6 +48,8 @@ def rows(command: Any) -> dict[str, str]:
     """For the keyword of each argument and flag, its row in a table."""
     found = {}
     for one in command.params:
+        if getattr(one, "hidden", False):
+            continue
         is_flag = one.opts[0].startswith("-")
         words = [" / ".join(one.opts + one.secondary_opts)] if is_flag else []
         name = " ".join(filter(None, [*words, one.metavar]))
@@ -56,12 +58,28 @@ def rows(command: Any) -> dict[str, str]:
     return found
 
 
+def name_in(row: str) -> str:
+    """Such as `--threads`, in its backticks."""
+    return f"`{row.split('`')[1].split()[0]}`"
+
+
+def common_rows(every: dict[str, Any], in_groups: set[str]) -> dict[str, str]:
+    """For each argument or flag that several commands describe alike, its most frequent row."""
+    uses = Counter(row for command in every.values() for row in rows(command).values())
+    common: dict[str, str] = {}
+    for row, n_uses in uses.most_common():
+        if n_uses > 1 and row not in in_groups:
+            common.setdefault(name_in(row), row)
+    return common
+
+
 def page() -> str:
     every = dict(commands(typer.main.get_command(build_app())))
     of_query = rows(every["query"])
     shared = {
         title: {one.name: of_query[one.name] for one in flags} for title, flags in SHARED.items()
     }
+    common = common_rows(every, {row for flags in shared.values() for row in flags.values()})
     parts = [INTRODUCTION]
     for name, command in every.items():
         own, takes = rows(command), []
@@ -70,9 +88,13 @@ def page() -> str:
                 own = {flag: row for flag, row in own.items() if flag not in flags}
                 takes.append(f"[{title.lower()}](#{title.lower()}-flags)")
         also = f" It takes the {', '.join(takes)} flags." if takes else ""
+        if named := [name_in(row) for row in own.values() if row in common.values()]:
+            own = {flag: row for flag, row in own.items() if row not in common.values()}
+            also += f" [Also](#common-arguments-and-flags) {', '.join(named)}."
         example = f" Example: `{COMMANDS[name].example}`" if name in COMMANDS else ""
         summary, *more = map(paragraph, command.help.split("\n\n"))
         parts.append(section(name, "\n\n".join([summary + also + example, *more]), own))
+    parts.append(section("Common arguments and flags", "", common))
     parts += [section(f"{title} flags", "", flags) for title, flags in shared.items()]
     return "\n".join(parts)
 

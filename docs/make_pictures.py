@@ -56,8 +56,6 @@ def main() -> None:
         open_page(page, folder, f"scan {BANK}", "scan.html")
         page.locator("#episodes tbody tr", has_text="A17").first.locator("td").first.click()
         take(page, "report.png", "header", "#group .pair")
-        page.locator("#members a", has_text="A17").click()
-        take(page, "report-vertex.png", "#detail", "#detail")
 
         open_page(page, folder, "scan shares", "shares.html")
         page.check("#all-edges")

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from tcqdb.vertex import VertexSummary
     from tcqdb.watching.watcher import Watcher, watch
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 __all__ = [
     "Core",
     "Database",

@@ -175,7 +175,11 @@ def test_an_infinite_amount_spoils_only_the_cores_that_hold_it():
     edges = pl.DataFrame({"src": range(6), "dst": range(1, 7), "t": range(6), "amount": amounts})
     with tcqdb.connect() as db:
         db.load(edges)
-        db.sql("UPDATE edges SET amount = ?[t + 1]::DOUBLE", [[one and str(one) for one in amounts]], write=True)
+        db.sql(
+            "UPDATE edges SET amount = ?[t + 1]::DOUBLE",
+            [[one and str(one) for one in amounts]],
+            write=True,
+        )
         found = db.query(1, sum="amount").cores()
     right = [sum(filter(None, amounts[ts : te + 1]), 0.0) for ts, te in found["ts", "te"].rows()]
     assert str(found["sum_amount"].to_list()) == str(right)

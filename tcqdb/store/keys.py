@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from tcqdb.base.resources import identifier, statement
-from tcqdb.errors import InputError, UsageError
+from tcqdb.errors import InputError
 from tcqdb.ingest import Staged
 from tcqdb.store.connection import Connection, fetch, run
 from tcqdb.store.schema import Graph, column_types
@@ -101,7 +101,7 @@ def delivery(con: Connection, staged: Staged, key: str) -> Delivery:
     further = list(column_types(con, staged.relation))[3:]
     if name := _column(further, key):
         return Delivery(con, staged, name)
-    raise UsageError(
-        f"--key {key} is not among the further columns of {staged.source}, which are: "
-        f"{', '.join(further) or 'none'}. A key names each edge, as a transaction's id does."
+    raise InputError(
+        f"{staged.source} lacks the key {key}, a column that names each edge. Besides its ends "
+        f"and its time, it has: {', '.join(further) or 'no column'}."
     )

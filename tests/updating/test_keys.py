@@ -89,7 +89,7 @@ def test_keys_that_differ_only_as_text_stay_apart(deliver, first, second):
 
 
 def test_what_does_not_go_with_a_key(db, deliver):
-    with pytest.raises(tcqdb.UsageError, match=r"not among the further columns.*: amount"):
+    with pytest.raises(tcqdb.InputError, match=r"lacks the key tx.*: amount"):
         db.load(deliver("a,b,5,1\n", "src,dst,t,amount\n"), append=True)
     with pytest.raises(tcqdb.UsageError, match=r"allow_duplicates.*tx"):
         db.load(deliver(FIRST), append=True, allow_duplicates=True)
@@ -100,6 +100,7 @@ def test_the_command_reports_and_watch_refuses(cli, deliver):
     cli("load", "g.duckdb", deliver(FIRST), "--append", "--key", "tx")
     said = cli("load", "g.duckdb", deliver(FIRST.replace("30", "31")), "--append").stdout
     assert "1 edge replaced, and 2 rows already stored" in said
+    assert "nothing has changed" in cli("load", "g.duckdb", deliver(""), "--append").stderr
     with pytest.raises(tcqdb.TcqError, match="has the key tx"):
         tcqdb.watch(k=2, max_span=5, db="g.duckdb")
 

@@ -19,9 +19,9 @@ from tcqdb.cli.flags.shared import (
 from tcqdb.cli.opening import connect, for_edges, load_vertices, open_database, open_graph
 from tcqdb.errors import TcqError, UsageError
 from tcqdb.option_names import flag
-from tcqdb.present.terminal import print_next, summaries
+from tcqdb.present.terminal import notice, print_next, summaries
 from tcqdb.present.terminal.rows import Output, print_frame, print_record
-from tcqdb.wording.text import counted
+from tcqdb.wording.text import counted, one_line
 
 if TYPE_CHECKING:
     from tcqdb import Database
@@ -82,7 +82,9 @@ def load(
             has_results = bool(rows.fetchall())
     if "allow_duplicates" in storing and "append" not in storing:
         say_unused("--allow-duplicates", "without --append")
-    if output.is_table:
+    if not report.columns:  # an empty delivery
+        notice(one_line(f"There are no rows in {report.source}, so nothing has changed."))
+    elif output.is_table:
         summaries.print_load(report)
     else:
         summaries.print_assumptions(report, stderr=True)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from itertools import groupby, islice
+from itertools import chain, groupby, islice
 from typing import Any
 
 from tcqdb.base import shell
@@ -59,6 +59,8 @@ def _readings(
         else:
             [edge] = work.first(select(trial.typed(trial.good_rows()), "src", "dst", "t::VARCHAR"))
             claim = f"first edge: {shown(edge[0], 40)} to {shown(edge[1], 40)} at {edge[2]}"
+            if n_bad := trial.n_rows - trial.n_good:
+                claim += f"; skipped: {n_bad / trial.n_rows:.1%}"
             yield asked, f"    {_as_typed(answer, trial)}\n        {claim}"
 
 
@@ -75,10 +77,12 @@ def _with_later(work: Workspace, raws: list[Raw], flags: Flags, asked: Question)
 
 
 def _samples(work: Workspace, raws: list[Raw]) -> list[Raw]:
-    """The first input with each header: its first rows, and some from all over it."""
-    firsts = [next(same) for _, same in groupby(raws, lambda raw: raw.names)]
-    rows = (work.table(sql("staging/sample", relation=r.relation, n=SAMPLE_ROWS)) for r in firsts)
-    return [replace(raw, relation=own) for raw, own in zip(firsts, rows, strict=True)]
+    """Of the first and the last input with each header: the first rows, and some from all over."""
+    runs = [list(same) for _, same in groupby(raws, lambda raw: raw.names)]
+    return [
+        replace(raw, relation=work.table(sql("staging/sample", relation=raw.rows, n=SAMPLE_ROWS)))
+        for raw in chain(*(run[:1] + run[1:][-1:] for run in runs))
+    ]
 
 
 def _try(work: Workspace, raws: list[Raw], flags: Flags) -> Plan:

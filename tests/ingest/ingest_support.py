@@ -98,7 +98,9 @@ def question(source, **options):
 
 def offers(source, **options):
     """The flags that a question offers. Each must load, with the first edge that it claims."""
-    found = re.findall(r"(?m)^    (--.*)\n +first edge: (.*)", question(source, **options))
+    found = re.findall(
+        r"(?m)^    (--.*)\n +first edge: (.*?)(?:; skipped.*)?$", question(source, **options)
+    )
     for typed, claim in found:
         loaded = load(source, **options | keywords(typed))
         src, dst, _ = loaded.edges[0]

@@ -17,6 +17,7 @@ from ingest_support import (
     write,
 )
 
+import tcqdb
 from tcqdb.errors import InputError
 from tcqdb.ingest import LineReader, ReadOptions
 from tcqdb.ingest.raw_table import SAMPLE_ROWS
@@ -270,3 +271,14 @@ def test_further_dates_follow_the_times_where_they_are_in_doubt(tmp_path):
 )
 def test_a_log_or_a_mailbox_is_refused_by_name(tmp_path, text, name):
     assert name in question(write(tmp_path, text))
+
+
+def test_an_append_keeps_dates_as_the_graph_stores_them(tmp_path):
+    def opened(*written):
+        with tcqdb.connect() as db:
+            for n, one in enumerate(written):
+                db.load(write(tmp_path, f"u,v,t,x\na,b,{n},{one}\n", f"{n}.csv"), append=bool(n))
+            return db.sql("SELECT x FROM edges ORDER BY t")["x"].to_list()
+
+    assert opened("2021-03-13", "14/03/2021") == [date(2021, 3, 13), date(2021, 3, 14)]
+    assert opened("soon", "14/03/2021") == ["soon", "14/03/2021"]

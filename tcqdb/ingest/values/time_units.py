@@ -45,9 +45,8 @@ def time_unit(
         )
         return None
     earliest, latest = _SERIALS if is_date else _RECENT_SERIALS
-    may_be_days = (
-        is_date or kind == "DOUBLE" or names & {"time", "timestamp", "created", "day", "at", "when"}
-    )
+    is_named = names & {"time", "timestamp", "created", "day", "at", "when"}
+    may_be_days = is_date or is_named or kind == "DOUBLE" or vocabulary.hints_at_time(label)
     if may_be_days and first > earliest and last < latest:
         work.warn(
             f"Times such as {first} are kept as numbers. If they are spreadsheet dates, give "

@@ -106,11 +106,11 @@ WITH written AS MATERIALIZED (
 days AS (
     SELECT
         *,
-        try(epoch(timezone(zone, day + INTERVAL 2 DAY)) - epoch(timezone(zone, day - INTERVAL 2 DAY)))
+        epoch(timezone(zone, day + INTERVAL 2 DAY)) - epoch(timezone(zone, day - INTERVAL 2 DAY))
             - 4 * 86400 AS set_back
     FROM (
-        SELECT day, ending, regexp_extract(ending, {{region}}) AS zone
-        FROM written GROUP BY day, ending
+        SELECT day, ending, nullif(regexp_extract(ending, {{region}}), '') AS zone
+        FROM written WHERE day IS NOT NULL GROUP BY day, ending
     )
 ),
 near AS MATERIALIZED (

@@ -40,7 +40,7 @@ def asking(work: Workspace, raws: list[Raw]) -> Iterator[None]:
         lines = list(dict.fromkeys(map(str, asked)))
         if offers:
             lines += ["These flags read a sample of the rows:", *(text for _, text in offers)]
-        lines += [question.table for question in asked if question.table][:1]
+        lines += [Grid(raw, raw.sample(work)).table() for raw in samples if raw.source in lines[0]]
         raise InputError("\n".join(lines)) from None
 
 

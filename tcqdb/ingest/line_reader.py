@@ -23,7 +23,7 @@ from tcqdb.ingest.formats.json_records import JsonLayout
 from tcqdb.ingest.formats.text_layout import Layout, find_layout
 from tcqdb.ingest.options import ReadOptions, check_options
 from tcqdb.ingest.parts import Part, assign_roles
-from tcqdb.ingest.plan import Plan, Traits
+from tcqdb.ingest.plan import Plan
 from tcqdb.ingest.raw_table import HAS_ENDS, SAMPLE_ROWS, Raw
 from tcqdb.ingest.values.times import check_clock_changes
 from tcqdb.ingest.workspace import Workspace, select, sql
@@ -249,8 +249,8 @@ class LineReader:
         if not self._examples:
             plan.describe(work)
             self.columns = parts[0].labels
-            self.bipartite, self.time_unit = plan.traits.bipartite, plan.traits.time_unit
-        plan.traits = Traits(integers=False, bipartite=self.bipartite, time_unit=self.time_unit)
+            self.bipartite, self.time_unit = plan.bipartite, plan.time_unit
+        plan.integers, plan.bipartite, plan.time_unit = False, self.bipartite, self.time_unit
         if plan.n_good and not self._examples:
             self._examples = plan.examples
             advice.warn_of_intervals(work, [raw], plan)

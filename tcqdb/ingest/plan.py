@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import duckdb
 
@@ -22,14 +21,6 @@ from tcqdb.ingest.values.times import read_times
 from tcqdb.ingest.workspace import Workspace, select, sql
 
 _SMALL_INTEGERS = re.compile(r"U?(TINYINT|SMALLINT|INTEGER)|BIGINT")
-
-
-class Traits(NamedTuple):
-    """What kind of graph the edges make."""
-
-    integers: bool = False
-    bipartite: bool = False
-    time_unit: str | None = None
 
 
 class _Further:
@@ -59,7 +50,9 @@ class Plan:
 
     def __init__(self, work: Workspace, parts: list[Part], examples: Sequence[str] = ()) -> None:
         """`examples` are the first times as written, where those of `parts` are not the first."""
-        self.parts, self.first, self.options, self.traits = parts, parts[0], work.options, Traits()
+        self.parts, self.first, self.options = parts, parts[0], work.options
+        self.integers = self.bipartite = False
+        self.time_unit: str | None = None
         own = (row[part.columns.time] for part in parts for row in part.sample[:200])
         self.examples = list(examples or own)
         self.extras: dict[str, Reading] = {}
@@ -84,7 +77,7 @@ class Plan:
 
     @property
     def clock(self) -> Clock:
-        return Clock(self.times.type, self.traits.time_unit)
+        return Clock(self.times.type, self.time_unit)
 
     def _cells(self, further: list[_Further], instead: Raw | None = None) -> str:
         """All inputs as `src, dst, t`, perhaps `until`, `x0, x1, ...` and each row's origin."""
@@ -136,7 +129,7 @@ class Plan:
                 self.extras[name] = integers.get(cell) or storable(cell, column.kind)
 
     def describe(self, work: Workspace) -> None:
-        """Settles the `traits`, and warns of whatever looks misread."""
+        """Settles the kind of graph, and warns of whatever looks misread."""
         part, good = self.first, self.good_rows()
         integers = self._integer_ids or _ids_are_integers(work, good)
         check_ends(work, part)
@@ -144,8 +137,9 @@ class Plan:
         if not (bipartite := is_bipartite(work, self.parts, good, integers)):
             check_direction(work, part, good, {n: r.sql for n, r in self.extras.items()})
         label, examples = part.labels["time"], [row[part.columns.time] for row in part.sample]
-        unit = self.n_good and time_unit(work, label, examples, self.times.type, *self._extremes)
-        self.traits = Traits(integers and not bipartite, bipartite, unit or None)
+        self.integers, self.bipartite = integers and not bipartite, bipartite
+        if self.n_good:
+            self.time_unit = time_unit(work, label, examples, self.times.type, *self._extremes)
 
     def typed(self, rows: str, *leading: str) -> str:
         """`leading` columns, then `src, dst, t` and the further ones, for each of `rows`."""
@@ -176,13 +170,13 @@ class Plan:
 
     def _end(self, end: str) -> str:
         """The id in the column `end`, as it is stored."""
-        if self.traits.integers:
+        if self.integers:
             return f"{end}::BIGINT"
         # An accent may be stored as part of its letter or after it; both spell the same name.
         textual = not self._integer_ids and any(p.raw.textual for p in self.parts)
         text = f"nfc_normalize({end})" if textual else f"{end}::VARCHAR"
         text = f"lower({text})" if self.options.ignore_case else text
-        return f"{literal(SIDES[end])} || {text}" if self.traits.bipartite else text
+        return f"{literal(SIDES[end])} || {text}" if self.bipartite else text
 
     def _untyped(self) -> list[str]:
         """Columns with no value so far, which --reverse-when may compare with numbers or text."""

@@ -29,11 +29,9 @@ class Question(InputError):
     `stand_in` is never offered. It only lets the reading go on, to find the further questions.
     """
 
-    def __init__(
-        self, cause: str, *answers: Flags, stand_in: Flags | None = None, table: str = ""
-    ) -> None:
+    def __init__(self, cause: str, *answers: Flags, stand_in: Flags | None = None) -> None:
         super().__init__(cause)
-        self.answers, self.stand_in, self.table = answers, stand_in or {}, table
+        self.answers, self.stand_in = answers, stand_in or {}
 
 
 @dataclass

@@ -86,10 +86,10 @@ def _stage(work: Workspace, name: str, raws: list[Raw]) -> Staged:
     plan.check(work, typed)
     return Staged(
         relation=work.view(plan.finished(typed)),
-        id_type="BIGINT" if plan.traits.integers else "VARCHAR",
+        id_type="BIGINT" if plan.integers else "VARCHAR",
         time_type=plan.times.type,
-        time_unit=plan.traits.time_unit,
-        bipartite=plan.traits.bipartite,
+        time_unit=plan.time_unit,
+        bipartite=plan.bipartite,
         source=name,
         inputs=[part.raw.source for part in parts],
         columns=parts[0].labels,

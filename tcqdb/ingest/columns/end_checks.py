@@ -35,9 +35,7 @@ _DIRECTIONS = {"direction", "dir", "richtung", "sens", "sentido"}
 _NO_DIRECTIONS = {"card", "method", "state", "country", "grade", "class", "rating", "stock"}
 _MONEY = {"value", "net", "sum", "total", "valor", "sign"}
 _MOST_VALUES = 12
-
-Clues = Iterator[tuple[str, str]]
-"""Columns, each with the condition for the rows that come in."""
+_Clues = Iterator[tuple[str, str]]  # columns, each with the condition for the rows that come in
 
 
 def check_ends(work: Workspace, part: Part) -> None:
@@ -210,7 +208,7 @@ def check_direction(work: Workspace, part: Part, relation: str, cells: dict[str,
 
 def _by_words(
     work: Workspace, part: Part, relation: str, cells: dict[str, str], is_faint: bool
-) -> Clues:
+) -> _Clues:
     """Columns of words such as `Incoming`, or of yes and no under such a name.
 
     A faint clue is one such word among others that say nothing of the way.
@@ -243,7 +241,7 @@ def _by_words(
 
 def _by_amounts(
     work: Workspace, part: Part, relation: str, cells: dict[str, str], is_statement: bool
-) -> Clues:
+) -> _Clues:
     """An amount with both signs, or a column for money that comes in beside one for the rest."""
     numbers = {name: f"coalesce(try_cast({cells[name]} AS DOUBLE), 0)" for name in part.extras}
     paid_out = [name for name in numbers if _way(name) == "out"]

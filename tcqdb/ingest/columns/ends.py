@@ -261,5 +261,4 @@ def _question(grid: Grid, given: Given, taken: set[int], pairs: list[Pair]) -> Q
         "position from 1, or several joined by +.",
         *answers,
         stand_in=dict(zip(("src", "dst"), map(raw.as_flag, others), strict=False)),
-        table=grid.table(),
     )

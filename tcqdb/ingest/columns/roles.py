@@ -83,7 +83,6 @@ def _choose(work: Workspace, grid: Grid) -> Columns:
         raise Question(
             f"The rows of {raw.source} have more fields than its header. Mend the header, or "
             "quote the values that hold the delimiter.",
-            table=grid.table(),
         )
     src, dst = (_id_column(raw, end) for end in pair)
     roles = zip(("src", "dst", "time"), (*end_parts, times), strict=True)
@@ -115,7 +114,6 @@ def _check_delimiter(grid: Grid) -> None:
         raise Question(
             f"The ids in {grid.raw.source} seem to hold the delimiter, or blanks. Quote them, or "
             "save the file with tabs between the fields and give --delimiter tab.",
-            table=grid.table(),
         )
 
 

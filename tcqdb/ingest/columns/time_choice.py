@@ -53,7 +53,6 @@ def check_has_date(work: Workspace, grid: Grid, column: int) -> None:
             f"{grid.raw.label(column)} in {grid.raw.source} holds a time of day with no date. Join "
             "one to it in --time with a +, or if all is one day, give --time-format.",
             *answers,
-            table=grid.table(),
         )
 
 
@@ -67,7 +66,6 @@ def no_time(work: Workspace, grid: Grid) -> Question:
     return Question(
         f"{grid.raw.source} has no time column, and an edge needs two vertices and a time. {mend}",
         stand_in={"time": grid.raw.as_flag(numbers[-1])} if numbers and grid.width > 3 else None,
-        table=grid.table(),
     )
 
 
@@ -78,7 +76,6 @@ def _which(grid: Grid, columns: list[int]) -> Question:
         f"The time in {grid.raw.source} could be {' or '.join(map(grid.raw.label, columns[:6]))}. "
         "Give --time a name or a position from 1.",
         *({"time": grid.raw.as_flag(i)} for i in likely),
-        table=grid.table(),
     )
 
 

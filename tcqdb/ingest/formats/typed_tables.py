@@ -53,24 +53,20 @@ def read_arrow_file(work: Workspace, file: File) -> Raw:
 
 def read_database(work: Workspace, file: File) -> Raw:
     """A table or view of a DuckDB file, which is opened read-only."""
+
+    def rows_in(con: duckdb.DuckDBPyConnection, database: str) -> str:
+        tables = {
+            name if schema == "main" else f"{schema}.{name}": (database, schema, name)
+            for schema, name in con.execute(sql("formats/tables"), [database]).fetchall()
+        }
+        return select(_chosen(work, file, tables), "*")
+
     for database, path in work.rows("formats/databases"):
         if path and Path(path).resolve() == file.path:
-            table = _choose_table(work, work.con, file, database)
-            return from_relation(work, file.name, work.table(select(table, "*")))
+            return from_relation(work, file.name, work.table(rows_in(work.con, database)))
     with connect_to_read(file.path) as other:
         [(database,)] = other.execute(sql("formats/current_database")).fetchall()
-        rows = other.sql(select(_choose_table(work, other, file, database), "*"))
-        return from_arrow(work, file.name, _relation_to_arrow(rows))
-
-
-def _choose_table(
-    work: Workspace, con: duckdb.DuckDBPyConnection, file: File, database: str
-) -> str:
-    tables = {
-        name if schema == "main" else f"{schema}.{name}": (database, schema, name)
-        for schema, name in con.execute(sql("formats/tables"), [database]).fetchall()
-    }
-    return _chosen(work, file, tables)
+        return from_arrow(work, file.name, _relation_to_arrow(other.sql(rows_in(other, database))))
 
 
 def read_sqlite(work: Workspace, file: File) -> Raw:

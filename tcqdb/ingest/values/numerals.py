@@ -28,16 +28,6 @@ def matches(text: str, regex: str) -> str:
     return f"regexp_full_match({text}, {literal(regex)})"
 
 
-def mark_in_use(sample: Rows) -> str | None:
-    """The decimal mark, if the first rows show one and never the other."""
-    point, comma = re.compile(pattern(".")), re.compile(pattern(","))
-    cells = {cell for row in sample[:200] for cell in row if "." in cell or "," in cell}
-    kinds = {(bool(point.fullmatch(cell)), bool(comma.fullmatch(cell))) for cell in cells}
-    if ((True, False) in kinds) == ((False, True) in kinds):
-        return None
-    return "." if (True, False) in kinds else ","
-
-
 @dataclass(frozen=True)
 class Habits:
     """What the rest of the input says about a number such as `1.234`, or a date."""
@@ -49,7 +39,12 @@ class Habits:
 
     @classmethod
     def of(cls, raw: Raw, sample: Rows) -> "Habits":
-        return cls(mark_in_use(sample) if raw.textual else ".", raw.delimiter)
+        """The mark is known if the first rows show one, and never the other."""
+        forms = {mark: re.compile(pattern(mark)) for mark in ".,"}
+        cells = {cell for row in sample[:200] for cell in row if "." in cell or "," in cell}
+        fitting = ([mark for mark in forms if forms[mark].fullmatch(cell)] for cell in cells)
+        marks = {found[0] for found in fitting if len(found) == 1} if raw.textual else {"."}
+        return cls(marks.pop() if len(marks) == 1 else None, raw.delimiter)
 
     def settle(self, example: str) -> str | None:
         if self.mark:

@@ -3,9 +3,11 @@
 import logging
 from bisect import bisect_right
 from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import replace
 from math import inf, isqrt
-from typing import NamedTuple
+from types import GeneratorType
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 import pyarrow as pa
@@ -30,6 +32,8 @@ from tcqdb.store import projection, queries
 from tcqdb.store.measures import Measured
 from tcqdb.store.queries import Stored
 
+Item = TypeVar("Item")
+
 _READABLE = 1_000_000  # a suggestion stays below this where it can
 _SECONDS_TO_MEASURE = 2e-8  # for each core; used only to warn of long runs
 
@@ -45,8 +49,10 @@ def count(run: Run[CoreQuery]) -> int:
     _, plan = _plans(run, sliced)
     n_cores = plan.n_cores
     if measured.having is not None:
-        batches = _candidates(run, measured, sliced, plan)
-        with run.meter.phase("filter cores", 1):
+        with (
+            run.meter.phase("filter cores", 1),
+            _candidates(run, measured, sliced, plan) as batches,
+        ):
             n_cores = measuring.count_kept(run, measured, batches)
     return min(n_cores, run.query.top or n_cores)
 
@@ -66,8 +72,9 @@ def plan_of(
     surveyed, plan = _plans(run, sliced, inf if measured.having else room)
     if measuring.is_chosen_in_sql(query) and (measured.having or plan.n_cores <= room):
         most = None if room == inf else max(int(room) + 1, 0)
-        with run.meter.phase("filter cores" if query.top is None else "rank cores", 1):
-            found = measuring.kept(run, measured, _candidates(run, measured, sliced, plan), most)
+        phase = "filter cores" if query.top is None else "rank cores"
+        with run.meter.phase(phase, 1), _candidates(run, measured, sliced, plan) as batches:
+            found = measuring.kept(run, measured, batches, most)
         plan = plan.numbered(found)
     if plan.n_cores > room:
         n_cores = min(already_stored + plan.n_cores, query.top or inf)
@@ -81,7 +88,7 @@ def plan_of(
 
 def _candidates(
     run: Run[CoreQuery], measured: Measured, sliced: Sliced, plan: Plan
-) -> Iterator[pa.RecordBatch]:
+) -> AbstractContextManager[Iterator[pa.RecordBatch]]:
     """Every core of the plan, for DuckDB to choose among."""
     warn_if_slow(plan, sliced.search)
     if (seconds := plan.n_cores * _SECONDS_TO_MEASURE) > LONG_SECONDS:
@@ -89,7 +96,19 @@ def _candidates(
             f"Measuring {plan.n_cores:,} cores may take {seconds / 60:,.0f} minutes or more. "
             "--max-span or --minimal leaves fewer to measure."
         )
-    return sliced.cores(plan, run.meter, _stored_index(run, sliced), measuring.unread(measured))
+    return _stopping(
+        sliced.cores(plan, run.meter, _stored_index(run, sliced), measuring.unread(measured))
+    )
+
+
+@contextmanager
+def _stopping(batches: Iterator[Item]) -> Iterator[Iterator[Item]]:
+    """End the workers if DuckDB stops reading. They would keep the process from exiting."""
+    try:
+        yield batches
+    finally:
+        if isinstance(batches, GeneratorType) and not batches.gi_running:
+            batches.close()
 
 
 def write(writer: Writer, sliced: Sliced, already_stored: int = 0) -> Written:
@@ -98,12 +117,15 @@ def write(writer: Writer, sliced: Sliced, already_stored: int = 0) -> Written:
     sliced = measuring.weighed(run, writer.measured, sliced)
     plan = plan_of(run, sliced, writer.measured, already_stored)
     warn_if_slow(plan, sliced.search)
-    with meter.phase("list and store cores", 1):
-        n_cores = writer.cores(sliced.cores(plan, meter, _stored_index(run, sliced)))
+    with (
+        meter.phase("list and store cores", 1),
+        _stopping(sliced.cores(plan, meter, _stored_index(run, sliced))) as batches,
+    ):
+        n_cores = writer.cores(batches)
     if n_cores != plan.n_cores:
         raise AssertionError(f"stored {n_cores} cores where the plan has {plan.n_cores}")
-    with meter.phase("store members", 1):
-        writer.members(sliced.steps(plan, meter))
+    with meter.phase("store members", 1), _stopping(sliced.steps(plan, meter)) as steps:
+        writer.members(steps)
     return Written(n_cores, chosen_algorithm(plan, sliced.search))
 
 

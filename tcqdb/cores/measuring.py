@@ -102,7 +102,11 @@ def rows_sql(
     query: CoreQuery, measured: Measured, clock: Clock, batches: str, without: Collection[str] = ()
 ) -> str:
     """The relation `batches` as expressions see it, with `_tcq_number`."""
-    formulas = {"span": stored_span_sql(clock)} | ({"n_components": "1"} if query.connected else {})
+    # So wide that a product of sizes does not overflow after minutes of work.
+    formulas = {name: f"{name}::BIGINT" for name in ("n_vertices", "n_links", "n_edges")}
+    formulas |= {"span": stored_span_sql(clock)} | (
+        {"n_components": "1"} if query.connected else {}
+    )
     columns = [
         f"{formulas.get(name, name)} AS {name}"
         for name in seen_columns(query)

@@ -2,6 +2,7 @@
 
 import csv
 import math
+import threading
 from decimal import Decimal
 from fractions import Fraction
 
@@ -209,6 +210,18 @@ def test_the_guard_counts_what_having_keeps():
         with pytest.raises(tcqdb.UsageError, match=r"having.*convert"):
             db.query(1, having="('x' || n_edges)::INTEGER > 0")
         assert len(db.queries()) == 1
+
+
+@pytest.mark.parametrize("connected", [False, True])
+@pytest.mark.parametrize("option", ["having", "by"])
+def test_an_expression_that_fails_on_a_value_leaves_no_worker_waiting(option, connected):
+    failing = {option: "('x' || n_edges)::INTEGER > 0", "connected": connected}
+    with engine(tiny=True), loaded([(t % 3, 3, t) for t in range(150)]) as db:
+        with pytest.raises(tcqdb.UsageError, match="convert") as held:  # it holds the frames
+            db.query(1, **failing)
+        for worker in [one for one in threading.enumerate() if one.name.startswith("tcqdb")]:
+            worker.join(5)
+            assert not worker.is_alive(), held
 
 
 def test_the_terminal_and_exports_show_connected_cores_with_their_totals(cli, tmp_path):

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from tcqdb.cli.flags.shared import QueryOption, ReadingFlags, StatusFlag
+from tcqdb.cli.flags.shared import PeriodEnd, PeriodStart, QueryOption, ReadingFlags, StatusFlag
 from tcqdb.cli.opening import graph_words, open_graph, open_results
 from tcqdb.cli.results import PAGES, check_file, chosen_result, size_of
 from tcqdb.errors import UsageError
@@ -34,12 +34,8 @@ def report(
         list[str] | None,
         Option(metavar="V", help="A page about V, which needs no stored query. May repeat."),
     ] = None,
-    start: Annotated[
-        str | None, Option("--from", metavar="TIME", help="With --vertex: the first time.")
-    ] = None,
-    end: Annotated[
-        str | None, Option("--to", metavar="TIME", help="With --vertex: the last time.")
-    ] = None,
+    start: PeriodStart = None,
+    end: PeriodEnd = None,
     sum: Annotated[
         str | None, Option(metavar="COLUMN", help="With --vertex: the column to add up.")
     ] = None,
@@ -107,13 +103,8 @@ def export(
         list[str] | None,
         Option(metavar="V", help="The edges of V, in place of a query. Repeat it for several."),
     ] = None,
-    start: Annotated[
-        str | None, Option("--from", metavar="TIME", help="With --vertex: the first time.")
-    ] = None,
-    end: Annotated[
-        str | None,
-        Option("--to", metavar="TIME", help="With --vertex: the last time, or the last day."),
-    ] = None,
+    start: PeriodStart = None,
+    end: PeriodEnd = None,
     reading: ReadingFlags,
 ) -> None:
     """Write episodes or cores, their members or their edges to a file."""

@@ -11,6 +11,8 @@ from tcqdb.cli.flags.shared import (
     DbArgument,
     OutputFlags,
     PartOption,
+    PeriodEnd,
+    PeriodStart,
     QueryOption,
     ReadingFlags,
     RecordFlags,
@@ -69,13 +71,8 @@ def show(
     vertex: Annotated[
         str | None, Option(metavar="V", help="One vertex: its partners and its episodes.")
     ] = None,
-    start: Annotated[
-        str | None, Option("--from", metavar="TIME", help="With --vertex: the first time.")
-    ] = None,
-    end: Annotated[
-        str | None,
-        Option("--to", metavar="TIME", help="With --vertex: the last time, or the last day."),
-    ] = None,
+    start: PeriodStart = None,
+    end: PeriodEnd = None,
     sum: Annotated[
         str | None,
         Option(metavar="COLUMN", help="With --vertex or --around: the column to add up."),

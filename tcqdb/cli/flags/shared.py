@@ -159,6 +159,13 @@ SparkOption = Annotated[
         "a result in Parquet that never passes through this machine.",
     ),
 ]
+PeriodStart = Annotated[
+    str | None, Option("--from", metavar="TIME", help="With --vertex: the first time.")
+]
+PeriodEnd = Annotated[
+    str | None,
+    Option("--to", metavar="TIME", help="With --vertex: the last time, or the last day."),
+]
 PartOption = Annotated[
     list[str] | None, Option(metavar="V", help="Keep only the part of the core that V is in.")
 ]

@@ -157,3 +157,9 @@ left(
     regexp_replace({{json}} || '{{word}}', '((?:"(?:[^"\\]|\\.)*"|[^"])*?){{word}}', '\1{{by}}', 'g'),
     -length('{{by}}')
 );
+
+-- name: first_holding
+SELECT {{key}} FROM ({{rows}}) WHERE contains({{column}}::VARCHAR, $character) LIMIT 1;
+
+-- name: count_weightless
+SELECT count(*) FROM ({{rows}}) WHERE weight <= 0;

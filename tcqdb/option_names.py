@@ -18,7 +18,8 @@ _MENTION = re.compile(
     `[^`]*` | {_QUOTED} | \btcqdb\ [a-z]+(?:\ \S+){{1,2}}\ -.*  # commands and users' text stay
     | (?<![\w-]) (?P<flag> --[a-z]+(?:-[a-z]+)* | -[ko]) (?![\w-])
       (?:\ (?P<value>
-          {_QUOTED} | -?\d(?:[\w:.,+-]*\w)? | [A-Z]+\b(?![=:]|\ [A-Z]) | [LR]:\S*\w
+          {_QUOTED} | -?\d(?:[\w:.,+-]*\w)? | [A-Z]+\b(?![=:]|\ [A-Z])
+          | [LR]:\S*\w | [,;|](?=[\s.]|$)
           | (?!(?:{_NO_VALUE})\b) \w[\w|+/-]* (?=\ --?[a-z] | \.(?:\s|$) | \ \  | $)
       ))?
     """,

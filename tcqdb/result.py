@@ -123,7 +123,7 @@ class Result:
             >>> db.episodes(3, max_span="6h").to_networkx().number_of_nodes()
             15
         """
-        from tcqdb.present.exports.in_networkx import to_networkx
+        from tcqdb.present.exports.networks import to_networkx
 
         return to_networkx(self._current(), directed)
 

@@ -78,6 +78,7 @@ def test_the_commands_use_only_the_public_objects():
         "tcqdb.cli.", "tcqdb.errors.", "tcqdb.spark", "tcqdb.catalog", "tcqdb.query.",
         "tcqdb.base.", "tcqdb.store.connection.is_database", "tcqdb.wording.",
         "tcqdb.engine.runtime.jit.", "tcqdb.cores.answers.", "tcqdb.option_names.",
+        "tcqdb.store.input_files.files_of", "tcqdb.store.input_files.is_among",
     )  # fmt: skip
     public = [f"tcqdb.{name}" for name in dir(tcqdb)]
     wrong = []

@@ -1,15 +1,16 @@
-"""Hands Arrow batches to a statement as they are made, so that they never pile up."""
+"""Hands frames and Arrow batches to a statement. Batches go as they are made, and never pile up."""
 
 import itertools
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 import duckdb
 import pyarrow as pa
 
 from tcqdb.base.resources import statement
-from tcqdb.store.connection import Connection, run
+from tcqdb.errors import UsageError
+from tcqdb.store.connection import Connection, fetch, run
 
 
 @contextmanager
@@ -61,3 +62,24 @@ def insert_batches(
     """Run a statement that reads `{{rows}}` once. Returns how many rows it wrote."""
     with streamed(con, batches) as rows:
         return int(run(con, name, slots | {"rows": rows}, **values)) if rows else 0
+
+
+@contextmanager
+def lent(con: Connection, frames: Mapping[str, Any]) -> Iterator[None]:
+    """Let SQL read each frame under its name. None may hide a table of the database."""
+    if not isinstance(frames, Mapping) or not all(isinstance(one, str) and one for one in frames):
+        raise UsageError('frames takes a name for each frame, as in frames={"mine": frame}.')
+    taken = {name.lower() for schema, name in fetch(con, "connection/tables") if schema == "main"}
+    with ExitStack() as stack:
+        for name, frame in frames.items():
+            if name.lower() in taken:
+                raise UsageError(f"There is a table {name} already. Give the frame another name.")
+            taken.add(name.lower())
+            try:
+                stack.enter_context(registered(con, frame, name))
+            except duckdb.InvalidInputException as error:
+                raise UsageError(
+                    f"frames[{name!r}] is a {type(frame).__name__} that cannot be read as a table. "
+                    "Give a polars or pandas frame, or an Arrow table."
+                ) from error
+        yield

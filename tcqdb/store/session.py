@@ -125,7 +125,7 @@ class Session:
     def _lent(self, frames: Frames) -> AbstractContextManager[None]:
         if frames is None:
             return nullcontext()
-        from tcqdb.store.lent_frames import lent
+        from tcqdb.store.arrow import lent
 
         return lent(self.con, frames)
 

@@ -31,8 +31,8 @@ def test_errors_and_warnings_are_worded_for_who_asked(bank, cli, caplog):
         bank.query(3, start="soon")
     assert "--" not in str(raised.value)
     assert "--from" in cli("query", "bank", "-k", 3, "--from", "soon", status=2).stderr
-    with pytest.raises(TooManyCoresError, match="`k=2` `top=5`") as raised:
+    with pytest.raises(TooManyCoresError, match="`max_cores=5` `top=5`") as raised:
         bank.query(2, max_cores=5)
-    assert raised.value.narrower[-1][0].startswith("-k 2 --top 5")
+    assert raised.value.narrower[-1][0] == "-k 2 --max-cores 5 --top 5"
     bank.fans(max_span="100d")
     assert "Give a shorter `max_span`." in caplog.text

@@ -11,7 +11,7 @@ from rich.cells import cell_len
 
 import tcqdb
 from tcqdb.episodes import columns as episode_columns
-from tcqdb.present.terminal.fitting import fitted, wrapped
+from tcqdb.present.terminal import fitted, wrapped
 from tcqdb.wording.blocks import Column
 from tcqdb.wording.text import shortened, time_cell
 from tcqdb.wording.vertices import Labels

@@ -280,3 +280,13 @@ def test_command(cli, example, tmp_path):
     ]:
         [line] = cli("export", example, *words, status=status).stderr.splitlines()
         assert message in line
+
+
+def test_a_network_names_what_its_format_or_gephi_cannot_take(tmp_path, caplog):
+    edges = {"src": [1, 2, 3], "dst": [2, 3, 1], "t": 1, "weight": [0, -3, 2]}
+    with tcqdb.connect() as db:
+        db.load(pl.DataFrame(edges | {"memo": ["ok", "x\by", "ok"]}))
+        db.query(2)
+        with pytest.raises(tcqdb.TcqError, match="The column memo of edge 2 holds"):
+            db.export(tmp_path / "a.gexf")
+    assert "Edges whose weight is 0 or less: 2." in caplog.text

@@ -11,7 +11,7 @@ import pytest
 import tcqdb
 from tcqdb.kinds import stored_result
 from tcqdb.present.exports import choice
-from tcqdb.present.exports.in_networkx import to_networkx
+from tcqdb.present.exports.networks import to_networkx
 from tcqdb.store.session import session_of
 
 NOON = 1_700_049_600  # 2023-11-15 12:00:00

@@ -6,7 +6,7 @@ import pytest
 
 import tcqdb
 from tcqdb.kinds import stored_result
-from tcqdb.present.exports.in_networkx import to_networkx
+from tcqdb.present.exports.networks import to_networkx
 from tcqdb.store.session import session_of
 
 NAMES = (  # noqa: SIM905

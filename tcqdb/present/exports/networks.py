@@ -1,19 +1,27 @@
-"""Writes vertices and edges as GraphML or GEXF: a directed multigraph with every column.
+"""Vertices and edges as GraphML, GEXF or for NetworkX: a directed multigraph with every column.
 
 DuckDB makes the line of each vertex and edge. NetworkX's writers would not do: they know no GEXF
 `timestamp` or `kind`, and spell INF and NaN as no XML Schema does.
 """
 
+from __future__ import annotations
+
+import logging
 import re
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from tcqdb.base.resources import identifier, literal, statement
-from tcqdb.errors import TcqError
+from tcqdb.errors import TcqError, needs_extra
+from tcqdb.present.exports.choice import of_result
 from tcqdb.present.exports.columns import Rows, date_sql
-from tcqdb.store.connection import Connection, fetch
+from tcqdb.running.stored import StoredResult
+from tcqdb.store.connection import Connection, fetch, run
 from tcqdb.store.schema import column_types, ticks_sql
+
+if TYPE_CHECKING:
+    import networkx
 
 FORMATS = (".graphml", ".gexf")
 # Names that the formats or their readers give a meaning of their own.
@@ -64,14 +72,25 @@ def write(vertices: Rows, edges: Rows, form: str, path: Path) -> None:
         file.write('<?xml version="1.0" encoding="UTF-8"?>\n')
         for text in texts:
             if found := _NOT_IN_XML.search(text):
+                texts.close()  # and with it the stream of rows
                 raise TcqError(
-                    f"The network holds the character {found[0]!a}, which a {form} file cannot. "
-                    "Export it with --rows edges to .csv or .parquet."
+                    f"{_place_of(found[0], vertices, edges)} holds the character {found[0]!a}, "
+                    f"which a {form} file cannot. Export it with --rows edges to .csv or .parquet."
                 )
             file.write(text + "\n")
 
 
-def _graphml(nodes: _Elements, edges: _Elements) -> Iterator[str]:
+def _place_of(character: str, vertices: Rows, edges: Rows) -> str:
+    """Such as `The column memo of edge 7`."""
+    for rows, thing, key in ((vertices, "vertex", "vertex"), (edges, "edge", "edge_id")):
+        for name in rows.columns:
+            slots = {"rows": rows.sql, "key": key, "column": identifier(name)}
+            if found := fetch(rows.con, "export/first_holding", slots, character=character):
+                return f"The column {name} of {thing} {found[0][0]!r}"
+    return "The name of a column"
+
+
+def _graphml(nodes: _Elements, edges: _Elements) -> Generator[str, None, None]:
     def data(rows: _Elements) -> str:
         return ", ".join(
             f"""'<data key="{one.key}">' || {one.text} || '</data>'""" for one in rows.attributes
@@ -87,7 +106,9 @@ def _graphml(nodes: _Elements, edges: _Elements) -> Iterator[str]:
     yield "</graph>\n</graphml>"
 
 
-def _gexf(nodes: _Elements, edges: _Elements, time_format: str, timestamp: str) -> Iterator[str]:
+def _gexf(
+    nodes: _Elements, edges: _Elements, time_format: str, timestamp: str
+) -> Generator[str, None, None]:
     """Version 1.3. Parallel edges must differ in `kind`, which here numbers them within a pair."""
 
     def values(rows: _Elements) -> str:
@@ -99,6 +120,13 @@ def _gexf(nodes: _Elements, edges: _Elements, time_format: str, timestamp: str) 
 
     own = {one.title: one.text for one in edges.attributes if one.title in ("weight", "label")}
     edges = edges._replace(attributes=[one for one in edges.attributes if one.title not in own])
+    if "weight" in own and (
+        n_edges := run(edges.con, "export/count_weightless", {"rows": edges.sql})
+    ):
+        logging.getLogger("tcqdb").warning(
+            f"Edges whose weight is 0 or less: {n_edges:,}. Gephi may leave them out. Rename the "
+            "column weight to keep them."
+        )
     yield '<gexf xmlns="http://gexf.net/1.3" version="1.3">\n<meta><creator>tcqdb</creator></meta>'
     yield (
         '<graph defaultedgetype="directed" mode="dynamic" timerepresentation="timestamp" '
@@ -170,3 +198,24 @@ def _escaped(column: str) -> str:
     for character, escape in _ESCAPES.items():
         text = f"replace({text}, {literal(character)}, '{escape}')"
     return text
+
+
+def to_networkx(result: StoredResult, directed: bool) -> networkx.MultiGraph:
+    """A multigraph keyed by `edge_id`. Every other column is an attribute."""
+    with needs_extra("plot"):
+        import networkx
+
+    chosen = of_result(result)
+    with result.session.transaction(), chosen.rows("vertices") as vertices:
+        nodes, edges = _records(vertices), _records(chosen.network_edges())
+    graph = networkx.MultiDiGraph() if directed else networkx.MultiGraph()
+    graph.graph["query_id"] = result.query_id
+    graph.add_nodes_from((node.pop("vertex"), node) for node in nodes)
+    graph.add_edges_from((edge["src"], edge["dst"], edge.pop("edge_id"), edge) for edge in edges)
+    return graph
+
+
+def _records(rows: Rows) -> list[dict[str, Any]]:
+    from tcqdb.base.frames import to_frame
+
+    return to_frame(rows.con.sql(rows.sql).to_arrow_table()).to_dicts()

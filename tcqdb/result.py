@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
@@ -16,7 +17,7 @@ from tcqdb.present.terminal.summaries import print_stats
 from tcqdb.query.options import Statuses
 from tcqdb.running.stored import StoredResult
 from tcqdb.store.staleness import warn_if_behind
-from tcqdb.wording.blocks import Heading
+from tcqdb.wording.blocks import Block, Heading
 from tcqdb.wording.text import counted, sentence
 
 if TYPE_CHECKING:
@@ -149,7 +150,7 @@ class Result:
             with found.rows() as rows:
                 print_rows(rows, output)
         else:
-            print_blocks(found.describe(limit, graph or self._graph))
+            print_blocks(self._described(limit, graph or self._graph))
         if self.stats:
             print_stats(self.stats, stderr=not output.is_table)
 
@@ -172,9 +173,18 @@ class Result:
         with suppress(TcqError):  # once the database is closed, a notebook shows the plain text
             found = self._current()
             warn_if_behind(found.session, found.stored)
-            blocks = list(found.describe(ROWS, self._graph)) if len(self) == found.size else []
-            return cell_html(blocks or [Heading(sentence(repr(self)[1:-1]))])
+            blocks = list(self._described(ROWS, self._graph))
+            return cell_html(blocks or [self._heading])
         return None
+
+    def _described(self, limit: int | None, graph: str) -> Iterable[Block]:
+        if len(self) != self._found.size:  # it was dropped, or replaced under its name
+            return [self._heading]
+        return self._found.describe(limit, graph)
+
+    @property
+    def _heading(self) -> Heading:
+        return Heading(sentence(repr(self)[1:-1]))
 
     @property
     def _graph(self) -> str:

@@ -18,7 +18,8 @@ from tcqdb.store.connection import Connection
 from tcqdb.store.connection import run as execute
 from tcqdb.store.measures import Measured
 
-_IN_EXPORTS = ("note", "members", "member_names")
+# Exports, and the list of one vertex's episodes, set these beside a row's own columns.
+_BESIDE = ("note", "members", "member_names", "role", "degree")
 
 
 def checked(run: Run[EpisodeQuery], is_stored: bool) -> Measured:
@@ -30,9 +31,7 @@ def checked(run: Run[EpisodeQuery], is_stored: bool) -> Measured:
     types = {"id": run.graph.id_type, "time": clock.type, "span": span}
     columns = {one.name: types.get(one.type, one.type) for one in public(EPISODE_COLUMNS)}
     asked = run.query.measures
-    return measures.checked(
-        run.con, asked, run.selection, "episodes", columns, _IN_EXPORTS, is_stored
-    )
+    return measures.checked(run.con, asked, run.selection, "episodes", columns, _BESIDE, is_stored)
 
 
 def may_change(con: Connection, asked: Measures) -> bool:

@@ -150,6 +150,7 @@ def summary_of(
                 to_frame(fetch_table(con, f"follow_up/{one}", tables, vertex=vertex))
                 for one in ("episodes", "companions", "queries")
             )
+            episodes = episodes.select(pl.exclude("reopened"), "reopened")  # newer than `role`
             other_queries = every_query.filter(pl.col("query_id") != result.query_id)
             lead_rank = run(con, "follow_up/lead_rank", tables, vertex=vertex)
     if result is not None:

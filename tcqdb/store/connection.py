@@ -136,6 +136,11 @@ def _explained(error: duckdb.Error, path: Path | str) -> str:
         return f"The view {lost[1]} is gone. `tcqdb refresh` makes it anew."
     if lost := re.search(f"with name ({'|'.join(_COME_WITH)}) does not exist", text):
         return f"There is no table {lost[1]} yet. It comes with {_COME_WITH[lost[1]]}."
+    if 'schema "results" does not exist' in text:
+        return (
+            "There is no schema results yet. It comes with the first stored query, or in a file "
+            "of an older release with `tcqdb refresh`."
+        )
     if SPILL_NAME in text or "max_temp_directory_size" in text:
         return (
             "The work does not fit in memory, and there is no room for the rest on disk. Free some "

@@ -14,7 +14,7 @@ There, `{{steps}}` is the recipe's WITH clause.
 
 A recipe about the latest query has a twin in the folder `episodes`, which answers in its place
 when that query holds episodes. Twins in `summed` and `connected` do so for cores that have the
-total of `amount`, and for connected ones.
+total of `amount`, and for connected ones. In the former, `{{latest}}` is the query's view.
 """
 
 import logging
@@ -31,7 +31,7 @@ from tcqdb.base.sides import bare_id_sql
 from tcqdb.base.times import as_text
 from tcqdb.errors import TcqError, UsageError
 from tcqdb.query import EpisodeQuery, Selection, whole_number
-from tcqdb.store import queries, views
+from tcqdb.store import queries, result_views, views
 from tcqdb.store.arrow import registered
 from tcqdb.store.connection import Connection
 from tcqdb.store.schema import Graph, ticks_sql
@@ -96,9 +96,11 @@ def _fitting_text(con: Connection, name: str) -> str:
             _log.warning(f"Query {latest.query_id}, the latest, found no {latest.query.thing}.")
         if isinstance(latest.query, EpisodeQuery):
             return twin
-        if "amount" in latest.query.measures.sum or latest.query.connected:
-            folder = "summed" if "amount" in latest.query.measures.sum else "connected"
-            return recipe(name, folder) or recipe(name) or ""
+        summed = recipe(name, "summed") if "amount" in latest.query.measures.sum else None
+        if summed and (view := result_views.view_of(con, latest.query_id)):
+            return summed.replace("{{latest}}", view)
+        if latest.query.connected:
+            return recipe(name, "connected") or recipe(name) or ""
     return recipe(name) or ""
 
 

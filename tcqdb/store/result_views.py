@@ -65,6 +65,14 @@ def renew(con: Connection) -> None:
             _make(con, name, query_id, definition[1])
 
 
+def view_of(con: Connection, query_id: int) -> str | None:
+    """The full name of a view of that query, whatever the file and the user's tables are called."""
+    for entry in _entries(con).values():
+        if entry.query_id == query_id:
+            return "{database}.results.{name}".format(**_place(con, entry.name))
+    return None
+
+
 def drop_all(con: Connection) -> None:
     for entry in _entries(con).values():
         _drop_if_ours(con, entry)

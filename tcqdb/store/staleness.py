@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from graphlib import CycleError, TopologicalSorter
 from typing import TYPE_CHECKING, Any
 
 import duckdb
@@ -104,6 +105,22 @@ def may_change_unseen(con: Connection, query: Query) -> bool:
     of_tables = r"""\bselect\b|\b(from|join)\b(?!\s*(['"]|\w+\s*\())"""
     rest = re.sub(of_tables, " ", _on_other_tables(query), flags=re.I)
     return measures.may_change(con, Measures(having=re.sub(r"(?i)\bjoin\b", "from", rest)))
+
+
+def sources_first(every: list[Stored[Any]]) -> list[Stored[Any]]:
+    """Each query after those whose views it reads. A name that was run again has a later id."""
+    by_name = {name.lower(): one.query_id for one in every for name in one.names}
+    sources = {}
+    for one in every:
+        query = one.query
+        sql = "\n".join([query.edges.where or "", *query.measures.sum, _on_other_tables(query)])
+        read = {name.lower() for name in _IN_RESULTS.findall(sql)}
+        sources[one.query_id] = {by_name[name] for name in read & by_name.keys()} - {one.query_id}
+    try:
+        order = list(TopologicalSorter(sources).static_order())
+    except CycleError:
+        return every
+    return sorted(every, key=lambda one: order.index(one.query_id))
 
 
 def _looks_around(query: Query) -> bool:

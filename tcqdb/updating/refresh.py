@@ -37,7 +37,9 @@ def refresh_all(
             if query_id is None
             else [queries.stored_query(con, query_id)]
         )
-        rows = [_refresh(session, stored, max_cores, threads) for stored in chosen]
+        in_turn = staleness.sources_first(chosen)
+        rows = [_refresh(session, stored, max_cores, threads) for stored in in_turn]
+        rows.sort(key=lambda row: row["query_id"])
         publish(session, [one.query_id for one in chosen])
     if not rows:
         logging.getLogger("tcqdb").warning(
@@ -77,5 +79,5 @@ def _changes(run: Run[Any], stored: Stored[Any]) -> staleness.Changes:
         try:
             return staleness.changes_of(run.con, run.graph, stored)
         except duckdb.ProgrammingError as error:  # `where` was tried already
-            problem = cause(error).split(" Candidate bindings")[0].rstrip(".!")
+            problem = cause(error).split(" Candidate ")[0].rstrip(".!")
             raise UsageError(f"Its measures: {problem}.") from None

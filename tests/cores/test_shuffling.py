@@ -1,5 +1,6 @@
 """What each null model keeps and what it destroys, and chance's figures in a profile."""
 
+import os
 import random
 from collections import Counter, defaultdict
 from datetime import datetime
@@ -98,6 +99,7 @@ def test_the_command_writes_a_table_or_a_new_database(cli, bank):
     for name in ("copy.parquet", "copy.duckdb"):
         said = cli("shuffle", "bank", "--how", "times", "--seed", 4, "-o", name).stdout
         assert "2,543 shuffled edges" in said
+    assert f"({os.path.getsize('copy.duckdb') / 1e6:.1f} MB)" in said
     assert pl.read_parquet("copy.parquet").equals(expected.drop("edge_id"))
     assert "never overwritten" in cli("shuffle", "bank", "-o", "copy.duckdb", status=1).stderr
     with pytest.raises(tcqdb.TcqError, match="is not empty"):

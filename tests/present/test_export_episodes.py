@@ -65,6 +65,13 @@ def test_episodes_keep_their_released_columns_and_gain_others(db, read):
     assert read(db, episode=[]).schema == rows.schema
 
 
+def test_newer_columns_come_after_all_released_ones(db, read):
+    further = "sum_amount evidence hub status note members member_names ts_date te_date reopened"
+    assert read(db).columns[17:] == further.split()
+    assert read(db, "marks").columns[-4:] == ["members", "ts_date", "te_date", "author"]
+    assert db.vertex("a").episodes.columns[-4:] == ["status", "role", "degree", "reopened"]
+
+
 def test_a_long_list_of_members_says_how_many_it_leaves_out(db, read, monkeypatch):
     monkeypatch.setattr(choice, "MEMBERS_TEXT", 7)
     assert read(db, episode=2)["members", "member_names"].row(0) == (

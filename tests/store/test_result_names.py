@@ -84,3 +84,43 @@ def test_the_views_follow_an_append_that_widens_the_times():
         assert db.sql("DESCRIBE results.q1").filter(column_name="ts")["column_type"][0] == "DOUBLE"
         db.drop(1)
         assert views(db) == []
+
+
+def test_a_result_that_was_replaced_shows_as_empty(capsys):
+    with loaded(EXAMPLE) as db:
+        earlier = db.query(2, name="rings")
+        db.query(2, top=1, name="rings")
+        earlier.show(limit=1)
+    assert "0 cores" in capsys.readouterr().out
+
+
+def test_refresh_takes_a_query_after_the_one_that_it_reads():
+    with loaded(EXAMPLE) as db:
+        db.query(2, name="every")
+        db.query(2, having="n_edges = (SELECT max(n_edges) FROM results.every)", name="largest")
+        db.query(2, name="every")
+        db.sql("DELETE FROM edges WHERE t = 7", write=True)
+        assert db.refresh()["query_id"].to_list() == [2, 3]
+        assert not db.queries()["behind"].any()
+        assert db.sql("SELECT ts, te FROM results.largest").rows() == [(1, 5)]
+
+
+@pytest.mark.parametrize("file", ["g.duckdb", "results.duckdb"])
+def test_money_moved_finds_the_view_of_the_latest_query(tmp_path, file):
+    with tcqdb.connect(tmp_path / file) as db:
+        db.load(frame(EXAMPLE).rename({"position": "amount"}))
+        if file == "g.duckdb":
+            db.sql("CREATE SCHEMA results; CREATE TABLE results.latest(x INT)", write=True)
+        totals = db.query(2, sum="amount").cores()["sum_amount"]
+        assert db.sql("money_moved")["amount"].to_list() == sorted(totals, reverse=True)
+
+
+def test_a_missing_schema_is_explained():
+    with loaded(EXAMPLE) as db, pytest.raises(tcqdb.TcqError, match="no schema results yet"):
+        db.sql("FROM results.latest")
+
+
+@pytest.mark.parametrize("name", ["role", "degree"])
+def test_a_total_cannot_hide_a_column_of_a_vertex_s_episodes(name):
+    with loaded(EXAMPLE) as db, pytest.raises(tcqdb.UsageError, match="results use already"):
+        db.episodes(2, max_span=2, sum={name: "position"})

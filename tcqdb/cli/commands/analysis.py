@@ -137,7 +137,7 @@ def shuffle(
         if path is None:
             ends = {end: bare_id_sql(end) if info.bipartite else end for end in SIDES}
             copy.export(file, rows=copy.sql(statement("shuffling/as_input", **ends)))
-        say(wrote(file, counted(info.n_edges, "shuffled edge")))
+    say(wrote(file, counted(info.n_edges, "shuffled edge")))  # a database grows as it is closed
 
 
 def ego(

@@ -213,7 +213,8 @@ class EpisodeChoice(Choice):
         members = self._sql("members_as_text", most_characters=MEMBERS_TEXT)
         rows = self._with_verdicts(rows, but=["status"])
         rows = rows.joined(f"({members})", "episode_id", unwanted, ["members", "member_names"])
-        return rows.with_side(*hubs).with_identity(*hubs).with_dates(*times).with_attributes(*hubs)
+        rows = rows.with_side(*hubs).with_identity(*hubs).with_dates(*times).with_attributes(*hubs)
+        return rows.ending_with("reopened")
 
     def _edges_once(self) -> str:
         return self._sql("edges_in_episodes")
@@ -308,7 +309,7 @@ def of_result(result: StoredResult) -> Choice:
 def all_marks(session: Session, graph: Graph) -> Rows:
     """Every verdict, the oldest first. They belong to no query."""
     marks = Rows.of(session.con, graph, f"FROM {episode_tables.marks_sql(graph)}", "mark_id")
-    return replace(marks.with_dates("ts", "te"), prose=("note", "members"))
+    return replace(marks.with_dates("ts", "te").ending_with("author"), prose=("note", "members"))
 
 
 def _of_cores(session: Session, ids: list[int]) -> Choice:

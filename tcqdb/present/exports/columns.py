@@ -53,6 +53,11 @@ class Rows:
         noted = (shown[name] for name in columns if name in prose)
         return replace(self, columns={**self.columns, **added}, prose=(*self.prose, *noted))
 
+    def ending_with(self, name: str) -> Rows:
+        """With this column last, so that older ones keep their places."""
+        order = sorted(self.columns, key=lambda one: one == name)
+        return replace(self, columns={one: self.columns[one] for one in order})
+
     def with_all_of(
         self, alias: str, relation: str, but: Iterable[str] = (), prose: Collection[str] = ()
     ) -> Rows:

@@ -57,7 +57,7 @@ def test_a_result_is_a_table_of_its_first_rows(bank):
 
     cores = bank.query(k=3, max_span="6h")
     assert rows_of(cores._repr_html_())[1][0] == str(cores.cores().sort("span")["core_id"][0])
-    assert "10 of 32" in cores._repr_html_()
+    assert "32 of 32, with a line for each set of members" in cores._repr_html_()
     bank.drop(cores.query_id)
     assert "0 cores" in cores._repr_html_()
     bank.close()

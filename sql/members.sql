@@ -22,7 +22,7 @@ JOIN (
 
 -- The edges of all cores are too many to read, and for a few cores a pure range join is quickest.
 -- `coalesce` keeps the planner from taking the times for the join's range. A connected core has
--- those edges of the whole core that leave from its vertices.
+-- those edges of the whole core that leave from its vertices, and takes them by buckets again.
 CREATE OR REPLACE VIEW core_edges AS
 SELECT c.query_id, c.core_id, e.*
 FROM (FROM cores ANTI JOIN _tcq.components USING (core_id)) c
@@ -30,13 +30,27 @@ JOIN _tcq.edge_steps s
   ON c.core_id >= s.first_core AND c.core_id <= s.last_core AND coalesce(c.te >= s.core_time, false)
 JOIN edges e ON e.edge_id = s.edge_id
 UNION ALL
-SELECT c.query_id, c.core_id, e.*
-FROM (FROM cores SEMI JOIN _tcq.components USING (core_id)) c
-JOIN _tcq.edge_steps s
-  ON c.core_id >= s.first_core AND c.core_id <= s.last_core AND coalesce(c.te >= s.core_time, false)
-JOIN edges e ON e.edge_id = s.edge_id
-SEMI JOIN (FROM core_vertices SEMI JOIN _tcq.components USING (core_id)) v
-  ON v.core_id = c.core_id AND v.vertex = e.src;
+SELECT c.query_id, c.core_id, s.* EXCLUDE (_tcq_step, _tcq_bits, _tcq_bucket)
+FROM (
+    FROM core_vertices
+    JOIN (SELECT core_id, te FROM cores SEMI JOIN _tcq.components USING (core_id)) USING (core_id),
+         (VALUES (4), (8), (12), (16), (20)) AS widths(bits)
+) c
+JOIN (
+    SELECT *, unnest(range(_tcq_step.first_core >> _tcq_bits, (_tcq_step.last_core >> _tcq_bits) + 1))
+              AS _tcq_bucket
+    FROM (
+        SELECT e.*,
+               struct_pack(s.query_id, s.first_core, s.last_core, s.core_time) AS _tcq_step,
+               4 * least(greatest(floor(log2(s.last_core - s.first_core + 1) / 4)::INTEGER - 1, 1), 5)
+               AS _tcq_bits
+        FROM _tcq.edge_steps s JOIN edges e ON e.edge_id = s.edge_id
+        WHERE s.query_id IN (SELECT query_id FROM _tcq.components)
+    )
+) s ON c.query_id = _tcq_step.query_id AND c.vertex = s.src
+   AND c.bits = _tcq_bits AND c.core_id >> c.bits = _tcq_bucket
+   AND c.core_id >= _tcq_step.first_core AND c.core_id <= _tcq_step.last_core
+   AND c.te >= _tcq_step.core_time;
 
 -- name: membership
 -- That range join with the cores chosen first, which not every version of DuckDB would plan.

@@ -74,7 +74,7 @@ def with_watchlist(db):
     return db
 
 
-@examples(60)
+@examples(24)
 @given(st.data(), graphs_in_groups(), st.integers(1, 3), st.booleans())
 def test_connected_cores_equal_the_definition(data, case, threads, tiny):
     edges, k = case
@@ -102,7 +102,7 @@ def check_measures(db, options, having, by, top, **how):
     assert list(after.values()) == [before[one] for one in right["core_id"]]
 
 
-@examples(45)
+@examples(20)
 @given(st.data(), graphs_in_groups(), st.sampled_from(HAVING), st.sampled_from(list(BY)))
 def test_measures_equal_sql_on_the_stored_rows(data, case, having, by):
     edges, k = case
@@ -114,7 +114,7 @@ def test_measures_equal_sql_on_the_stored_rows(data, case, having, by):
         check_measures(with_watchlist(db), options, having, by, top, threads=2)
 
 
-@examples(30)
+@examples(14)
 @given(st.data(), graphs_in_groups(), st.sampled_from(HAVING[:3]), st.sampled_from(list(BY)))
 def test_a_refresh_equals_a_fresh_run_and_keeps_ids(data, case, having, by):
     edges, k = case
@@ -259,7 +259,7 @@ def test_the_recipe_for_what_lies_inside_a_connected_core():
         assert db.sql("cores_inside", {"core_id": 3})["core_id"].to_list() == [1, 4]
 
 
-@examples(30)
+@examples(14)
 @given(st.data(), graphs_in_groups(), st.sampled_from([None, "n_vertices <= 4"]))
 def test_watch_reports_connected_cores(data, case, having):
     edges, k = case

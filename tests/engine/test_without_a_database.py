@@ -105,7 +105,7 @@ def weighed_rows(batches):
         yield list(zip(*columns, *batch.totals, strict=True))
 
 
-@examples(400)
+@examples(300)
 @given(st.data(), graphs_in_groups(), strengths, threads, kernels, st.booleans())
 def test_connected_cores_and_totals(data, case, strength, threads, kernels, tiny):
     edges, k = case

@@ -5,10 +5,10 @@
 SELECT {{first}}, {{last}} FROM edges;
 
 -- name: of_blocks
-SELECT {{block}} AS _tcq_block, hash(count(*), bit_xor(hash(hash(edge_id, {{values}}))))
+SELECT {{block}}, hash(count(*), bit_xor(hash(hash(edge_id, {{values}}))))
 FROM {{edges}} edges
 WHERE edge_id <= {{last_edge_id}} AND {{wanted}}
-GROUP BY _tcq_block;
+GROUP BY 1;
 
 -- name: as_before
 -- A value in the type that it had before an append widened its column; NULL if that cannot hold it.

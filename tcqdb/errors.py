@@ -35,7 +35,7 @@ class TooManyCoresError(TcqError):
 
     def with_command(self, command: str) -> str:
         """The message, with `command` before the flags of each narrower query."""
-        lines = [f"  {command}{flags}   # {n:,} cores" for flags, n in self.narrower]
+        lines = [f"  {command}{flags}   # {n:,} core{'s' * (n != 1)}" for flags, n in self.narrower]
         return "\n".join([f"{self.args[0]} These would fit:", *lines])
 
 

@@ -36,6 +36,11 @@ _LISTED = {
         ("index", "edges", "bank.duckdb"),
         ("shuffle", "analysis", "bank --how times -o copy.duckdb"),
     ],
+    "Follow up": [
+        ("show", "follow_up", "bank.duckdb --episode 1 --around 7d"),
+        ("mark", "follow_up", 'bank.duckdb 1 --as dismissed --note "a family"'),
+        ("refresh", "stored", "bank.duckdb"),
+    ],
     "Use stored results": [
         ("queries", "stored", "bank.duckdb"),
         ("sql", "stored", 'bank.duckdb "FROM episodes WHERE max_k >= 4"'),
@@ -43,11 +48,6 @@ _LISTED = {
         ("export", "files", "bank.duckdb --rows edges -o edges.csv"),
         ("plot", "plot", "bank.duckdb episode --episode 1 -o ring.png"),
         ("drop", "stored", "bank.duckdb 1"),
-    ],
-    "Follow up": [
-        ("show", "follow_up", "bank.duckdb --episode 1 --around 7d"),
-        ("mark", "follow_up", 'bank.duckdb 1 --as dismissed --note "a family"'),
-        ("refresh", "stored", "bank.duckdb"),
     ],
     "Set up": [("datasets", "datasets", "list"), ("compile", "compile", "")],
 }

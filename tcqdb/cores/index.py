@@ -1,9 +1,9 @@
 """The stored PHC-Index. It describes all the edges at their own times, with strength 1."""
 
 from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
-import polars as pl
 import pyarrow as pa
 
 from tcqdb.base.arrays import Array
@@ -23,6 +23,9 @@ from tcqdb.store.connection import Connection, translated
 from tcqdb.store.connection import run as execute
 from tcqdb.store.schema import Graph
 from tcqdb.store.session import Session
+
+if TYPE_CHECKING:
+    import polars as pl
 
 
 def _write(con: Connection, batches: Iterable[pa.RecordBatch]) -> None:
@@ -69,7 +72,7 @@ def _in_range(selection: Selection) -> str:
     return " AND ".join(tests) or "true"
 
 
-def build_index(session: Session, threads: int | None) -> pl.DataFrame:
+def build_index(session: Session, threads: int | None) -> "pl.DataFrame":
     """Returns its size for each k."""
     with running(session, CoreQuery.of(threads=threads), write=True) as run:
         _build(run)

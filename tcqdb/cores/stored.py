@@ -273,7 +273,7 @@ class CoreResult(StoredResult[CoreQuery]):
         """The command that answers this query with a row for each group."""
         query = self.query
         if query.max_span is None:  # an episode needs one, and a scan finds it
-            return ScanQuery(edges=query.edges).typed(graph)
+            return ScanQuery(edges=query.edges, contains=query.contains).typed(graph)
         return EpisodeQuery(query.degrees, query.edges, query.max_span, query.contains).typed(graph)
 
     def _has_pieces(self) -> bool:

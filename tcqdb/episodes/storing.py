@@ -110,7 +110,7 @@ def _insert(
         slots = {"table": table}
         insert_batches(con, "episodes/insert_members", slots, rows.to_batches(), query_id=query_id)
     execute(con, "episodes/advance_ids", query_id=query_id)
-    views.make(con, views.OF_EPISODES)
+    views.make_missing(con, views.OF_EPISODES)
 
 
 def _ids(

@@ -4,6 +4,7 @@ import operator
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
+from functools import cache
 from typing import Any, Self
 
 from tcqdb.base.times import as_text
@@ -43,6 +44,7 @@ class Options:
         return cls.of(**{name: keywords.get(name) for name in cls.names()})
 
     @classmethod
+    @cache
     def names(cls) -> tuple[str, ...]:
         return tuple(one.name for one in fields(cls) if "read" in one.metadata)
 

@@ -63,7 +63,7 @@ class ScanResult(EpisodeResult):
             own_order = "best, " if run.query.measures.by else ""
             slots = run.selection.slots | {"own_order": own_order}
             execute(run.con, "leads/insert", slots, query_id=query_id)
-            views.make(run.con, ["leads"])
+            views.make_missing(run.con, ["leads"])
 
     @cached_property
     def findings(self) -> Findings:

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, Generic, TypeVar
 
 from tcqdb.base.resources import identifier, statement
@@ -48,13 +49,15 @@ def stored_queries(con: Connection) -> list[Stored[Any]]:
     found = []
     for values in con.fetchall():
         row = dict(zip(names, values, strict=True))
-        query = _query_of(row)
+        query = _query_of(tuple(row.items()))
         outcome = row[f"n_{query.thing}s"], row["seconds"], row["last_edge_id"]
         found.append(Stored(row["query_id"], query, *outcome, row.get("scan"), row.get("sum_type")))
     return sorted(found, key=lambda stored: stored.query_id)
 
 
-def _query_of(row: dict[str, Any]) -> Query:
+@lru_cache(maxsize=4096)  # each command reads all rows, and several times
+def _query_of(columns: tuple[tuple[str, Any], ...]) -> Query:
+    row = dict(columns)
     keywords = row | {name: json.loads(row.get(name) or "[]") for name in _LISTS}
     if row.get("options") is None and row.get("copies") == _COPIES_IN_FORMAT_2:
         keywords["copies"] = None

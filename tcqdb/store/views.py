@@ -5,7 +5,7 @@ Each view comes with the first result that needs it, so until then its name is f
 
 import logging
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from tcqdb.episodes.columns import TABLES, select_list
 from tcqdb.store import result_views
@@ -41,6 +41,12 @@ def make(con: Connection, views: Iterable[str], reserved: Iterable[str] = ()) ->
             logging.getLogger("tcqdb").warning(
                 f"The database has a table of its own named {view}. tcqdb's is {name}."
             )
+
+
+def make_missing(con: Connection, views: Collection[str]) -> None:
+    """The same, unless they are all there under their own names."""
+    if not set(views) <= set(ours(con).values()):
+        make(con, views)
 
 
 def renew(con: Connection) -> None:

@@ -39,7 +39,8 @@ def print_assumptions(report: LoadReport, stderr: bool) -> None:
     columns = ", ".join(f"{role} = {name}" for role, name in report.columns.items())
     kept = f"; also kept: {', '.join(report.other_columns)}" if report.other_columns else ""
     clock = clock_of(report.graph)
-    say(one_line(f"Columns: {columns}{kept}. Times are {clock}."), "dim", stderr)
+    if columns:  # an empty delivery has none
+        say(one_line(f"Columns: {columns}{kept}. Times are {clock}."), "dim", stderr)
     _print_notes(report, stderr)
 
 

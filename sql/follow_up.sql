@@ -5,16 +5,20 @@
 FROM edges WHERE (src IN ({{vertices}}) OR dst IN ({{vertices}})) AND {{period}}
   AND src IS NOT NULL AND dst IS NOT NULL AND t IS NOT NULL;
 
+-- name: edges_by_id
+FROM edges WHERE edge_id IN (SELECT edge_id FROM {{ids}});
+
 -- name: partners
 -- The first row is of all partners together.
-SELECT partner, n_sent, n_received, sum_sent, sum_received, first, last, n_self_loops, name
+SELECT partner, n_sent, n_received, sum_sent, sum_received, first, last, n_self_loops, name,
+       CASE WHEN partner IS NULL THEN edge_ids END AS edge_ids
 FROM (
     SELECT CASE WHEN src = $vertex THEN dst ELSE src END AS partner,
            count(*) FILTER (src = $vertex AND dst <> src) AS n_sent,
            count(*) FILTER (src <> $vertex) AS n_received,
            count(*) FILTER (src = dst) AS n_self_loops,
            {{sum_sent}} AS sum_sent, {{sum_received}} AS sum_received,
-           min(t) AS first, max(t) AS last
+           min(t) AS first, max(t) AS last, list(edge_id) AS edge_ids
     FROM ({{edges}}) edges
     GROUP BY ROLLUP (1)
 )

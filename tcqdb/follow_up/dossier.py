@@ -8,7 +8,7 @@ from tcqdb.base.frames import to_frame
 from tcqdb.base.times import Bound
 from tcqdb.episodes import tables
 from tcqdb.follow_up.densest import DenseCore, densest_cores
-from tcqdb.follow_up.vertex import VertexSummary, edges_sql, period_of, summary_of, touches_sql
+from tcqdb.follow_up.vertex import VertexSummary, period_of, summary_of, touches_sql
 from tcqdb.query import Selection, Vertex
 from tcqdb.store import recipes
 from tcqdb.store.arrow import fetch_table
@@ -28,8 +28,7 @@ class Dossier:
     """The notes are sentences that say how a list was made, and what it leaves out."""
 
     summary: VertexSummary
-    period: Selection
-    edges_sql: str  # a statement for its rows of `edges`, in no order
+    edge_ids: pl.Series  # of its own edges, in no order
     episodes: pl.DataFrame  # `query_id, episode_id, role, status, note` of every query, by time
     cores: list[DenseCore]
     core_notes: list[str]
@@ -54,8 +53,8 @@ def dossier_of(
         asked = {"vertex": vertex, "start": start, "end": end, "hops": _HOPS, "sum": summary.sum}
         paths, cuts = recipes.answer(con, graph, "follow_money", asked)
     check_rows(session, "episode", episodes["episode_id"])
-    edges, notes = edges_sql([vertex], period), [*_about_paths(summary), *cuts]
-    return Dossier(summary, period, edges, episodes, *cores, to_frame(paths), notes)
+    notes = [*_about_paths(summary), *cuts]
+    return Dossier(summary, summary._edge_ids, episodes, *cores, to_frame(paths), notes)
 
 
 def sources(session: Session) -> pl.DataFrame:

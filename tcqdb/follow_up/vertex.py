@@ -80,6 +80,7 @@ class VertexSummary:
     start: str | None
     end: str | None
     """The period, as it was given. All but `name`, `attributes` and `lead_rank` is of that time."""
+    _edge_ids: pl.Series  # so that a page need not search for its edges again
 
     def __repr__(self) -> str:
         named = f" ({self.name})" if self.name else ""
@@ -155,8 +156,8 @@ def summary_of(
             lead_rank = run(con, "follow_up/lead_rank", tables, vertex=vertex)
     if result is not None:
         warn_of_episodes(session, result.stored, episodes["episode_id"])
-    whole = rows.row(0, named=True)
-    partners = rows[1:].filter(pl.col("partner") != vertex).drop("n_self_loops")
+    whole = rows.drop("edge_ids").row(0, named=True)
+    partners = rows[1:].filter(pl.col("partner") != vertex).drop("n_self_loops", "edge_ids")
     return VertexSummary(
         vertex=vertex,
         name=name,
@@ -177,6 +178,7 @@ def summary_of(
         other_queries=other_queries,
         start=None if start is None else as_text(start),
         end=None if end is None else as_text(end),
+        _edge_ids=rows["edge_ids"][:1].explode().drop_nulls(),
     )
 
 

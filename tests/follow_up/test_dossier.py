@@ -201,7 +201,7 @@ def test_the_episodes_of_every_query_in_a_period(bank):
     assert found.episodes.drop("episode_id").rows() == [
         (query_id, "target", "confirmed", "reported") for query_id in (1, 2)
     ]
-    assert len(bank.sql(found.edges_sql)) == found.summary.n_received == 4
+    assert len(found.edge_ids) == found.summary.n_received == 4
     nothing = dossier_of(session, "A17", "2030-01-01")
     assert (nothing.summary.first, nothing.cores, len(nothing.paths)) == (None, [], 0)
     assert sources(session).select("source", "n_edges").rows() == [

@@ -143,10 +143,10 @@ class DossierPage:
     def _edge_ids(self, dossier: Dossier) -> list[int]:
         """Of too many, the largest."""
         size = identifier(self._adding.column) if self._adding else "NULL"
-        slots = {"edges": dossier.edges_sql, "size": size}
-        return [
-            one for (one,) in fetch(self._con, "report/largest_edges", slots, limit=self._limit)
-        ]
+        with registered(self._con, dossier.edge_ids.to_frame("edge_id").to_arrow()) as ids:
+            slots = {"edges": statement("follow_up/edges_by_id", ids=ids), "size": size}
+            rows = fetch(self._con, "report/largest_edges", slots, limit=self._limit)
+        return [one for (one,) in rows]
 
     def _subject(self, dossier: Dossier) -> dict[str, Any]:
         summary, numbers, time_text = dossier.summary, self._numbers, self._graph.clock.time_text

@@ -98,11 +98,23 @@ WITH bits AS (
 )
 SELECT list(vertex) FILTER (n_links IN (FROM kept)) AS kept, count(*) AS n_all FROM others;
 
+-- name: times
+SELECT {{first}}, {{last}} FROM edges;
+
 -- name: among
 SELECT edge_id, src, dst, t FROM {{edges}}
-WHERE src IN (SELECT vertex FROM {{near}}) AND dst IN (SELECT vertex FROM {{near}})
+WHERE src IN (SELECT vertex FROM {{near}}) AND dst IN (SELECT vertex FROM {{near}}) AND {{stretch}}
 ORDER BY t DESC, edge_id DESC
 LIMIT $most;
+
+-- name: sent_next
+-- The edges that can extend the paths of the recipe `follow_money`. Their ids are found first, which
+-- spares reading the other columns of every edge.
+FROM edges WHERE edge_id IN (
+    SELECT edge_id FROM edges
+    WHERE src IN (SELECT path[-1] FROM steps WHERE path[-1] <> path[1])
+      AND t >= (SELECT min(times[-1]) FROM steps)
+);
 
 -- name: around
 -- What came to the members up to the episode's end, and what left them from its start. Its own edges

@@ -6,7 +6,7 @@ each k. They are ranked by k times their density, so a large clique comes before
 """
 
 from collections.abc import Iterator
-from itertools import count
+from itertools import count, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -27,7 +27,8 @@ from tcqdb.engine.slices import Slice
 from tcqdb.follow_up.vertex import within_sql
 from tcqdb.query import Selection, Vertex
 from tcqdb.store.arrow import fetch_table, registered
-from tcqdb.store.connection import Connection
+from tcqdb.store.connection import Connection, fetch
+from tcqdb.store.schema import ticks_sql
 from tcqdb.wording.text import second_text
 
 MOST_CORES = 5
@@ -38,8 +39,8 @@ _TIMES_SMALLER = 4  # so a vast core does not hide a small ring inside it
 _METHOD = (
     "These are the densest connected cores that hold it, of any k from 2, among the vertices "
     "within two steps of it. Each has a window that cannot be shortened. They are ranked by k "
-    "times the share of their pairs that are linked. One that shares an edge with a better one is "
-    "left out, unless it has at most a quarter of its vertices. Chance makes such cores too."
+    "times the share of their pairs that are linked. Near-duplicates are left out. Chance makes "
+    "such cores too."
 )
 
 
@@ -83,23 +84,28 @@ def _surroundings(
 ) -> pa.Table:
     """The edges among the vertices within two steps, the latest first. Cuts go into `notes`."""
 
-    def fetch(name: str, vertices: pl.Series, most: int) -> pa.Table:
+    def read(name: str, vertices: pl.Series, most: int, **slots: str) -> pa.Table:
         placed = vertices.to_frame("vertex").with_row_index("place")
         with registered(con, placed.to_arrow()) as near:
-            slots = period.slots | {"near": near, "period": within_sql(period)}
+            slots |= period.slots | {"near": near, "period": within_sql(period)}
             return fetch_table(con, f"follow_up/{name}", slots, most=most)
 
     near = pl.Series([vertex], dtype=partners.dtype).append(partners[:MOST_VERTICES])
     if len(partners) > MOST_VERTICES:
         notes.append(f"Only the {MOST_VERTICES:,} largest of its partners were searched.")
-    found = to_frame(fetch("two_steps", near, MOST_VERTICES))
+    found = to_frame(read("two_steps", near, MOST_VERTICES))
     others = found["kept"].explode().drop_nulls()
     if n_cut := found["n_all"][0] - len(others):
         notes.append(
             f"Of the vertices two steps away, the {n_cut:,} with the fewest links to its partners "
             "were left out."
         )
-    rows = fetch("among", near.append(others), MOST_EDGES + 1)
+    near, parts, room = near.append(others), [], MOST_EDGES + 1
+    for stretch in _stretches(con, period):
+        if room:
+            parts.append(read("among", near, room, stretch=stretch))
+            room -= len(parts[-1])
+    rows = pa.concat_tables(parts)
     if len(rows) <= MOST_EDGES:
         return rows
     times = to_numpy(rows["t"])
@@ -110,6 +116,17 @@ def _surroundings(
         "the others, let the period end earlier."
     )
     return rows
+
+
+def _stretches(con: Connection, period: Selection) -> list[str]:
+    """Conditions that split the time, the latest part first. At a hub it alone has enough edges."""
+    ends = {"first": ticks_sql(period.clock, "min(t)"), "last": ticks_sql(period.clock, "max(t)")}
+    [(first, last)] = fetch(con, "follow_up/times", ends)
+    first = first if period.start is None else max(first, period.start)
+    last = last if period.end is None else min(last, period.end)
+    cuts = [period.clock.sql(last - (last - first) * share) for share in (0.15, 0.3, 0.6)]
+    between = [f"t >= {earlier} AND t < {later}" for later, earlier in pairwise(cuts)]
+    return [f"t >= {cuts[0]}", *between, f"t < {cuts[-1]}"]
 
 
 def _candidates(edges: Slice, own: Array, notes: list[str]) -> Iterator[pl.DataFrame]:

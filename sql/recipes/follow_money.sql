@@ -79,9 +79,9 @@ WITH RECURSIVE payments AS NOT MATERIALIZED (
             )
             WHERE amount >= printf('%.14g', $min_amount)::DOUBLE
         )
-        SELECT hops, path, times, amounts, amount, arrivals, 0 FROM longer WHERE NOT is_cut
+        SELECT hops, path, times, amounts, amount, arrivals, 0 AS n_cut FROM longer WHERE NOT is_cut
         UNION ALL
-        SELECT (SELECT max(hops) + 1 FROM open), NULL, NULL, NULL, max(bound), NULL, sum(n)
+        SELECT (SELECT max(hops) + 1 FROM open), NULL, NULL, NULL, max(bound), NULL, sum(n)::BIGINT
         FROM (
             SELECT least(bar, most) AS bound, n_over AS n FROM bars WHERE n_over > 0
             UNION ALL

@@ -3,19 +3,22 @@
 from dataclasses import dataclass
 
 import polars as pl
+import pyarrow as pa
 
 from tcqdb.base.frames import to_frame
+from tcqdb.base.resources import statement
 from tcqdb.base.times import Bound
 from tcqdb.episodes import tables
 from tcqdb.follow_up.densest import DenseCore, densest_cores
 from tcqdb.follow_up.vertex import VertexSummary, period_of, summary_of, touches_sql
 from tcqdb.query import Selection, Vertex
 from tcqdb.store import recipes
-from tcqdb.store.arrow import fetch_table
+from tcqdb.store.arrow import fetch_table, registered
 from tcqdb.store.connection import Connection
 from tcqdb.store.schema import Graph
 from tcqdb.store.session import Session
 from tcqdb.store.staleness import check_rows
+from tcqdb.wording.text import counted
 
 _HOPS = 3
 _EPISODES = {"query_id": pl.Int32, "episode_id": pl.Int64} | dict.fromkeys(
@@ -28,11 +31,11 @@ class Dossier:
     """The notes are sentences that say how a list was made, and what it leaves out."""
 
     summary: VertexSummary
-    edge_ids: pl.Series  # of its own edges, in no order
+    edge_ids: pa.Table  # the `edge_id` of each of its edges, in no order
     episodes: pl.DataFrame  # `query_id, episode_id, role, status, note` of every query, by time
     cores: list[DenseCore]
     core_notes: list[str]
-    paths: pl.DataFrame  # the rows of the recipe `follow_money`
+    paths: pl.DataFrame  # the rows of the recipe `follow_money`, without the tiny ones
     path_notes: list[str]
 
 
@@ -44,17 +47,26 @@ def dossier_of(
     column: str | None = None,
 ) -> Dossier:
     summary, con = summary_of(session, vertex, column, None, None, start, end), session.con
-    vertex = summary.vertex
+    vertex, edge_ids = summary.vertex, summary._edge_ids.to_frame("edge_id").to_arrow()
     with session.transaction() as graph:
         session.check_ids(graph)
         period = period_of(graph.clock, start, end)
         episodes = _episodes(con, graph, vertex, period)
         cores = densest_cores(con, period, vertex, summary.partners["partner"])
         asked = {"vertex": vertex, "start": start, "end": end, "hops": _HOPS, "sum": summary.sum}
-        paths, cuts = recipes.answer(con, graph, "follow_money", asked)
+        with registered(con, edge_ids, "_tcq_own") as own:
+            hops = [statement("follow_up/edges_by_id", ids=own)]
+            hops += [statement("follow_up/sent_next")] * (_HOPS - 1)
+            paths, cuts = recipes.answer(con, graph, "follow_money", asked, hops)
     check_rows(session, "episode", episodes["episode_id"])
-    notes = [*_about_paths(summary), *cuts]
-    return Dossier(summary, summary._edge_ids, episodes, *cores, to_frame(paths), notes)
+    found, notes = to_frame(paths), [*_about_paths(summary), *cuts]
+    large = found.filter(pl.col("amount") * 1000 >= pl.max("amount"))
+    if n_small := len(found) - len(large):
+        notes.append(
+            f"It leaves out {counted(n_small, 'path')} with less than a thousandth of the largest "
+            "amount. The recipe follow_money lists those too."
+        )
+    return Dossier(summary, edge_ids, episodes, *cores, large, notes)
 
 
 def sources(session: Session) -> pl.DataFrame:

@@ -62,6 +62,22 @@ def test_paths_equal_the_definition(rows, hops, start, end, least):
         assert set(follow(db, v, **asked, max_paths=2)) <= set(found)
 
 
+@examples(6)
+@given(PAYMENTS, st.integers(0, 2), st.integers(2, 6))
+def test_the_page_has_the_paths_of_the_recipe(rows, start, end):
+    v = rows[0][0]
+    with paid(rows) as db:
+        paths = dossier_of(session_of(db), v, start, end).paths
+        assert paths.equals(db.sql("follow_money", {"vertex": v, "start": start, "end": end}))
+
+
+def test_the_page_leaves_out_tiny_paths_and_says_so():
+    with paid([(0, 1, 0, 2000), (1, 2, 1, 2), (1, 3, 1, 1)]) as db:
+        found = dossier_of(session_of(db), 0)
+    assert found.paths["path"].to_list() == [[0, 1], [0, 1, 2]]
+    assert "leaves out 1 path with less than a thousandth" in found.path_notes[-1]
+
+
 def test_money_cannot_leave_before_it_came():
     with paid(
         [("a", "b", 0, 0.01), ("b", "c", 5, 1e20), ("a", "b", 9, 900.0), ("b", "d", 9, 50.0)]

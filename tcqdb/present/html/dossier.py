@@ -143,7 +143,7 @@ class DossierPage:
     def _edge_ids(self, dossier: Dossier) -> list[int]:
         """Of too many, the largest."""
         size = identifier(self._adding.column) if self._adding else "NULL"
-        with registered(self._con, dossier.edge_ids.to_frame("edge_id").to_arrow()) as ids:
+        with registered(self._con, dossier.edge_ids) as ids:
             slots = {"edges": statement("follow_up/edges_by_id", ids=ids), "size": size}
             rows = fetch(self._con, "report/largest_edges", slots, limit=self._limit)
         return [one for (one,) in rows]

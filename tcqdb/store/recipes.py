@@ -20,7 +20,7 @@ total of `amount`, and for connected ones. In the former, `{{latest}}` is the qu
 import logging
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -57,15 +57,28 @@ def prepare(con: Connection, graph: Graph, name: str, params: Any) -> Statement:
     return _statement(con, steps + last, values)
 
 
-def answer(con: Connection, graph: Graph, name: str, params: Any) -> tuple[pa.Table, list[str]]:
-    """The rows and the warnings of a recipe whose last step is called `steps`, in one run."""
+def answer(
+    con: Connection, graph: Graph, name: str, params: Any, edges_of_rounds: Sequence[str]
+) -> tuple[pa.Table, list[str]]:
+    """The rows and the warnings of a recipe whose WITH clause ends in a recursive `steps`.
+
+    Inside a recursion DuckDB reads every edge in every round, so the rounds run one by one. Each
+    has a statement for the edges that it needs, in which `steps` are the rows of the round before.
+    """
     steps, last, warning, values = _parts(con, graph, name, params)
+    before, _, recursion = steps.partition(", steps AS (")
+    start, _, one_round = recursion.removesuffix(")").partition("\n    UNION ALL ")
 
     def table(sql: str) -> pa.Table:
         sql, used = _statement(con, sql, values)
         return con.sql(sql, params=used or None).to_arrow_table()
 
-    with registered(con, table(f"{steps}\nFROM steps")) as rows:
+    rounds = [table(start)]
+    for edges in edges_of_rounds:
+        with registered(con, rounds[-1]) as rows:
+            given = f"WITH steps AS (FROM {rows}), edges AS MATERIALIZED ({edges})"
+            rounds.append(table(f"{given} FROM ({before} FROM {one_round})"))
+    with registered(con, pa.concat_tables(rounds[1:])) as rows:
         steps = f"WITH steps AS (FROM {rows})"
         return table(steps + last), _warnings(con, steps, warning, values)
 

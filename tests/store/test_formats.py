@@ -153,3 +153,15 @@ def test_an_upgrade_keeps_every_row_and_gives_the_views_of_today(tmp_path, versi
         db.query(99)
         for result, before in zip(results, rows, strict=True):
             assert db.sql(f"FROM results.q{result.query_id}").equals(before)
+
+
+def test_format_4_keeps_its_names_totals_key_and_checksums(tmp_path):
+    """The file is `EXAMPLE` keyed by `position`, with connected cores, episodes and a mark."""
+    with tcqdb.connect(unpacked(4, tmp_path)) as db:
+        assert db.sql("SELECT sum_position, known FROM results.groups").rows() == [(16, 1), (10, 1)]
+        assert db.sql("SELECT author, verdict FROM marks").rows() == [("ann", "confirmed")]
+        db.load(frame([("a", "e", 7)], 6), append=True)  # in place of the last edge
+        assert db.info().n_edges == 7 and db.queries()["behind"].all()
+        db.refresh()
+        assert db.result("groups").cores()["sum_position"].to_list() == [21, 21]
+        assert db.sql("SELECT status FROM results.latest").item() == "confirmed"

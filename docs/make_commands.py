@@ -68,7 +68,7 @@ def common_rows(every: dict[str, Any], in_groups: set[str]) -> dict[str, str]:
     uses = Counter(row for command in every.values() for row in rows(command).values())
     common: dict[str, str] = {}
     for row, n_uses in uses.most_common():
-        if n_uses > 2 and row not in in_groups:
+        if n_uses > 1 and row not in in_groups:
             common.setdefault(name_in(row), row)
     return common
 

@@ -58,7 +58,12 @@ def sliding_windows(settings: Settings) -> None:
     for width, step in (("7d", "1d"), ("1d", "1m")):
         results = {}
         for share in (0.1, 0.5, 1):
-            options = {"width": width, "step": step, "k": K, "end": int(share * info.last)}
+            options = {
+                "width": width,
+                "step": step,
+                "k": K,
+                "end": int(share * float(info.last or 0)),
+            }
             name = f"the first {share * info.n_edges:,.0f} edges"
             results[name] = measure(tasks.rows, path, "windows", options)
         compare(f"windows --width {width} --step {step} -k {K}", results, same_answer=False)

@@ -1062,8 +1062,7 @@ class Database:
 
         Returns rows `query_id, n_cores, n_kept, n_new`. `n_kept` counts the rows that have kept
         their ids, and `n_new` those with a new id, such as an episode that grew. If a query holds
-        episodes, `n_episodes` follows, and then how many have each status: `status_new`,
-        `status_seen`, `status_confirmed` and `status_dismissed`.
+        episodes, `n_episodes` follows. For those that are new to you, see `result(status="new")`.
 
         Examples:
             >>> _ = db.query(k=3, max_span="6h")

@@ -8,11 +8,10 @@ import duckdb
 import polars as pl
 
 from tcqdb.episodes import verdicts
-from tcqdb.episodes.stored import EpisodeResult
 from tcqdb.errors import TcqError, UsageError
-from tcqdb.kinds import KINDS, publish, stored_result
+from tcqdb.kinds import KINDS, publish
 from tcqdb.query import CoreQuery
-from tcqdb.query.options import STATUSES, QueryRef
+from tcqdb.query.options import QueryRef
 from tcqdb.running.run import Run
 from tcqdb.store import queries, repair, staleness
 from tcqdb.store.connection import cause
@@ -20,8 +19,7 @@ from tcqdb.store.queries import Stored
 from tcqdb.store.selection import blaming_where
 from tcqdb.store.session import Session
 
-_OF_ALL = ("query_id", "n_cores", "n_kept", "n_new")
-_OF_EPISODES = ("n_episodes", *(f"status_{status}" for status in STATUSES))
+_COLUMNS = ("query_id", "n_cores", "n_kept", "n_new", "n_episodes")
 
 
 def refresh_all(
@@ -45,11 +43,8 @@ def refresh_all(
         logging.getLogger("tcqdb").warning(
             "No query is stored, so there is nothing to refresh. `tcqdb scan` stores one."
         )
-    for row in rows:
-        if isinstance(result := stored_result(session, row["query_id"]), EpisodeResult):
-            row |= {f"status_{status}": n for status, n in result.status_counts().items()}
-    frame = pl.DataFrame(rows, dict.fromkeys(_OF_ALL + _OF_EPISODES, pl.Int64))
-    return frame if frame["n_episodes"].count() else frame.select(_OF_ALL)
+    frame = pl.DataFrame(rows, dict.fromkeys(_COLUMNS, pl.Int64))
+    return frame if frame["n_episodes"].count() else frame.drop("n_episodes")
 
 
 def _refresh(

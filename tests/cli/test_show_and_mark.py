@@ -219,3 +219,13 @@ def test_a_date_against_unix_time_gets_a_hint(cli, attacks):
     too_early, hint = "t < '2013-07-01'", "use to_timestamp(t)"
     assert hint in cli("sql", "g.duckdb", f"FROM edges WHERE {too_early}", status=1).stderr
     assert hint in cli("count", "g.duckdb", "-k", 2, "--where", too_early, status=2).stderr
+
+
+def test_refresh_counts_new_ids_apart_from_the_status_new(cli, tmp_path):
+    (tmp_path / "a.csv").write_text("src,dst,t\na,b,1\nb,c,2\na,c,3\n")
+    (tmp_path / "b.csv").write_text("src,dst,t\nb,a,3\n")
+    cli("load", "g.duckdb", "a.csv")
+    cli("episodes", "g.duckdb", "-k", 2)
+    cli("load", "g.duckdb", "b.csv", "--append")
+    [row] = json.loads(cli("refresh", "g.duckdb", "--format", "json").stdout)
+    assert (row["n_new"], row["status_new"], row["status_seen"]) == (1, 0, 1)

@@ -13,12 +13,13 @@ from tcqdb.errors import UsageError
 from tcqdb.present.terminal import notice, print_next, say
 from tcqdb.present.terminal.rows import print_frame, print_rows
 from tcqdb.present.terminal.summaries import clock_in
+from tcqdb.query.options import STATUSES
 from tcqdb.wording.text import one_line
 
 if TYPE_CHECKING:
-    from tcqdb import Database
+    import polars as pl
 
-_OLD_STATUSES = ("seen", "confirmed", "dismissed")
+    from tcqdb import Database
 
 
 def sql(
@@ -88,7 +89,7 @@ def refresh(
 ) -> None:
     """Bring stored queries up to date with the edges, and say how much is new."""
     with open_database(db, write=True) as database:
-        rows = database.refresh(query_id, **options)
+        rows = _with_statuses(database, database.refresh(query_id, **options))
         if not output.is_table:
             print_frame(rows, output)
             return
@@ -98,6 +99,19 @@ def refresh(
     print_next(steps)
 
 
+def _with_statuses(db: "Database", rows: "pl.DataFrame") -> "pl.DataFrame":
+    """Where a query holds episodes, with how many have each status."""
+    import polars as pl
+
+    for status in STATUSES if "n_episodes" in rows.columns else ():
+        counts = [
+            None if n_episodes is None else len(db.result(query_id, status=status))
+            for query_id, n_episodes in rows.select("query_id", "n_episodes").rows()
+        ]
+        rows = rows.with_columns(pl.Series(f"status_{status}", counts, pl.Int64))
+    return rows
+
+
 def _say_refreshed(db: "Database", name: str, row: dict[str, Any]) -> dict[str, str]:
     """Say what a query now holds. Returns the command that shows what is new, if anything is."""
     query_id, result = row["query_id"], db.result(row["query_id"])
@@ -105,7 +119,7 @@ def _say_refreshed(db: "Database", name: str, row: dict[str, Any]) -> dict[str, 
         n_new, old = row["n_new"], {"kept": row["n_kept"]}
     else:
         n_new = row["status_new"]
-        old = {status: row[f"status_{status}"] for status in _OLD_STATUSES}
+        old = {status: row[f"status_{status}"] for status in STATUSES if status != "new"}
     parts = [f"{n_new:,} new", *(f"{n:,} {word}" for word, n in old.items() if n)]
     say(one_line(f"Query {query_id} ({result.options}) has {size_of(result)}: {', '.join(parts)}."))
     if result.kind == "cores" or not n_new:

@@ -30,27 +30,27 @@ JOIN _tcq.edge_steps s
   ON c.core_id >= s.first_core AND c.core_id <= s.last_core AND coalesce(c.te >= s.core_time, false)
 JOIN edges e ON e.edge_id = s.edge_id
 UNION ALL
-SELECT c.query_id, c.core_id, s.* EXCLUDE (_tcq_step, _tcq_bits, _tcq_bucket)
+SELECT c.query_id, c.core_id, s.* EXCLUDE ("_tcq:step", "_tcq:bits", "_tcq:bucket")
 FROM (
     FROM core_vertices
     JOIN (SELECT core_id, te FROM cores SEMI JOIN _tcq.components USING (core_id)) USING (core_id),
          (VALUES (4), (8), (12), (16), (20)) AS widths(bits)
 ) c
 JOIN (
-    SELECT *, unnest(range(_tcq_step.first_core >> _tcq_bits, (_tcq_step.last_core >> _tcq_bits) + 1))
-              AS _tcq_bucket
+    SELECT *, unnest(range("_tcq:step".first_core >> "_tcq:bits", ("_tcq:step".last_core >> "_tcq:bits") + 1))
+              AS "_tcq:bucket"
     FROM (
         SELECT e.*,
-               struct_pack(s.query_id, s.first_core, s.last_core, s.core_time) AS _tcq_step,
+               struct_pack(s.query_id, s.first_core, s.last_core, s.core_time) AS "_tcq:step",
                4 * least(greatest(floor(log2(s.last_core - s.first_core + 1) / 4)::INTEGER - 1, 1), 5)
-               AS _tcq_bits
+               AS "_tcq:bits"
         FROM _tcq.edge_steps s JOIN edges e ON e.edge_id = s.edge_id
         WHERE s.query_id IN (SELECT query_id FROM _tcq.components)
     )
-) s ON c.query_id = _tcq_step.query_id AND c.vertex = s.src
-   AND c.bits = _tcq_bits AND c.core_id >> c.bits = _tcq_bucket
-   AND c.core_id >= _tcq_step.first_core AND c.core_id <= _tcq_step.last_core
-   AND c.te >= _tcq_step.core_time;
+) s ON c.query_id = "_tcq:step".query_id AND c.vertex = s.src
+   AND c.bits = "_tcq:bits" AND c.core_id >> c.bits = "_tcq:bucket"
+   AND c.core_id >= "_tcq:step".first_core AND c.core_id <= "_tcq:step".last_core
+   AND c.te >= "_tcq:step".core_time;
 
 -- name: membership
 -- That range join with the cores chosen first, which not every version of DuckDB would plan.

@@ -57,6 +57,8 @@ class VertexSummary(vertex_summary.VertexSummary):
         """Its frames become lists of objects, and its attributes one object."""
         columns = []
         for field in fields(vertex_summary.VertexSummary):
+            if field.name.startswith("_"):
+                continue
             value = getattr(self, field.name)
             if isinstance(value, pl.DataFrame):
                 rows = value[:limit].to_struct() if value.width else pl.Series([], dtype=pl.Int8)

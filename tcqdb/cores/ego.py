@@ -70,15 +70,16 @@ class Ego:
 
 def companions(history: pl.DataFrame, vertex: Vertex) -> pl.DataFrame:
     """Rows `vertex, n_cores, share, first, last` of an ego's history, the most constant first."""
-    n_cores = pl.len().cast(pl.Int64)
-    return (
+    rows = (
         history.select("ts", "te", vertex="members")
         .explode("vertex")
         .filter(pl.col("vertex") != vertex)
         .group_by("vertex")
-        .agg(n_cores=n_cores, share=n_cores / len(history), first=pl.min("ts"), last=pl.max("te"))
+        .agg(n_cores=pl.len().cast(pl.Int64), first=pl.min("ts"), last=pl.max("te"))
         .sort("n_cores", "vertex", descending=[True, False])
     )
+    # polars would multiply by the reciprocal, which can be off in the last digit.
+    return rows.insert_column(2, pl.Series("share", rows["n_cores"].to_numpy() / len(history)))
 
 
 def ego_of(session: Session, query: CoreQuery, vertex: Vertex) -> Ego:

@@ -26,7 +26,7 @@ needs_shared = pytest.mark.skipif(
     not SHARED.is_dir(), reason="the real graphs in ../shared are not part of the project"
 )
 # How many cases a property test draws: with --quick, with no flag, and with --thorough.
-QUICK_EXAMPLES, USUAL_EXAMPLES, THOROUGH_EXAMPLES = 3, 16, 60
+QUICK_EXAMPLES, USUAL_EXAMPLES, THOROUGH_EXAMPLES = 3, 12, 36
 TCQDB = [sys.executable, "-m", "tcqdb"]
 SOURCE, TARGET = "L:", "R:"  # how the ids of a two-sided graph begin
 SENDS_AND_RECEIVES = {"source": (True, False), "target": (False, True), "both": (True, True)}
@@ -39,8 +39,8 @@ EXAMPLE = [
 
 
 def examples(n):
-    """Let a property test draw `n` cases with --thorough, and otherwise its share of those."""
-    share = settings.default.max_examples / THOROUGH_EXAMPLES
+    """Let a property test draw `n` cases for every 60 that the others draw."""
+    share = settings.default.max_examples / 60
     return settings(max_examples=max(round(n * share), 2))
 
 

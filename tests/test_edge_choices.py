@@ -33,6 +33,8 @@ def test_the_table_has_every_option_and_each_matters():
 def test_every_method_that_chooses_edges_takes_them_all():
     methods = inspect.getmembers(tcqdb.Database, inspect.isfunction)
     taken = {name: set(inspect.signature(one).parameters) & set(CHOICES) for name, one in methods}
+    for name in ("vertex", "report", "export"):  # all of a vertex's edges in a period
+        assert taken.pop(name) == {"start", "end"}
     assert {frozenset(names) for names in taken.values()} == {frozenset(), frozenset(CHOICES)}
 
 

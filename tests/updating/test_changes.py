@@ -338,18 +338,18 @@ def test_the_manuals_way_to_erase_a_person_leaves_no_trace(cli, tmp_path):
         ("Di", "Cy", 5),
     ]
     people = pl.DataFrame({"id": ["Zelda", "Bo"], "name": ["Zelda Quux", "Bo Peep"]})
-    with tcqdb.connect("bank.duckdb") as db:
+    with tcqdb.connect("night.duckdb") as db:
         db.load(frame([*ring, ("Zelda", None, 6)]), skip_bad_rows=True)
         db.load_vertices(people)
         db.query(2, connected=True), db.query(2, max_span=3), db.episodes(2, max_span=9), db.index()
         db.mark(1, "confirmed", note="Zelda Quux leads it")
-    with tcqdb.connect("bank.duckdb") as db:
+    with tcqdb.connect("night.duckdb") as db:
         db.load_vertices(people[1:])
     for line in commands.splitlines()[1:]:
         cli(*shlex.split(line)[1:])
         if "refresh" in line:
-            cli("index", "bank.duckdb")
-    assert b"Zelda" in (tmp_path / "bank.duckdb").read_bytes()
+            cli("index", "night.duckdb")
+    assert b"Zelda" in (tmp_path / "night.duckdb").read_bytes()
     assert not re.search(b"Zelda|Quux", (tmp_path / "clean.duckdb").read_bytes())
     with tcqdb.connect("clean.duckdb") as db:
         tables = db.sql("SELECT schema_name || '.' || table_name FROM duckdb_tables()")[:, 0]

@@ -38,7 +38,8 @@ def _load(path: Path, source: Path, prefix: str) -> list[Any]:
     """Returns the sender of median size, one among the busiest 0.2%, and the busiest."""
     path.unlink(missing_ok=True)
     with tcqdb.connect(path) as db:
-        edges = duckdb.execute(_PAYMENTS.format(prefix), {"path": str(source)})
+        edges = duckdb.sql(_PAYMENTS.format(prefix), params={"path": str(source)})
+        assert edges is not None
         db.load(edges.pl(), time_unit="s")
         senders = db.sql("SELECT src FROM edges GROUP BY src ORDER BY count(*) DESC, src")["src"]
     return [senders[place] for place in (len(senders) // 2, len(senders) // 500, 0)]

@@ -16,7 +16,7 @@ from tcqdb.base import shell
 from tcqdb.base.resources import identifier, recipe, statement
 from tcqdb.base.times import Ticks
 from tcqdb.errors import TcqError
-from tcqdb.query import CoreQuery, FanQuery, Query, Selection
+from tcqdb.query import CoreQuery, Query, Selection
 from tcqdb.query.measures import Measures, name_and_expression
 from tcqdb.store import checksums, queries, vertices
 from tcqdb.store.checksums import ALL_TIME, Checksums, Stretch
@@ -137,7 +137,7 @@ def _checksums(con: Connection, graph: Graph, stored: Stored[Any]) -> Checksums:
 def _selection(con: Connection, graph: Graph, query: Query) -> Selection:
     """The edges that a query depends on. For fans, earlier ones tell which links are new."""
     selection = resolved_on(con, graph, replace(query, contains=()), is_stored=True).selection
-    return replace(selection, start=None) if isinstance(query, FanQuery) else selection
+    return replace(selection, start=None) if query.reads_earlier_edges else selection
 
 
 def _summed(con: Connection, query: Query) -> list[str]:
